@@ -1,0 +1,149 @@
+"""Bytes to text and back: compression, encodings, size limits and whole-or-nothing writes."""
+
+import bz2
+import codecs
+import errno
+import gzip
+import io
+import lzma
+import os
+import secrets
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+from typing import BinaryIO
+
+from ocp_verify.model.errors import InputError, LimitError, quote
+
+PathLike = str | os.PathLike[str]
+
+MAX_BYTES = 256 << 20
+COMPRESSIONS: dict[str, tuple[bytes, ModuleType]] = {
+    ".gz": (b"\x1f\x8b", gzip),
+    ".bz2": (b"BZh", bz2),
+    ".xz": (b"\xfd7zXZ\x00", lzma),
+}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WIDE = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
+
+
+def display_name(path: PathLike) -> str:
+    name = os.fspath(path)
+    return "standard input" if name == "-" else name
+
+
+def format_suffix(path: PathLike) -> str:
+    """Return the extension that names the format: `.nmr` for `A.NMR.GZ`."""
+    name = Path(os.fspath(path).lower())
+    return (name.with_suffix("") if name.suffix in COMPRESSIONS else name).suffix
+
+
+@contextmanager
+def naming(place: PathLike) -> Iterator[None]:
+    """Put the name of a file before the message of any input error about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{display_name(place)}: {error}") from None
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """Read a file, or `-`, whatever its compression, Unicode form and line ends.
+
+    Bytes of an unknown code page come back as lone surrogates, for the format to judge.
+    """
+    try:
+        if os.fspath(path) == "-":
+            data = _bounded(sys.stdin.buffer)
+        else:
+            with open(path, "rb") as file:
+                data = _bounded(file)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
+    text = _decode(_decompress(data), encoding).replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if (position := text.find("\0")) >= 0:
+        raise InputError(f"line {line_at(text, position)}: a NUL byte; this is not a text file")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def _bounded(file: BinaryIO) -> bytes:
+    whole = io.BytesIO()
+    while block := file.read(1 << 20):
+        if whole.tell() + len(block) > MAX_BYTES:
+            raise InputError(f"the file holds more than {MAX_BYTES >> 20} MiB, which is the limit")
+        whole.write(block)
+    return whole.getvalue()
+
+
+def _decompress(data: bytes) -> bytes:
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError("this is a zip archive or a spreadsheet; save the instance as plain text")
+    for suffix, (magic, module) in COMPRESSIONS.items():
+        if data.startswith(magic):
+            try:
+                with module.open(io.BytesIO(data)) as file:
+                    return _bounded(file)
+            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+                raise InputError(f"the {suffix} data is damaged: {error}") from None
+    return data
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    zeros = "".join("x" if byte else "0" for byte in data[:4])
+    encoding = marked or encoding or _WIDE.get(zeros)
+    if encoding is None:
+        return data.decode("utf-8", "surrogateescape")
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise InputError(f"{quote(encoding)} is not a known text encoding") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(f"line {line}: not valid {encoding}: {error.reason}") from None
+
+
+@contextmanager
+def writing(place: PathLike) -> Iterator[None]:
+    """Turn a failed write into a message. A full disk is a limit; anything else is usage."""
+    try:
+        yield
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        message = f"{os.fspath(place)}: cannot write: {error.strerror}"
+        raise (LimitError if full else InputError)(message) from None
+
+
+def write_file(path: PathLike, content: str | bytes) -> None:
+    """Replace a file whole or not at all, compressed if its name says so."""
+    data = content.encode("utf-8", "surrogateescape") if isinstance(content, str) else content
+    if compression := COMPRESSIONS.get(Path(path).suffix.lower()):
+        data = compression[1].compress(data)
+    with writing(path):
+        if os.path.exists(path) and not os.path.isfile(path):  # such as /dev/stdout
+            Path(path).write_bytes(data)
+            return
+        target = Path(path).resolve()
+        draft = target.with_name(f".{secrets.token_hex(8)}.part")
+        try:
+            draft.write_bytes(data)
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)

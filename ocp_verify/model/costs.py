@@ -1,0 +1,118 @@
+"""Exact costs: their limit, and how they are read and written at any size.
+
+`int` and `str` refuse numbers of more than 4,300 digits, so long ones are converted in halves.
+"""
+
+import math
+import re
+
+from ocp_verify.model.errors import InputError, quote
+
+LIMIT_BITS = 1_000_000
+LIMIT = 1 << LIMIT_BITS
+"""Costs are below this, and budgets are at most this."""
+
+DECIMAL_BITS = 4096
+MAX_DIGITS = 301_030  # of LIMIT
+_SAFE_DIGITS = 600  # below the smallest limit that Python can be set to
+_BEYOND = LIMIT << 1
+_TERM = re.compile(r"([+-])(?:(?:([0-9]+)\*)?2(?:\^|\*\*)([0-9]+)|([0-9]+))")
+
+
+def step_cost(weight: int) -> int:
+    """Return 2^weight, or 0 for an empty residual.
+
+    Past the limit the result stays at a value above every budget, so comparisons hold.
+    """
+    if weight > LIMIT_BITS:
+        return _BEYOND
+    return 1 << weight if weight else 0
+
+
+def from_decimal(digits: str) -> int:
+    """Read a string of digits with an optional minus sign."""
+    if len(digits) <= _SAFE_DIGITS:
+        return int(digits)
+    if digits[0] == "-":
+        return -from_decimal(digits[1:])
+    if len(digits) > MAX_DIGITS:
+        raise InputError(f"a number of {len(digits)} digits is above the limit of 2^{LIMIT_BITS}")
+    half = len(digits) // 2
+    scale: int = 10**half
+    return from_decimal(digits[:-half]) * scale + from_decimal(digits[-half:])
+
+
+def to_decimal(value: int) -> str:
+    """Write a non-negative integer in decimal."""
+    if value.bit_length() <= 3 * _SAFE_DIGITS:
+        return str(value)
+    half = value.bit_length() * 3 // 20
+    high, low = divmod(value, 10**half)
+    return to_decimal(high) + to_decimal(low).zfill(half)
+
+
+def parse_sum(text: str) -> int:
+    """Read a decimal number or a sum such as "3*2^40+2^7-1". The result may be negative."""
+    compact = "".join(re.split(r"\s*([-+*^])\s*", text.strip()))
+    signed = compact if compact.startswith("-") else "+" + compact
+    terms, position = [], 0
+    while position < len(signed):
+        match = _TERM.match(signed, position)
+        if not match:
+            raise InputError(f'{quote(text)} is not a whole number or a sum such as "3*2^40+2^7"')
+        sign, factor, power, plain = match.groups()
+        exponent = from_decimal(power or "0")
+        if exponent > LIMIT_BITS:
+            raise InputError(f"{quote(text)} is above the limit of 2^{LIMIT_BITS}")
+        value = from_decimal(plain or factor or "1")
+        terms.append((exponent, -value if sign == "-" else value))
+        position = match.end()
+    terms.sort()
+    return _add_shifted(terms) << terms[0][0]
+
+
+def _add_shifted(terms: list[tuple[int, int]]) -> int:
+    """Sum sorted (exponent, factor) terms in units of the first, by halves to stay near linear."""
+    if len(terms) == 1:
+        return terms[0][1]
+    half = len(terms) // 2
+    shift = terms[half][0] - terms[0][0]
+    return _add_shifted(terms[:half]) + (_add_shifted(terms[half:]) << shift)
+
+
+def parse_budget(value: object) -> int:
+    """Validate a budget given as an integer, a decimal string or a sum of powers of two."""
+    try:
+        budget = parse_sum(value) if isinstance(value, str) else value
+    except InputError as error:
+        raise InputError(f"the budget {error}") from None
+    if not isinstance(budget, int) or isinstance(budget, bool):
+        raise InputError(f"the budget is {quote(value)}; it must be a whole number")
+    if budget < 0:
+        raise InputError(f"the budget is {quote(value)}; it must not be negative")
+    if budget > LIMIT:
+        raise InputError(f"the budget is above the limit of 2^{LIMIT_BITS}")
+    return budget
+
+
+def exact(cost: int) -> str:
+    """Write a cost for programs: decimal up to 4,096 bits, a sum of powers of two above."""
+    if cost < 0:
+        return "-" + exact(-cost).replace("+", "-")
+    if cost.bit_length() <= DECIMAL_BITS:
+        return to_decimal(cost)
+    top = cost.bit_length() - 1
+    return "+".join(f"2^{top - place}" for place, bit in enumerate(f"{cost:b}") if bit == "1")
+
+
+def exact_or_none(cost: int | None) -> str | None:
+    return None if cost is None else exact(cost)
+
+
+def readable(cost: int) -> str:
+    """Write a cost for people: in full up to 24 digits, then as "about 2^659.0"."""
+    if cost < 10**24:
+        return exact(cost)
+    if cost.bit_count() == 1:
+        return f"2^{cost.bit_length() - 1}"
+    return f"about 2^{math.log2(cost):.1f}"

@@ -1,0 +1,40 @@
+"""The errors a user can meet, and how their text is quoted in a message."""
+
+import json
+import reprlib
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the place and the cause."""
+
+
+class LimitError(RuntimeError):
+    """A limit on size, memory or disk was reached before there was an answer."""
+
+
+class EngineError(RuntimeError):
+    """An engine gave up, or gave an answer that failed its check."""
+
+
+def quote(value: object) -> str:
+    """Show a user's value on one short line, with no control characters."""
+    if isinstance(value, str):
+        text = value if len(value) <= 80 else value[:77] + "..."
+        return json.dumps(text, ensure_ascii=not text.isprintable())
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    if isinstance(value, int) and value.bit_length() > 256:
+        return f"a{' negative' * (value < 0)} number of {value.bit_length()} bits"
+    try:
+        return reprlib.repr(value)
+    except ValueError:  # it holds an integer too long for repr
+        return f"a {type(value).__name__}"
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """End a message about an unknown word with the nearest known one, or with all of them."""
+    choices = list(known)
+    close = get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean {quote(close[0])}?" if close else f"use one of {', '.join(choices)}"

@@ -1,0 +1,65 @@
+"""An instance without its names: labels and edges are numbered from 0."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+Order = list[int]
+"""Edge numbers, first step first."""
+
+
+def as_edge(labels: Iterable[int]) -> Sequence[int]:
+    """Store a set of labels in ascending order, as a range if they are consecutive."""
+    members = sorted(set(labels))
+    if not members:
+        return range(0)
+    if members[-1] - members[0] + 1 == len(members):
+        return range(members[0], members[-1] + 1)
+    return tuple(members)
+
+
+@dataclass(frozen=True)
+class Hypergraph:
+    """All that an engine sees. Edges are in the form `as_edge` gives, so intervals stay small."""
+
+    weights: tuple[int, ...]
+    required: tuple[bool, ...]
+    edges: tuple[Sequence[int], ...]
+
+    @cached_property
+    def intervals(self) -> tuple[range, ...] | None:
+        """The edges, if every one is an interval in the order of the labels."""
+        spans = tuple(edge for edge in self.edges if isinstance(edge, range))
+        return spans if len(spans) == len(self.edges) else None
+
+    @property
+    def required_intervals(self) -> tuple[range, ...] | None:
+        """The edges, if this is the polynomial case: all intervals, and no optional label."""
+        return self.intervals if all(self.required) else None
+
+    @cached_property
+    def holders(self) -> list[list[int]]:
+        """For each label, the edges that hold it. This spells every interval out."""
+        holders: list[list[int]] = [[] for _ in self.weights]
+        for edge, labels in enumerate(self.edges):
+            for label in labels:
+                holders[label].append(edge)
+        return holders
+
+    @cached_property
+    def degrees(self) -> list[int]:
+        """For each label, how many edges hold it."""
+        if self.intervals is None:
+            return [len(edges) for edges in self.holders]
+        change = [0] * (len(self.weights) + 1)
+        for span in self.intervals:
+            change[span.start] += 1
+            change[span.stop] -= 1
+        return list(accumulate(change[:-1]))
+
+    @cached_property
+    def uncoverable(self) -> int | None:
+        """The first required label that is in no edge."""
+        missing = (s for s, degree in enumerate(self.degrees) if self.required[s] and not degree)
+        return next(missing, None)

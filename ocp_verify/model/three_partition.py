@@ -1,0 +1,92 @@
+"""3-Partition: valid instances, a checker for partitions, and a direct solver."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from ocp_verify.model.errors import InputError, quote
+
+Triplet = tuple[int, ...]
+"""Three positions in `items`, counted from 0."""
+
+
+@dataclass(frozen=True, init=False)
+class ThreePartition:
+    """3m items that sum to mB, each strictly between B/4 and B/2. `b` may be left out."""
+
+    items: tuple[int, ...]
+    b: int
+
+    def __init__(self, items: Iterable[int], b: int | None = None) -> None:
+        values = tuple(items)
+        vars(self).update(items=values, b=_validated_target(values, b))
+
+    @property
+    def m(self) -> int:
+        return len(self.items) // 3
+
+    def triplets(self) -> list[Triplet]:
+        """List every three positions whose items sum to B: the paper's T."""
+        items = self.items
+        triples = combinations(range(len(items)), 3)
+        return [(x, y, z) for x, y, z in triples if items[x] + items[y] + items[z] == self.b]
+
+    def is_partition(self, triplets: Sequence[Triplet]) -> bool:
+        """Check that the triplets use each position once and each sum to B."""
+        positions = sorted(position for triplet in triplets for position in triplet)
+        return positions == list(range(len(self.items))) and all(
+            len(triplet) == 3 and sum(self.items[p] for p in triplet) == self.b
+            for triplet in triplets
+        )
+
+    def is_coverable(self) -> bool:
+        """Check that every item is in some valid triplet."""
+        return len({p for triplet in self.triplets() for p in triplet}) == len(self.items)
+
+    def partition(self) -> list[Triplet] | None:
+        """Find a partition by backtracking, with no solver and no OCP."""
+        items = self.items
+        seen: set[tuple[int, ...]] = set()
+        stack: list[tuple[list[int], list[Triplet]]] = [
+            (sorted(range(len(items)), key=items.__getitem__), [])
+        ]
+        while stack:
+            left, chosen = stack.pop()
+            if not left:
+                return chosen
+            first, *others = left
+            for y, z in combinations(others, 2):
+                if items[first] + items[y] + items[z] == self.b:
+                    rest = [p for p in others if p != y and p != z]
+                    values = tuple(items[p] for p in rest)
+                    if values not in seen:  # equal items are interchangeable
+                        seen.add(values)
+                        stack.append((rest, [*chosen, tuple(sorted((first, y, z)))]))
+        return None
+
+    def __str__(self) -> str:
+        return f"m = {self.m}, B = {self.b}, items {' '.join(map(str, self.items))}"
+
+
+def _validated_target(items: tuple[int, ...], b: int | None) -> int:
+    for place, item in enumerate(items, 1):
+        if type(item) is not int or item < 1:
+            raise InputError(f"item {place} is {quote(item)}; items are positive whole numbers")
+    if not items or len(items) % 3:
+        raise InputError(
+            f"there are {len(items)} items; 3-Partition needs a positive multiple of 3"
+        )
+    m, total = len(items) // 3, sum(items)
+    if b is None:
+        if total % m:
+            raise InputError(f"the items sum to {quote(total)}, which is no multiple of m = {m}")
+        b = total // m
+    if type(b) is not int or total != m * b:
+        raise InputError(f"the items sum to {quote(total)}, not to m = {m} times B = {quote(b)}")
+    for place, item in enumerate(items, 1):
+        if not 2 * item < b < 4 * item:
+            raise InputError(
+                f"item {place} is {quote(item)}; with B = {quote(b)}, "
+                "every item must lie strictly between B/4 and B/2"
+            )
+    return b
