@@ -1,0 +1,1 @@
+"""The SAT engine. encodings/sat.md is its specification."""

@@ -1,0 +1,1 @@
+"""The SMT engine. encodings/smt.md is its specification."""

@@ -1,0 +1,255 @@
+"""Run work in processes that can be killed: the only hard limit that a native solver respects.
+
+Workers are plain subprocesses rather than a `multiprocessing` pool, so they need no `__main__`
+guard in the caller's script and can start inside a daemonic cluster worker. A task may be a
+generator; the last value it yielded outlives a time-out.
+"""
+
+import atexit
+import fcntl
+import math
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib import import_module
+from itertools import islice
+from multiprocessing.connection import Connection, Pipe, wait
+from typing import Any, Generic, TypeVar
+
+from ocp_verify.model.errors import EngineError, InputError, LimitError, quote
+
+Task = TypeVar("Task")
+Value = TypeVar("Value")
+Function = Callable[[Task], Iterator[Value]]
+
+_BOOT = "import sys; sys.path[:] = sys.argv[3:]; from ocp_verify.workers import serve; serve()"
+_START_SECONDS = 120
+_LONGEST_WAIT = 3600
+
+
+@dataclass(frozen=True)
+class Ended(Generic[Value]):
+    """The last value of a task and, if it did not finish, why. `bad_input` blames the user."""
+
+    value: Value | None
+    problem: str | None = None
+    bad_input: bool = False
+
+
+def check_timeout(timeout: float | None) -> None:
+    valid = isinstance(timeout, int | float) and not isinstance(timeout, bool) and timeout > 0
+    if timeout is not None and not valid:
+        raise InputError(f"the time limit is {quote(timeout)}; it must be a positive number")
+
+
+def job_count(jobs: int | None) -> int:
+    """Validate a number of parallel jobs, which defaults to the cores this process may use."""
+    if jobs is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if type(jobs) is not int or jobs < 1:
+        raise InputError(f"the number of jobs is {quote(jobs)}; it must be at least 1")
+    return jobs
+
+
+def run_here(function: Function[Task, Value], task: Task) -> Ended[Value]:
+    """Run a task in this process, and report its end as a worker would."""
+    value = None
+    try:
+        for value in function(task):  # noqa: B007
+            pass
+    except Exception as error:
+        return Ended(value, _explain(error), isinstance(error, InputError))
+    return Ended(value)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, InputError | LimitError | EngineError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "the engine ran out of memory"
+    return f"the engine crashed: {type(error).__name__}: {error}"
+
+
+class _Worker:
+    """One subprocess. Its clock starts once it has imported the modules that the task needs."""
+
+    def __init__(self) -> None:
+        self.channel, theirs = Pipe()
+        lifeline, self._lifeline = os.pipe()
+        handles = (theirs.fileno(), lifeline)
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _BOOT, *map(str, handles), *map(os.path.abspath, sys.path)],
+            stdin=subprocess.DEVNULL,
+            stdout=2,  # whatever a user's function prints must not mix with results
+            pass_fds=handles,
+            process_group=0,
+        )
+        theirs.close()
+        os.close(lifeline)
+        self.alive = True
+
+    def start(
+        self, function: Function[Any, Any], task: Any, timeout: float | None, preload: Iterable[str]
+    ) -> None:
+        self.task, self._timeout, self._value = task, timeout, None
+        self.deadline = time.monotonic() + _START_SECONDS
+        with suppress(OSError):  # a dead worker is noticed by `poll`
+            self.channel.send((function, task, tuple(preload)))
+
+    def poll(self) -> Ended[Any] | None:
+        """Read what has arrived, and return the task's end if it has come."""
+        try:
+            while self.channel.poll():
+                kind, payload = self.channel.recv()
+                if kind == "started":
+                    self.deadline = time.monotonic() + (self._timeout or math.inf)
+                elif kind == "value":
+                    self._value = payload
+                else:
+                    return Ended(self._value, payload.problem, payload.bad_input)
+                if time.monotonic() >= self.deadline:
+                    break
+        except (EOFError, OSError):
+            self.kill()
+            return Ended(
+                self._value, f"the worker died ({describe_exit(self._process.returncode)})"
+            )
+        if time.monotonic() < self.deadline:
+            return None
+        self.kill()
+        return Ended(self._value, f"the time limit of {self._timeout or _START_SECONDS:g} s passed")
+
+    def is_running(self) -> bool:
+        return self.alive and self._process.poll() is None
+
+    def kill(self) -> None:
+        if self.alive:
+            self.alive = False
+            kill_group(self._process)
+            self.channel.close()
+            os.close(self._lifeline)
+
+
+def kill_group(process: "subprocess.Popen[bytes]") -> None:
+    """End a process that leads its own group, with everything it started."""
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+
+
+def describe_exit(status: int) -> str:
+    if status >= 0:
+        return f"exit status {status}"
+    return f"signal {-status}, {signal.strsignal(-status)}"
+
+
+class Pool:
+    """Workers that are started when needed and kept between tasks. Threads may share a pool."""
+
+    def __init__(self) -> None:
+        self._idle: list[_Worker] = []
+
+    def run(
+        self,
+        function: Function[Task, Value],
+        tasks: Iterable[Task],
+        *,
+        jobs: int = 1,
+        timeout: float | None = None,
+        preload: Iterable[str] = (),
+        until: float = math.inf,
+    ) -> Generator[tuple[Task, Ended[Value]], None, None]:
+        """Yield each task's end as it comes, drawing tasks only as workers fall free.
+
+        Running tasks are killed when the generator is closed or `time.monotonic()` is `until`.
+        """
+        waiting = iter(tasks)
+        busy: list[_Worker] = []
+        finished: list[tuple[Task, Ended[Value]]] = []
+        try:
+            while True:
+                for task in islice(waiting, jobs - len(busy)):
+                    busy.append(self._take())
+                    busy[-1].start(function, task, timeout, preload)
+                yield from finished
+                if not busy or time.monotonic() >= until:
+                    return
+                finished = self._collect(busy, until)
+        finally:
+            for worker in busy:
+                worker.kill()
+
+    def _collect(self, busy: list[_Worker], until: float) -> list[tuple[Any, Ended[Any]]]:
+        patience = min(until, *(worker.deadline for worker in busy)) - time.monotonic()
+        wait([worker.channel for worker in busy], min(max(patience, 0), _LONGEST_WAIT))
+        finished = []
+        for worker in list(busy):
+            if (ended := worker.poll()) is not None:
+                finished.append((worker.task, ended))
+                busy.remove(worker)
+                if worker.alive:
+                    self._idle.append(worker)
+        return finished
+
+    def _take(self) -> _Worker:
+        while True:
+            try:
+                worker = self._idle.pop()
+            except IndexError:
+                return _Worker()
+            if worker.is_running():
+                return worker
+            worker.kill()
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().kill()
+
+    def forget(self) -> None:
+        """Drop the workers without ending them: after a fork they belong to the parent."""
+        self._idle.clear()
+
+
+_shared = Pool()
+atexit.register(_shared.close)
+os.register_at_fork(after_in_child=_shared.forget)
+
+
+def run_apart(
+    function: Function[Task, Value],
+    task: Task,
+    *,
+    timeout: float | None = None,
+    preload: Iterable[str] = (),
+) -> Ended[Value]:
+    """Run one task in a worker, which is kept for later calls."""
+    [(_, ended)] = _shared.run(function, [task], timeout=timeout, preload=preload)
+    return ended
+
+
+def serve() -> None:
+    """The main loop of a worker."""
+    channel, lifeline = Connection(int(sys.argv[1])), int(sys.argv[2])
+    # When the parent dies, even by kill -9, this pipe closes and Linux ends us with SIGIO.
+    signal.signal(signal.SIGIO, signal.SIG_DFL)
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+
+    def relay(request: tuple[Function[Any, Any], Any, tuple[str, ...]]) -> Iterator[None]:
+        function, task, preload = request
+        for module in preload:
+            import_module(module)
+        channel.send(("started", None))
+        for value in function(task):
+            channel.send(("value", value))
+            yield
+
+    with suppress(EOFError, OSError):
+        while not wait([lifeline], 0):
+            channel.send(("ended", run_here(relay, channel.recv())))
