@@ -1,0 +1,3 @@
+from ocp_verify.cli import main
+
+main()

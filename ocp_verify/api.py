@@ -1,0 +1,81 @@
+"""The functions that the package exports."""
+
+from collections.abc import Iterable
+
+from ocp_verify.checks.sweep.results import Plan, SweepResult
+from ocp_verify.checks.sweep.run import Progress, sweep
+from ocp_verify.engines.answers import Decision, Solution
+from ocp_verify.engines.registry import EXACT, check_engine
+from ocp_verify.engines.run import run_decide, run_solve
+from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.instance import Instance
+from ocp_verify.model.three_partition import ThreePartition
+from ocp_verify.reduction.phi import phi
+
+
+def reduce(source: ThreePartition | Iterable[int], *, t: int = 1) -> Instance:
+    """Build the paper's Φ(A, B), from a 3-Partition instance or just its items."""
+    return phi(source if isinstance(source, ThreePartition) else ThreePartition(source), t)
+
+
+def decide(
+    instance: Instance,
+    *,
+    budget: int | str | None = None,
+    engine: str = "auto",
+    raw: bool = False,
+    timeout: float | None = None,
+) -> Decision:
+    """Decide whether a covering costs at most `budget`, which defaults to the instance's own.
+
+    A time-out or a crash gives the answer "unknown", with the reason.
+    """
+    _check_instance(instance)
+    if budget is not None:
+        instance = instance.with_budget(budget)
+    return run_decide(instance, engine, raw=raw, timeout=timeout)
+
+
+def solve(
+    instance: Instance,
+    *,
+    engine: str = "auto",
+    raw: bool = False,
+    timeout: float | None = None,
+) -> Solution:
+    """Find the cheapest covering, whatever the instance's budget.
+
+    A time-out or a crash gives the best covering and bound so far, with the reason.
+    """
+    _check_instance(instance)
+    return run_solve(instance, engine, raw=raw, timeout=timeout)
+
+
+def verify(
+    *,
+    max_m: int = 3,
+    max_b: int = 20,
+    engine: str | Iterable[str] = "sat,smt",
+    raw: bool = False,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Check the reduction on every 3-Partition instance with m and B up to the bounds.
+
+    `timeout` is for each instance. `progress` is called with the counts after each.
+    """
+    plan = Plan(_engine_names(engine), raw)
+    return sweep(plan, max_m, max_b, jobs=jobs, timeout=timeout, progress=progress)
+
+
+def _engine_names(engine: str | Iterable[str]) -> tuple[str, ...]:
+    names = [name.strip() for name in engine.split(",")] if isinstance(engine, str) else [*engine]
+    for name in names or [""]:
+        check_engine(name, EXACT)
+    return tuple(name for name in EXACT if name in names)
+
+
+def _check_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not {quote(instance)}; `load` reads a file")

@@ -1,0 +1,67 @@
+"""The command line: parse, call, print."""
+
+import signal
+import sys
+import traceback
+from typing import Annotated
+
+import typer
+
+from ocp_verify.cli import check, convert, solve, verify
+from ocp_verify.cli.common import Exit, complain, say
+from ocp_verify.model.errors import EngineError, InputError, LimitError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(verify.verify)
+app.command()(solve.decide)
+app.command()(solve.solve)
+app.command()(check.check)
+# A negative item should be refused as an item, not as an unknown option.
+app.command(context_settings={"ignore_unknown_options": True})(convert.reduce)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"ocp-verify {version('ocp-verify')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Verify, decide and solve the Ordered Covering Problem, exactly.
+
+    Exit status: 0 answered or passed, 1 a check failed, 2 bad input, 3 a limit was reached,
+    130 interrupted.
+
+    \b
+    Example:
+      ocp-verify verify
+    """
+
+
+def main() -> None:
+    for number in (signal.SIGTERM, signal.SIGHUP):  # unwind, so that child processes are ended
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        app(prog_name="ocp-verify")
+    except (InputError, LimitError, EngineError) as error:
+        complain(str(error))
+        sys.exit(Exit.BAD_INPUT if isinstance(error, InputError) else Exit.LIMIT)
+    except KeyboardInterrupt:
+        sys.exit(Exit.INTERRUPTED)
+    except Exception:  # Python's own status 1 would read as a failed check
+        traceback.print_exc()
+        sys.exit(Exit.LIMIT)

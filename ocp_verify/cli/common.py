@@ -1,0 +1,113 @@
+"""Options, output and exit statuses that several commands share."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Annotated, NoReturn
+
+import typer
+
+from ocp_verify.formats.files import write_file, writing
+from ocp_verify.formats.loading import load
+from ocp_verify.model.instance import Instance
+from ocp_verify.report.tables import printable
+
+
+class Exit(IntEnum):
+    OK = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    LIMIT = 3
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+File = Annotated[
+    str, typer.Argument(metavar="FILE", help="An instance file, or - for standard input.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Raw = Annotated[bool, typer.Option("--raw", help="Solve the instance as it is, unsimplified.")]
+AllSteps = Annotated[bool, typer.Option("--all-steps", help="List every step of a long covering.")]
+Budget = Annotated[
+    str | None, typer.Option(metavar="C", help="Overrides the file's budget: 292, or 3*2^40+2^7.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The code page of a legacy file, such as cp1252.")
+]
+Timeout = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="A hard limit for each instance.")
+]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes at once. Default: all cores.")
+]
+Output = Annotated[
+    str,
+    typer.Option("-o", "--output", metavar="FILE", help="Where to write; - is standard output."),
+]
+
+
+def load_with_budget(file: str, budget: str | None, encoding: str | None) -> Instance:
+    instance = load(file, encoding=encoding)
+    return instance if budget is None else instance.with_budget(budget)
+
+
+def say(text: str, end: str = "\n") -> None:
+    """Print a result, whatever the terminal's encoding."""
+    encoding = sys.stdout.encoding or "utf-8"
+    with writing("standard output"):
+        try:
+            print(text.encode(encoding, "backslashreplace").decode(encoding), end=end, flush=True)
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                leave(Exit.BROKEN_PIPE)
+            raise
+
+
+def say_json(value: object) -> None:
+    say(json.dumps(value))
+
+
+def emit(text: str, output: str) -> None:
+    if output == "-":
+        say(text, end="")
+    else:
+        write_file(output, text)
+
+
+def complain(message: str) -> None:
+    print(f"ocp-verify: {printable(message)}", file=sys.stderr)
+
+
+def leave(status: int) -> NoReturn:
+    raise typer.Exit(int(status))
+
+
+def leave_check(*, failed: bool, ok: bool) -> NoReturn:
+    """End a check. One that neither failed nor passed has met a limit."""
+    leave(Exit.FAILED if failed else Exit.OK if ok else Exit.LIMIT)
+
+
+@contextmanager
+def progress_bar(total: int | None) -> Iterator[Callable[[int, str], None]]:
+    """Yield a function that shows how much is done: on standard error, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda done, note: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.BarColumn(bar_width=20),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda done, note: bar.update(task, completed=done, description=note)

@@ -1,0 +1,115 @@
+"""The `decide` and `solve` commands."""
+
+from typing import Annotated
+
+import typer
+
+from ocp_verify import api
+from ocp_verify.cli.common import (
+    AllSteps,
+    Budget,
+    Encoding,
+    Exit,
+    File,
+    Json,
+    Raw,
+    Timeout,
+    complain,
+    leave,
+    load_with_budget,
+    say,
+    say_json,
+)
+from ocp_verify.engines.answers import Decision, Solution
+from ocp_verify.engines.run import budget_of
+from ocp_verify.formats.files import naming
+from ocp_verify.formats.loading import load
+from ocp_verify.model.errors import InputError
+from ocp_verify.report import answers_text
+
+Competition = Annotated[
+    bool, typer.Option("--competition", help="Print s, o and v lines; exit 10, 20, 30 or 0.")
+]
+
+
+def decide(
+    file: File,
+    budget: Budget = None,
+    engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat or smt.")] = "auto",
+    raw: Raw = False,
+    timeout: Timeout = None,
+    encoding: Encoding = None,
+    all_steps: AllSteps = False,
+    as_json: Json = False,
+    competition: Competition = False,
+) -> None:
+    """Decide whether there is a covering within the budget.
+
+    \b
+    Example:
+      ocp-verify decide cases/testB.json --budget 291
+    """
+    _one_style(json=as_json, competition=competition)
+    instance = load_with_budget(file, budget, encoding)
+    with naming(file):
+        budget_of(instance)
+    decision = api.decide(instance, engine=engine, raw=raw, timeout=timeout)
+    if competition:
+        _compete(decision)
+    if as_json:
+        say_json(answers_text.as_json(decision))
+    else:
+        say(answers_text.decision_text(instance, decision, whole=all_steps))
+    leave(Exit.LIMIT if decision.answer == "unknown" else Exit.OK)
+
+
+def solve(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Instance files, or -.")],
+    engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat or smt.")] = "auto",
+    raw: Raw = False,
+    timeout: Timeout = None,
+    encoding: Encoding = None,
+    all_steps: AllSteps = False,
+    as_json: Json = False,
+    competition: Competition = False,
+) -> None:
+    """Find the cheapest covering of each file.
+
+    \b
+    Example:
+      ocp-verify solve cases/testA.json cases/testB.json
+    """
+    _one_style(json=as_json, competition=competition)
+    if competition and len(files) > 1:
+        raise InputError(f"--competition takes one file, not {len(files)}")
+    statuses = set()
+    for place, file in enumerate(files):
+        try:
+            instance = load(file, encoding=encoding)
+        except InputError as error:  # one bad file does not cost the results of the others
+            complain(str(error))
+            statuses.add(Exit.BAD_INPUT)
+            continue
+        solution = api.solve(instance, engine=engine, raw=raw, timeout=timeout)
+        if solution.reason and solution.status != "infeasible":
+            statuses.add(Exit.LIMIT)
+        if competition:
+            _compete(solution)
+        if as_json:
+            say_json({"file": file, **answers_text.as_json(solution)})
+        else:
+            text = answers_text.solution_text(file, instance, solution, whole=all_steps)
+            say("\n" * bool(place) + text)
+    leave(min(statuses, default=Exit.OK))
+
+
+def _one_style(**styles: bool) -> None:
+    chosen = [f"--{name}" for name, wanted in styles.items() if wanted]
+    if len(chosen) > 1:
+        raise InputError(f"{' and '.join(chosen)} are different outputs; choose one")
+
+
+def _compete(answer: Decision | Solution) -> None:
+    lines, status = answers_text.competition(answer)
+    say(lines)
+    leave(status)

@@ -1,0 +1,72 @@
+"""Decisions and solutions for people, as JSON, and in the style of solver competitions."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from ocp_verify.engines.answers import Decision, Solution
+from ocp_verify.model.costs import exact, exact_or_none, readable
+from ocp_verify.model.covering import check_covering
+from ocp_verify.model.instance import Instance
+from ocp_verify.report.tables import printable, steps_table
+
+COMPETITION = {
+    "yes": ("SATISFIABLE", 10),
+    "feasible": ("SATISFIABLE", 10),
+    "no": ("UNSATISFIABLE", 20),
+    "infeasible": ("UNSATISFIABLE", 20),
+    "optimal": ("OPTIMUM FOUND", 30),
+    "unknown": ("UNKNOWN", 0),
+}
+
+
+def as_json(answer: Decision | Solution) -> dict[str, Any]:
+    costs = ("cost", "lower_bound")
+    return {key: exact_or_none(v) if key in costs else v for key, v in vars(answer).items()}
+
+
+def competition(answer: Decision | Solution) -> tuple[str, int]:
+    """Return the `c`, `o`, `s` and `v` lines, and the exit status that goes with them."""
+    word, status = COMPETITION[answer.answer if isinstance(answer, Decision) else answer.status]
+    lines = [f"c {printable(answer.reason)}"] if answer.reason else []
+    if answer.cost is not None:
+        lines.append(f"o {exact(answer.cost)}")
+    lines.append(f"s {word}")
+    if answer.order is not None:
+        lines.append(" ".join(["v", *map(_token, answer.order)]))
+    return "\n".join(lines), status
+
+
+def _token(name: str) -> str:
+    plain = name.isprintable() and name and not set(name) & set(' ",')
+    return name if plain else json.dumps(name)
+
+
+def decision_text(instance: Instance, decision: Decision, *, whole: bool) -> str:
+    budget = readable(instance.budget or 0)
+    if decision.cost is not None:
+        headline = (
+            f"yes: a covering of cost {readable(decision.cost)} is within the budget {budget}"
+        )
+    elif decision.answer == "no":
+        headline = f"no: {decision.reason or f'every covering costs more than {budget}'}"
+    else:
+        headline = f"unknown: {decision.reason}"
+    return _with_steps(headline, instance, decision.order, whole)
+
+
+def solution_text(file: str, instance: Instance, solution: Solution, *, whole: bool) -> str:
+    facts = [f"{file}: {solution.status}"]
+    if solution.cost is not None:
+        facts.append(f"cost {readable(solution.cost)}")
+    if solution.lower_bound is not None and solution.status != "optimal":
+        facts.append(f"lower bound {readable(solution.lower_bound)}")
+    headline = ", ".join(facts) + (f" ({solution.reason})" if solution.reason else "")
+    return _with_steps(headline, instance, solution.order, whole)
+
+
+def _with_steps(headline: str, instance: Instance, order: Sequence[str] | None, whole: bool) -> str:
+    if not order:
+        return printable(headline)
+    steps = check_covering(instance, order).steps
+    return f"{printable(headline)}\n\n{steps_table(steps, whole=whole)}"

@@ -1,0 +1,105 @@
+"""The result of a sweep in words, and as JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from ocp_verify.checks.sweep.results import Counterexample, Counts, SweepResult
+from ocp_verify.model.covering import check_covering
+from ocp_verify.model.three_partition import ThreePartition
+from ocp_verify.reduction.enumeration import SMALLEST_HARD_NO
+from ocp_verify.report.tables import plural, steps_table, table
+
+BROKEN = {
+    "completeness": "Completeness fails (a yes becomes a no)",
+    "soundness": "Soundness fails (a no becomes a yes)",
+    "witness": "A witness map fails",
+    "tightness": "The budget is not tight",
+    "lemma": "A lemma fails",
+    "disagreement": "No verdict",
+}
+
+
+def scope(result: SweepResult) -> str:
+    how = "on the instances as they are" if result.raw else "after simplification"
+    return (
+        f"The paper's reduction on every 3-Partition instance with m <= {result.max_m} and "
+        f"B <= {result.max_b}, by {' and '.join(result.engines)}, {how}"
+    )
+
+
+def verdict(result: SweepResult) -> str:
+    counts = (
+        f"{plural(result.instances, 'instance')}: {result.yes:,} yes, "
+        f"{result.no_uncoverable:,} uncoverable, {result.no_hard:,} hard no"
+    )
+    if result.undecided:
+        counts += f", {result.undecided:,} undecided"
+    if result.failed:
+        return f"FAILED: {counts}, {plural(result.failed, 'counterexample')}."
+    if not result.ok:
+        return f"UNDECIDED: {counts}. The range is not verified."
+    return f"VERIFIED: {counts}, no counterexample."
+
+
+def remarks(result: SweepResult) -> list[str]:
+    """Say what the verdict does and does not cover."""
+    said = []
+    if result.ok and result.yes:
+        said.append(
+            "On each yes, both witness maps held, the cost was exactly C, and C - 1 was a no."
+        )
+    if not result.budget_tested:
+        held = "No hard no was decided" if result.undecided else "The range held no hard no"
+        said.append(
+            f"{held}, so the budget was never tested. The smallest hard no is {SMALLEST_HARD_NO}."
+        )
+    said += [
+        f"Undecided: {ThreePartition(source.items)}: {source.reason}."
+        for source in result.undecided_sources[:3]
+    ]
+    return said
+
+
+def summary(result: SweepResult) -> str:
+    rows = [
+        (m, *(f"{n:,}" for n in (c.instances, *vars(c).values()))) for m, c in result.by_m.items()
+    ]
+    header = ("m", "instances", "yes", "uncoverable", "hard no", "undecided", "counterexamples")
+    blocks = [f"{scope(result)} ({result.seconds:.1f} s).", table(header, rows, ">" * 7)]
+    blocks.append("\n".join([verdict(result), *remarks(result)]))
+    blocks += map(explain, result.counterexamples[:1])
+    return "\n\n".join(blocks)
+
+
+def explain(found: Counterexample) -> str:
+    lines = [
+        f"Smallest counterexample: {ThreePartition(found.items)}",
+        f"{BROKEN[found.broken]}: {found.reason} (found by {found.engine}).",
+    ]
+    if found.instance and found.order is not None:
+        steps = check_covering(found.instance, found.order, found.instance.budget).steps
+        lines += ["", steps_table(steps, whole=True)]
+    return "\n".join(lines)
+
+
+def as_json(result: SweepResult) -> dict[str, Any]:
+    return {
+        "ok": result.ok,
+        **_counts(result),
+        "counterexamples": [
+            {key: value for key, value in vars(found).items() if key != "instance"}
+            for found in result.counterexamples
+        ],
+        "undecided_sources": [asdict(source) for source in result.undecided_sources],
+        "budget_tested": result.budget_tested,
+        "by_m": [{"m": m, **_counts(counts)} for m, counts in result.by_m.items()],
+        "max_m": result.max_m,
+        "max_b": result.max_b,
+        "engines": result.engines,
+        "raw": result.raw,
+        "seconds": round(result.seconds, 3),
+    }
+
+
+def _counts(counts: Counts) -> dict[str, int]:
+    return {key: getattr(counts, key) for key in ("instances", *Counts.__dataclass_fields__)}

@@ -1,0 +1,76 @@
+"""Plain-text tables. A user's names are never read as markup or as terminal controls."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from ocp_verify.model.costs import readable
+from ocp_verify.model.covering import Step
+
+MAX_STEPS = 40
+MAX_LABELS = 8
+
+
+def printable(text: str) -> str:
+    """Escape whatever a terminal would obey rather than show."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def plural(count: int, noun: str, many: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else many or noun + 's'}"
+
+
+def _width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> str:
+    """Lay rows out in columns. `align` has one `<` or `>` for each."""
+    cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
+    widths = [max(_width(cell) for cell in column) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    lines = []
+    for row in cells:
+        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        padded = (
+            c + p if side == "<" else p + c for c, p, side in zip(row, pads, align, strict=True)
+        )
+        lines.append("  ".join(padded).rstrip())
+    return "\n".join(lines)
+
+
+def power_text(weight: int) -> str:
+    """Write the cost of a step without building a large power."""
+    return f"2^{readable(weight)}" if weight > 40 else str(1 << weight if weight else 0)
+
+
+def labels_text(labels: Sequence[str]) -> str:
+    if len(labels) <= MAX_LABELS:
+        return ", ".join(labels) or "(nothing)"
+    return f"{labels[0]}, {labels[1]}, ... {labels[-1]} ({len(labels)} labels)"
+
+
+def steps_table(steps: Sequence[Step], *, whole: bool = False) -> str:
+    """Show a covering step by step: all of it, or of a long one the dearest steps."""
+    shown = list(enumerate(steps, 1))
+    cut = not whole and len(steps) > MAX_STEPS
+    if cut:
+        shown = sorted(sorted(shown, key=lambda pair: -pair[1].weight)[: MAX_STEPS // 2])
+    rows = [
+        (
+            place,
+            step.edge,
+            labels_text(step.residual),
+            readable(step.weight),
+            power_text(step.weight),
+        )
+        for place, step in shown
+    ]
+    text = table(("step", "edge", "newly covered", "weight", "cost"), rows, "><<>>")
+    if cut:
+        text += f"\n(the {len(shown)} dearest of {len(steps):,} steps; --all-steps lists them all)"
+    return text

@@ -1,0 +1,116 @@
+import json
+
+import pytest
+from conftest import CASES, TEST_A, TEST_B
+
+from ocp_verify import load, reduce
+from ocp_verify.cli import app
+
+
+@pytest.mark.parametrize("command", [[], *([c.callback.__name__] for c in app.registered_commands)])
+def test_every_help_page_has_an_example(cli, command):
+    run = cli(*command, "--help")
+    assert run.status == 0
+    assert " ".join(["ocp-verify", *command]) in run.out.split("Example")[1]
+
+
+def test_decide(cli):
+    yes, no = cli("decide", TEST_B, "--json"), cli("decide", TEST_B, "--budget", "2^8+35", "--json")
+    assert (yes.status, yes.json["answer"], yes.json["cost"]) == (0, "yes", "292")
+    assert (no.status, no.json["answer"], no.json["order"]) == (0, "no", None)
+    assert '"alpha_1" is in no edge' in cli("decide", CASES / "smallest-uncoverable.json").out
+
+
+def test_competition_lines_and_statuses(cli):
+    optimum = cli("solve", TEST_B, "--competition")
+    assert (optimum.status, optimum.out) == (30, "o 292\ns OPTIMUM FOUND\nv E4 E3 E2 E1\n")
+    assert cli("decide", TEST_B, "--competition").status == 10
+    no = cli("decide", TEST_B, "--competition", "--budget", 291)
+    assert (no.status, no.out) == (20, "s UNSATISFIABLE\n")
+
+
+def test_solve_goes_on_past_a_bad_file(cli):
+    run = cli("solve", TEST_A, "missing.json", TEST_B, "--json")
+    assert [json.loads(line)["cost"] for line in run.out.splitlines()] == ["592", "292"]
+    assert run.status == 2
+    assert "missing.json: cannot read the file" in run.err
+
+
+def test_solve_shows_steps(cli):
+    rows = [line.split() for line in cli("solve", TEST_B).out.splitlines()]
+    assert ["step", "edge", "newly", "covered", "weight", "cost"] in rows
+    assert ["2", "E3", "s3", "8", "256"] in rows
+
+
+def test_huge_costs_are_sums_of_powers(cli):
+    run = cli("solve", CASES / "past-20000-bits.json", "--json")
+    assert run.json["cost"] == "2^20001+2^20000+2^7"
+
+
+def test_an_optimum_beyond_the_limit_is_refused(cli):
+    run = cli("solve", "-", stdin=b'{"weights": {"a": 1000000}, "edges": {"E": ["a"]}}')
+    assert run.status == 3
+    assert "2^1000000 or more" in run.out
+
+
+@pytest.mark.parametrize(
+    ("order", "status", "cost"),
+    [
+        ("E4,E3,E2,E1", 0, "292"),
+        ("E4, E3 E2,E1,E1", 0, "292"),
+        ('["E4", "E3", "E2", "E1"]', 0, "292"),
+        ("E4,E1,E2", 1, "336"),
+        ("E2,E1", 1, "16400"),
+        ("E4", 1, None),
+        ("E7", 1, None),
+        ("", 1, None),
+    ],
+)
+def test_check(cli, order, status, cost):
+    run = cli("check", TEST_B, "--order", order, "--json")
+    assert (run.status, run.json["ok"], run.json["cost"]) == (status, status == 0, cost)
+
+
+def test_check_reads_what_solve_prints(cli):
+    solved = cli("solve", TEST_A, "--json").out.encode()
+    assert cli("check", TEST_A, "--order-file", "-", "--json", stdin=solved).json["cost"] == "592"
+
+
+def test_names_stay_text(cli):
+    name = "\x1b[2J[bold]x\ns UNSATISFIABLE"
+    data = json.dumps({"weights": {name: 1}, "edges": {name: [name]}}).encode()
+    for style in ([], ["--competition"]):
+        out = cli("solve", "-", *style, stdin=data).out
+        assert "[bold]x" in out
+        assert "\x1b" not in out
+        assert "\ns UNSAT" not in out
+
+
+def test_reduce_matches_the_library(cli, tmp_path):
+    assert cli("reduce", 4, 5, 6, "-o", tmp_path / "phi.json").status == 0
+    assert load(tmp_path / "phi.json") == reduce([4, 5, 6])
+    assert cli("reduce", "1,1,1", "-t", 3).json["budget"] == 2**7 + 2**6
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["reduce", 1, 2, 3], "between B/4 and B/2"),
+        (["reduce", -1, 2, 3], "item 1 is -1"),
+        (["reduce", "x", 2, 3], 'item 1 is "x"'),
+        (["reduce", 1, 1, 1, "-t", 0], "t is 0"),
+        (["reduce", 1, 1, 1, "-o", "/no/such/folder/x"], "cannot write"),
+        (["decide", TEST_B, "--engine", "stm"], "no engine"),
+        (["decide", TEST_B, "--timeout", "nan"], "positive number"),
+        (["decide", TEST_B, "--json", "--competition"], "choose one"),
+        (["check", TEST_B], "--order"),
+        (["verify", "--max-b", 2], "the range is empty"),
+        (["verify", "--max-m", 0], "the range is empty"),
+        (["verify", "--engine", ""], "no engine"),
+        (["verify", "--jobs", 0], "at least 1"),
+    ],
+)
+def test_bad_usage(cli, arguments, cause):
+    run = cli(*arguments)
+    assert run.status == 2
+    assert cause in run.err

@@ -1,0 +1,76 @@
+import os
+import signal
+import subprocess
+import time
+
+import pytest
+from conftest import COMMAND
+from processes import busy_children, is_gone, wait_for
+
+from ocp_verify import decide, reduce, solve
+from ocp_verify.formats.instance_json import dumps
+from ocp_verify.workers import run_apart
+
+HARD = reduce([1] * 18)
+HARD = HARD.with_budget(HARD.budget - 1)
+
+
+def yield_then(fate):
+    yield "first"
+    if fate == "abort":
+        os.kill(os.getpid(), signal.SIGKILL)
+    if fate == "raise":
+        raise KeyError("planted")
+    time.sleep(600)
+
+
+@pytest.mark.parametrize(
+    ("fate", "problem"), [("abort", "signal 9"), ("raise", "KeyError"), ("hang", "time limit")]
+)
+def test_a_stopped_task_keeps_its_last_value(fate, problem):
+    ended = run_apart(yield_then, fate, timeout=0.5 if fate == "hang" else None)
+    assert ended.value == "first"
+    assert problem in ended.problem
+
+
+@pytest.mark.parametrize("engine", ["sat", "smt"])
+def test_a_time_out_is_unknown(engine):
+    decision = decide(HARD, engine=engine, raw=True, timeout=0.3)
+    assert (decision.answer, decision.reason) == ("unknown", "the time limit of 0.3 s passed")
+
+
+def test_a_time_out_keeps_the_best_covering_so_far():
+    solution = solve(HARD, engine="sat", raw=True, timeout=2)
+    assert solution.status == "feasible"
+    assert solution.lower_bound < solution.cost
+
+
+def test_exit_statuses_of_a_time_out(cli):
+    arguments = ["decide", "-", "--raw", "--engine", "sat", "--timeout", 0.1]
+    assert cli(*arguments, stdin=dumps(HARD).encode()).status == 3
+    run = cli(*arguments, "--competition", stdin=dumps(HARD).encode())
+    assert (run.status, run.out.splitlines()[-1]) == (0, "s UNKNOWN")
+
+
+@pytest.mark.parametrize(
+    ("command", "number", "status"),
+    [
+        ("decide hard.json --raw --engine sat", signal.SIGINT, 130),
+        ("decide hard.json --raw --engine smt", signal.SIGTERM, 143),
+        ("decide hard.json --raw --engine sat", signal.SIGKILL, -9),
+        ("verify --raw --max-m 6", signal.SIGINT, 130),
+    ],
+)
+def test_no_process_outlives_the_command(tmp_path, command, number, status):
+    (tmp_path / "hard.json").write_text(dumps(HARD))
+    process = subprocess.Popen(
+        [*COMMAND, *command.split()],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    children = wait_for(lambda: busy_children(process))
+    process.send_signal(number)
+    assert b"Traceback" not in process.communicate(timeout=30)[1]
+    assert process.returncode == status
+    wait_for(lambda: all(map(is_gone, children)), 10)
