@@ -1,15 +1,22 @@
 """The functions that the package exports."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
 
+from ocp_verify.checks.certificates import layout
+from ocp_verify.checks.certificates.attach import Answer, attach
+from ocp_verify.checks.sweep.folder import with_saved_counterexample
 from ocp_verify.checks.sweep.results import Plan, SweepResult
 from ocp_verify.checks.sweep.run import Progress, sweep
 from ocp_verify.engines.answers import Decision, Solution
 from ocp_verify.engines.registry import EXACT, check_engine
 from ocp_verify.engines.run import run_decide, run_solve
+from ocp_verify.formats.files import PathLike
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.three_partition import ThreePartition
+from ocp_verify.reduction.choice import UserFunction, choose
 from ocp_verify.reduction.phi import phi
 
 
@@ -25,6 +32,7 @@ def decide(
     engine: str = "auto",
     raw: bool = False,
     timeout: float | None = None,
+    certificate: PathLike | None = None,
 ) -> Decision:
     """Decide whether a covering costs at most `budget`, which defaults to the instance's own.
 
@@ -33,7 +41,7 @@ def decide(
     _check_instance(instance)
     if budget is not None:
         instance = instance.with_budget(budget)
-    return run_decide(instance, engine, raw=raw, timeout=timeout)
+    return _answer(run_decide, instance, engine, raw, timeout, certificate)
 
 
 def solve(
@@ -42,13 +50,32 @@ def solve(
     engine: str = "auto",
     raw: bool = False,
     timeout: float | None = None,
+    certificate: PathLike | None = None,
 ) -> Solution:
     """Find the cheapest covering, whatever the instance's budget.
 
     A time-out or a crash gives the best covering and bound so far, with the reason.
     """
     _check_instance(instance)
-    return run_solve(instance, engine, raw=raw, timeout=timeout)
+    return _answer(run_solve, instance, engine, raw, timeout, certificate)
+
+
+def _answer(
+    run: Callable[..., Answer],
+    instance: Instance,
+    engine: str,
+    raw: bool,
+    timeout: float | None,
+    certificate: PathLike | None,
+) -> Answer:
+    if certificate is not None:
+        layout.prepare(certificate)
+    began = time.monotonic()
+    answer = run(instance, engine, raw=raw, timeout=timeout)
+    if certificate is None:
+        return answer
+    left = None if timeout is None else timeout - (time.monotonic() - began)
+    return attach(instance, answer, certificate, raw=raw, time_left=left)
 
 
 def verify(
@@ -57,16 +84,25 @@ def verify(
     max_b: int = 20,
     engine: str | Iterable[str] = "sat,smt",
     raw: bool = False,
+    reduction: str | UserFunction = "paper",
+    lemmas: bool = False,
+    certify: bool = False,
+    out: PathLike | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
 ) -> SweepResult:
     """Check the reduction on every 3-Partition instance with m and B up to the bounds.
 
-    `timeout` is for each instance. `progress` is called with the counts after each.
+    `reduction` is a built-in name, "FILE.py:FUNCTION" or a function. `timeout` is for each
+    instance, and `progress` is called with the counts after each.
     """
-    plan = Plan(_engine_names(engine), raw)
-    return sweep(plan, max_m, max_b, jobs=jobs, timeout=timeout, progress=progress)
+    if certify and out is None:
+        raise InputError("--certify needs a folder for the certificates; give one with --out")
+    plan = Plan(_engine_names(engine), choose(reduction), raw, lemmas, certify)
+    folder = None if out is None else Path(out)
+    result = sweep(plan, max_m, max_b, jobs=jobs, timeout=timeout, out=folder, progress=progress)
+    return with_saved_counterexample(result, folder) if folder else result
 
 
 def _engine_names(engine: str | Iterable[str]) -> tuple[str, ...]:

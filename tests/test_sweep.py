@@ -1,6 +1,6 @@
 import pytest
 
-from ocp_verify import ThreePartition, verify
+from ocp_verify import ThreePartition, reduce, verify
 from ocp_verify.checks.sweep import examine as module
 from ocp_verify.checks.sweep.examine import Job, examine
 from ocp_verify.checks.sweep.results import Plan
@@ -51,8 +51,8 @@ def test_a_broken_forward_map_is_caught(monkeypatch):
 
 
 def test_a_slack_budget_is_caught(monkeypatch):
-    real = module.budget_of
-    monkeypatch.setattr(module, "budget_of", lambda instance: real(instance) + 1)
+    slack = reduce(YES).with_budget(reduce(YES).budget + 1)
+    monkeypatch.setattr(module, "image", lambda *_: slack)
     assert outcome(YES, "sat").counterexample.broken == "tightness"
 
 

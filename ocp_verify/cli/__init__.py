@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ocp_verify.cli import check, convert, solve, verify
+from ocp_verify.cli import audit, check, convert, solve, verify
 from ocp_verify.cli.common import Exit, complain, say
 from ocp_verify.model.errors import EngineError, InputError, LimitError
 
@@ -22,6 +22,7 @@ app.command()(verify.verify)
 app.command()(solve.decide)
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(audit.audit)
 # A negative item should be refused as an item, not as an unknown option.
 app.command(context_settings={"ignore_unknown_options": True})(convert.reduce)
 

@@ -1,7 +1,8 @@
 """The `check` command."""
 
 import re
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -9,10 +10,12 @@ from ocp_verify.cli.common import (
     AllSteps,
     Budget,
     Encoding,
-    File,
+    Jobs,
     Json,
+    Timeout,
     leave_check,
     load_with_budget,
+    progress_bar,
     say,
     say_json,
 )
@@ -22,11 +25,15 @@ from ocp_verify.model.costs import LIMIT, exact_or_none, readable, step_cost
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
-from ocp_verify.report.tables import printable, steps_table
+from ocp_verify.reduction.choice import choose
+from ocp_verify.report.tables import plural, printable, steps_table
 
 
 def check(
-    file: File,
+    file: Annotated[
+        str,
+        typer.Argument(metavar="FILE|DIR", help="An instance, or a certificate or sweep folder."),
+    ],
     order: Annotated[
         str | None,
         typer.Option(metavar="EDGES", help="Edge names with commas, or a JSON list of them."),
@@ -37,15 +44,28 @@ def check(
     ] = None,
     budget: Budget = None,
     encoding: Encoding = None,
+    reduction: Annotated[
+        str | None,
+        typer.Option(
+            metavar="R", help="For a sweep of FILE.py:FUNCTION: run it again and compare."
+        ),
+    ] = None,
+    jobs: Jobs = None,
+    timeout: Timeout = None,
     all_steps: AllSteps = False,
     as_json: Json = False,
 ) -> None:
-    """Check a covering. No solver's word is trusted.
+    """Check a covering, or a folder of certificates. No solver's word is trusted.
 
     \b
     Example:
       ocp-verify check cases/testB.json --order E4,E3,E2,E1
+      ocp-verify check my-certificate
     """
+    if Path(file).is_dir():
+        if (order, order_file, budget) != (None, None, None):
+            raise InputError(f"{file}: a certificate brings its own order and budget")
+        _check_folder(Path(file), reduction, jobs, timeout, as_json)
     instance = load_with_budget(file, budget, encoding)
     if (order is None) == (order_file is None):
         raise InputError(f"{file}: give the covering with either --order or --order-file")
@@ -66,6 +86,32 @@ def check(
         if checked.steps:
             say("\n" + steps_table(checked.steps, whole=all_steps))
     leave_check(failed=not checked.ok, ok=checked.ok)
+
+
+def _check_folder(
+    folder: Path, reduction: str | None, jobs: int | None, timeout: float | None, as_json: bool
+) -> NoReturn:
+    from ocp_verify.checks.certificates.folders import check_folder
+
+    with progress_bar(None) as show:
+        found = check_folder(
+            folder,
+            reduction=choose(reduction) if reduction else None,
+            jobs=jobs,
+            timeout=timeout,
+            progress=lambda done: show(done, "certificates checked"),
+        )
+    if as_json:
+        say_json({**vars(found), "cost": exact_or_none(found.cost)})
+    elif found.ok:
+        say(printable(f"valid: {found.reason}."))
+        counts = plural(found.certificates, "certificate"), plural(found.proofs, "DRAT proof")
+        say(f"Checked {' and '.join(counts)}.")
+        if found.proved_again:
+            say(f"Written under another encoding, and so proved again: {found.proved_again}.")
+    else:
+        say(printable(f"{'invalid' if found.failed else 'unknown'}: {found.reason}"))
+    leave_check(failed=found.failed, ok=found.ok)
 
 
 def _edge_names(text: str, instance: Instance) -> list[str]:

@@ -1,5 +1,6 @@
 """The `decide` and `solve` commands."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -30,6 +31,9 @@ from ocp_verify.report import answers_text
 Competition = Annotated[
     bool, typer.Option("--competition", help="Print s, o and v lines; exit 10, 20, 30 or 0.")
 ]
+Certificate = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write evidence that `check DIR` verifies.")
+]
 
 
 def decide(
@@ -37,6 +41,7 @@ def decide(
     budget: Budget = None,
     engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat or smt.")] = "auto",
     raw: Raw = False,
+    certificate: Certificate = None,
     timeout: Timeout = None,
     encoding: Encoding = None,
     all_steps: AllSteps = False,
@@ -53,20 +58,24 @@ def decide(
     instance = load_with_budget(file, budget, encoding)
     with naming(file):
         budget_of(instance)
-    decision = api.decide(instance, engine=engine, raw=raw, timeout=timeout)
+    decision = api.decide(
+        instance, engine=engine, raw=raw, timeout=timeout, certificate=certificate
+    )
     if competition:
         _compete(decision)
     if as_json:
         say_json(answers_text.as_json(decision))
     else:
         say(answers_text.decision_text(instance, decision, whole=all_steps))
-    leave(Exit.LIMIT if decision.answer == "unknown" else Exit.OK)
+    done = decision.answer != "unknown" and (decision.certificate or not certificate)
+    leave(Exit.OK if done else Exit.LIMIT)
 
 
 def solve(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Instance files, or -.")],
     engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat or smt.")] = "auto",
     raw: Raw = False,
+    certificate: Certificate = None,
     timeout: Timeout = None,
     encoding: Encoding = None,
     all_steps: AllSteps = False,
@@ -90,8 +99,12 @@ def solve(
             complain(str(error))
             statuses.add(Exit.BAD_INPUT)
             continue
-        solution = api.solve(instance, engine=engine, raw=raw, timeout=timeout)
-        if solution.reason and solution.status != "infeasible":
+        folder = certificate
+        if certificate and len(files) > 1:
+            folder = certificate / f"{place + 1}-{Path(file).name}"
+        solution = api.solve(instance, engine=engine, raw=raw, timeout=timeout, certificate=folder)
+        stopped = solution.reason and solution.status != "infeasible"
+        if stopped or (folder and not solution.certificate):
             statuses.add(Exit.LIMIT)
         if competition:
             _compete(solution)

@@ -1,14 +1,17 @@
 """The `verify` command."""
 
+import tempfile
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ocp_verify import api
+from ocp_verify.checks.sweep.folder import with_saved_counterexample
 from ocp_verify.checks.sweep.results import Counts
-from ocp_verify.checks.sweep.run import check_range
 from ocp_verify.cli.common import Jobs, Json, Raw, Timeout, leave_check, progress_bar, say, say_json
-from ocp_verify.reduction.enumeration import range_size
+from ocp_verify.reduction.choice import BUILT_IN
+from ocp_verify.reduction.enumeration import check_range, range_size
 from ocp_verify.report import sweep_text
 
 
@@ -17,6 +20,14 @@ def verify(
     max_b: Annotated[int, typer.Option(metavar="B", help="The largest triplet sum.")] = 20,
     engine: Annotated[str, typer.Option(metavar="NAMES", help="Engines, with commas.")] = "sat,smt",
     raw: Raw = False,
+    reduction: Annotated[
+        str, typer.Option(metavar="R", help=f"FILE.py:FUNCTION, or one of {', '.join(BUILT_IN)}.")
+    ] = "paper",
+    lemmas: Annotated[bool, typer.Option("--lemmas", help="Also try to break each lemma.")] = False,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Write certificates to --out.")
+    ] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The sweep's folder.")] = None,
     jobs: Jobs = None,
     timeout: Timeout = None,
     as_json: Json = False,
@@ -39,10 +50,16 @@ def verify(
             max_b=max_b,
             engine=engine,
             raw=raw,
+            reduction=reduction,
+            lemmas=lemmas,
+            certify=certify,
+            out=out,
             jobs=jobs,
             timeout=timeout,
             progress=progress,
         )
+    if result.counterexamples and out is None:
+        result = with_saved_counterexample(result, Path(tempfile.mkdtemp(prefix="ocp-verify-")))
     if as_json:
         say_json(sweep_text.as_json(result))
     else:

@@ -25,6 +25,7 @@ class Decision:
     order: tuple[str, ...] | None = None
     cost: int | None = None
     reason: str | None = None
+    certificate: str | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Solution:
     lower_bound: int | None = None
     order: tuple[str, ...] | None = None
     reason: str | None = None
+    certificate: str | None = None
 
 
 def recost(instance: Instance, order: Order, budget: int) -> tuple[tuple[str, ...], int]:

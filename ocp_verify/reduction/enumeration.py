@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
+from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.three_partition import ThreePartition
 
 SourceClass = Literal["yes", "no_uncoverable", "no_hard"]
@@ -17,6 +18,15 @@ def classify(source: ThreePartition) -> SourceClass:
     if not source.is_coverable():
         return "no_uncoverable"
     return "no_hard" if source.partition() is None else "yes"
+
+
+def check_range(max_m: int, max_b: int) -> None:
+    for name, bound, least in (("m", max_m, 1), ("B", max_b, 3)):
+        if type(bound) is not int or bound < least:
+            raise InputError(
+                f"the range is empty, so nothing would be checked: the bound on {name} is "
+                f"{quote(bound)}, and must be a whole number of at least {least}"
+            )
 
 
 def sources(max_m: int, max_b: int) -> Iterator[ThreePartition]:

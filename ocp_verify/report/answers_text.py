@@ -1,7 +1,6 @@
 """Decisions and solutions for people, as JSON, and in the style of solver competitions."""
 
 import json
-from collections.abc import Sequence
 from typing import Any
 
 from ocp_verify.engines.answers import Decision, Solution
@@ -43,16 +42,13 @@ def _token(name: str) -> str:
 
 
 def decision_text(instance: Instance, decision: Decision, *, whole: bool) -> str:
-    budget = readable(instance.budget or 0)
-    if decision.cost is not None:
-        headline = (
-            f"yes: a covering of cost {readable(decision.cost)} is within the budget {budget}"
-        )
-    elif decision.answer == "no":
-        headline = f"no: {decision.reason or f'every covering costs more than {budget}'}"
-    else:
-        headline = f"unknown: {decision.reason}"
-    return _with_steps(headline, instance, decision.order, whole)
+    budget, cost = readable(instance.budget or 0), readable(decision.cost or 0)
+    headline = {
+        "yes": f"yes: a covering of cost {cost} is within the budget {budget}",
+        "no": f"no: there is no covering within the budget {budget}",
+        "unknown": "unknown",
+    }[decision.answer]
+    return _with_steps(headline, instance, decision, whole)
 
 
 def solution_text(file: str, instance: Instance, solution: Solution, *, whole: bool) -> str:
@@ -61,12 +57,14 @@ def solution_text(file: str, instance: Instance, solution: Solution, *, whole: b
         facts.append(f"cost {readable(solution.cost)}")
     if solution.lower_bound is not None and solution.status != "optimal":
         facts.append(f"lower bound {readable(solution.lower_bound)}")
-    headline = ", ".join(facts) + (f" ({solution.reason})" if solution.reason else "")
-    return _with_steps(headline, instance, solution.order, whole)
+    return _with_steps(", ".join(facts), instance, solution, whole)
 
 
-def _with_steps(headline: str, instance: Instance, order: Sequence[str] | None, whole: bool) -> str:
-    if not order:
-        return printable(headline)
-    steps = check_covering(instance, order).steps
-    return f"{printable(headline)}\n\n{steps_table(steps, whole=whole)}"
+def _with_steps(headline: str, instance: Instance, answer: Decision | Solution, whole: bool) -> str:
+    blocks = [printable(f"{headline} ({answer.reason})" if answer.reason else headline)]
+    if answer.order:
+        steps = check_covering(instance, answer.order, answer.cost).steps
+        blocks.append(steps_table(steps, whole=whole))
+    if answer.certificate:
+        blocks.append(printable(f"Certificate: {answer.certificate}"))
+    return "\n\n".join(blocks)

@@ -1,13 +1,17 @@
 """The result of a sweep in words, and as JSON."""
 
+import json
+import os
+import shlex
 from dataclasses import asdict
 from typing import Any
 
-from ocp_verify.checks.sweep.results import Counterexample, Counts, SweepResult
+from ocp_verify.checks.sweep.results import Counterexample, Counts, Plan, SweepResult
+from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.three_partition import ThreePartition
 from ocp_verify.reduction.enumeration import SMALLEST_HARD_NO
-from ocp_verify.report.tables import plural, steps_table, table
+from ocp_verify.report.tables import plural, printable, steps_table, table
 
 BROKEN = {
     "completeness": "Completeness fails (a yes becomes a no)",
@@ -20,10 +24,16 @@ BROKEN = {
 
 
 def scope(result: SweepResult) -> str:
-    how = "on the instances as they are" if result.raw else "after simplification"
+    plan = result.plan
+    what = (
+        "The paper's reduction"
+        if plan.reduction.is_paper
+        else f"The reduction {plan.reduction.name}"
+    )
+    how = "on the instances as they are" if plan.raw else "after simplification"
     return (
-        f"The paper's reduction on every 3-Partition instance with m <= {result.max_m} and "
-        f"B <= {result.max_b}, by {' and '.join(result.engines)}, {how}"
+        f"{what} on every 3-Partition instance with m <= {result.max_m} and "
+        f"B <= {result.max_b}, by {' and '.join(plan.engines)}, {how}"
     )
 
 
@@ -44,10 +54,23 @@ def verdict(result: SweepResult) -> str:
 def remarks(result: SweepResult) -> list[str]:
     """Say what the verdict does and does not cover."""
     said = []
-    if result.ok and result.yes:
+    plan = result.plan
+    if not plan.reduction.is_paper:
+        said.append(
+            "Only the answers were compared: the witness maps, the cost C and the lemmas "
+            "belong to the paper's reduction, and were not checked."
+        )
+    elif result.ok:
         said.append(
             "On each yes, both witness maps held, the cost was exactly C, and C - 1 was a no."
         )
+        if plan.lemmas:
+            said.append(
+                "SAT found no covering within C that breaks Lemma 1, 2 or 3 on any raw instance; "
+                "on each yes, it found violations once the budget was loosened."
+            )
+    if plan.certify:
+        said.append("Certificates were written; `ocp-verify check` on the folder checks them.")
     if not result.budget_tested:
         held = "No hard no was decided" if result.undecided else "The range held no hard no"
         said.append(
@@ -65,21 +88,38 @@ def summary(result: SweepResult) -> str:
         (m, *(f"{n:,}" for n in (c.instances, *vars(c).values()))) for m, c in result.by_m.items()
     ]
     header = ("m", "instances", "yes", "uncoverable", "hard no", "undecided", "counterexamples")
-    blocks = [f"{scope(result)} ({result.seconds:.1f} s).", table(header, rows, ">" * 7)]
+    blocks = [f"{printable(scope(result))} ({result.seconds:.1f} s).", table(header, rows, ">" * 7)]
     blocks.append("\n".join([verdict(result), *remarks(result)]))
-    blocks += map(explain, result.counterexamples[:1])
+    blocks += [explain(found, result.plan) for found in result.counterexamples[:1]]
     return "\n\n".join(blocks)
 
 
-def explain(found: Counterexample) -> str:
+def explain(found: Counterexample, plan: Plan) -> str:
     lines = [
         f"Smallest counterexample: {ThreePartition(found.items)}",
         f"{BROKEN[found.broken]}: {found.reason} (found by {found.engine}).",
     ]
     if found.instance and found.order is not None:
-        steps = check_covering(found.instance, found.order, found.instance.budget).steps
-        lines += ["", steps_table(steps, whole=True)]
+        checked = check_covering(found.instance, found.order, found.instance.budget)
+        total = checked.reason or f"the cost is {readable(checked.cost or 0)}"
+        lines += ["", steps_table(checked.steps, whole=True), f"For this covering, {total}."]
+    if found.file:
+        lines += [
+            "",
+            f"Saved as: {printable(found.file)}",
+            f"Replay:   {printable(replay(found, plan))}",
+        ]
     return "\n".join(lines)
+
+
+def replay(found: Counterexample, plan: Plan) -> str:
+    """Write the command that shows the failure again on the saved file."""
+    file = os.path.abspath(found.file or "")
+    if found.broken in ("soundness", "completeness"):
+        words = ["decide", file, "--engine", found.engine, *["--raw"] * plan.raw]
+    else:
+        words = ["check", file, "--order", json.dumps(found.order)]
+    return shlex.join(["ocp-verify", *words])
 
 
 def as_json(result: SweepResult) -> dict[str, Any]:
@@ -88,6 +128,7 @@ def as_json(result: SweepResult) -> dict[str, Any]:
         **_counts(result),
         "counterexamples": [
             {key: value for key, value in vars(found).items() if key != "instance"}
+            | {"replay": replay(found, result.plan) if found.file else None}
             for found in result.counterexamples
         ],
         "undecided_sources": [asdict(source) for source in result.undecided_sources],
@@ -95,8 +136,10 @@ def as_json(result: SweepResult) -> dict[str, Any]:
         "by_m": [{"m": m, **_counts(counts)} for m, counts in result.by_m.items()],
         "max_m": result.max_m,
         "max_b": result.max_b,
-        "engines": result.engines,
-        "raw": result.raw,
+        "reduction": result.plan.reduction.name,
+        "engines": result.plan.engines,
+        "raw": result.plan.raw,
+        "lemmas": result.plan.lemmas and result.plan.reduction.is_paper,
         "seconds": round(result.seconds, 3),
     }
 

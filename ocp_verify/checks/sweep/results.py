@@ -8,6 +8,7 @@ from typing import Literal
 
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.three_partition import ThreePartition
+from ocp_verify.reduction.choice import Reduction
 from ocp_verify.reduction.enumeration import SourceClass
 
 Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
@@ -21,14 +22,18 @@ class Plan:
     """What is done to each source instance."""
 
     engines: tuple[str, ...]
+    reduction: Reduction = field(default_factory=Reduction)
     raw: bool = False
+    lemmas: bool = False
+    certify: bool = False
 
 
 @dataclass(frozen=True, order=True)
 class Counterexample:
     """A source instance on which a check failed, with the covering at fault if there is one.
 
-    Only the smallest counterexample of a sweep keeps its reduced `instance`.
+    Only the smallest of a sweep keeps its reduced `instance`, which is saved as `file` if the
+    sweep has a folder.
     """
 
     m: int
@@ -39,6 +44,7 @@ class Counterexample:
     reason: str = field(compare=False)
     order: tuple[str, ...] | None = field(compare=False)
     instance: Instance | None = field(compare=False, repr=False)
+    file: str | None = field(compare=False, default=None)
 
 
 @dataclass(frozen=True, order=True)
@@ -56,6 +62,7 @@ class Outcome:
     source_class: SourceClass
     seconds: Mapping[str, float]
     counterexample: Counterexample | None = None
+    certificate: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -79,8 +86,7 @@ class SweepResult(Counts):
 
     max_m: int
     max_b: int
-    engines: tuple[str, ...]
-    raw: bool
+    plan: Plan
     counterexamples: tuple[Counterexample, ...]
     undecided_sources: tuple[Undecided, ...]
     cells: Mapping[tuple[int, int], Counts] = field(repr=False)

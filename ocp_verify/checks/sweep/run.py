@@ -3,24 +3,18 @@
 import time
 from collections.abc import Callable
 from contextlib import closing
+from pathlib import Path
 
+from ocp_verify.checks.certificates import layout
+from ocp_verify.checks.sweep import folder
 from ocp_verify.checks.sweep.examine import Job, examine
 from ocp_verify.checks.sweep.results import Counts, Plan, SweepResult, Tally
 from ocp_verify.engines.registry import modules_of
-from ocp_verify.model.errors import InputError, quote
-from ocp_verify.reduction.enumeration import sources
+from ocp_verify.model.errors import InputError
+from ocp_verify.reduction.enumeration import check_range, sources
 from ocp_verify.workers import Pool, check_timeout, job_count
 
 Progress = Callable[[Counts], None]
-
-
-def check_range(max_m: int, max_b: int) -> None:
-    for name, bound, least in (("m", max_m, 1), ("B", max_b, 3)):
-        if type(bound) is not int or bound < least:
-            raise InputError(
-                f"the range is empty, so nothing would be checked: the bound on {name} is "
-                f"{quote(bound)}, and must be a whole number of at least {least}"
-            )
 
 
 def sweep(
@@ -30,10 +24,13 @@ def sweep(
     *,
     jobs: int | None = None,
     timeout: float | None = None,
+    out: Path | None = None,
     progress: Progress | None = None,
 ) -> SweepResult:
     check_range(max_m, max_b)
     check_timeout(timeout)
+    if out:
+        folder.write_manifest(out, plan, max_m, max_b)
     began, tally = time.monotonic(), Tally()
     work = (Job(source, plan) for source in sources(max_m, max_b))
     preload = modules_of(*plan.engines)
@@ -44,6 +41,11 @@ def sweep(
         ) as ends,
     ):
         for job, ended in ends:
+            if ended.bad_input:
+                raise InputError(ended.problem)
+            if out and ended.value and ended.value.certificate:
+                path = folder.certificate_path(out, folder.key_of(plan), job.source)
+                layout.store(path, ended.value.certificate)
             tally.add(job.source, ended.value or str(ended.problem))
             if progress:
                 progress(Counts(**tally.total))
@@ -51,8 +53,7 @@ def sweep(
         **tally.total,
         max_m=max_m,
         max_b=max_b,
-        engines=plan.engines,
-        raw=plan.raw,
+        plan=plan,
         counterexamples=tuple(tally.counterexamples),
         undecided_sources=tuple(tally.undecided),
         cells={cell: Counts(**counts) for cell, counts in sorted(tally.cells.items())},

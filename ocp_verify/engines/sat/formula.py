@@ -29,6 +29,10 @@ class Formula:
     def add(self, *literals: int) -> None:
         self.clauses.append(literals or (-TRUE,))
 
+    def dimacs(self) -> str:
+        rows = [" ".join(map(str, clause)) + " 0\n" for clause in self.clauses]
+        return f"p cnf {self.variables} {len(rows)}\n" + "".join(rows)
+
     def at_most_one(self, literals: Sequence[int]) -> None:
         """Pairwise among four literals at a time, with one variable carrying on to the next."""
         first = list(literals[:1])

@@ -1,0 +1,139 @@
+"""The paper's lemmas for every m, B and t, proved by Z3 as an invariant over counters.
+
+Powers of two are integer symbols: W is 2^w, P is 2^(t+B) and K is 2^⌈log2 m⌉. All that is
+assumed about them is in `facts` and in the cost of each kind of step in `steps`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import z3
+
+Term = Any
+Variant = Literal["paper", "one less", "t + B"]
+"""The w to prove things about: the paper's, or one of two that are too small."""
+
+
+class Sizes(NamedTuple):
+    m: Term
+    K: Term
+    P: Term
+    W: Term
+
+
+class Counters(NamedTuple):
+    """What has happened after some steps. Only steps with a non-empty residual count."""
+
+    opened: Term
+    assigned: Term
+    unopened: Term  # assignment edges used before their opening edge
+    short: Term  # assignment edges that were first to cover fewer than three items
+    covered: Term
+    cost: Term
+
+
+@dataclass(frozen=True)
+class Obligation:
+    """`vacuous` means that the premises contradict each other, so that nothing was proved."""
+
+    name: str
+    result: Literal["proved", "refuted", "vacuous", "unknown"]
+    counter_model: str | None = None
+
+
+def facts(sizes: Sizes, variant: Variant = "paper") -> list[Term]:
+    m, K, P, W = sizes
+    return [
+        m >= 1,
+        m <= K,  # m ≤ 2^⌈log2 m⌉
+        P >= 2,  # 2^x ≥ 2 for x ≥ 1
+        {"paper": 2 * K * P, "one less": K * P, "t + B": P}[variant] == W,  # 2^(x+y) = 2^x 2^y
+    ]
+
+
+def steps(sizes: Sizes, old: Counters, new: Counters) -> dict[str, Term]:
+    """Relate the counters before and after each kind of step that Φ allows."""
+    items, paid = new.covered - old.covered, new.cost - old.cost
+    assignment = z3.And(
+        new.opened == old.opened,
+        new.assigned == old.assigned + 1,
+        items >= 0,
+        items <= 3,
+        new.short == old.short + z3.If(items == 3, 0, 1),
+    )
+    after_opening = old._replace(opened=old.opened + 1, cost=old.cost + sizes.W)
+    return {
+        "an empty residual": _same(new, old),
+        "an opening edge": _same(new, after_opening),
+        "an opened assignment edge": z3.And(
+            assignment,
+            old.assigned - old.unopened < old.opened,  # each opening edge serves one
+            new.unopened == old.unopened,
+            z3.If(items == 3, paid == sizes.P, paid >= 2),
+        ),
+        "an unopened assignment edge": z3.And(
+            assignment,
+            new.unopened == old.unopened + 1,
+            paid >= 2 * sizes.W,  # 2^(w+x) ≥ 2 · 2^w for x ≥ t ≥ 1
+        ),
+    }
+
+
+def _same(left: Counters, right: Counters) -> Term:
+    return z3.And([a == b for a, b in zip(left, right, strict=True)])
+
+
+def invariant(sizes: Sizes, now: Counters) -> Term:
+    tokens = (now.opened + 2 * now.unopened) * sizes.W
+    return z3.And(
+        now.unopened >= 0,
+        now.short >= 0,
+        now.unopened <= now.assigned,
+        now.assigned - now.unopened <= now.opened,
+        now.covered <= 3 * now.assigned - now.short,
+        now.cost >= tokens,
+        now.cost >= tokens + (now.assigned - now.unopened - now.short) * sizes.P,
+    )
+
+
+def prove(variant: Variant = "paper") -> Iterator[Obligation]:
+    """Discharge the separation, the base, each step, and what the invariant implies."""
+    sizes = Sizes(*z3.Ints(list(Sizes._fields)))
+    old = Counters(*z3.Ints(list(Counters._fields)))
+    new = Counters(*z3.Ints([f"next_{name}" for name in Counters._fields]))
+    m, budget = sizes.m, sizes.m * (sizes.W + sizes.P)
+    known = facts(sizes, variant)
+    yield _discharge("separation", known, (m + 1) * sizes.W > budget)
+    yield _discharge("base", [*known, *(count == 0 for count in old)], invariant(sizes, old))
+    for name, step in steps(sizes, old, new).items():
+        premises = [*known, invariant(sizes, old), step]
+        yield _discharge(f"step: {name}", premises, invariant(sizes, new))
+    covering = [*known, invariant(sizes, old), old.covered == 3 * m, old.cost <= budget]
+    yield _discharge("Lemma 1", covering, old.unopened == 0)
+    yield _discharge("Lemma 2", covering, old.assigned == m)
+    yield _discharge("Lemma 3", covering, old.short == 0)
+    yield _discharge("the cost is exactly C", covering, old.cost == budget)
+
+
+def _discharge(name: str, premises: list[Term], goal: Term) -> Obligation:
+    satisfiable, _ = _solve(premises)
+    if satisfiable != z3.sat:
+        return Obligation(name, "vacuous" if satisfiable == z3.unsat else "unknown")
+    verdict, solver = _solve([*premises, z3.Not(goal)])
+    if verdict == z3.sat:
+        model = solver.model()
+        values = (
+            f"{symbol} = {model.eval(z3.Int(symbol, solver.ctx), True)}" for symbol in Sizes._fields
+        )
+        return Obligation(name, "refuted", ", ".join(values))
+    return Obligation(name, "proved" if verdict == z3.unsat else "unknown")
+
+
+def _solve(assertions: list[Term]) -> tuple[Any, Any]:
+    # A context of its own keeps Z3's search the same whatever ran before in this process.
+    context = z3.Context()
+    solver = z3.Solver(ctx=context)
+    solver.set(timeout=30_000)
+    solver.add([assertion.translate(context) for assertion in assertions])
+    return solver.check(), solver
