@@ -16,6 +16,7 @@ from ocp_verify.cli.common import (
     Raw,
     Timeout,
     complain,
+    emit,
     leave,
     load_with_budget,
     say,
@@ -24,9 +25,10 @@ from ocp_verify.cli.common import (
 from ocp_verify.engines.answers import Decision, Solution
 from ocp_verify.engines.run import budget_of
 from ocp_verify.formats.files import naming
-from ocp_verify.formats.loading import load
+from ocp_verify.formats.loading import read
 from ocp_verify.model.errors import InputError
-from ocp_verify.report import answers_text
+from ocp_verify.model.instance import Instance
+from ocp_verify.report import answers_text, comparison
 
 Competition = Annotated[
     bool, typer.Option("--competition", help="Print s, o and v lines; exit 10, 20, 30 or 0.")
@@ -39,7 +41,7 @@ Certificate = Annotated[
 def decide(
     file: File,
     budget: Budget = None,
-    engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat or smt.")] = "auto",
+    engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat, smt or dp.")] = "auto",
     raw: Raw = False,
     certificate: Certificate = None,
     timeout: Timeout = None,
@@ -73,10 +75,20 @@ def decide(
 
 def solve(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Instance files, or -.")],
-    engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat or smt.")] = "auto",
+    engine: Annotated[
+        str, typer.Option(metavar="NAME", help="auto, sat, smt, dp, greedy or sbbu.")
+    ] = "auto",
     raw: Raw = False,
     certificate: Certificate = None,
     timeout: Timeout = None,
+    output: Annotated[
+        str | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Write the file in the best order."),
+    ] = None,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Show greedy, SBBU and the optimum side by side.")
+    ] = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Print that comparison as CSV.")] = False,
     encoding: Encoding = None,
     all_steps: AllSteps = False,
     as_json: Json = False,
@@ -85,35 +97,59 @@ def solve(
     """Find the cheapest covering of each file.
 
     \b
-    Example:
+    Examples:
       ocp-verify solve cases/testA.json cases/testB.json
+      ocp-verify solve cases/helix.nmr -o ordered.nmr
+      ocp-verify solve --compare --csv cases/*.nmr
     """
-    _one_style(json=as_json, competition=competition)
-    if competition and len(files) > 1:
-        raise InputError(f"--competition takes one file, not {len(files)}")
-    statuses = set()
+    compare = compare or csv
+    _one_style(json=as_json, csv=csv, competition=competition)
+    _one_style(compare=compare, competition=competition)
+    if (competition or output) and len(files) > 1:
+        raise InputError(f"{'-o' if output else '--competition'} takes one file, not {len(files)}")
+    statuses, rows = set(), []
     for place, file in enumerate(files):
+        folder = certificate
+        if certificate and len(files) > 1:
+            folder = certificate / f"{place + 1}-{Path(file).name}"
         try:
-            instance = load(file, encoding=encoding)
+            loaded = read(file, encoding)
+            with naming(file):
+                solution = api.solve(
+                    loaded.instance, engine=engine, raw=raw, timeout=timeout, certificate=folder
+                )
         except InputError as error:  # one bad file does not cost the results of the others
             complain(str(error))
             statuses.add(Exit.BAD_INPUT)
             continue
-        folder = certificate
-        if certificate and len(files) > 1:
-            folder = certificate / f"{place + 1}-{Path(file).name}"
-        solution = api.solve(instance, engine=engine, raw=raw, timeout=timeout, certificate=folder)
         stopped = solution.reason and solution.status != "infeasible"
         if stopped or (folder and not solution.certificate):
             statuses.add(Exit.LIMIT)
+        if output and solution.order is None:
+            complain(f"{output}: not written, as no covering was found")
+        elif output:
+            emit(loaded.reordered(solution.order or ()), output)
+        if output == "-":
+            break
         if competition:
             _compete(solution)
+        fields = {"file": file, **answers_text.as_json(solution)}
+        if compare:
+            rows.append(comparison.compare(file, solution, _baselines(loaded.instance, timeout)))
+            fields |= comparison.as_json(rows[-1])
         if as_json:
-            say_json({"file": file, **answers_text.as_json(solution)})
-        else:
-            text = answers_text.solution_text(file, instance, solution, whole=all_steps)
+            say_json(fields)
+        elif not compare:
+            text = answers_text.solution_text(file, loaded.instance, solution, whole=all_steps)
             say("\n" * bool(place) + text)
+    if rows and not as_json:
+        say(comparison.as_csv(rows) if csv else comparison.as_text(rows) + "\n", end="")
     leave(min(statuses, default=Exit.OK))
+
+
+def _baselines(instance: Instance, timeout: float | None) -> dict[str, Solution]:
+    names = ["greedy"] if instance.graph.intervals is None else ["greedy", "sbbu"]
+    return {name: api.solve(instance, engine=name, timeout=timeout) for name in names}
 
 
 def _one_style(**styles: bool) -> None:

@@ -18,7 +18,7 @@ from ocp_verify.report import sweep_text
 def verify(
     max_m: Annotated[int, typer.Option(metavar="M", help="The most triplets.")] = 3,
     max_b: Annotated[int, typer.Option(metavar="B", help="The largest triplet sum.")] = 20,
-    engine: Annotated[str, typer.Option(metavar="NAMES", help="Engines, with commas.")] = "sat,smt",
+    engine: Annotated[str, typer.Option(metavar="NAMES", help="Any of sat, smt, dp.")] = "sat,smt",
     raw: Raw = False,
     reduction: Annotated[
         str, typer.Option(metavar="R", help=f"FILE.py:FUNCTION, or one of {', '.join(BUILT_IN)}.")

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from ocp_verify.engines.heuristics import greedy, lower_bound, sbbu
+from ocp_verify.engines.registry import HEURISTICS
 from ocp_verify.engines.search import Search
 from ocp_verify.engines.simplify import simplify
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS
-from ocp_verify.model.covering import check_covering
+from ocp_verify.model.covering import check_covering, order_cost
 from ocp_verify.model.errors import EngineError, LimitError, quote
 from ocp_verify.model.hypergraph import Order
 from ocp_verify.model.instance import Instance
@@ -72,6 +74,9 @@ def improving(instance: Instance, engine: str, *, raw: bool = False) -> Iterator
     if reason := why_infeasible(instance):
         yield Solution("infeasible", reason=reason)
         return
+    if engine in HEURISTICS:
+        yield _baseline(instance, engine)
+        return
     search = Search(simplify(instance.graph, raw=raw), engine, raw=raw)
     due = 0.0
     for _ in search.minimise():
@@ -84,6 +89,15 @@ def improving(instance: Instance, engine: str, *, raw: bool = False) -> Iterator
     if final.cost != final.lower_bound:
         raise EngineError("the engine's lower bound is not the cost of its best covering")
     yield final
+
+
+def _baseline(instance: Instance, name: str) -> Solution:
+    found = (greedy if name == "greedy" else sbbu)(instance.graph)
+    if order_cost(instance.graph, found) >= LIMIT:
+        raise LimitError(f"{name} costs 2^{LIMIT_BITS} or more, which is the limit on costs")
+    order, cost = recost(instance, found, LIMIT)
+    bound = lower_bound(instance.graph)
+    return Solution("optimal" if cost == bound else "feasible", cost, bound, order)
 
 
 def _so_far(instance: Instance, search: Search, status: Literal["optimal", "feasible"]) -> Solution:

@@ -1,26 +1,51 @@
-"""Quick coverings and a lower bound: where an exact search starts."""
+"""The baselines: greedy, SBBU and the lower bound. Every required label must be in an edge."""
 
 import heapq
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 
+from ocp_verify.engines.live_intervals import LiveIntervals
 from ocp_verify.model.costs import step_cost
+from ocp_verify.model.errors import InputError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 
 def lower_bound(graph: Hypergraph) -> int:
-    """Sum 2^weight over the classes of labels in the same edges that hold a required label."""
-    classes = defaultdict(list)
-    for label, edges in enumerate(graph.holders):
-        classes[tuple(edges)].append(label)
+    """Sum 2^weight over the segments that hold a required label.
+
+    A segment is a class of labels in the same edges; for intervals, a consecutive run of them.
+    """
+    segments: Iterable[Sequence[int]]
+    if graph.intervals is not None:
+        ends = {end for span in graph.intervals if span for end in (span.start, span.stop)}
+        segments = (range(*pair) for pair in pairwise(sorted(ends)))
+    else:
+        classes = defaultdict(list)
+        for label, edges in enumerate(graph.holders):
+            classes[tuple(edges)].append(label)
+        segments = classes.values()
     return sum(
         step_cost(sum(graph.weights[label] for label in labels))
-        for labels in classes.values()
+        for labels in segments
         if any(graph.required[label] for label in labels)
     )
 
 
+def sbbu(graph: Hypergraph) -> Order:
+    """Take every edge, by last label ascending and then by first label descending."""
+    if (spans := graph.intervals) is None:
+        raise InputError("SBBU orders intervals, and not every edge here is one; try greedy")
+    return sorted(range(len(spans)), key=lambda edge: (spans[edge].stop, -spans[edge].start))
+
+
 def greedy(graph: Hypergraph) -> Order:
     """Take the lightest residual that holds a required label; ties go to the earlier edge."""
+    spans = graph.required_intervals
+    return _greedy_on_sets(graph) if spans is None else _greedy_on_intervals(graph.weights, spans)
+
+
+def _greedy_on_sets(graph: Hypergraph) -> Order:
     weight = [sum(graph.weights[label] for label in labels) for labels in graph.edges]
     needed = [sum(graph.required[label] for label in labels) for labels in graph.edges]
     queue = sorted((value, edge) for edge, value in enumerate(weight))
@@ -43,3 +68,53 @@ def greedy(graph: Hypergraph) -> Order:
             if needed[other]:
                 heapq.heappush(queue, (weight[other], other))
     return order
+
+
+def _greedy_on_intervals(weights: Sequence[int], spans: Sequence[range]) -> Order:
+    """Only a residual with no other inside it can be the lightest, so only those are requeued."""
+    live = LiveIntervals(len(weights), [(s.start, s.stop, e) for e, s in enumerate(spans) if s])
+    uncovered = _PrefixSums(weights)
+    queue: list[tuple[int, int]] = []
+
+    def requeue(start: int, bound: int) -> int:
+        stop, edge = live.shortest(start) or (bound, -1)
+        if stop < bound:
+            heapq.heappush(queue, (uncovered.below(stop) - uncovered.below(start), edge))
+        return min(stop, bound)
+
+    for label in range(live.size):
+        requeue(label, live.size + 1)
+    order = []
+    while queue:
+        _, edge = heapq.heappop(queue)
+        start, stop = live.first_from(spans[edge].start), live.first_from(spans[edge].stop)
+        if start < stop:
+            order.append(edge)
+            for label in live.cover(start, stop):
+                uncovered.add(label, -weights[label])
+            label, nearest = stop, live.size + 1
+            while label >= 0 and nearest > stop:
+                nearest = requeue(label, nearest)
+                label = live.before[label]
+    return order
+
+
+class _PrefixSums:
+    """A Fenwick tree."""
+
+    def __init__(self, values: Sequence[int]) -> None:
+        sums = [0, *accumulate(values)]
+        self._tree = [total - sums[index & (index - 1)] for index, total in enumerate(sums)]
+
+    def add(self, position: int, amount: int) -> None:
+        index = position + 1
+        while index < len(self._tree):
+            self._tree[index] += amount
+            index += index & -index
+
+    def below(self, position: int) -> int:
+        total = 0
+        while position:
+            total += self._tree[position]
+            position &= position - 1
+        return total

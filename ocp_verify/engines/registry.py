@@ -10,7 +10,12 @@ from ocp_verify.model.hypergraph import Hypergraph
 EXACT = {
     "sat": ("ocp_verify.engines.sat.engine", "SatEngine"),
     "smt": ("ocp_verify.engines.smt.engine", "SmtEngine"),
+    "dp": ("ocp_verify.engines.dp.engine", "DpEngine"),
 }
+HEURISTICS = ("greedy", "sbbu")
+
+SMALL = 12
+"""With no more edges or labels than this, a search over covered sets beats starting a solver."""
 
 
 def check_engine(name: str, allowed: Collection[str]) -> None:
@@ -24,6 +29,9 @@ def modules_of(*names: str) -> list[str]:
 
 
 def start_engine(name: str, graph: Hypergraph, *, raw: bool) -> Engine:
-    module, attribute = EXACT["sat" if name == "auto" else name]
+    if name == "auto":
+        small = min(len(graph.edges), len(graph.weights)) <= SMALL
+        name = "dp" if small or graph.required_intervals is not None else "sat"
+    module, attribute = EXACT[name]
     engine: type[Engine] = getattr(import_module(module), attribute)
     return engine(graph, raw=raw)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ocp_verify.engines.answers import Decision, Solution, decide_here, improving
-from ocp_verify.engines.registry import EXACT, check_engine, modules_of
+from ocp_verify.engines.registry import EXACT, HEURISTICS, check_engine, modules_of
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
-from ocp_verify.workers import Ended, Function, check_timeout, run_apart
+from ocp_verify.workers import Ended, Function, check_timeout, run_apart, run_here
 
 Answer = TypeVar("Answer")
 
@@ -29,7 +29,7 @@ def run_decide(instance: Instance, engine: str, *, raw: bool, timeout: float | N
 
 
 def run_solve(instance: Instance, engine: str, *, raw: bool, timeout: float | None) -> Solution:
-    check_engine(engine, ["auto", *EXACT])
+    check_engine(engine, ["auto", *EXACT, *HEURISTICS])
     ended = _run(_solve, _Question(instance, engine, raw), timeout)
     best = ended.value or Solution("unknown")
     return replace(best, reason=ended.problem) if best.status in ("feasible", "unknown") else best
@@ -45,7 +45,12 @@ def _run(
     function: Function[_Question, Answer], question: _Question, timeout: float | None
 ) -> Ended[Answer]:
     check_timeout(timeout)
-    ended = run_apart(function, question, timeout=timeout, preload=modules_of(question.engine))
+    engine, graph = question.engine, question.instance.graph
+    pure = engine in ("dp", *HEURISTICS) or (engine == "auto" and graph.required_intervals)
+    if pure and timeout is None:  # plain Python with no limit needs no process of its own
+        ended = run_here(function, question)
+    else:
+        ended = run_apart(function, question, timeout=timeout, preload=modules_of(engine))
     if ended.bad_input:
         raise InputError(ended.problem)
     return ended

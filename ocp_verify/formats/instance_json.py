@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ocp_verify.formats.files import line_at
@@ -53,8 +53,14 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def loads(text: str) -> Instance:
-    data = parse_json(text)
-    if _UNDECODED.search(text) and isinstance(data, dict):
+    stray = _UNDECODED.search(text)
+    try:
+        data = parse_json(text)
+    except InputError as error:  # in a two-byte code page, half a letter can be a backslash
+        raise (
+            InputError(f"{error}; {_not_utf8(text, stray.start())}") if stray else error
+        ) from None
+    if stray and isinstance(data, dict):
         _settle_code_page(text, data)
     return from_dict(data)
 
@@ -66,15 +72,17 @@ def _settle_code_page(text: str, data: dict[str, Any]) -> None:
         names += data[key] if isinstance(data.get(key), dict) else ()
     for name in names:
         if found := _UNDECODED.search(name):
-            position = text.find(f'"{name}"')
-            line = line_at(text, position if position >= 0 else text.find(found.group()))
-            raise InputError(
-                f"line {line}: the byte 0x{ord(found.group()) & 0xFF:02X} in a name is not UTF-8; "
-                "save the file as UTF-8, or give its code page, as in --encoding cp1252"
-            )
+            raise InputError(_not_utf8(text, text.find(found.group(), max(text.find(name), 0))))
     for key in ("name", "comment"):
         if isinstance(data.get(key), str):
             data[key] = _UNDECODED.sub("\ufffd", data[key])
+
+
+def _not_utf8(text: str, position: int) -> str:
+    return (
+        f"line {line_at(text, position)}: the byte 0x{ord(text[position]) & 0xFF:02X} is not UTF-8; "
+        "save the file as UTF-8, or give its code page, as in --encoding cp1252"
+    )
 
 
 def from_dict(data: object) -> Instance:
@@ -92,16 +100,16 @@ def from_dict(data: object) -> Instance:
     return Instance(**{key: value for key, value in data.items() if key != "format"})
 
 
-def dumps(instance: Instance) -> str:
-    """Write an instance as ASCII, with one line for each edge."""
+def dumps(instance: Instance, first: Sequence[str] = ()) -> str:
+    """Write an instance as ASCII, with one line for each edge. Those in `first` lead."""
+    instance.graph.check_pairs()
     fields = {"format": json.dumps(FORMAT)}
     for key, text in (("name", instance.name), ("comment", instance.comment)):
         if text is not None:
             fields[key] = json.dumps(text)
     fields["weights"] = json.dumps(dict(instance.weights))
-    rows = [
-        f"\n    {json.dumps(name)}: {json.dumps(held)}" for name, held in instance.edges.items()
-    ]
+    names = dict.fromkeys([*first, *instance.edge_names])
+    rows = [f"\n    {json.dumps(name)}: {json.dumps(instance.edges[name])}" for name in names]
     fields["edges"] = "{" + ",".join(rows) + "\n  }"
     fields["required"] = json.dumps([s for s in instance.labels if s in instance.required])
     if instance.budget is not None:

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
+from ocp_verify.model.errors import LimitError
+
+MAX_PAIRS = 20_000_000
+
 Order = list[int]
 """Edge numbers, first step first."""
 
@@ -38,9 +42,18 @@ class Hypergraph:
         """The edges, if this is the polynomial case: all intervals, and no optional label."""
         return self.intervals if all(self.required) else None
 
+    def check_pairs(self) -> None:
+        """Refuse, before any work that lists every (edge, label) pair, if there are too many."""
+        if (pairs := sum(map(len, self.edges))) > MAX_PAIRS:
+            raise LimitError(
+                f"this would list {pairs:,} (edge, label) pairs, and the limit is {MAX_PAIRS:,}; "
+                "the dp engine, without --raw, keeps intervals as they are"
+            )
+
     @cached_property
     def holders(self) -> list[list[int]]:
         """For each label, the edges that hold it. This spells every interval out."""
+        self.check_pairs()
         holders: list[list[int]] = [[] for _ in self.weights]
         for edge, labels in enumerate(self.edges):
             for label in labels:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from ocp_verify.checks.audit import construction, examples, theorems
+from ocp_verify.checks.audit import construction, examples, proteins, theorems
 from ocp_verify.checks.audit.finding import Finding
 from ocp_verify.workers import check_timeout, job_count, run_apart
 
@@ -23,7 +23,7 @@ class Audited:
 
 
 def audit(*, jobs: int | None = None, timeout: float | None = None) -> Iterator[Audited]:
-    """Yield the claims in the paper's order. `timeout` is for each instance or computation."""
+    """Yield the claims one by one. `timeout` is for each instance or computation."""
     check_timeout(timeout)
     sweeps = theorems.Sweeps(job_count(jobs), timeout)
 
@@ -54,6 +54,14 @@ def audit(*, jobs: int | None = None, timeout: float | None = None) -> Iterator[
         ("testA", "testA: the optimum is 592, and greedy finds it", HOLDS, apart(examples.first)),
         ("testB", "testB: the optimum is 292, and greedy pays 336", HOLDS, apart(examples.second)),
         ("testB-sum", "testB: greedy's sum is 2^4+2^6+2^2+2^8", SLIP, apart(examples.greedy_sum)),
+        (
+            "dmdgp",
+            "The hardness extends to DMDGP instances",
+            SLIP,
+            apart(proteins.hardness_reaches_proteins),
+        ),
+        ("sbbu-gap", "SBBU is 1,300 times worse on average", SLIP, apart(proteins.sbbu_gap)),
+        ("greedy-gap", "Greedy is within about 0.1% on average", HOLDS, apart(proteins.greedy_gap)),
     ]
     for name, claim, documented, compute in claims:
         holds, evidence = compute()

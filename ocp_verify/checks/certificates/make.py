@@ -9,7 +9,7 @@ from ocp_verify.checks.certificates.layout import ENCODING, FORMAT, MANIFEST, Fi
 from ocp_verify.engines.answers import Decision, Solution
 from ocp_verify.engines.search import Search
 from ocp_verify.engines.simplify import simplify
-from ocp_verify.formats import instance_json
+from ocp_verify.formats import instance_json, nmr
 from ocp_verify.model.costs import exact, exact_or_none
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.instance import Instance
@@ -96,7 +96,10 @@ def certify(claim: Claim) -> Iterator[Files]:
         **claim.extra,
     }
     files = {MANIFEST: json.dumps(manifest, indent=2) + "\n"}
-    files["instance.json"] = instance_json.dumps(claim.instance)
+    if pairs := nmr.pairs_of(claim.instance):  # as JSON, every interval would be spelt out
+        files["instance.nmr"] = nmr.dumps(pairs)
+    else:
+        files["instance.json"] = instance_json.dumps(claim.instance)
     for index, proof in enumerate(proofs):
         files.update(zip(proof_names(index), (proof.formula, proof.proof), strict=True))
     yield files

@@ -1,6 +1,7 @@
 """Simplifications that hold for every instance. `--raw` turns them all off."""
 
 from ocp_verify.engines.simplify.general import simplify_general
+from ocp_verify.engines.simplify.intervals import simplify_intervals
 from ocp_verify.engines.simplify.parts import Part, Simplified
 from ocp_verify.model.hypergraph import Hypergraph
 
@@ -17,7 +18,8 @@ def simplify(graph: Hypergraph, *, raw: bool = False) -> Simplified:
         return Simplified([], 0, [Part(graph, range(len(graph.edges)))])
     if graph.uncoverable is not None:
         return Simplified([], 0, [Part(Hypergraph((1,), (True,), ()), ())])
-    result = simplify_general(graph)
+    spans = graph.required_intervals
+    result = simplify_general(graph) if spans is None else simplify_intervals(graph.weights, spans)
     result.parts.sort(key=lambda part: len(part.graph.edges))
     if not result.parts:
         result.parts.append(Part(Hypergraph((), (), ()), ()))

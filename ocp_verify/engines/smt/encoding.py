@@ -18,6 +18,7 @@ def fold(operator: str, terms: list[str], empty: str) -> str:
 
 def encode(graph: Hypergraph, budget: int) -> str:
     """Build assertions whose models are the coverings that cost at most `budget`."""
+    graph.check_pairs()
     return "\n".join([*_owners(graph), *_order(graph), *_budget(graph, budget)])
 
 

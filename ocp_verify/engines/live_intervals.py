@@ -1,0 +1,63 @@
+"""Interval edges while their labels get covered, without ever listing an edge's labels."""
+
+from collections.abc import Iterable
+from heapq import heapify, heappop, heappush
+
+
+class LiveIntervals:
+    """Each edge is filed under its first uncovered label. Label `size` stands for the end."""
+
+    def __init__(self, size: int, spans: Iterable[tuple[int, int, int]]) -> None:
+        """`spans` holds (start, stop, edge) for each non-empty edge."""
+        self.size = size
+        self.before = list(range(-1, size))
+        """For an uncovered label, the previous uncovered one, or -1."""
+        self._next = list(range(size + 1))
+        self._filed: list[list[tuple[int, int]]] = [[] for _ in range(size + 1)]
+        for start, stop, edge in spans:
+            self._filed[start].append((stop, edge))
+        for heap in self._filed:
+            heapify(heap)
+
+    def first_from(self, label: int) -> int:
+        """Find the first uncovered label at or after this one."""
+        following = self._next
+        while following[label] != label:
+            following[label] = following[following[label]]
+            label = following[label]
+        return label
+
+    def shortest(self, start: int) -> tuple[int, int] | None:
+        """Return (stop, edge) for the shortest residual from `start`; the first edge, if tied."""
+        heap = self._filed[start]
+        if not heap:
+            return None
+        stop, edge = heappop(heap)
+        stop = self.first_from(stop)
+        while heap and heap[0][0] <= stop:  # the same residual now, and so for good
+            edge = min(edge, heappop(heap)[1])
+        heappush(heap, (stop, edge))
+        return stop, edge
+
+    def cover(self, start: int, stop: int) -> list[int]:
+        """Cover from one uncovered label up to another, and return the labels that were new."""
+        covered = []
+        self.before[stop] = self.before[start]
+        label, merged = start, self._filed[stop]
+        while label < stop:
+            heap, self._filed[label] = self._filed[label], []
+            while heap and heap[0][0] <= stop:
+                heappop(heap)
+            if len(heap) > len(merged):
+                heap, merged = merged, heap
+            for entry in heap:
+                heappush(merged, entry)
+            covered.append(label)
+            self._next[label] = label + 1
+            label = self.first_from(label)
+        self._filed[stop] = merged
+        return covered
+
+    def remaining(self) -> list[tuple[int, int, int]]:
+        """List the non-empty residuals as (start, stop, edge). Some repeats are left out."""
+        return [(start, *entry) for start, heap in enumerate(self._filed) for entry in heap]

@@ -1,0 +1,155 @@
+"""`.nmr` distance files. A row `i j ...` with j > i + 3 is an edge over the atoms i + 3 to j."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.hypergraph import Hypergraph
+from ocp_verify.model.instance import Instance
+
+MAX_ATOM = 2_000_000
+MAX_LINES = 5_000_000
+
+# A spreadsheet's error value begins with # too, but it marks a damaged row, not a comment.
+_COMMENT = re.compile(r"^\s*[%!].*|(?:^|\s)//.*|#(?!N/A|NAME\?|[A-Z/0]+!).*")
+_SEPARATOR = re.compile(r"\s*+[^\s,;|]*+\s*+([,;|])")
+_ATOM = re.compile(r"\+?0*([0-9]{1,20})(?:\.00?)?")
+_NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
+
+Pair = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The lines of a file, and for each data line, by its index, the atoms in ascending order."""
+
+    lines: Sequence[str]
+    rows: dict[int, Pair]
+
+
+def edge_name(pair: Pair) -> str | None:
+    """Name a pruning edge. Any other row has no name."""
+    return f"{pair[0]}-{pair[1]}" if pair[1] > pair[0] + 3 else None
+
+
+def parse(text: str) -> Table:
+    """Read the rows. Titles may come before them, but no line among them is ever passed over."""
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the file has more than {MAX_LINES:,} lines, which is the limit")
+    lines = text.split("\n")
+    rows: dict[int, Pair] = {}
+    titles: dict[int, list[str]] = {}
+    widths: dict[int, int] = {}
+    for index, line in enumerate(lines):
+        if not any(fields := _fields(line, index)):
+            continue
+        if not rows and not _NUMBER.fullmatch(fields[0]):
+            titles[index] = fields
+            continue
+        i, j = _atom(fields, 0, index), _atom(fields, 1, index)
+        rows[index] = (i, j) if i < j else (j, i)
+        widths[index] = len(fields)
+    if not rows:
+        found = next((f"line {i + 1} begins with {quote(f[0])}; " for i, f in titles.items()), "")
+        raise InputError(f"{found}the file has no row that begins with two atom numbers")
+    width = _common_width(lines, widths)
+    for index, fields in titles.items():
+        _check_title(fields, width, index)
+    return Table(lines, rows)
+
+
+def _fields(line: str, index: int) -> list[str]:
+    if "#" in line or "/" in line or "%" in line or "!" in line:
+        line = _COMMENT.sub("", line)
+    fields = line.split()
+    if len(fields) > 1 and fields[0].isdigit() and fields[1].isdigit():
+        return fields
+    line = line.lstrip("\ufeff")
+    if not (separator := _SEPARATOR.match(line)):
+        return [field.strip("\"'") for field in line.split()]
+    try:
+        cells = next(csv.reader([line], delimiter=separator[1], skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"line {index + 1}: {error}") from None
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def _atom(fields: list[str], column: int, index: int) -> int:
+    text = fields[column] if column < len(fields) else ""
+    match = _ATOM.fullmatch(text)
+    if match and 1 <= (atom := int(match[1])) <= MAX_ATOM:
+        return atom
+    problem = f"is {quote(text)}" if text else "is missing"
+    raise InputError(
+        f"line {index + 1}: atom {'ij'[column]} {problem}; a row begins with two whole numbers "
+        f"from 1 to {MAX_ATOM:,}, and a comment begins with #"
+    )
+
+
+def _common_width(lines: Sequence[str], widths: dict[int, int]) -> int:
+    """A row of another width may have lost or gained a field, so its atoms cannot be trusted."""
+    [(width, _)] = Counter(widths.values()).most_common(1)
+    for index, found in widths.items():
+        if found < width or (found > width and any(_fields(lines[index], index)[width:])):
+            raise InputError(
+                f"line {index + 1}: this row has {found} columns where the others have {width}, "
+                "so it may be cut short or run together; repair it, or keep only i and j everywhere"
+            )
+    return width
+
+
+def _check_title(fields: list[str], width: int, index: int) -> None:
+    numbers = [bool(_NUMBER.fullmatch(field)) for field in fields[1:4]]
+    begins_like_data = any(character.isdigit() for character in fields[0])
+    if (len(fields) == width and any(numbers)) or (begins_like_data and any(numbers[:1])):
+        _atom(fields, 0, index)
+    names = [field.lower() for field in fields]
+    if {"i", "j"} <= set(names) and len(names) == width and set(names[:2]) != {"i", "j"}:
+        raise InputError(
+            f"line {index + 1}: the header puts i and j after other columns; move them first"
+        )
+
+
+def instance_of(pairs: Iterable[Pair]) -> Instance:
+    """Build the instance: the covered atoms, each required and of weight 1."""
+    edges = {name: pair for pair in pairs if (name := edge_name(pair))}
+    change = [0] * (max((j for _, j in edges.values()), default=0) + 2)
+    for i, j in edges.values():
+        change[i + 3] += 1
+        change[j + 1] -= 1
+    covered = [int(depth > 0) for depth in accumulate(change)]
+    rank = [0, *accumulate(covered)]
+    spans = tuple(range(rank[i + 3], rank[j + 1]) for i, j in edges.values())
+    labels = tuple(str(atom) for atom, inside in enumerate(covered) if inside)
+    graph = Hypergraph((1,) * len(labels), (True,) * len(labels), spans)
+    return Instance.from_graph(graph, labels, tuple(edges))
+
+
+def pairs_of(instance: Instance) -> list[Pair] | None:
+    """Recover the rows, if the instance is exactly what a `.nmr` file of them would give."""
+    matches = [re.fullmatch("([0-9]{1,7})-([0-9]{1,7})", name) for name in instance.edge_names]
+    pairs = [(int(match[1]), int(match[2])) for match in matches if match]
+    if not pairs or not all(1 <= atom <= MAX_ATOM for pair in pairs for atom in pair):
+        return None
+    return pairs if instance_of(pairs) == instance.with_budget(None) else None
+
+
+def dumps(pairs: Iterable[Pair]) -> str:
+    """Write rows of all eight columns, with stand-ins in those that OCP does not use."""
+    return "".join(f"{i:4} {j:4} 1 1 X X XXX XXX\n" for i, j in pairs)
+
+
+def reordered(table: Table, order: Sequence[str]) -> str:
+    """Write the same lines: the pruning edges of `order` after all else, the unused ones last."""
+    place = {name: step for step, name in enumerate(order)}
+
+    def position(index: int) -> int:
+        name = edge_name(table.rows[index]) if index in table.rows else None
+        return -1 if name is None else place.get(name, len(place))
+
+    kept = (index for index, line in enumerate(table.lines) if line.strip())
+    return "".join(table.lines[index] + "\n" for index in sorted(kept, key=position))
