@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ocp_verify.cli import audit, check, convert, solve, verify
+from ocp_verify.cli import audit, check, convert, crosscheck, solve, verify
 from ocp_verify.cli.common import Exit, complain, say
 from ocp_verify.model.errors import EngineError, InputError, LimitError
 
@@ -25,6 +25,8 @@ app.command()(check.check)
 app.command()(audit.audit)
 # A negative item should be refused as an item, not as an unknown option.
 app.command(context_settings={"ignore_unknown_options": True})(convert.reduce)
+app.command()(convert.export)
+app.command()(crosscheck.crosscheck)
 
 
 def _show_version(wanted: bool) -> None:

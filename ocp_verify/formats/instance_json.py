@@ -79,8 +79,9 @@ def _settle_code_page(text: str, data: dict[str, Any]) -> None:
 
 
 def _not_utf8(text: str, position: int) -> str:
+    byte = ord(text[position]) & 0xFF
     return (
-        f"line {line_at(text, position)}: the byte 0x{ord(text[position]) & 0xFF:02X} is not UTF-8; "
+        f"line {line_at(text, position)}: the byte 0x{byte:02X} is not UTF-8; "
         "save the file as UTF-8, or give its code page, as in --encoding cp1252"
     )
 

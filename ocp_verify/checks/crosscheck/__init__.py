@@ -1,0 +1,1 @@
+"""Test another solver against exact answers."""

@@ -1,0 +1,161 @@
+"""Read what an OCP solver says: JSON, competition lines, or whatever two patterns match."""
+
+import json
+import re
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from ocp_verify.model.costs import MAX_DIGITS, parse_sum
+from ocp_verify.model.errors import InputError, quote
+
+STATUSES = ("optimal", "feasible", "infeasible", "yes", "no", "unknown")
+_S_LINES = {
+    "OPTIMUM FOUND": "optimal",
+    "SATISFIABLE": "yes",
+    "UNSATISFIABLE": "no",
+    "UNKNOWN": "unknown",
+}
+_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|[^\s,;\[\]()]+')
+
+
+class UnreadableError(Exception):
+    """The output is no answer."""
+
+
+@dataclass(frozen=True)
+class Said:
+    """A solver's answer. A cost printed as a float is kept at its exact value."""
+
+    status: str
+    cost: Fraction | None = None
+    order: tuple[str, ...] | None = None
+    lower_bound: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class Patterns:
+    cost: re.Pattern[str] | None = None
+    order: re.Pattern[str] | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.cost or self.order)
+
+
+def compile_pattern(option: str, text: str | None) -> re.Pattern[str] | None:
+    try:
+        pattern = None if text is None else re.compile(text, re.MULTILINE)
+    except re.error as error:
+        raise InputError(f"{option} {quote(text)}: not a regular expression: {error}") from None
+    if pattern and pattern.groups != 1:
+        raise InputError(f"{option} {quote(text)}: it needs one group, and has {pattern.groups}")
+    return pattern
+
+
+def read_output(
+    output: str, patterns: Patterns, names: Collection[str], rows: Sequence[str | None]
+) -> Said:
+    if patterns:
+        fields = _by_patterns(output, patterns)
+    else:
+        fields = _json_object(output) or _competition_lines(output, names)
+    return said_of(fields, names, rows)
+
+
+def said_of(
+    fields: Mapping[str, object], names: Collection[str], rows: Sequence[str | None]
+) -> Said:
+    """Validate an answer shaped like the output of `solve --json` or `decide --json`."""
+    status = fields.get("status", fields.get("answer"))
+    if not isinstance(status, str) or status.lower() not in STATUSES:
+        raise UnreadableError(f"the status is {quote(status)}, not one of {', '.join(STATUSES)}")
+    status = status.lower()
+    if status in ("infeasible", "no", "unknown"):
+        return Said(status)
+    order = _edges(fields.get("order"), names, rows)
+    return Said(status, _number(fields.get("cost")), order, _number(fields.get("lower_bound")))
+
+
+def _by_patterns(output: str, patterns: Patterns) -> dict[str, object]:
+    fields: dict[str, object] = {"status": "optimal"}
+    for key, pattern in (("cost", patterns.cost), ("order", patterns.order)):
+        if pattern:
+            if not (found := pattern.findall(output)):
+                raise UnreadableError(f"--{key}-pattern matches nothing in the output")
+            fields[key] = found[-1]
+    return fields
+
+
+def _json_object(output: str) -> dict[str, object] | None:
+    """Find the last object with a status that begins a line. Log lines may surround it."""
+    decoder = json.JSONDecoder(parse_float=Decimal, parse_int=Decimal)
+    for opening in list(re.finditer(r"^[ \t]*(\{)", output, re.MULTILINE))[:-100:-1]:
+        with suppress(ValueError, ArithmeticError, RecursionError):
+            found, _ = decoder.raw_decode(output, opening.start(1))
+            if "status" in found or "answer" in found:
+                return dict(found)
+    return None
+
+
+def tagged_lines(output: str, tag: str) -> list[str]:
+    """Return what follows the tag on each competition line that has it."""
+    return [rest.strip() for rest in re.findall(rf"^{tag}(?=\s|$)(.*)", output, re.MULTILINE)]
+
+
+def _competition_lines(output: str, names: Collection[str]) -> dict[str, object]:
+    statuses, costs, values = (tagged_lines(output, tag) for tag in "sov")
+    if len(set(statuses)) != 1:
+        raise UnreadableError(
+            'the "s" lines contradict each other'
+            if statuses
+            else 'expected a JSON object with "status", or an "s" line; for any other output, '
+            "use --cost-pattern and --order-pattern"
+        )
+    order = _words(" ".join(values)) if values else None
+    if order and order[-1] == "0" and "0" not in names:  # the terminator that DIMACS uses
+        order.pop()
+    status = _S_LINES.get(statuses[0], statuses[0])
+    return {"status": status, "cost": costs[-1] if costs else None, "order": order}
+
+
+def _words(text: str) -> list[str]:
+    try:
+        return [json.loads(w) if w[0] == '"' else w.strip("'") for w in _WORD.findall(text)]
+    except ValueError:
+        raise UnreadableError(f"the order {quote(text)} has a broken quotation") from None
+
+
+def _number(value: object) -> Fraction | None:
+    if value is None:
+        return None
+    if isinstance(value, int) and not isinstance(value, bool):
+        return Fraction(value)
+    if isinstance(value, str):
+        with suppress(InputError):
+            return Fraction(parse_sum(value))
+    if isinstance(value, str | float | Decimal):
+        with suppress(ArithmeticError):
+            number = Decimal(value)
+            if number.is_finite() and abs(number.adjusted()) <= MAX_DIGITS:
+                return Fraction(number)
+    raise UnreadableError(f"the cost {quote(value)} is not a finite number")
+
+
+def _edges(
+    order: object, names: Collection[str], rows: Sequence[str | None]
+) -> tuple[str, ...] | None:
+    """Read edge names or, failing that, row numbers from 1. A word that is neither is kept."""
+    if order is None:
+        return None
+    entries = _words(order) if isinstance(order, str) else order
+    if not isinstance(entries, list | tuple):
+        raise UnreadableError(f"the order {quote(order)} is not a list")
+    words = tuple(map(str, entries))
+    if all(isinstance(entry, str) and entry in names for entry in entries):
+        return words
+    numbered = {str(number): name for number, name in enumerate(rows, 1)}
+    if not all(word.isdigit() for word in words):
+        return words
+    return tuple(name for word in words if (name := numbered.get(word, word)) is not None)

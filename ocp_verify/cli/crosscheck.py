@@ -1,0 +1,84 @@
+"""The `crosscheck` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from ocp_verify.checks.crosscheck.families import FAMILIES
+from ocp_verify.cli.common import Encoding, Jobs, Json, leave_check, progress_bar, say, say_json
+
+
+def crosscheck(
+    solver: Annotated[str, Option(metavar="COMMAND", help="The solver, with {} for the file.")],
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="[FILE...]", help="Default: generated cases.")
+    ] = None,
+    format: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="json, nmr, dimacs or smtlib. Default: the file's own, or json."
+        ),
+    ] = None,
+    families: Annotated[
+        list[str] | None,
+        Option("--family", "--families", metavar="NAMES", help=f"Any of {', '.join(FAMILIES)}."),
+    ] = None,
+    count: Annotated[int, Option(metavar="N", help="How many cases to generate.")] = 200,
+    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same cases.")] = 0,
+    max_edges: Annotated[int, Option(metavar="N", help="The size of generated cases.")] = 8,
+    decide: Annotated[bool, Option("--decide", help="Add budgets: ask yes or no.")] = False,
+    heuristic: Annotated[bool, Option("--heuristic", help="Accept suboptimal answers.")] = False,
+    cost_pattern: Annotated[
+        str | None, Option(metavar="REGEX", help="Its group is the cost.")
+    ] = None,
+    order_pattern: Annotated[
+        str | None, Option(metavar="REGEX", help="Its group is the order.")
+    ] = None,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="A hard limit for each run.")] = 5,
+    memory: Annotated[int, Option(metavar="MIB", help="The memory that a run may use.")] = 2048,
+    max_output: Annotated[int, Option(metavar="MIB", help="How much a run may print.")] = 16,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where faults are saved. Default: a temporary folder."),
+    ] = None,
+    jobs: Jobs = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Test another solver against exact answers, and shrink what it gets wrong.
+
+    \b
+    Examples:
+      ocp-verify crosscheck --solver './my-solver {}'
+      ocp-verify crosscheck --solver 'cadical {}' --format dimacs
+    """
+    from ocp_verify.checks.crosscheck import run
+    from ocp_verify.checks.crosscheck.launch import Limits
+    from ocp_verify.report import crosscheck_text
+
+    request = run.Request(
+        solver,
+        files or (),
+        format,
+        [name.strip() for name in ",".join(families or FAMILIES).split(",")],
+        count=count,
+        seed=seed,
+        max_edges=max_edges,
+        decide=decide,
+        heuristic=heuristic,
+        cost_pattern=cost_pattern,
+        order_pattern=order_pattern,
+        limits=Limits(timeout, memory, max_output),
+        jobs=jobs,
+        encoding=encoding,
+        out=out,
+    )
+    with progress_bar(None if files else count) as show:
+        report = run.crosscheck(request, show)
+    if as_json:
+        say_json(crosscheck_text.as_json(report))
+    else:
+        say(crosscheck_text.summary(report))
+    leave_check(failed=bool(report.faults), ok=report.ok)

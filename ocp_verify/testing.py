@@ -1,0 +1,104 @@
+"""Test a Python solver in your own pytest suite. Needs Hypothesis: the extra `testing`.
+
+@given(instances())
+def test_my_solver(instance):
+    assert_solves(my_solver, instance)
+"""
+
+from collections.abc import Callable, Mapping
+from random import Random
+
+from hypothesis import strategies as st
+
+from ocp_verify.checks.crosscheck.cases import exact_solution
+from ocp_verify.checks.crosscheck.families import BOUNDARIES, build, traps
+from ocp_verify.checks.crosscheck.judge import Verdict, judge
+from ocp_verify.checks.crosscheck.reading import UnreadableError, said_of
+from ocp_verify.engines.answers import Decision, Solution
+from ocp_verify.model.errors import LimitError
+from ocp_verify.model.instance import Instance
+
+__all__ = ["assert_solves", "greedy_traps", "instances", "interval_instances", "weights"]
+
+
+def weights(*, large: bool = True) -> st.SearchStrategy[int]:
+    """Small weights and, with `large`, those whose costs are near 2^31, 2^53, 2^63 and 2^64."""
+    near = [bits + step for bits in BOUNDARIES for step in (-1, 0)]
+    return st.integers(1, 8) | st.sampled_from(near) if large else st.integers(1, 8)
+
+
+@st.composite
+def instances(
+    draw: st.DrawFn,
+    *,
+    max_labels: int = 7,
+    max_edges: int = 6,
+    optional: bool = True,
+    weight: st.SearchStrategy[int] | None = None,
+) -> Instance:
+    """Feasible set systems, with empty and repeated edges and, by default, optional labels."""
+    labels = st.lists(st.integers(0, max_labels - 1), unique=True, max_size=4)
+    edges = draw(st.lists(labels, min_size=1, max_size=max_edges))
+    held = sorted({label for edge in edges for label in edge})
+    required = [label for label in held if not (optional and draw(st.booleans()))]
+    return build(
+        [draw(weights() if weight is None else weight) for _ in range(max_labels)], edges, required
+    )
+
+
+@st.composite
+def interval_instances(
+    draw: st.DrawFn,
+    *,
+    max_labels: int = 9,
+    max_edges: int = 6,
+    weight: st.SearchStrategy[int] | None = None,
+) -> Instance:
+    """Intervals in the order of the labels, all of which are required: the shape of a protein."""
+    ends = st.tuples(st.integers(0, max_labels - 1), st.integers(0, max_labels - 1))
+    pairs = draw(st.lists(ends, min_size=1, max_size=max_edges))
+    spans = [range(min(pair), max(pair) + 1) for pair in pairs]
+    return build([draw(weights() if weight is None else weight) for _ in range(max_labels)], spans)
+
+
+def greedy_traps() -> st.SearchStrategy[Instance]:
+    """Intervals of 3 or 4 edges on which greedy is not optimal. Random ones seldom are."""
+    return st.integers(0, 1 << 16).map(lambda seed: next(traps(Random(seed), 4)))
+
+
+def assert_solves(
+    solver: Callable[[Instance], object], instance: Instance, *, heuristic: bool = False
+) -> None:
+    """Call `solver(instance)`, and raise `AssertionError` unless its answer is right.
+
+    It may return an order, a cost, a pair (cost, order), None for infeasible, a `Solution`, or
+    a dict shaped like the output of `solve --json`. An answer of unknown does not pass.
+    """
+    __tracebackhide__ = True
+    exact = exact_solution(instance)
+    if exact.status == "unknown":
+        raise LimitError(str(exact.reason))
+    fields = _fields(solver(instance))
+    try:
+        said = said_of(fields, instance.edge_numbers, instance.edge_names)
+        verdict = judge(instance, exact.cost, said, heuristic=heuristic)
+    except UnreadableError as error:
+        verdict = Verdict("unreadable_output", str(error))
+    if verdict.kind != "right":
+        reason = verdict.reason or "it says unknown"
+        raise AssertionError(f"{verdict.kind}: {reason}\n{instance!r}\nbest order: {exact.order}")
+
+
+def _fields(answer: object) -> Mapping[str, object]:
+    match answer:
+        case None:
+            return {"status": "infeasible"}
+        case Solution() | Decision():
+            return vars(answer)
+        case Mapping():
+            return {"status": "optimal", **answer} if "answer" not in answer else answer
+        case (cost, [*order]):
+            return {"status": "optimal", "cost": cost, "order": order}
+        case [*order]:
+            return {"status": "optimal", "order": order}
+    return {"status": "optimal", "cost": answer}
