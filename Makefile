@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: .venv/run.stamp
 	$(BIN)/ocp-verify verify
@@ -14,6 +14,9 @@ lint: .venv/lint.stamp .venv/test.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: .venv/bench.stamp
+	$(BIN)/python benchmarks/run.py $(ARGS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
