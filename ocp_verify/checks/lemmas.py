@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pysat.card import CardEnc
 
 from ocp_verify.engines.answers import recost
+from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.engine import Session
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import EngineError
@@ -33,7 +34,7 @@ def broken_by(instance: Instance, m: int, order: Sequence[str]) -> set[int]:
 
 def violations(instance: Instance, m: int, budget: int) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Yield each lemma that some covering within `budget` breaks, with such a covering."""
-    session = Session(instance.graph, budget)
+    session = Session(encode(instance.graph, budget, ["counts"]))
     for lemma, selector in _negations(session, instance, m).items():
         if (found := session.find([selector])) is not None:
             order, _ = recost(instance, found, budget)

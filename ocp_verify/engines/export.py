@@ -23,8 +23,7 @@ def dimacs(instance: Instance, origin: str) -> str:
 def opb(instance: Instance, origin: str) -> str:
     """The same clauses, with one pseudo-Boolean constraint in place of the adder."""
     budget = budget_of(instance)
-    encoding = sat.Encoding(instance.graph, budget)
-    encoding.order_edges()
+    encoding = sat.encode(instance.graph, budget, ["order"])
     columns = encoding.terms()
     formula = encoding.formula
     rows = []

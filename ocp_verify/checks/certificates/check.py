@@ -9,7 +9,7 @@ from ocp_verify.checks.certificates import layout
 from ocp_verify.checks.certificates.drat import proof_fault
 from ocp_verify.checks.certificates.layout import field, proof_names
 from ocp_verify.checks.certificates.make import CONTRADICTED, Claim, refutations
-from ocp_verify.engines.sat.encoding import encode
+from ocp_verify.engines.sat.encoding import EXACT_LAYERS, encode
 from ocp_verify.engines.simplify import simplify
 from ocp_verify.formats.files import naming
 from ocp_verify.formats.loading import load
@@ -90,7 +90,13 @@ def _check_proofs(folder: Path, claim: Claim, proofs: list[object]) -> None:
         if part is None:
             raise InvalidError(f"{formula_name} is about no part of this instance, or repeats one")
         bound = parse_budget(field(entry, "bound", str))
-        formula = encode(part.graph, bound).formula.dimacs()
+        layers = field(entry, "layers", list)
+        allowed = [*EXACT_LAYERS, *["symmetry"] * (not claim.raw)]
+        if any(layer not in allowed or layers.count(layer) > 1 for layer in layers):
+            raise InvalidError(
+                f"{formula_name} may have each of the layers {', '.join(allowed)} once"
+            )
+        formula = encode(part.graph, bound, layers).formula.dimacs()
         pairs = zip_longest(_rows(_read(folder / formula_name)), _rows(formula))
         for row, (stored, rebuilt) in enumerate(pairs):
             if stored != rebuilt:

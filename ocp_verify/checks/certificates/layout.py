@@ -12,7 +12,7 @@ from ocp_verify.model.errors import InputError, quote
 FORMAT = "ocp-certificate/1"
 MANIFEST = "certificate.json"
 
-ENCODING = 1
+ENCODING = 2
 """Raise this whenever the simplifications or the clauses of a certificate's formula change."""
 
 Files = Mapping[str, str]

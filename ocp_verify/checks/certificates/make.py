@@ -1,12 +1,13 @@
 """Turn an answer, from any engine, into the files of a certificate."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 from ocp_verify.checks.certificates.layout import ENCODING, FORMAT, MANIFEST, Files, proof_names
 from ocp_verify.engines.answers import Decision, Solution
+from ocp_verify.engines.sat.encoding import Layer, encode
 from ocp_verify.engines.search import Search
 from ocp_verify.engines.simplify import simplify
 from ocp_verify.formats import instance_json, nmr
@@ -53,12 +54,16 @@ class Refutation:
 
     part: int
     bound: int
+    layers: Sequence[Layer]
     formula: str
     proof: str
 
 
 def refutations(instance: Instance, budget: int, *, raw: bool) -> Iterator[Refutation]:
-    """Prove bounds on the parts that, with the forced steps, add up to more than `budget`."""
+    """Prove bounds on the parts that, with the forced steps, add up to more than `budget`.
+
+    The pricing argument is left out: it would have to be trusted, so the solver does the counting.
+    """
     from ocp_verify.engines.sat.engine import Session
 
     simplified = simplify(instance.graph, raw=raw)
@@ -73,10 +78,11 @@ def refutations(instance: Instance, budget: int, *, raw: bool) -> Iterator[Refut
             for _ in part.descend(left):
                 pass
             bound = min(part.upper - 1, left)
-        session = Session(part.graph, bound, proof=True)
+        session = Session(encode(part.graph, bound, ["counts"]), symmetry=not raw, proof=True)
         if session.find() is not None:
             raise EngineError(CONTRADICTED)
-        yield Refutation(index, bound, session.encoding.formula.dimacs(), session.proof())
+        encoding = session.encoding
+        yield Refutation(index, bound, encoding.layers, encoding.formula.dimacs(), session.proof())
         left -= bound + 1
 
 
@@ -92,7 +98,10 @@ def certify(claim: Claim) -> Iterator[Files]:
         "order": claim.order,
         "raw": claim.raw,
         "encoding": ENCODING,
-        "proofs": [{"part": proof.part, "bound": exact(proof.bound)} for proof in proofs],
+        "proofs": [
+            {"part": proof.part, "bound": exact(proof.bound), "layers": proof.layers}
+            for proof in proofs
+        ],
         **claim.extra,
     }
     files = {MANIFEST: json.dumps(manifest, indent=2) + "\n"}

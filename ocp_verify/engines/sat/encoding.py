@@ -1,36 +1,71 @@
 """The SAT encoding of OCP, under the names and in the order of encodings/sat.md."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import Literal
 
 from ocp_verify.engines.sat.formula import TRUE, Formula
+from ocp_verify.engines.sat.pricing import Priced
+from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 MAX_COUNT = 16
 """Cardinality bounds above this cost more clauses than they save conflicts."""
 
 
-class Encoding:
-    """Owners and residual weights. The budget and the order are added by their own methods."""
+Layer = Literal["counts", "sum", "order", "symmetry"]
+EXACT_LAYERS: tuple[Layer, ...] = ("counts", "sum", "order")
 
-    def __init__(self, graph: Hypergraph, budget: int) -> None:
-        self.graph = graph
+
+class Encoding:
+    """Owners, to which layers of constraints are added one by one."""
+
+    def __init__(self, graph: Hypergraph, budget: int, priced: Priced | None = None) -> None:
+        self.graph, self.budget = graph, budget
+        self.layers: list[Layer] = []
         self.formula = Formula()
         self.used = self.formula.block(len(graph.edges))
-        self.owns = self._assign_owners()
+        self.owns = self._assign_owners(priced.whole if priced else frozenset())
         self.weighs = [self._weigh(edge, budget) for edge in range(len(graph.edges))]
         self._counters: dict[int, list[int]] = {}
         self._digits: dict[int, int] | None = None
+        self.tighten(budget, priced)
 
-    def _assign_owners(self) -> list[dict[int, int]]:
+    def add(self, layer: Layer) -> None:
+        self.layers.append(layer)
+        {
+            "counts": self._bound_counts,
+            "sum": self._bound_sum,
+            "order": self._order_edges,
+            "symmetry": self._break_symmetry,
+        }[layer]()
+
+    def tighten(self, budget: int, priced: Priced | None = None) -> None:
+        """Lower the budget, keeping the counters and the adder."""
+        self.budget = budget
+        if "counts" in self.layers:
+            self._bound_counts()
+        if "sum" in self.layers:
+            self._bound_sum()
+        if priced:
+            self.formula.clauses += [(-self.used[edge],) for edge in sorted(priced.unused)]
+            for edge in sorted(priced.whole):
+                used, owns = self.used[edge], self.owns[edge].items()
+                required = [x for s, x in owns if x != used and self.graph.required[s]]
+                self.formula.clauses += [(-used, x) for x in required]
+
+    def _assign_owners(self, whole: frozenset[int]) -> list[dict[int, int]]:
         graph, formula, used = self.graph, self.formula, self.used
+        alone = [len(edges) == 1 for edges in graph.holders]
         owns = []
         for edge, labels in enumerate(graph.edges):
             # A label in one edge, or an edge's one label, is owned exactly when the edge is used.
             row = {
-                s: used[edge] if len(labels) == 1 or len(graph.holders[s]) == 1 else formula.new()
+                s: used[edge]
+                if len(labels) == 1 or alone[s] or (edge in whole and graph.required[s])
+                else formula.new()
                 for s in labels
             }
             owns.append(row)
@@ -73,37 +108,53 @@ class Encoding:
         formula.clauses += [(-more, less) for less, more in pairwise(weighs.values())]
         return weighs
 
-    def bound_counts(self, budget: int) -> None:
-        """At most budget >> k residuals weigh k or more. Redundant, but it propagates."""
-        for k in sorted({u for weighs in self.weighs for u in weighs}):
-            if budget.bit_length() - k > MAX_COUNT.bit_length() or budget >> k > MAX_COUNT:
-                continue
-            most = budget >> k
+    def _counted_weights(self) -> list[int]:
+        """List the weights so near the top that only a few steps can reach them."""
+        least = max(self.budget.bit_length() - MAX_COUNT.bit_length(), 0)
+        weights = {k for weighs in self.weighs for k in weighs if k >= least}
+        return sorted(k for k in weights if self.budget >> k <= MAX_COUNT)
+
+    def _counter(self, k: int) -> list[int]:
+        """Count in unary the residuals that weigh k or more."""
+        if k not in self._counters:
             reaching = (next((x for u, x in row.items() if u >= k), 0) for row in self.weighs)
             heavy = [literal for literal in reaching if literal]
-            if len(heavy) > most:
-                if k not in self._counters:
-                    self._counters[k] = self.formula.count(heavy, most + 1)
-                self.formula.add(-self._counters[k][most])
+            self._counters[k] = self.formula.count(heavy, (self.budget >> k) + 1)
+        return self._counters[k]
+
+    def _bound_counts(self) -> None:
+        """At most budget >> k residuals weigh k or more."""
+        for k in self._counted_weights():
+            most = self.budget >> k
+            self.formula.clauses += [(-x,) for x in self._counter(k)[most : most + 1]]
 
     def terms(self) -> dict[int, list[int]]:
-        """For each k, literals worth 2^k. An edge's is forced when k is its greatest weight."""
-        columns = defaultdict(list)
+        """For each k, literals worth 2^k, which add up to at least the cost.
+
+        A counted step pays for its lowest counted weight, and for each rise from there to its own.
+        Any other step pays once, for the greatest weight it reaches.
+        """
+        columns: dict[int, list[int]] = defaultdict(list)
+        counted = self._counted_weights() if "counts" in self.layers else []
+        for place, k in enumerate(counted):
+            for column in range(counted[place - 1], k) if place else [k]:
+                columns[column] += self._counter(k)[: self.budget >> k]
         for weighs in self.weighs:
             for (k, reached), (_, beyond) in pairwise([*weighs.items(), (0, -TRUE)]):
-                pays = reached if beyond == -TRUE else self.formula.new()
-                if pays != reached:
-                    self.formula.add(-reached, beyond, pays)
-                columns[k].append(pays)
+                if not counted or k < counted[0]:
+                    pays = reached if beyond == -TRUE else self.formula.new()
+                    if pays != reached:
+                        self.formula.add(-reached, beyond, pays)
+                    columns[k].append(pays)
         return columns
 
-    def bound_sum(self, budget: int) -> None:
+    def _bound_sum(self) -> None:
         """The exact budget: an adder over the terms, built once, and a comparator."""
         if self._digits is None:
             self._digits = self.formula.add_up(self.terms())
-        self.formula.at_most_constant(self._digits, budget)
+        self.formula.at_most_constant(self._digits, self.budget)
 
-    def order_edges(self) -> None:
+    def _order_edges(self) -> None:
         """Time stamps: a label's owner comes before every other used edge that holds the label."""
         formula = self.formula
         width = max(len(self.graph.edges) - 1, 1).bit_length()
@@ -118,6 +169,19 @@ class Encoding:
                     if owned != self.used[edge]:
                         formula.less_than((self.used[edge], -owned), covered_at, time[edge])
 
+    def _break_symmetry(self) -> None:
+        """The used edges are lexicographically no less than their image under each swap."""
+        for swap in swaps(self.graph):
+            level = TRUE  # holds while the two have been equal so far
+            for edge, image in swap:
+                x, y, following = self.used[edge], self.used[image], self.formula.new()
+                self.formula.clauses += [
+                    (-level, x, -y),
+                    (-level, x, following),
+                    (-level, -y, following),
+                ]
+                level = following
+
     def decode(self, true: Collection[int]) -> Order | None:
         """Order the used edges so that owners come first. None if their claims form a cycle."""
         used = [edge for edge, literal in enumerate(self.used) if literal in true]
@@ -129,10 +193,9 @@ class Encoding:
             return None
 
 
-def encode(graph: Hypergraph, budget: int) -> Encoding:
-    """Build a formula whose models are the coverings that cost at most `budget`."""
+def encode(graph: Hypergraph, budget: int, layers: Iterable[Layer] = EXACT_LAYERS) -> Encoding:
+    """Build a formula whose models, by default, are the coverings that cost at most `budget`."""
     encoding = Encoding(graph, budget)
-    encoding.bound_counts(budget)
-    encoding.bound_sum(budget)
-    encoding.order_edges()
+    for layer in layers:
+        encoding.add(layer)
     return encoding

@@ -1,26 +1,72 @@
-"""Put the bit-vector encoding to Z3."""
+"""Put the bit-vector encoding to Z3, adding each layer only once a model shows the need for it."""
+
+import re
+from collections.abc import Iterable
+from graphlib import CycleError, TopologicalSorter
 
 import z3
 
-from ocp_verify.engines.smt.encoding import encode
+from ocp_verify.engines.smt.encoding import Script
+from ocp_verify.model.costs import step_cost
+from ocp_verify.model.covering import residuals
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
+
+_OWNED = re.compile(r"\(define-fun\s+owns_(\d+)_(\d+)\s+\(\)\s+Bool\s+true\)")
 
 
 class SmtEngine:
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
-        self._graph = graph
+        self._graph, self._raw = graph, raw
+        self._built_for: int | None = None
 
     def within(self, budget: int) -> Order | None:
-        solver = z3.SolverFor("QF_BV")
-        solver.from_string(encode(self._graph, budget))
-        verdict = solver.check()
-        if verdict == z3.unsat:
+        if self._built_for is None or 2 * budget <= self._built_for:
+            self._build(budget)
+        self._assert(self._script.counts(budget))
+        if "total" in self._layers:
+            self._assert(self._script.bound(budget))
+        while (verdict := self._solver.check()) == z3.sat:
+            order = self._decode()
+            if order is None:
+                self._add("order", self._script.order())
+                continue
+            steps = residuals(self._graph, order)
+            weights = [sum(self._graph.weights[label] for label in new) for new in steps]
+            if sum(map(step_cost, weights)) <= budget:
+                return order
+            if "cut" not in self._layers:
+                self._add("cut", self._script.lighter_than(weights))
+            else:
+                self._add("total", [*self._script.total(), *self._script.bound(budget)])
+        if verdict != z3.unsat:
+            raise EngineError(f"Z3 gave up: {self._solver.reason_unknown()}")
+        return None
+
+    def _build(self, budget: int) -> None:
+        self._built_for, self._script = budget, Script(self._graph, budget)
+        # QF_FD starts faster. QF_BV counts better, which matters when no symmetry is broken.
+        self._solver = z3.SolverFor("QF_BV" if self._raw else "QF_FD")
+        self._layers: set[str] = set()
+        self._assert([*self._script.owners(), *self._script.one_owner(), *self._script.weights()])
+        if not self._raw:
+            self._assert(self._script.symmetry())
+
+    def _add(self, layer: str, lines: Iterable[str]) -> None:
+        if layer in self._layers:
+            raise EngineError(f"a model from Z3 breaks the {layer} constraints")
+        self._layers.add(layer)
+        self._assert(lines)
+
+    def _assert(self, lines: Iterable[str]) -> None:
+        self._solver.from_string("\n".join(lines))
+
+    def _decode(self) -> Order | None:
+        """Put each label's owner before the other used edges that hold it, if that can be done."""
+        owner = {int(s): int(e) for s, e in _OWNED.findall(self._solver.model().sexpr())}
+        edges = self._graph.edges
+        earlier = {e: sorted({owner[s] for s in edges[e]} - {e}) for e in sorted({*owner.values()})}
+        try:
+            return list(TopologicalSorter(earlier).static_order())
+        except CycleError:
             return None
-        if verdict != z3.sat:
-            raise EngineError(f"Z3 gave up: {solver.reason_unknown()}")
-        model = solver.model()
-        edges = range(len(self._graph.edges))
-        width = max(len(edges), 1).bit_length()
-        used = [e for e in edges if z3.is_true(model.eval(z3.Bool(f"used_{e}")))]
-        return sorted(used, key=lambda e: model.eval(z3.BitVec(f"time_{e}", width), True).as_long())

@@ -1,0 +1,68 @@
+"""Find required labels that can trade places without changing the instance.
+
+A swap maps coverings to coverings of the same cost. Among all coverings within a budget, the
+one whose vector of used edges is lexicographically greatest is therefore at least as great as
+its image under every swap, and an engine may insist on that (Crawford et al., 1996).
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from ocp_verify.engines.groups import groups, shape_of
+from ocp_verify.model.hypergraph import Hypergraph
+
+Swap = list[tuple[int, int]]
+"""(edge, its image), by ascending edge, for the moved edges that hold a required label."""
+
+MAX_GROUP = 16
+"""Labels in a larger group are left alone, as each test would describe the whole group again."""
+
+
+def swaps(graph: Hypergraph) -> list[Swap]:
+    """Try each required label against the next one of the same weight and degree."""
+    alike = defaultdict(list)
+    for label, required in enumerate(graph.required):
+        if required:
+            alike[graph.weights[label], graph.degrees[label]].append(label)
+    pairs = [pair for labels in alike.values() for pair in pairwise(labels)]
+    if not pairs:
+        return []
+    index = _Groups(graph)
+    found = (index.edge_images(a, b) for a, b in pairs)
+    return [_compared(graph, images) for images in found if images]
+
+
+def _compared(graph: Hypergraph, images: dict[int, int]) -> Swap:
+    # The second half of a 2-cycle is only reached when the first half was equal.
+    return [
+        (edge, image)
+        for edge, image in sorted(images.items())
+        if (edge < image or images[image] != edge)
+        and any(graph.required[label] for label in graph.edges[edge])
+    ]
+
+
+class _Groups:
+    def __init__(self, graph: Hypergraph) -> None:
+        self._graph = graph
+        self._groups = groups(dict(enumerate(graph.edges)), graph.required)
+        self._group_of = {edge: n for n, group in enumerate(self._groups) for edge in group}
+        self._by_shape = {}
+        for group in self._groups:
+            shape, places = shape_of([graph.edges[e] for e in group], graph.weights, graph.required)
+            self._by_shape[shape] = [group[place] for place in places]
+
+    def edge_images(self, a: int, b: int) -> dict[int, int] | None:
+        """Extend the exchange of two labels to a permutation of the edges, if there is one."""
+        graph, other = self._graph, {a: b, b: a}
+        images: dict[int, int] = {}
+        for number in {self._group_of[edge] for s in (a, b) for edge in graph.holders[s]}:
+            group = self._groups[number]
+            if len(group) > MAX_GROUP:
+                return None
+            swapped = [sorted([other.get(s, s) for s in graph.edges[edge]]) for edge in group]
+            shape, places = shape_of(swapped, graph.weights, graph.required)
+            if shape not in self._by_shape:
+                return None
+            images.update(zip([group[p] for p in places], self._by_shape[shape], strict=True))
+        return images if set(images) == set(images.values()) else None
