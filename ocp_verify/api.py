@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ocp_verify.checks.certificates import layout
 from ocp_verify.checks.certificates.attach import Answer, attach
-from ocp_verify.checks.sweep.folder import with_saved_counterexample
 from ocp_verify.checks.sweep.results import Plan, SweepResult
 from ocp_verify.checks.sweep.run import Progress, sweep
 from ocp_verify.engines.answers import Decision, Solution
@@ -89,20 +88,38 @@ def verify(
     certify: bool = False,
     out: PathLike | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     timeout: float | None = None,
+    max_time: float | None = None,
     progress: Progress | None = None,
 ) -> SweepResult:
     """Check the reduction on every 3-Partition instance with m and B up to the bounds.
 
-    `reduction` is a built-in name, "FILE.py:FUNCTION" or a function. `timeout` is for each
-    instance, and `progress` is called with the counts after each.
+    `reduction` is a built-in name, "FILE.py:FUNCTION" or a function. With `out`, results are
+    stored and reused. `timeout` is for each instance and `max_time` for the whole run.
+    `progress` is called with the counts after each instance.
     """
     if certify and out is None:
         raise InputError("--certify needs a folder for the certificates; give one with --out")
     plan = Plan(_engine_names(engine), choose(reduction), raw, lemmas, certify)
-    folder = None if out is None else Path(out)
-    result = sweep(plan, max_m, max_b, jobs=jobs, timeout=timeout, out=folder, progress=progress)
-    return with_saved_counterexample(result, folder) if folder else result
+
+    def publish(result: SweepResult) -> None:
+        from ocp_verify.report.page import write_report
+
+        write_report(result, Path(out or ""))
+
+    return sweep(
+        plan,
+        max_m,
+        max_b,
+        jobs=jobs,
+        scheduler=scheduler,
+        timeout=timeout,
+        max_time=max_time,
+        out=None if out is None else Path(out),
+        progress=progress,
+        publish=publish,
+    )
 
 
 def _engine_names(engine: str | Iterable[str]) -> tuple[str, ...]:

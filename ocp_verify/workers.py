@@ -29,7 +29,7 @@ Function = Callable[[Task], Iterator[Value]]
 
 _BOOT = "import sys; sys.path[:] = sys.argv[3:]; from ocp_verify.workers import serve; serve()"
 _START_SECONDS = 120
-_LONGEST_WAIT = 3600
+_LONGEST_WAIT = 0.25
 
 
 @dataclass(frozen=True)
@@ -92,12 +92,18 @@ class _Worker:
         )
         theirs.close()
         os.close(lifeline)
-        self.alive = True
+        self.alive, self.died = True, False
 
     def start(
-        self, function: Function[Any, Any], task: Any, timeout: float | None, preload: Iterable[str]
+        self,
+        function: Function[Any, Any],
+        task: Any,
+        timeout: float | None,
+        preload: Iterable[str],
+        *,
+        may_retry: bool,
     ) -> None:
-        self.task, self._timeout, self._value = task, timeout, None
+        self.task, self.may_retry, self._timeout, self._value = task, may_retry, timeout, None
         self.deadline = time.monotonic() + _START_SECONDS
         with suppress(OSError):  # a dead worker is noticed by `poll`
             self.channel.send((function, task, tuple(preload)))
@@ -116,6 +122,7 @@ class _Worker:
                 if time.monotonic() >= self.deadline:
                     break
         except (EOFError, OSError):
+            self.died = True
             self.kill()
             return Ended(
                 self._value, f"the worker died ({describe_exit(self._process.returncode)})"
@@ -163,39 +170,50 @@ class Pool:
         jobs: int = 1,
         timeout: float | None = None,
         preload: Iterable[str] = (),
-        until: float = math.inf,
+        stop: Callable[[], bool] = lambda: False,
+        retry: bool = False,
     ) -> Generator[tuple[Task, Ended[Value]], None, None]:
         """Yield each task's end as it comes, drawing tasks only as workers fall free.
 
-        Running tasks are killed when the generator is closed or `time.monotonic()` is `until`.
+        Running tasks are killed when the generator is closed or `stop()` holds. With `retry`, a
+        task whose worker dies gets one more.
         """
         waiting = iter(tasks)
         busy: list[_Worker] = []
         finished: list[tuple[Task, Ended[Value]]] = []
+
+        def start(task: Task, *, may_retry: bool) -> None:
+            busy.append(self._take())
+            busy[-1].start(function, task, timeout, preload, may_retry=may_retry)
+
         try:
             while True:
                 for task in islice(waiting, jobs - len(busy)):
-                    busy.append(self._take())
-                    busy[-1].start(function, task, timeout, preload)
+                    start(task, may_retry=retry)
                 yield from finished
-                if not busy or time.monotonic() >= until:
+                if not busy or stop():
                     return
-                finished = self._collect(busy, until)
+                finished = []
+                for worker, ended in self._collect(busy):
+                    if worker.died and worker.may_retry:
+                        start(worker.task, may_retry=False)
+                    else:
+                        finished.append((worker.task, ended))
+                        if worker.alive:
+                            self._idle.append(worker)
         finally:
             for worker in busy:
                 worker.kill()
 
-    def _collect(self, busy: list[_Worker], until: float) -> list[tuple[Any, Ended[Any]]]:
-        patience = min(until, *(worker.deadline for worker in busy)) - time.monotonic()
+    @staticmethod
+    def _collect(busy: list[_Worker]) -> list[tuple[_Worker, Ended[Any]]]:
+        """Wait a moment, and take the workers whose tasks have ended out of `busy`."""
+        patience = min(worker.deadline for worker in busy) - time.monotonic()
         wait([worker.channel for worker in busy], min(max(patience, 0), _LONGEST_WAIT))
-        finished = []
-        for worker in list(busy):
-            if (ended := worker.poll()) is not None:
-                finished.append((worker.task, ended))
-                busy.remove(worker)
-                if worker.alive:
-                    self._idle.append(worker)
-        return finished
+        ends = [(worker, ended) for worker in busy if (ended := worker.poll()) is not None]
+        for worker, _ in ends:
+            busy.remove(worker)
+        return ends
 
     def _take(self) -> _Worker:
         while True:
@@ -208,8 +226,9 @@ class Pool:
             worker.kill()
 
     def close(self) -> None:
-        while self._idle:
-            self._idle.pop().kill()
+        with suppress(IndexError):
+            while True:
+                self._idle.pop().kill()
 
     def forget(self) -> None:
         """Drop the workers without ending them: after a fork they belong to the parent."""

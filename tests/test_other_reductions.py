@@ -1,3 +1,4 @@
+import pickle
 import shlex
 
 import pytest
@@ -100,3 +101,11 @@ def test_a_fault_in_the_users_function(cli, tmp_path, code, cause):
 def test_an_unknown_reduction():
     with pytest.raises(InputError, match='did you mean "t-3"'):
         verify(reduction="t3")
+
+
+def test_a_users_file_travels_with_the_reduction(tmp_path):
+    mine = tmp_path / "mine.py"
+    mine.write_text((CASES / "my_reduction.py").read_text())
+    packed = pickle.dumps(choose(f"{mine}:reduction"))
+    mine.unlink()
+    assert pickle.loads(packed).apply(ThreePartition([1, 1, 1]))["budget"] == 40

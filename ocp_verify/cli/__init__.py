@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ocp_verify.cli import audit, check, convert, crosscheck, solve, verify
+from ocp_verify.cli import audit, check, convert, crosscheck, draw, solve, verify
 from ocp_verify.cli.common import Exit, complain, say
 from ocp_verify.model.errors import EngineError, InputError, LimitError
 
@@ -27,6 +27,7 @@ app.command()(audit.audit)
 app.command(context_settings={"ignore_unknown_options": True})(convert.reduce)
 app.command()(convert.export)
 app.command()(crosscheck.crosscheck)
+app.command()(draw.draw)
 
 
 def _show_version(wanted: bool) -> None:

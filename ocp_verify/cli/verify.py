@@ -1,18 +1,33 @@
 """The `verify` command."""
 
 import tempfile
+import time
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ocp_verify import api
-from ocp_verify.checks.sweep.folder import with_saved_counterexample
+from ocp_verify.checks.sweep.folder import REPORT, with_saved_counterexample
 from ocp_verify.checks.sweep.results import Counts
-from ocp_verify.cli.common import Jobs, Json, Raw, Timeout, leave_check, progress_bar, say, say_json
+from ocp_verify.cli.common import (
+    Jobs,
+    Json,
+    Raw,
+    Timeout,
+    complain,
+    leave_check,
+    progress_bar,
+    say,
+    say_json,
+)
 from ocp_verify.reduction.choice import BUILT_IN
 from ocp_verify.reduction.enumeration import check_range, range_size
 from ocp_verify.report import sweep_text
+from ocp_verify.report.tables import duration, printable
+
+HUGE = 50_000
+"""From this many instances on, a sweep says its size and expected time, on a terminal or not."""
 
 
 def verify(
@@ -27,9 +42,18 @@ def verify(
     certify: Annotated[
         bool, typer.Option("--certify", help="Write certificates to --out.")
     ] = False,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The sweep's folder.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Store results and a report here; resume from them."),
+    ] = None,
     jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
     timeout: Timeout = None,
+    max_time: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="A hard limit for the whole run.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Check the reduction on every 3-Partition instance in a range.
@@ -40,9 +64,11 @@ def verify(
     """
     check_range(max_m, max_b)
     size, exact = range_size(max_m, max_b)
+    forecast = _Forecast(size, exact)
     with progress_bar(size if exact else None) as show:
 
         def progress(counts: Counts) -> None:
+            forecast.update(counts)
             show(counts.instances, f"{counts.no_hard} hard no, {counts.failed} counterexamples")
 
         result = api.verify(
@@ -55,7 +81,9 @@ def verify(
             certify=certify,
             out=out,
             jobs=jobs,
+            scheduler=scheduler,
             timeout=timeout,
+            max_time=max_time,
             progress=progress,
         )
     if result.counterexamples and out is None:
@@ -64,4 +92,25 @@ def verify(
         say_json(sweep_text.as_json(result))
     else:
         say(sweep_text.summary(result))
+        if out:
+            say("\n" + printable(f"Report: {out / REPORT}"))
     leave_check(failed=result.failed > 0, ok=result.ok)
+
+
+class _Forecast:
+    """Says the expected time after two seconds, and again each time the run is ten times older."""
+
+    def __init__(self, size: int, exact: bool) -> None:
+        self._size, self._began, self._due = size, time.monotonic(), 2.0
+        if size >= HUGE:
+            complain(f"this range holds {'' if exact else 'more than '}{size:,} instances")
+
+    def update(self, counts: Counts) -> None:
+        elapsed, solved = time.monotonic() - self._began, counts.instances - counts.reused
+        if self._size >= HUGE and solved and elapsed >= self._due:
+            self._due = 10 * elapsed
+            left = duration(max(self._size - counts.instances, 0) * elapsed / solved)
+            complain(
+                f"expected time: at least {left} more, at {solved / elapsed:,.0f} instances a "
+                "second so far; larger instances are slower"
+            )

@@ -1,6 +1,7 @@
 """Every 3-Partition instance in a range, as multisets, streamed in the order (m, B, items)."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Literal
 
 from ocp_verify.model.errors import InputError, quote
@@ -50,6 +51,7 @@ def sources_at(m: int, b: int) -> Iterator[ThreePartition]:
         stack.extend(((*items, item), total - item) for item in range(most, least - 1, -1))
 
 
+@cache
 def range_size(max_m: int, max_b: int) -> tuple[int, bool]:
     """Count a range without listing it, in about a second at most.
 

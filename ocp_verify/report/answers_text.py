@@ -51,13 +51,17 @@ def decision_text(instance: Instance, decision: Decision, *, whole: bool) -> str
     return _with_steps(headline, instance, decision, whole)
 
 
-def solution_text(file: str, instance: Instance, solution: Solution, *, whole: bool) -> str:
+def solution_headline(file: str, solution: Solution) -> str:
     facts = [f"{file}: {solution.status}"]
     if solution.cost is not None:
         facts.append(f"cost {readable(solution.cost)}")
     if solution.lower_bound is not None and solution.status != "optimal":
         facts.append(f"lower bound {readable(solution.lower_bound)}")
-    return _with_steps(", ".join(facts), instance, solution, whole)
+    return ", ".join(facts)
+
+
+def solution_text(file: str, instance: Instance, solution: Solution, *, whole: bool) -> str:
+    return _with_steps(solution_headline(file, solution), instance, solution, whole)
 
 
 def _with_steps(headline: str, instance: Instance, answer: Decision | Solution, whole: bool) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ocp_verify.checks.sweep.results import Counterexample, Counts, Plan, SweepResult
 from ocp_verify.model.costs import readable
-from ocp_verify.model.covering import check_covering
+from ocp_verify.model.covering import Checked, check_covering
 from ocp_verify.model.three_partition import ThreePartition
 from ocp_verify.reduction.enumeration import SMALLEST_HARD_NO
 from ocp_verify.report.tables import plural, printable, steps_table, table
@@ -69,12 +69,19 @@ def remarks(result: SweepResult) -> list[str]:
                 "SAT found no covering within C that breaks Lemma 1, 2 or 3 on any raw instance; "
                 "on each yes, it found violations once the budget was loosened."
             )
-    if plan.certify:
+    if plan.certify and result.cells:
         said.append("Certificates were written; `ocp-verify check` on the folder checks them.")
     if not result.budget_tested:
         held = "No hard no was decided" if result.undecided else "The range held no hard no"
         said.append(
             f"{held}, so the budget was never tested. The smallest hard no is {SMALLEST_HARD_NO}."
+        )
+    if result.reused:
+        said.append(f"Results reused from the folder: {result.reused:,}.")
+    if result.not_reached:
+        said.append(
+            f"The run has not finished: no result yet for {result.not_reached:,}. "
+            "With --out, the same command goes on from what is stored."
         )
     said += [
         f"Undecided: {ThreePartition(source.items)}: {source.reason}."
@@ -84,12 +91,11 @@ def remarks(result: SweepResult) -> list[str]:
 
 
 def summary(result: SweepResult) -> str:
-    rows = [
-        (m, *(f"{n:,}" for n in (c.instances, *vars(c).values()))) for m, c in result.by_m.items()
-    ]
+    columns = ("instances", "yes", "no_uncoverable", "no_hard", "undecided", "failed")
+    rows = [(m, *(f"{getattr(c, key):,}" for key in columns)) for m, c in result.by_m.items()]
     header = ("m", "instances", "yes", "uncoverable", "hard no", "undecided", "counterexamples")
     blocks = [f"{printable(scope(result))} ({result.seconds:.1f} s).", table(header, rows, ">" * 7)]
-    blocks.append("\n".join([verdict(result), *remarks(result)]))
+    blocks.append("\n".join(map(printable, [verdict(result), *remarks(result)])))
     blocks += [explain(found, result.plan) for found in result.counterexamples[:1]]
     return "\n\n".join(blocks)
 
@@ -101,8 +107,7 @@ def explain(found: Counterexample, plan: Plan) -> str:
     ]
     if found.instance and found.order is not None:
         checked = check_covering(found.instance, found.order, found.instance.budget)
-        total = checked.reason or f"the cost is {readable(checked.cost or 0)}"
-        lines += ["", steps_table(checked.steps, whole=True), f"For this covering, {total}."]
+        lines += ["", steps_table(checked.steps, whole=True), printable(total(checked))]
     if found.file:
         lines += [
             "",
@@ -112,9 +117,13 @@ def explain(found: Counterexample, plan: Plan) -> str:
     return "\n".join(lines)
 
 
-def replay(found: Counterexample, plan: Plan) -> str:
+def total(checked: Checked) -> str:
+    return f"For this covering, {checked.reason or f'the cost is {readable(checked.cost or 0)}'}."
+
+
+def replay(found: Counterexample, plan: Plan, file: str | None = None) -> str:
     """Write the command that shows the failure again on the saved file."""
-    file = os.path.abspath(found.file or "")
+    file = file or os.path.abspath(found.file or "")
     if found.broken in ("soundness", "completeness"):
         words = ["decide", file, "--engine", found.engine, *["--raw"] * plan.raw]
     else:
@@ -132,6 +141,7 @@ def as_json(result: SweepResult) -> dict[str, Any]:
             for found in result.counterexamples
         ],
         "undecided_sources": [asdict(source) for source in result.undecided_sources],
+        "not_reached": result.not_reached,
         "budget_tested": result.budget_tested,
         "by_m": [{"m": m, **_counts(counts)} for m, counts in result.by_m.items()],
         "max_m": result.max_m,

@@ -74,3 +74,10 @@ def steps_table(steps: Sequence[Step], *, whole: bool = False) -> str:
     if cut:
         text += f"\n(the {len(shown)} dearest of {len(steps):,} steps; --all-steps lists them all)"
     return text
+
+
+def duration(seconds: float) -> str:
+    units = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s", 1))
+    unit, size = next(((u, size) for u, size in units if seconds >= size), ("ms", 0.001))
+    amount = seconds / size
+    return f"{amount:,.0f} {unit}" if amount >= 10 else f"{amount:.2g} {unit}"

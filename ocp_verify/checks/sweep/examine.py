@@ -25,12 +25,18 @@ from ocp_verify.reduction.phi import covering_of, partition_of
 class Job:
     source: ThreePartition
     plan: Plan
+    stored_digest: str | None = None
+    """The image that a stored result is about. If it is the same now, nothing is solved."""
 
 
 def examine(job: Job) -> Iterator[Outcome]:
     """Yield the outcome. A failure is yielded as soon as it is seen, to outlive a time-out."""
     plan = job.plan
     case = _Case(job.source, image(plan.reduction, job.source), plan)
+    fingerprint = digest(case.instance) if plan.reduction.is_users else None
+    if fingerprint and fingerprint == job.stored_digest:
+        yield Outcome(case.source_class, {}, digest=fingerprint)
+        return
     simplified = simplify(case.instance.graph, raw=plan.raw)
     seconds: dict[str, float] = {}
     decisions: dict[str, Decision] = {}
@@ -44,10 +50,10 @@ def examine(job: Job) -> Iterator[Outcome]:
             failure = case.map_back(engine, decision.order) or case.one_below(engine, search)
         seconds[engine] = time.perf_counter() - began
         if failure:
-            yield Outcome(case.source_class, seconds, failure)
+            yield Outcome(case.source_class, seconds, failure, digest=fingerprint)
     if plan.reduction.is_paper:
         failure = failure or case.map_forward() or (case.lemmas() if plan.lemmas else None)
-    outcome = Outcome(case.source_class, seconds, failure)
+    outcome = Outcome(case.source_class, seconds, failure, digest=fingerprint)
     if plan.certify:
         outcome = replace(outcome, certificate=case.certificate(decision, failure))
     yield outcome

@@ -1,20 +1,18 @@
 """What a sweep is asked, and what it finds."""
 
-import bisect
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ocp_verify.model.instance import Instance
-from ocp_verify.model.three_partition import ThreePartition
 from ocp_verify.reduction.choice import Reduction
 from ocp_verify.reduction.enumeration import SourceClass
 
 Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
 
-MAX_LISTED = 1000
-"""Counterexamples and undecided instances beyond the smallest this many are only counted."""
+TIME_BOUNDS = (0.001, 0.01, 0.1, 1.0, 10.0)
+"""The seconds at which the histogram of solve times has its steps."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +61,17 @@ class Outcome:
     seconds: Mapping[str, float]
     counterexample: Counterexample | None = None
     certificate: Mapping[str, str] | None = None
+    digest: str | None = None
+    """The fingerprint of the reduced instance, if the reduction is a user's."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One engine's seconds: in all, on its slowest source, and counted between `TIME_BOUNDS`."""
+
+    total: float = 0.0
+    slowest: tuple[float, tuple[int, ...]] = (0.0, ())
+    histogram: tuple[int, ...] = (0,) * (len(TIME_BOUNDS) + 1)
 
 
 @dataclass(frozen=True)
@@ -74,6 +83,7 @@ class Counts:
     no_hard: int = 0
     undecided: int = 0
     failed: int = 0
+    reused: int = field(default=0, compare=False)
 
     @property
     def instances(self) -> int:
@@ -84,12 +94,15 @@ class Counts:
 class SweepResult(Counts):
     """The verdict on a range. `cells` holds the counts for each (m, B) that has an instance."""
 
+    not_reached: int
+    """How many of the undecided were never started, as the run ended first."""
     max_m: int
     max_b: int
     plan: Plan
     counterexamples: tuple[Counterexample, ...]
     undecided_sources: tuple[Undecided, ...]
     cells: Mapping[tuple[int, int], Counts] = field(repr=False)
+    timings: Mapping[str, Timing] = field(compare=False, repr=False)
     seconds: float = field(compare=False)
 
     @property
@@ -107,34 +120,3 @@ class SweepResult(Counts):
         for (m, _), counts in self.cells.items():
             totals[m].update(vars(counts))
         return {m: Counts(**total) for m, total in totals.items()}
-
-
-class Tally:
-    """Running totals, in memory that does not grow with the number of instances."""
-
-    def __init__(self) -> None:
-        self.total: Counter[str] = Counter()
-        self.cells: dict[tuple[int, int], Counter[str]] = defaultdict(Counter)
-        self.counterexamples: list[Counterexample] = []
-        self.undecided: list[Undecided] = []
-
-    def add(self, source: ThreePartition, outcome: Outcome | str) -> None:
-        """Count an outcome, or the reason why there is none."""
-        if isinstance(outcome, str):
-            self._count(source, "undecided")
-            bisect.insort(self.undecided, Undecided(source.m, source.b, source.items, outcome))
-            del self.undecided[MAX_LISTED:]
-            return
-        self._count(source, outcome.source_class)
-        if outcome.counterexample:
-            self._count(source, "failed")
-            found = self.counterexamples
-            place = bisect.bisect(found, outcome.counterexample)
-            found.insert(place, outcome.counterexample)
-            if len(found) > 1:
-                found[place or 1] = replace(found[place or 1], instance=None)
-            del found[MAX_LISTED:]
-
-    def _count(self, source: ThreePartition, key: str) -> None:
-        self.total[key] += 1
-        self.cells[source.m, source.b][key] += 1

@@ -1,18 +1,21 @@
-"""Hand the instances of a range to workers, and add up what comes back."""
+"""Stream the instances of a range to workers, and store and add up what comes back."""
 
+import math
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
 from pathlib import Path
 
-from ocp_verify.checks.certificates import layout
-from ocp_verify.checks.sweep import folder
-from ocp_verify.checks.sweep.examine import Job, examine
-from ocp_verify.checks.sweep.results import Counts, Plan, SweepResult, Tally
+from ocp_verify.checks.sweep import backends
+from ocp_verify.checks.sweep.examine import Job
+from ocp_verify.checks.sweep.folder import Folder, with_saved_counterexample
+from ocp_verify.checks.sweep.results import Counts, Outcome, Plan, SweepResult
+from ocp_verify.checks.sweep.tally import Tally
 from ocp_verify.engines.registry import modules_of
 from ocp_verify.model.errors import InputError
+from ocp_verify.model.three_partition import ThreePartition
 from ocp_verify.reduction.enumeration import check_range, sources
-from ocp_verify.workers import Pool, check_timeout, job_count
+from ocp_verify.workers import check_timeout, job_count
 
 Progress = Callable[[Counts], None]
 
@@ -23,39 +26,76 @@ def sweep(
     max_b: int,
     *,
     jobs: int | None = None,
+    scheduler: str | None = None,
     timeout: float | None = None,
+    max_time: float | None = None,
     out: Path | None = None,
     progress: Progress | None = None,
+    publish: Callable[[SweepResult], None] = lambda result: None,
 ) -> SweepResult:
+    """Run a sweep. With a folder, `publish` is called under its lock at the start and the end."""
     check_range(max_m, max_b)
     check_timeout(timeout)
-    if out:
-        folder.write_manifest(out, plan, max_m, max_b)
-    began, tally = time.monotonic(), Tally()
-    work = (Job(source, plan) for source in sources(max_m, max_b))
-    preload = modules_of(*plan.engines)
-    with (
-        closing(Pool()) as pool,
-        closing(
-            pool.run(examine, work, jobs=job_count(jobs), timeout=timeout, preload=preload)
-        ) as ends,
-    ):
+    check_timeout(max_time)
+    jobs = job_count(jobs)
+    deadline = time.monotonic() + (max_time or math.inf)
+    tally = Tally(plan, max_m, max_b)
+    with ExitStack() as stack:
+        folder = stack.enter_context(Folder.opened(out, plan, max_m, max_b)) if out else None
+        if folder:
+            publish(tally.result())  # so that an earlier verdict cannot pass for this run's
+        run = _Run(plan, folder, tally, progress, lambda: time.monotonic() >= deadline)
+        work = run.jobs(sources(max_m, max_b))
+        settings = backends.Settings(timeout, tuple(modules_of(*plan.engines)))
+        if scheduler is None:
+            ends = backends.locally(work, settings, jobs, run.is_late)
+        else:
+            ends = backends.on_cluster(work, settings, scheduler, run.is_late)
+        run.collect(stack.enter_context(closing(ends)))
+        result = tally.result()
+        if out:
+            publish(result := with_saved_counterexample(result, out))
+        return result
+
+
+class _Run:
+    def __init__(
+        self,
+        plan: Plan,
+        folder: Folder | None,
+        tally: Tally,
+        progress: Progress | None,
+        is_late: Callable[[], bool],
+    ) -> None:
+        self._plan, self._folder, self._tally, self._progress = plan, folder, tally, progress
+        self.is_late = is_late
+
+    def jobs(self, everything: Iterator[ThreePartition]) -> Iterator[Job]:
+        """Yield what is still to do, counting what is stored on the way."""
+        for source in everything:
+            if self.is_late():
+                return
+            stored = self._folder.get(source) if self._folder else None
+            if stored is None or self._plan.reduction.is_users:
+                # A user's function may read other files: only its output shows it is unchanged.
+                yield Job(source, self._plan, stored.digest if stored else None)
+            else:
+                self._count(source, stored, reused=True)
+
+    def collect(self, ends: backends.Ends) -> None:
         for job, ended in ends:
             if ended.bad_input:
                 raise InputError(ended.problem)
-            if out and ended.value and ended.value.certificate:
-                path = folder.certificate_path(out, folder.key_of(plan), job.source)
-                layout.store(path, ended.value.certificate)
-            tally.add(job.source, ended.value or str(ended.problem))
-            if progress:
-                progress(Counts(**tally.total))
-    return SweepResult(
-        **tally.total,
-        max_m=max_m,
-        max_b=max_b,
-        plan=plan,
-        counterexamples=tuple(tally.counterexamples),
-        undecided_sources=tuple(tally.undecided),
-        cells={cell: Counts(**counts) for cell, counts in sorted(tally.cells.items())},
-        seconds=time.monotonic() - began,
-    )
+            outcome = ended.value or str(ended.problem)
+            digest = ended.value.digest if ended.value else None
+            reused = digest is not None and digest == job.stored_digest
+            if self._folder and reused:
+                outcome = self._folder.get(job.source) or "its stored result has gone"
+            elif self._folder:
+                self._folder.put(job.source, outcome)
+            self._count(job.source, outcome, reused=reused)
+
+    def _count(self, source: ThreePartition, outcome: Outcome | str, *, reused: bool) -> None:
+        self._tally.add(source, outcome, reused=reused)
+        if self._progress:
+            self._progress(self._tally.counts())

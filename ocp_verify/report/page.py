@@ -1,0 +1,93 @@
+"""The self-contained report.html of a sweep folder."""
+
+import base64
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from ocp_verify.checks.sweep.folder import REPORT
+from ocp_verify.checks.sweep.results import TIME_BOUNDS, Counterexample, Counts, SweepResult
+from ocp_verify.formats.files import write_file
+from ocp_verify.model.covering import Step, check_covering
+from ocp_verify.model.errors import LimitError
+from ocp_verify.model.three_partition import ThreePartition
+from ocp_verify.reduction.enumeration import count_at
+from ocp_verify.report import sweep_text, tables
+
+MAP_M, MAP_B = 40, 400
+"""The map shows no more than this; the tables cover the whole range."""
+
+
+def write_report(result: SweepResult, folder: Path) -> None:
+    write_file(folder / REPORT, render(result).encode(errors="replace"))
+
+
+def render(result: SweepResult) -> str:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters.update(
+        n="{:,}".format, duration=tables.duration, source=ThreePartition, power=tables.power_text
+    )
+    template = environment.from_string(
+        (files("ocp_verify.report") / "page.html").read_text("utf-8")
+    )
+    last_m, last_b = (max((cell[axis] for cell in result.cells), default=0) for axis in (0, 1))
+    bs = range(3, min(last_b, MAP_B) + 1)
+    smallest = next(iter(result.counterexamples), None)
+    bounds = [tables.duration(bound) for bound in TIME_BOUNDS]
+    return template.render(
+        result=result,
+        state="failed" if result.failed else "ok" if result.ok else "open",
+        verdict=sweep_text.verdict(result),
+        scope=sweep_text.scope(result),
+        remarks=sweep_text.remarks(result),
+        bs=bs,
+        grid={m: [_cell(result, m, b) for b in bs] for m in range(1, min(last_m, MAP_M) + 1)},
+        buckets=[*(f"under {bound}" for bound in bounds), f"{bounds[-1]} or more"],
+        smallest=smallest and _counterexample(smallest, result),
+    )
+
+
+def _cell(result: SweepResult, m: int, b: int) -> dict[str, object]:
+    counts = result.cells.get((m, b), Counts())
+    size = count_at(m, b) if result.not_reached else counts.instances
+    unfinished = size - counts.instances + counts.undecided
+    kinds = (
+        ("failed", counts.failed),
+        ("open", unfinished),
+        ("hard", counts.no_hard),
+        ("plain", size),
+    )
+    kind, number = next(((kind, number) for kind, number in kinds if number), ("none", 0))
+    title = (
+        f"m = {m}, B = {b}: {counts.yes} yes, {counts.no_uncoverable} uncoverable, "
+        f"{counts.no_hard} hard no, {unfinished} undecided, {counts.failed} counterexamples"
+    )
+    text = f"{number // 1000}k" if number >= 10_000 else str(number)
+    return {"kind": kind, "text": "" if kind in ("plain", "none") else text, "title": title}
+
+
+def _counterexample(found: Counterexample, result: SweepResult) -> dict[str, object]:
+    steps: Sequence[Step] = ()
+    picture = total = None
+    if found.instance:
+        from ocp_verify.report.pictures import draw
+
+        if found.order is not None:
+            checked = check_covering(found.instance, found.order, found.instance.budget)
+            steps, total = checked.steps, sweep_text.total(checked)
+        with suppress(LimitError):  # too large to draw; the table of steps remains
+            svg = draw(found.instance, found.order or (), str(ThreePartition(found.items)), "svg")
+            picture = base64.b64encode(svg).decode()
+    return {
+        "found": found,
+        "heading": sweep_text.BROKEN[found.broken],
+        "picture": picture,
+        "steps": steps,
+        "total": total,
+        "replay": found.file and sweep_text.replay(found, result.plan, Path(found.file).name),
+    }
