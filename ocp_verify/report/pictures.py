@@ -55,6 +55,12 @@ def _graph(instance: Instance, steps: Sequence[Step]) -> Figure:
     if (nodes := max(len(edges), len(labels), 1)) > MAX_NODES:
         raise LimitError(f"a graph can show {MAX_NODES} edges and labels, and this needs {nodes:,}")
     label_x = {label: (place + 0.5) / len(labels) for place, label in enumerate(labels)}
+
+    def middle(edge: str) -> float:  # an edge stands above its labels, so that few lines cross
+        places = [label_x[label] for label in instance.edges[edge]]
+        return sum(places) / max(len(places), 1)
+
+    edges.sort(key=middle)
     owner = {label: edge for edge, (_, step) in taken.items() for label in step.residual}
     palette = colormaps["tab10"]
     colour = {edge: palette(place % 10) for edge, (place, _) in taken.items()}
@@ -128,7 +134,9 @@ def _interval_chart(instance: Instance, steps: Sequence[Step]) -> Figure:
             residuals, colors=_BLUE, lw=max(width, 1.5), capstyle=cap, label="newly covered"
         )
     )
-    left.set(xlim=(x[names[0]] - 1, x[names[-1]] + 1), ylim=(len(steps) + 0.6, 0.4), ylabel="step")
+    margin = 0.6 + len(steps) // 40
+    left.set(xlim=(x[names[0]] - 1, x[names[-1]] + 1), ylim=(len(steps) + margin, 1 - margin))
+    left.set_ylabel("step")
     left.set_xlabel("atom" if are_atoms else "label, by position")
     rows = range(1, len(steps) + 1)
     weights = [min(step.weight, 10**9) for step in steps]

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.hypergraph import Hypergraph
 
+TOP_DIGITS = 8
+
 
 def encode(graph: Hypergraph, budget: int) -> str:
     """Write standard QF_BV whose models give the coverings that cost at most `budget`."""
@@ -152,6 +154,21 @@ class Script:
             heavy = [f"(bvuge weight_{e} {constant(k, self._widths[e])})" for e in reach]
             escapes.append(at_most(sum(weight >= k for weight in weights) - 1, heavy))
         yield f"(assert {any_of(escapes)})"
+
+    def top_digits(self, budget: int) -> Iterator[str]:
+        """The budget with every cost rounded down, so far that Z3's 32-bit sums cannot wrap."""
+        low = max(budget.bit_length() - TOP_DIGITS, 1)
+        rises, tests = [], []
+        for e, weights in enumerate(self._reachable):
+            paid = 0
+            for k in weights:
+                if k >= low:
+                    rises.append((1 << (k - low)) - paid)
+                    tests.append(f"(bvuge weight_{e} {constant(k, self._widths[e])})")
+                    paid += rises[-1]
+        if budget >> low < sum(rises) < 1 << 30:
+            numbers = " ".join(map(str, [budget >> low, *rises]))
+            yield f"(assert ((_ pble {numbers}) {' '.join(tests)}))"
 
     def symmetry(self) -> Iterator[str]:
         """Read as binary numbers, the used edges are no less than their image under each swap."""

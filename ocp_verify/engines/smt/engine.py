@@ -23,22 +23,23 @@ class SmtEngine:
     def within(self, budget: int) -> Order | None:
         if self._built_for is None or 2 * budget <= self._built_for:
             self._build(budget)
-        self._assert(self._script.counts(budget))
+        script = self._script
+        self._assert(script.counts(budget))
         if "total" in self._layers:
-            self._assert(self._script.bound(budget))
+            self._assert(script.bound(budget))
         while (verdict := self._solver.check()) == z3.sat:
             order = self._decode()
             if order is None:
-                self._add("order", self._script.order())
+                self._add("order", script.order())
                 continue
             steps = residuals(self._graph, order)
             weights = [sum(self._graph.weights[label] for label in new) for new in steps]
             if sum(map(step_cost, weights)) <= budget:
                 return order
-            if "cut" not in self._layers:
-                self._add("cut", self._script.lighter_than(weights))
+            if "cuts" not in self._layers:
+                self._add("cuts", [*script.lighter_than(weights), *script.top_digits(budget)])
             else:
-                self._add("total", [*self._script.total(), *self._script.bound(budget)])
+                self._add("total", [*script.total(), *script.bound(budget)])
         if verdict != z3.unsat:
             raise EngineError(f"Z3 gave up: {self._solver.reason_unknown()}")
         return None
@@ -47,6 +48,7 @@ class SmtEngine:
         self._built_for, self._script = budget, Script(self._graph, budget)
         # QF_FD starts faster. QF_BV counts better, which matters when no symmetry is broken.
         self._solver = z3.SolverFor("QF_BV" if self._raw else "QF_FD")
+        self._solver.set("phase", "always_false")  # start from using no edge
         self._layers: set[str] = set()
         self._assert([*self._script.owners(), *self._script.one_owner(), *self._script.weights()])
         if not self._raw:
