@@ -112,19 +112,26 @@ def whole_process(*arguments: str) -> tuple[float, float]:
 
 
 def scale_proteins(options: argparse.Namespace) -> None:
+    seed = options.seed
+    pairs = {
+        f"{atoms:,} atoms, {edges:,} edges, then x10": [
+            samples.protein_like(atoms * factor, edges * factor, seed) for factor in (1, 10)
+        ]
+        for atoms, edges in ((9_000, 35_000), (9_000, 80_000), (9_000, 4_300))
+    }
+    pairs["chain of 250 edges, then x2"] = [samples.chain(edges, seed) for edges in (250, 500)]
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, edges in (("dense", 35_000), ("sparse", 4_300)):
+        path = Path(folder, "generated.nmr")
+        for name, texts in pairs.items():
             measured = []
-            for factor in (1, 10):
-                path = Path(folder, "generated.nmr")
-                path.write_text(samples.protein_like(9_000 * factor, edges * factor, options.seed))
+            for text in texts:
+                path.write_text(text)
                 measured.append(whole_process("solve", "--json", os.fspath(path)))
-            (t1, m1), (t10, m10) = measured
-            cells = (t1, t10, t10 / t1, m1, m10, m10 / m1)
-            rows.append((f"{name}: 9,000 atoms, {edges:,} edges", *(f"{x:.1f}" for x in cells)))
-    header = ("protein-like", "s", "s at x10", "ratio", "MB", "MB at x10", "ratio")
-    print(table(header, rows, "<>>>>>>"))
+            (time1, memory1), (time2, memory2) = measured
+            cells = (time1, time2, time2 / time1, memory1, memory2, memory2 / memory1)
+            rows.append((name, *(f"{value:.1f}" for value in cells)))
+    print(table(("solve", "s", "then", "ratio", "MB", "then", "ratio"), rows, "<>>>>>>"))
 
 
 def main() -> None:

@@ -51,12 +51,26 @@ def general(seed: int) -> list[Question]:
 
 
 def protein_like(atoms: int, edges: int, seed: int) -> str:
-    """A `.nmr` text: short contacts along the chain with gaps, and a fifth of long-range ones."""
+    """A `.nmr` text with the edge lengths of 3vkh at dmax 4, the largest reference protein.
+
+    Five residues in six have a contact with the next. Of the other edges, a tenth are long.
+    """
     rng = Random(seed)
     pairs = {(i, i + step) for i in range(1, atoms - 2) for step in (1, 2, 3)}
     wanted = len(pairs) + edges
+    pairs |= {(i, i + 4) for i in range(3, atoms - 4, 3) if rng.random() < 5 / 6}
     while len(pairs) < wanted:
         i = rng.randint(1, atoms - 4)
-        reach = rng.randint(13, 1500) if rng.random() < 0.2 else rng.randint(4, 12)
+        reach = rng.randint(18, 500) if rng.random() < 0.1 else rng.randint(4, 12)
         pairs.add((i, min(i + reach, atoms)))
     return nmr.dumps(sorted(pairs))
+
+
+def chain(edges: int, seed: int) -> str:
+    """The worst case: each edge overlaps only its neighbours, so nothing simplifies."""
+    rng, start, pairs = Random(seed), 1, []
+    for _ in range(edges):
+        step = rng.randint(5, 8)
+        pairs.append((start, start + step + rng.randint(4, 5)))
+        start += step
+    return nmr.dumps(pairs)

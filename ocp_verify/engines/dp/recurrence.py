@@ -12,11 +12,14 @@ from itertools import accumulate
 from ocp_verify.engines.dp.limits import CappedCosts, check_memory
 from ocp_verify.model.hypergraph import Order
 
+Cell = tuple[int, int]
+"""F and W of one range."""
+
 
 def cheapest_order(weights: Sequence[int], edges: Sequence[range], budget: int) -> Order | None:
     """Find an optimal covering if it is within `budget`. Every label must be in an edge."""
     size = len(weights)
-    check_memory(size * size // 2 * (80 + min(budget.bit_length(), sum(weights)) // 7))
+    check_memory(size * size // 2 * (130 + min(budget.bit_length(), sum(weights)) // 7))
     tables = _Tables(weights, edges, budget)
     if tables.best(0, size) > budget:
         return None
@@ -35,52 +38,63 @@ def cheapest_order(weights: Sequence[int], edges: Sequence[range], budget: int) 
 
 
 class _Tables:
-    """F and W, stored by right end r and then by length r - l."""
+    """F and W, stored by right end r and then by length r - l.
+
+    A pivot is no better than one whose edges are among its own. That leaves the two ends of a
+    range and the valleys: labels just after an edge stops and just before another starts.
+    """
 
     def __init__(self, weights: Sequence[int], edges: Sequence[range], budget: int) -> None:
         size = len(weights)
         self._cost = CappedCosts(budget)
         self._prefix = [0, *accumulate(weights)]
-        self._best = [[0] for _ in range(size + 1)]
-        self._weight = [[0] for _ in range(size + 1)]
-        stops_from: list[list[int]] = [[] for _ in range(size + 1)]
+        self._cells: list[list[Cell]] = [[(0, 0)] for _ in range(size + 1)]
+        stops_from: dict[int, list[int]] = {}
         for span in filter(None, edges):
-            stops_from[span.start].append(span.stop)
+            stops_from.setdefault(span.start, []).append(span.stop)
+        stops = {span.stop for span in edges if span}
+        self._valleys = {p for p in stops if p + 1 in stops_from or p + 1 not in stops}
+        self._after_valleys: list[list[Cell]] = [[] for _ in range(size + 1)]
         longest: dict[int, int] = {}
         for low in reversed(range(size)):
-            longest.update(dict.fromkeys(stops_from[low], low))
+            longest.update(dict.fromkeys(stops_from.get(low, ()), low))
+            if low in self._valleys:
+                for high in range(low + 1, size + 1):
+                    self._after_valleys[high].append(self._cells[high][-1])
             self._fill_row(low, longest)
 
     def _fill_row(self, low: int, longest: dict[int, int]) -> None:
         """`longest[r]` is the least start, from `low` on, of an edge that stops at r."""
-        cost, prefix = self._cost, self._prefix
-        best, weight = [0], [0]
+        cost, prefix, cells = self._cost, self._prefix, self._cells
+        cell = (0, 0)
+        before_valleys: list[Cell] = []
         components: list[tuple[int, int]] = []
         for high in range(low + 1, len(prefix)):
-            value, total = best[-1], weight[-1]
+            if high - 1 in self._valleys:
+                before_valleys.append(cell)
             if (start := longest.get(high)) is not None:
                 while components and components[-1][1] > start:
                     start = min(start, components.pop()[0])
                 components.append((start, high))
-                total = weight[start - low] + prefix[high] - prefix[start]
                 if start > low:  # the edges fall apart, and each side is known already
-                    value = best[start - low] + self.best(start, high)
+                    (f, x), (g, y) = cells[start][start - low], cells[high][high - start]
+                    cell = (f + g, x + y)
                 else:
-                    right = reversed(self._best[high]), reversed(self._weight[high])
-                    pivots = zip(best, weight, *right, strict=True)
-                    value = min([f + g + cost[total - x - y] for f, x, g, y in pivots])
-            best.append(value)
-            weight.append(total)
-            self._best[high].append(value)
-            self._weight[high].append(total)
+                    total = prefix[high] - prefix[low]
+                    sides = zip(before_valleys, reversed(self._after_valleys[high]), strict=True)
+                    values = [f + g + cost[total - x - y] for (f, x), (g, y) in sides]
+                    values += [f + cost[total - x] for f, x in (cell, cells[high][-1])]
+                    cell = (min(values), total)
+            cells[high].append(cell)
 
     def best(self, low: int, high: int) -> int:
-        return self._best[high][high - low]
+        return self._cells[high][high - low][0]
 
     def pivot(self, low: int, high: int) -> int:
+        cells = self._cells
+
         def value(p: int) -> int:
-            gap = self._weight[high][high - low] - self._weight[p][p - low]
-            gap -= self._weight[high][high - p - 1]
-            return self.best(low, p) + self.best(p + 1, high) + self._cost[gap]
+            (f, x), (g, y) = cells[p][p - low], cells[high][high - p - 1]
+            return f + g + self._cost[cells[high][high - low][1] - x - y]
 
         return min(range(low, high), key=value)
