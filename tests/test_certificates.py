@@ -96,7 +96,7 @@ EDITS = {
     "clause": ("no", lambda f: edit(f / "formula.cnf", "\n1 0\n", "\n-1 0\n"), "clause 1"),
     "half a proof": ("no", lambda f: halve(f / "proof.drat"), "does not refute"),
     "bare proof": ("no", lambda f: (f / "proof.drat").write_text("0\n"), "does not refute"),
-    "garbled proof": ("no", lambda f: (f / "proof.drat").write_text("x 0\n"), "bad token"),
+    "garbled proof": ("no", lambda f: (f / "proof.drat").write_text("x 0\n0\n"), "bad token"),
     "no proof file": ("no", lambda f: (f / "proof.drat").unlink(), "cannot read"),
     "no proofs": ("optimal", lambda f: edit_json(f / "certificate.json", proofs=[]), "at least 0"),
     "covering": (

@@ -15,6 +15,7 @@ from processes import is_gone, wait_for
 
 from ocp_verify import InputError, verify
 from ocp_verify.checks.sweep import run as sweep_run
+from ocp_verify.checks.sweep import tally
 
 RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
 SMALL = {"max_m": 2, "max_b": 9, "engine": "sat"}
@@ -156,6 +157,12 @@ def test_an_instance_that_the_enumeration_skips_is_caught(monkeypatch):
     monkeypatch.setattr(sweep_run, "sources", lambda m, b: (s for s in real(m, b) if s.b != 6))
     result = verify(**SMALL)
     assert (result.ok, result.undecided) == (False, 2)
+
+
+def test_a_range_too_long_to_count_can_still_finish(monkeypatch):
+    monkeypatch.setattr(tally, "range_size", lambda m, b: (1, False))
+    assert verify(**SMALL).ok
+    assert not verify(**SMALL, max_time=1e-9).ok
 
 
 def test_a_huge_range_says_its_size_and_time(cli):

@@ -8,6 +8,8 @@ def proof_fault(formula: str, proof: str) -> str | None:
     """Say why a DRAT proof does not refute a DIMACS formula, or return None if it does."""
     import dratify
 
+    if proof[-200:].split()[-2:] not in (["0"], ["0", "0"]):
+        return "it does not end with the empty clause, so it has been cut short"
     with suppress(ImportError):
         import_module("cdclkit.native")  # registers a compiled build of the same checker
     try:

@@ -72,7 +72,8 @@ class _Run:
 
     def jobs(self, everything: Iterator[ThreePartition]) -> Iterator[Job]:
         """Yield what is still to do, counting what is stored on the way."""
-        for source in everything:
+        count = 0
+        for count, source in enumerate(everything, 1):  # noqa: B007
             if self.is_late():
                 return
             stored = self._folder.get(source) if self._folder else None
@@ -81,6 +82,7 @@ class _Run:
                 yield Job(source, self._plan, stored.digest if stored else None)
             else:
                 self._count(source, stored, reused=True)
+        self._tally.enumerated = count
 
     def collect(self, ends: backends.Ends) -> None:
         for job, ended in ends:

@@ -25,6 +25,8 @@ MAX_LISTED = 1000
 class Tally:
     def __init__(self, plan: Plan, max_m: int, max_b: int) -> None:
         self._plan, self._max_m, self._max_b = plan, max_m, max_b
+        self.enumerated: int | None = None
+        """How many sources the enumeration gave, once it has ended."""
         self._began = time.monotonic()
         self._total: Counter[str] = Counter()
         self._cells: dict[tuple[int, int], Counter[str]] = defaultdict(Counter)
@@ -70,7 +72,8 @@ class Tally:
     def result(self) -> SweepResult:
         """The range is counted apart from its enumeration: whatever was not seen is undecided."""
         size, exact = range_size(self._max_m, self._max_b)
-        unseen = max(size - self.counts().instances, int(not exact))
+        more_to_come = not exact and self.enumerated is None
+        unseen = max(max(size, self.enumerated or 0) - self.counts().instances, int(more_to_come))
         return SweepResult(
             **(self._total + Counter(undecided=unseen)),
             not_reached=unseen,
