@@ -170,6 +170,13 @@ class Script:
             numbers = " ".join(map(str, [budget >> low, *rises]))
             yield f"(assert ((_ pble {numbers}) {' '.join(tests)}))"
 
+    def disjoint(self) -> Iterator[str]:
+        """A guess to assume and then drop: no two used edges share a required label."""
+        yield "(declare-const disjoint Bool)"
+        for e, labels in enumerate(self.graph.edges):
+            shared = [s for s in labels if self.graph.required[s] and self.graph.degrees[s] > 1]
+            yield from (f"(assert (=> (and disjoint used_{e}) owns_{s}_{e}))" for s in shared)
+
     def symmetry(self) -> Iterator[str]:
         """Read as binary numbers, the used edges are no less than their image under each swap."""
         for swap in swaps(self.graph):

@@ -12,6 +12,8 @@ from ocp_verify.model.covering import residuals
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
+GUESS_CONFLICTS = 300
+_UNLIMITED = 2**32 - 1
 _OWNED = re.compile(r"\(define-fun\s+owns_(\d+)_(\d+)\s+\(\)\s+Bool\s+true\)")
 
 
@@ -27,7 +29,7 @@ class SmtEngine:
         self._assert(script.counts(budget))
         if "total" in self._layers:
             self._assert(script.bound(budget))
-        while (verdict := self._solver.check()) == z3.sat:
+        while (verdict := self._check()) == z3.sat:
             order = self._decode()
             if order is None:
                 self._add("order", script.order())
@@ -52,7 +54,22 @@ class SmtEngine:
         self._layers: set[str] = set()
         self._assert([*self._script.owners(), *self._script.one_owner(), *self._script.weights()])
         if not self._raw:
-            self._assert(self._script.symmetry())
+            self._assert([*self._script.symmetry(), *self._script.disjoint()])
+        self._guessing = not self._raw
+
+    def _check(self) -> object:
+        """Look first among exact covers, which are quick to find. Only a yes is taken from that."""
+        if self._guessing:
+            self._solver.set("max_conflicts", GUESS_CONFLICTS)
+            if self._solver.check(z3.Bool("disjoint")) == z3.sat:
+                return z3.sat
+            self._drop_guess()
+        return self._solver.check()
+
+    def _drop_guess(self) -> None:
+        self._guessing = False
+        self._solver.set("max_conflicts", _UNLIMITED)
+        self._assert(["(assert (not disjoint))"])
 
     def _add(self, layer: str, lines: Iterable[str]) -> None:
         if layer in self._layers:
