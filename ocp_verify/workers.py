@@ -30,6 +30,8 @@ Function = Callable[[Task], Iterator[Value]]
 _BOOT = "import sys; sys.path[:] = sys.argv[3:]; from ocp_verify.workers import serve; serve()"
 _START_SECONDS = 120
 _LONGEST_WAIT = 0.25
+_TASKS_PER_WORKER = 1000
+"""Z3 never gives all its memory back, so a worker is replaced after this many tasks."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ class _Worker:
         )
         theirs.close()
         os.close(lifeline)
-        self.alive, self.died = True, False
+        self.alive, self.died, self.tasks = True, False, 0
 
     def start(
         self,
@@ -104,6 +106,7 @@ class _Worker:
         may_retry: bool,
     ) -> None:
         self.task, self.may_retry, self._timeout, self._value = task, may_retry, timeout, None
+        self.tasks += 1
         self.deadline = time.monotonic() + _START_SECONDS
         with suppress(OSError):  # a dead worker is noticed by `poll`
             self.channel.send((function, task, tuple(preload)))
@@ -221,7 +224,7 @@ class Pool:
                 worker = self._idle.pop()
             except IndexError:
                 return _Worker()
-            if worker.is_running():
+            if worker.is_running() and worker.tasks < _TASKS_PER_WORKER:
                 return worker
             worker.kill()
 

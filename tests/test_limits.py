@@ -2,12 +2,14 @@ import os
 import signal
 import subprocess
 import time
+from collections import Counter
+from contextlib import closing
 
 import pytest
 from conftest import COMMAND
 from processes import busy_children, is_gone, wait_for
 
-from ocp_verify import decide, reduce, solve
+from ocp_verify import decide, reduce, solve, workers
 from ocp_verify.formats.instance_json import dumps
 from ocp_verify.workers import run_apart
 
@@ -31,6 +33,17 @@ def test_a_stopped_task_keeps_its_last_value(fate, problem):
     ended = run_apart(yield_then, fate, timeout=0.5 if fate == "hang" else None)
     assert ended.value == "first"
     assert problem in ended.problem
+
+
+def own_pid(_):
+    yield os.getpid()
+
+
+def test_workers_are_reused_and_then_replaced(monkeypatch):
+    monkeypatch.setattr(workers, "_TASKS_PER_WORKER", 3)
+    with closing(workers.Pool()) as pool:
+        pids = [ended.value for _, ended in pool.run(own_pid, range(6))]
+    assert list(Counter(pids).values()) == [3, 3]
 
 
 @pytest.mark.parametrize("engine", ["sat", "smt"])
