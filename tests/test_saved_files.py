@@ -94,7 +94,7 @@ def test_a_damaged_row_is_never_skipped(tmp_path, row, place):
         (b"i j\n", "no row"),
         (b"id,i,j\n1,1,10\n", "after other columns"),
         (b"1 10\nthe end\n", "line 2"),
-        (gzip.compress(ROWS.encode())[:-9], "damaged"),
+        (gzip.compress(ROWS.encode(), mtime=0)[:-9], "damaged"),
         (ROWS.encode("utf-16")[:-1], "not valid utf-16"),
         (b"PK\x03\x04", "zip archive"),
     ],
