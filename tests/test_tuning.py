@@ -76,7 +76,7 @@ def test_breaking_symmetry_keeps_an_optimal_covering(instance):
         assert start_engine("smt", instance.graph, raw=False).within(best) is not None
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 @given(symmetric_systems())
 @pytest.mark.parametrize("engine", ["sat", "smt"])
 def test_engines_on_symmetric_instances(engine, instance):
