@@ -209,3 +209,12 @@ def test_a_users_file_is_never_replaced(cli, tmp_path):
     mine = shutil.copy(TEST_A, tmp_path / "instance.json")
     assert cli("decide", TEST_B, "--certificate", tmp_path).status == 2
     assert mine.read_text() == TEST_A.read_text()
+
+
+def test_a_file_left_without_its_certificate_fails_the_parent(cli, tmp_path):
+    beyond = tmp_path / "beyond.json"
+    beyond.write_text('{"weights": {"a": 1000000}, "edges": {"E": ["a"]}}')
+    assert cli("solve", TEST_A, beyond, "--certificate", tmp_path / "out").status == 3
+    run = cli("check", tmp_path / "out")
+    assert run.status == 1
+    assert "2-beyond.json: certificate.json: cannot read" in run.out

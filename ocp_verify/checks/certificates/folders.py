@@ -1,5 +1,6 @@
 """Check whatever a folder holds: a certificate, several, or those of a whole sweep."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
@@ -71,7 +72,9 @@ def check_folder(
         found = sorted(path.parent for path in folder.glob(f"*/{layout.MANIFEST}"))
         if not found:
             raise InputError(f"{folder}: holds no {layout.MANIFEST} and no {sweep_folder.MANIFEST}")
-        items = [_Item(path, f"{path.name}: ") for path in found]
+        # `solve` numbers a subfolder for each file. One that it could not fill must not pass.
+        numbered = [p for p in folder.iterdir() if p.is_dir() and re.match(r"[0-9]+-", p.name)]
+        items = [_Item(path, f"{path.name}: ") for path in sorted({*found, *numbered})]
         statement = f"the claim of each of {len(found)} certificates"
     result = _check_all(items, jobs, timeout, progress)
     return replace(result, reason=statement, cost=None) if result.ok and statement else result
