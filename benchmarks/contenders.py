@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from unittest.mock import patch
 
-from ocp_verify.engines import search
-from ocp_verify.engines.answers import decide_here
 from ocp_verify.formats.instance_json import loads
+from ocp_verify.solving import search
+from ocp_verify.solving.answers import decide_here
 
 
 class Task(NamedTuple):

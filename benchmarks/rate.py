@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import closing
 from random import Random
 
-from ocp_verify.checks.sweep.examine import Job, examine
-from ocp_verify.checks.sweep.results import Plan
-from ocp_verify.engines.registry import modules_of
-from ocp_verify.reduction.enumeration import range_size, sources
+from ocp_verify.reductions.three_partition.enumeration import range_size, sources
 from ocp_verify.report.tables import duration
+from ocp_verify.solving.registry import modules_of
+from ocp_verify.sweep.examine import Job, examine
+from ocp_verify.sweep.results import Plan
 from ocp_verify.workers import Pool, job_count
 
 

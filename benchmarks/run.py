@@ -15,9 +15,9 @@ from pathlib import Path
 import samples
 from contenders import Task, timed
 
-from ocp_verify.engines.registry import modules_of
 from ocp_verify.formats.instance_json import dumps
 from ocp_verify.report.tables import table
+from ocp_verify.solving.registry import modules_of
 from ocp_verify.workers import Pool, job_count
 
 ROOT = Path(__file__).resolve().parent.parent

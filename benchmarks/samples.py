@@ -4,9 +4,9 @@ from random import Random
 from typing import NamedTuple
 
 from ocp_verify import Instance, reduce, solve
-from ocp_verify.checks.crosscheck.families import build
+from ocp_verify.crosschecking.families import build
 from ocp_verify.formats import nmr
-from ocp_verify.reduction.enumeration import classify, sources_at
+from ocp_verify.reductions.three_partition.enumeration import classify, sources_at
 
 MAX_B = 30
 

@@ -4,19 +4,19 @@ import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from ocp_verify.checks.certificates import layout
-from ocp_verify.checks.certificates.attach import Answer, attach
-from ocp_verify.checks.sweep.results import Plan, SweepResult
-from ocp_verify.checks.sweep.run import Progress, sweep
-from ocp_verify.engines.answers import Decision, Solution
-from ocp_verify.engines.registry import EXACT, check_engine
-from ocp_verify.engines.run import run_decide, run_solve
+from ocp_verify.certificates import layout
+from ocp_verify.certificates.attach import Answer, attach
 from ocp_verify.formats.files import PathLike
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
-from ocp_verify.model.three_partition import ThreePartition
-from ocp_verify.reduction.choice import UserFunction, choose
-from ocp_verify.reduction.phi import phi
+from ocp_verify.reductions.choice import UserFunction, choose
+from ocp_verify.reductions.three_partition.phi import phi
+from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.solving.answers import Decision, Solution
+from ocp_verify.solving.registry import EXACT, check_engine
+from ocp_verify.solving.run import run_decide, run_solve
+from ocp_verify.sweep.results import Plan, SweepResult
+from ocp_verify.sweep.run import Progress, sweep
 
 
 def reduce(source: ThreePartition | Iterable[int], *, t: int = 1) -> Instance:

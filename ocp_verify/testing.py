@@ -10,13 +10,13 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from ocp_verify.checks.crosscheck.cases import exact_solution
-from ocp_verify.checks.crosscheck.families import BOUNDARIES, build, traps
-from ocp_verify.checks.crosscheck.judge import Verdict, judge
-from ocp_verify.checks.crosscheck.reading import UnreadableError, said_of
-from ocp_verify.engines.answers import Decision, Solution
+from ocp_verify.crosschecking.cases import exact_solution
+from ocp_verify.crosschecking.families import BOUNDARIES, build, traps
+from ocp_verify.crosschecking.judge import Verdict, judge
+from ocp_verify.crosschecking.reading import UnreadableError, said_of
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.instance import Instance
+from ocp_verify.solving.answers import Decision, Solution
 
 __all__ = ["assert_solves", "greedy_traps", "instances", "interval_instances", "weights"]
 

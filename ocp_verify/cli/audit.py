@@ -16,7 +16,7 @@ def audit(jobs: Jobs = None, timeout: Timeout = None, as_json: Json = False) -> 
     Example:
       ocp-verify audit
     """
-    from ocp_verify.checks import audit as paper
+    from ocp_verify import auditing as paper
 
     claims = []
     with progress_bar(None) as show:

@@ -25,7 +25,7 @@ from ocp_verify.model.costs import LIMIT, exact_or_none, readable, step_cost
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
-from ocp_verify.reduction.choice import choose
+from ocp_verify.reductions.choice import choose
 from ocp_verify.report.tables import plural, printable, steps_table
 
 
@@ -91,7 +91,7 @@ def check(
 def _check_folder(
     folder: Path, reduction: str | None, jobs: int | None, timeout: float | None, as_json: bool
 ) -> NoReturn:
-    from ocp_verify.checks.certificates.folders import check_folder
+    from ocp_verify.checking.folders import check_folder
 
     with progress_bar(None) as show:
         found = check_folder(

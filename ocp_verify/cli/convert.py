@@ -46,7 +46,7 @@ def export(
     Example:
       ocp-verify export cases/testB.json --to dimacs --budget 291 -o testB.cnf
     """
-    from ocp_verify.engines.export import FORMULAS
+    from ocp_verify.solving.export import FORMULAS
 
     if to not in (known := [*FORMULAS, "json"]):
         raise InputError(f"--to {quote(to)} is no format; {suggest(to, known)}")

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from ocp_verify.checks.crosscheck.families import FAMILIES
 from ocp_verify.cli.common import Encoding, Jobs, Json, leave_check, progress_bar, say, say_json
+from ocp_verify.crosschecking.families import FAMILIES
 
 
 def crosscheck(
@@ -54,8 +54,8 @@ def crosscheck(
       ocp-verify crosscheck --solver './my-solver {}'
       ocp-verify crosscheck --solver 'cadical {}' --format dimacs
     """
-    from ocp_verify.checks.crosscheck import run
-    from ocp_verify.checks.crosscheck.launch import Limits
+    from ocp_verify.crosschecking import run
+    from ocp_verify.crosschecking.launch import Limits
     from ocp_verify.report import crosscheck_text
 
     request = run.Request(

@@ -22,13 +22,13 @@ from ocp_verify.cli.common import (
     say,
     say_json,
 )
-from ocp_verify.engines.answers import Decision, Solution
-from ocp_verify.engines.run import budget_of
 from ocp_verify.formats.files import naming
 from ocp_verify.formats.loading import read
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
 from ocp_verify.report import answers_text, comparison
+from ocp_verify.solving.answers import Decision, Solution
+from ocp_verify.solving.run import budget_of
 
 Competition = Annotated[
     bool, typer.Option("--competition", help="Print s, o and v lines; exit 10, 20, 30 or 0.")

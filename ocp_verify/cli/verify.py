@@ -8,8 +8,6 @@ from typing import Annotated
 import typer
 
 from ocp_verify import api
-from ocp_verify.checks.sweep.folder import REPORT, with_saved_counterexample
-from ocp_verify.checks.sweep.results import Counts
 from ocp_verify.cli.common import (
     Jobs,
     Json,
@@ -21,10 +19,12 @@ from ocp_verify.cli.common import (
     say,
     say_json,
 )
-from ocp_verify.reduction.choice import BUILT_IN
-from ocp_verify.reduction.enumeration import check_range, range_size
+from ocp_verify.reductions.choice import BUILT_IN
+from ocp_verify.reductions.three_partition.enumeration import check_range, range_size
 from ocp_verify.report import sweep_text
 from ocp_verify.report.tables import duration, printable
+from ocp_verify.sweep.folder import REPORT, with_saved_counterexample
+from ocp_verify.sweep.results import Counts
 
 HUGE = 50_000
 """From this many instances on, a sweep says its size and expected time, on a terminal or not."""

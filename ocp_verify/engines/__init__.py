@@ -1,1 +1,1 @@
-"""Exact engines, heuristics and simplifications. They see an OCP instance and nothing else."""
+"""Exact engines and heuristics. Each sees a hypergraph and a budget, and nothing else."""

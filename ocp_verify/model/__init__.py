@@ -1,1 +1,1 @@
-"""Instances, coverings and their cost, and 3-Partition. Imports nothing else of ours."""
+"""Instances, coverings and their cost. Imports nothing else of ours."""

@@ -3,11 +3,11 @@
 import json
 from typing import Any
 
-from ocp_verify.engines.answers import Decision, Solution
 from ocp_verify.model.costs import exact, exact_or_none, readable
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.instance import Instance
 from ocp_verify.report.tables import printable, steps_table
+from ocp_verify.solving.answers import Decision, Solution
 
 COMPETITION = {
     "yes": ("SATISFIABLE", 10),

@@ -5,9 +5,9 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ocp_verify.engines.answers import Solution
 from ocp_verify.model.costs import exact_or_none, readable
 from ocp_verify.report.tables import printable, table
+from ocp_verify.solving.answers import Solution
 
 
 class Comparison(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from decimal import MAX_EMAX, Context, Decimal, localcontext
 from typing import Any
 
-from ocp_verify.checks.crosscheck.run import MAX_TIMEOUTS, Report
+from ocp_verify.crosschecking.run import MAX_TIMEOUTS, Report
 from ocp_verify.report.tables import plural, printable
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import jinja2
 
-from ocp_verify.checks.sweep.folder import REPORT
-from ocp_verify.checks.sweep.results import TIME_BOUNDS, Counterexample, Counts, SweepResult
 from ocp_verify.formats.files import write_file
 from ocp_verify.model.covering import Step, check_covering
 from ocp_verify.model.errors import LimitError
-from ocp_verify.model.three_partition import ThreePartition
-from ocp_verify.reduction.enumeration import count_at
+from ocp_verify.reductions.three_partition.enumeration import count_at
+from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report import sweep_text, tables
+from ocp_verify.sweep.folder import REPORT
+from ocp_verify.sweep.results import TIME_BOUNDS, Counterexample, Counts, SweepResult
 
 MAP_M, MAP_B = 40, 400
 """The map shows no more than this; the tables cover the whole range."""

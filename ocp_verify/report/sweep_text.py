@@ -6,12 +6,12 @@ import shlex
 from dataclasses import asdict
 from typing import Any
 
-from ocp_verify.checks.sweep.results import Counterexample, Counts, Plan, SweepResult
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Checked, check_covering
-from ocp_verify.model.three_partition import ThreePartition
-from ocp_verify.reduction.enumeration import SMALLEST_HARD_NO
+from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
+from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report.tables import plural, printable, steps_table, table
+from ocp_verify.sweep.results import Counterexample, Counts, Plan, SweepResult
 
 BROKEN = {
     "completeness": "Completeness fails (a yes becomes a no)",

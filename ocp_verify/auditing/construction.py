@@ -1,0 +1,77 @@
+"""Claims about what Φ builds."""
+
+from collections import Counter
+from itertools import permutations
+from math import comb
+
+from ocp_verify.auditing.finding import Finding
+from ocp_verify.model.covering import check_covering
+from ocp_verify.reductions.three_partition.enumeration import sources
+from ocp_verify.reductions.three_partition.phi import is_assignment, partition_of, phi
+from ocp_verify.reductions.three_partition.problem import ThreePartition
+
+
+def definition_one() -> Finding:
+    """Definition 1 asks that every label of S be in some edge."""
+    for source in sources(3, 20):
+        instance = phi(source)
+        if (label := instance.graph.uncoverable) is not None:
+            return Finding(
+                False,
+                f"first at {source}: {instance.labels[label]} is in no triplet, so in no edge; "
+                "such a source is a no, and any fixed no instance can stand for its image",
+            )
+    return Finding(True, "every label is in an edge for all instances with m <= 3, B <= 20")
+
+
+def sizes() -> Finding:
+    count = 0
+    for count, source in enumerate(sources(3, 20), 1):  # noqa: B007
+        if not _has_printed_sizes(source):
+            return Finding(False, f"the formulas fail at {source}")
+    return Finding(
+        True,
+        "|S| = 3m, |T| <= C(3m,3), 2m|T| edges, 3m + 2m|T| weighted labels, each token in its "
+        f"stated edges, and at most w + log m + 2 bits in C, on {count} instances",
+    )
+
+
+def _has_printed_sizes(source: ThreePartition) -> bool:
+    instance, m, triplets = phi(source), source.m, len(source.triplets())
+    degree = dict(zip(instance.labels, instance.graph.degrees, strict=True))
+    log = next(k for k in range(m + 1) if 2**k >= m)
+    w = 1 + source.b + log + 1
+    tokens = {
+        label: weight
+        for label, weight in instance.weights.items()
+        if label not in instance.required
+    }
+    kinds = Counter((degree[label], weight) for label, weight in tokens.items())
+    return (
+        len(instance.required) == 3 * m
+        and triplets <= comb(3 * m, 3)
+        and len(instance.edges) == 2 * m * triplets
+        and kinds == Counter({(2, w): m * triplets, (1, 1): m * triplets})
+        and all(
+            len(instance.required.intersection(labels)) == 3 * is_assignment(edge)
+            for edge, labels in instance.edges.items()
+        )
+        and instance.budget == m * (2**w + 2 ** (1 + source.b))
+        and (instance.budget or 0).bit_length() <= w + log + 2
+    )
+
+
+def bijection() -> Finding:
+    """Count the coverings of 2m steps within the budget, and the partitions they map back to."""
+    source = ThreePartition((4, 4, 5, 5, 5, 7))
+    instance = phi(source)
+    verdicts = (
+        check_covering(instance, order, instance.budget)
+        for order in permutations(instance.edge_names, 2 * source.m)
+    )
+    images = [frozenset(partition_of(source, found.steps)) for found in verdicts if found.ok]
+    return Finding(
+        len(images) == len(set(images)),
+        f"{source}: {len(images)} coverings within C map to {len(set(images))} partition(s); "
+        "the proof needs only a map in each direction",
+    )

@@ -1,0 +1,80 @@
+"""What the paper says of DMDGP instances, whose edges are intervals."""
+
+import random
+from fractions import Fraction
+from functools import cache
+from math import isqrt
+from typing import NamedTuple
+
+from ocp_verify.auditing.finding import Finding
+from ocp_verify.formats.nmr import instance_of
+from ocp_verify.model.instance import Instance
+from ocp_verify.solving.answers import solve_here
+
+INSTANCES, ATOMS, SEED = 5000, 30, 0
+CROSS_CHECKED = 200
+
+
+class Excess(NamedTuple):
+    """(cost - optimum) / optimum over the sample, with the standard error of the mean."""
+
+    mean: Fraction
+    error: Fraction
+    worst: Fraction
+
+
+def _sample(count: int) -> list[Instance]:
+    rng = random.Random(SEED)
+    starts = ([rng.randint(1, ATOMS - 4) for _ in range(4)] for _ in range(count))
+    return [
+        instance_of([(1, ATOMS), *((i, rng.randint(i + 4, ATOMS)) for i in row)]) for row in starts
+    ]
+
+
+@cache
+def _excess() -> dict[str, Excess]:
+    scale = 10**12  # fixed point: exact fractions would grow to thousands of digits
+    samples: dict[str, list[int]] = {"greedy": [], "sbbu": []}
+    for instance in _sample(INSTANCES):
+        optimum = solve_here(instance, "dp").cost or 0
+        for name, values in samples.items():
+            values.append(((solve_here(instance, name).cost or 0) - optimum) * scale // optimum)
+    found = {}
+    for name, values in samples.items():
+        mean = sum(values) // INSTANCES
+        error = isqrt(sum((value - mean) ** 2 for value in values) // INSTANCES**2)
+        found[name] = Excess(*(Fraction(value, scale) for value in (mean, error, max(values))))
+    return found
+
+
+def hardness_reaches_proteins() -> Finding:
+    """The proof is in docs/intervals.md. Here its algorithm is held to the SAT engine."""
+    agreed = sum(
+        solve_here(instance, "dp", raw=True).cost == solve_here(instance, "sat", raw=True).cost
+        for instance in _sample(CROSS_CHECKED)
+    )
+    return Finding(
+        False if agreed == CROSS_CHECKED else None,
+        "DMDGP edges are intervals, for which a cubic recurrence is exact; it matches SAT on "
+        f"{agreed} of {CROSS_CHECKED} random ones. General OCP stays NP-complete",
+    )
+
+
+def sbbu_gap() -> Finding:
+    mean, error, worst = _excess()["sbbu"]
+    return Finding(
+        abs(mean - 1300) <= 3 * error,
+        f"on {INSTANCES:,} instances of {ATOMS} atoms the mean excess is {float(mean):.1f} times "
+        f"the optimum (standard error {float(error):.1f}, worst {float(worst):,.0f}), "
+        "which suggests that 1,300% was meant",
+    )
+
+
+def greedy_gap() -> Finding:
+    """The figure has one digit, so it holds if the mean rounds to it within sampling error."""
+    mean, error, _ = _excess()["greedy"]
+    return Finding(
+        mean - 3 * error < Fraction(15, 10_000),
+        f"on the same instances the mean excess is {float(mean):.2%} (standard error "
+        f"{float(error):.2%}), which is 0.1% to one digit within sampling error",
+    )

@@ -1,0 +1,152 @@
+"""The theorems and lemmas: on every small instance by the engines, and for all sizes by Z3."""
+
+import random
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ocp_verify.auditing.finding import Finding
+from ocp_verify.model.covering import check_covering
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.choice import Reduction
+from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
+from ocp_verify.reductions.three_partition.phi import phi
+from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.sweep.results import Plan, SweepResult
+from ocp_verify.sweep.run import sweep
+from ocp_verify.workers import run_apart
+
+if TYPE_CHECKING:
+    from ocp_verify.auditing.induction import Obligation
+
+OTHER_T = (2, 3, 64)
+LEMMA_SOURCES = (ThreePartition((4, 4, 4, 5, 5, 5, 6, 6, 6)), SMALLEST_HARD_NO)
+
+
+def membership() -> Finding:
+    """Hold the checker of section 3.1 to the definition of cost."""
+    rng, trials, wrong = random.Random(0), 2000, 0
+    for _ in range(trials):
+        weights = {label: rng.randint(1, 40) for label in "abcdef"}
+        edges = {name: set(rng.sample(sorted(weights), rng.randint(0, 5))) for name in "EFGH"}
+        order = rng.choices("EFGH", k=rng.randint(0, 6))
+        covered: set[str] = set()
+        cost = 0
+        for name in order:
+            cost += 2 ** sum(map(weights.__getitem__, edges[name] - covered)) * bool(
+                edges[name] - covered
+            )
+            covered |= edges[name]
+        budget = max(cost - rng.randint(0, 1), 0)
+        accepted = check_covering(Instance(weights, edges, ["a", "b"]), order, budget).ok
+        wrong += accepted != (covered >= {"a", "b"} and cost <= budget)
+    refused = not check_covering(Instance({"s": 10**18}, {"E": ["s"]}), ["E"], 2**100).ok
+    return Finding(
+        not wrong and refused,
+        f"the checker agrees with the definition on {trials - wrong:,} of {trials:,} random "
+        f"orders, and {'rejects' if refused else 'accepts'} a step of weight 10^18 unexpanded",
+    )
+
+
+def separation() -> Finding:
+    from ocp_verify.auditing.induction import prove
+
+    printed, smaller = next(prove()), next(prove("one less"))
+    holds = {"proved": True, "refuted": False}.get(printed.result)
+    return Finding(
+        holds if smaller.result == "refuted" else None,
+        f"{printed.result} by Z3; with w one less, {smaller.result} ({smaller.counter_model})",
+    )
+
+
+def _obligations(_: None) -> Iterator[tuple[list["Obligation"], list["Obligation"]]]:
+    from ocp_verify.auditing.induction import prove
+
+    yield list(prove()), list(prove("t + B"))
+
+
+def _broken_lemmas(source: ThreePartition) -> Iterator[set[int]]:
+    from ocp_verify.sweep.lemmas import confirm_queries_can_fail, violations
+
+    instance = phi(source)
+    if source.partition():
+        confirm_queries_can_fail(instance, source, 1)
+    yield set(dict(violations(instance, source.m, instance.budget or 0)))
+
+
+def _verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
+    for result in results:
+        for found in result.counterexamples:
+            return Finding(False, f"{ThreePartition(found.items)}: {found.reason}")
+        if not result.ok:
+            return Finding(None, f"{result.undecided} instances were left undecided")
+    return Finding(True, evidence)
+
+
+class Sweeps:
+    """The claims that share a sweep or the inductive proof, each of which is run once."""
+
+    def __init__(self, jobs: int, timeout: float | None) -> None:
+        self._jobs, self._timeout = jobs, timeout
+
+    def _sweep(self, plan: Plan, max_m: int, max_b: int) -> SweepResult:
+        return sweep(plan, max_m, max_b, jobs=self._jobs, timeout=self._timeout)
+
+    @cached_property
+    def _main(self) -> SweepResult:
+        return self._sweep(Plan(("sat", "smt")), 3, 20)
+
+    @cached_property
+    def _lemma_sweep(self) -> SweepResult:
+        return self._sweep(Plan(("sat",), lemmas=True), 2, 20)
+
+    @cached_property
+    def _larger_lemmas(self) -> list[set[int] | None]:
+        return [run_apart(_broken_lemmas, s, timeout=self._timeout).value for s in LEMMA_SOURCES]
+
+    @cached_property
+    def _induction(self) -> tuple[list["Obligation"], list["Obligation"]] | None:
+        return run_apart(_obligations, None, timeout=self._timeout).value
+
+    def completeness(self) -> Finding:
+        return _verdict(
+            [self._main],
+            f"on all {self._main.yes} yes instances with m <= 3, B <= 20, SAT and SMT find a "
+            "covering at C and none at C - 1",
+        )
+
+    def soundness(self) -> Finding:
+        main = self._main
+        return _verdict(
+            [main],
+            f"SAT and SMT refute all {main.no_hard} hard and {main.no_uncoverable} uncoverable "
+            "noes with m <= 3, B <= 20; each covering found maps back to a partition",
+        )
+
+    def any_t(self) -> Finding:
+        results = [self._sweep(Plan(("sat",), Reduction(t=t)), 3, 15) for t in OTHER_T]
+        return _verdict(
+            results,
+            f"no counterexample for t in {OTHER_T} on {results[0].instances} instances with "
+            "m <= 3, B <= 15; the separation and the lemmas are proved for every t",
+        )
+
+    def lemma(self, number: int) -> Finding:
+        if self._induction is None or None in self._larger_lemmas:
+            return Finding(None, "a computation did not finish")
+        if any(number in (broken or ()) for broken in self._larger_lemmas):
+            return Finding(False, "SAT finds a covering within C that breaks it, with m = 3")
+        printed, smaller = self._induction
+        name = f"Lemma {number}"
+        for step in printed:
+            needed = step.name == name or step.name.startswith(("base", "step"))
+            if needed and step.result != "proved":
+                return Finding(None, f"the inductive proof is open: {step.name} is {step.result}")
+        if not any(step.name == name and step.result == "refuted" for step in smaller):
+            return Finding(None, "the inductive proof does not fail for w = t + B, as it must")
+        count = self._lemma_sweep.instances + len(LEMMA_SOURCES)
+        return _verdict(
+            [self._lemma_sweep],
+            "proved by Z3 for all m, B, t from satisfiable premises, and refuted for w = t + B; "
+            f"SAT finds no violation on {count} raw instances, but does under a looser budget",
+        )

@@ -1,1 +1,0 @@
-"""Checks of the reduction, of certificates, of the paper and of other solvers."""

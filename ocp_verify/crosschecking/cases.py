@@ -1,0 +1,148 @@
+"""A case: an instance as the solver will see it, with its exact answer."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, islice, pairwise
+from random import Random
+
+from ocp_verify.crosschecking.families import FAMILIES, build
+from ocp_verify.formats import instance_json, nmr
+from ocp_verify.formats.files import naming
+from ocp_verify.formats.loading import read
+from ocp_verify.model.errors import InputError
+from ocp_verify.model.instance import Instance
+from ocp_verify.solving.answers import Solution
+from ocp_verify.solving.export import FORMULAS
+from ocp_verify.solving.run import run_solve
+
+SUFFIXES = {"json": ".json", "nmr": ".nmr", "dimacs": ".cnf", "smtlib": ".smt2"}
+SMALL_EDGES, SMALL_LABELS = 100, 300
+EXACT_SECONDS = 60
+_PATIENCE = 500
+"""A family is spent once this many of its instances in a row were repeats or did not fit."""
+
+
+@dataclass(frozen=True)
+class Case:
+    origin: str
+    format: str
+    instance: Instance
+    table: nmr.Table | None = None
+    """A user's own rows, which the solver then gets."""
+    exact: Solution | None = None
+
+    @cached_property
+    def text(self) -> str:
+        if self.format in FORMULAS:
+            return FORMULAS[self.format](self.instance, "crosscheck")
+        if self.format == "json":
+            return instance_json.dumps(self.instance)
+        if self.table:
+            return "".join(self.table.lines[index] + "\n" for index in self.table.rows)
+        return nmr.dumps(nmr.pairs_of(self.instance) or ())
+
+    @property
+    def rows(self) -> Sequence[str | None]:
+        """The edge that each row number stands for; None for a row that is no pruning edge."""
+        if self.table and self.format == "nmr":
+            return [nmr.edge_name(pair) for pair in self.table.rows.values()]
+        return self.instance.edge_names
+
+    @property
+    def size(self) -> tuple[int, int, int]:
+        graph = self.instance.graph
+        return len(graph.edges), len(graph.weights), sum(graph.weights)
+
+
+def exact_solution(instance: Instance) -> Solution:
+    """Solve exactly, by two engines that must agree if the instance is small."""
+    small = len(instance.edge_names) <= SMALL_EDGES and len(instance.labels) <= SMALL_LABELS
+    engines = ("dp", "sat") if small else ("auto",)
+    found = [run_solve(instance, name, raw=False, timeout=EXACT_SECONDS) for name in engines]
+    for solution in found:
+        if solution.status not in ("optimal", "infeasible"):
+            return Solution("unknown", reason=f"no exact answer: {solution.reason}")
+    if len({solution.cost for solution in found}) > 1:
+        return Solution("unknown", reason="our engines disagree, which is a fault in ocp-verify")
+    return found[0]
+
+
+def solved(case: Case) -> Case:
+    return case if case.exact else replace(case, exact=exact_solution(case.instance))
+
+
+def at_the_threshold(case: Case, *, below: bool) -> Case:
+    """Give a case its optimum as the budget, or one less."""
+    case = solved(case)
+    cost = case.exact.cost if case.exact else None
+    budget = 1 << 10 if cost is None else max(cost - below, 0)
+    return replace(case, instance=case.instance.with_budget(budget))
+
+
+def in_format(instance: Instance, format: str) -> Instance | None:
+    """Restate an instance for a format: in `.nmr`, a label of weight k becomes k atoms."""
+    if format != "nmr":
+        return instance
+    graph = instance.graph
+    if not graph.required_intervals or graph.uncoverable is not None:
+        return None
+    if sum(graph.weights) + 3 > nmr.MAX_ATOM:
+        return None
+    before = [0, *accumulate(graph.weights)]
+    pairs = [(before[span.start] + 1, before[span.stop] + 3) for span in graph.required_intervals]
+    atoms = nmr.instance_of(pairs)
+    return atoms if len(atoms.edge_names) == len(pairs) else None
+
+
+def in_segments(instance: Instance) -> Instance:
+    """Undo `in_format` for `.nmr`: each run of atoms in the same edges becomes one label."""
+    spans = instance.graph.intervals or ()
+    ends = sorted({end for span in spans for end in (span.start, span.stop)})
+    place = {end: index for index, end in enumerate(ends)}
+    weights = [stop - start for start, stop in pairwise(ends)]
+    return build(weights, [range(place[span.start], place[span.stop]) for span in spans])
+
+
+def from_file(path: str, format: str | None, encoding: str | None) -> Case:
+    loaded = read(path, encoding)
+    format = format or ("nmr" if loaded.table else "json")
+    instance = loaded.instance if loaded.table else in_format(loaded.instance, format)
+    if instance is None:
+        with naming(path):
+            raise InputError(
+                "a .nmr file cannot say this: it needs distinct intervals of weight 2 or more, "
+                "and every label required and in an edge"
+            )
+    return Case(path, format, instance, loaded.table)
+
+
+def generated(
+    families: Sequence[str], format: str, *, count: int, seed: int, max_edges: int, feasible: bool
+) -> list[Case]:
+    """Draw from each family in turn, and put the smallest cases first."""
+    seen: set[Instance] = set()
+
+    def stream(name: str) -> Iterator[Case]:
+        misses = 0
+        for index, made in enumerate(FAMILIES[name](Random(f"{seed}/{name}"), max_edges), 1):
+            instance = in_format(made, format)
+            if (
+                instance
+                and instance not in seen
+                and not (feasible and made.graph.uncoverable is not None)
+            ):
+                seen.add(instance)
+                misses = 0
+                yield Case(f"{name} {index}", format, instance)
+            elif (misses := misses + 1) > _PATIENCE and name != "tiny":
+                return
+
+    cases: list[Case] = []
+    streams = [stream(name) for name in families]
+    while streams and len(cases) < count:
+        current = streams.pop(0)
+        for case in islice(current, 1):
+            cases.append(case)
+            streams.append(current)
+    return sorted(cases, key=lambda case: case.size)

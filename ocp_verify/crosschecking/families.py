@@ -1,0 +1,135 @@
+"""Seeded families of small instances. Each is a stream that starts small and then grows."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import (
+    combinations,
+    combinations_with_replacement,
+    count,
+    cycle,
+    permutations,
+    product,
+)
+from random import Random
+
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.three_partition.enumeration import sources
+from ocp_verify.reductions.three_partition.phi import phi
+from ocp_verify.solving.answers import solve_here
+
+Family = Callable[[Random, int], Iterator[Instance]]
+
+BOUNDARIES = (31, 53, 63, 64)
+MIN_EDGES = 4
+"""Every family can keep to this many edges, or to any larger number."""
+
+
+def build(
+    weights: Sequence[int], edges: Sequence[Sequence[int]], required: Sequence[int] | None = None
+) -> Instance:
+    """Name labels and edges by their numbers. By default the labels in some edge are required."""
+    held = sorted({*(label for edge in edges for label in edge), *(required or ())})
+    return Instance(
+        {f"s{label + 1}": weights[label] for label in held},
+        {f"E{place}": [f"s{label + 1}" for label in edge] for place, edge in enumerate(edges, 1)},
+        None if required is None else [f"s{label + 1}" for label in required],
+    )
+
+
+def _sizes(rng: Random, max_edges: int) -> Iterator[int]:
+    return (rng.randint(2, min(3 + index // 4, max_edges)) for index in count())
+
+
+def tiny(rng: Random, max_edges: int) -> Iterator[Instance]:
+    """Every instance of up to 3 labels of weight 1 or 2 and up to 3 edges, up to renaming."""
+    for size, edge_count in sorted(product((1, 2, 3), repeat=2), key=sum):
+        labels = range(size)
+        subsets = [subset for k in range(size + 1) for subset in combinations(labels, k)]
+        seen = set()
+        for edges, weights, required in product(
+            combinations_with_replacement(subsets, edge_count),
+            product((1, 2), repeat=size),
+            subsets,
+        ):
+            traits = [(weights[s], s in required) for s in labels]
+            form = min(
+                (
+                    tuple(traits[s] for s in order),
+                    *sorted(tuple(s in e for s in order) for e in edges),
+                )
+                for order in permutations(labels)
+            )
+            if form not in seen and len({*required}.union(*edges)) == size:
+                seen.add(form)
+                yield build(weights, edges, required)
+
+
+def _sets(rng: Random, edge_count: int) -> tuple[list[int], list[list[int]]]:
+    size = rng.randint(3, edge_count + 3)
+    edges = [rng.sample(range(size), rng.randint(1, min(size, 4))) for _ in range(edge_count)]
+    return [rng.randint(1, 6) for _ in range(size)], edges
+
+
+def _spans(rng: Random, edge_count: int) -> tuple[list[int], list[range]]:
+    size = rng.randint(3, edge_count + 4)
+    starts = [rng.randrange(size) for _ in range(edge_count)]
+    spans = [range(start, rng.randint(start + 1, min(start + 4, size))) for start in starts]
+    return [rng.randint(1, 8) for _ in range(size)], spans
+
+
+def random_sets(rng: Random, max_edges: int) -> Iterator[Instance]:
+    return (build(*_sets(rng, size)) for size in _sizes(rng, max_edges))
+
+
+def intervals(rng: Random, max_edges: int) -> Iterator[Instance]:
+    return (build(*_spans(rng, size)) for size in _sizes(rng, max_edges))
+
+
+def optional(rng: Random, max_edges: int) -> Iterator[Instance]:
+    for size in _sizes(rng, max_edges):
+        weights, edges = _sets(rng, size)
+        held = sorted({label for edge in edges for label in edge})
+        yield build(weights, edges, rng.sample(held, rng.randint(1, max(len(held) - 1, 1))))
+
+
+def reduced(rng: Random, max_edges: int) -> Iterator[Instance]:
+    """Images under Φ that fit, taking each m in turn. A hard no needs 96 edges or more."""
+    fitting = [
+        [s for s in sources(m, 24) if s.m == m and 0 < 2 * m * len(s.triplets()) <= max_edges]
+        for m in (1, 2, 3)
+    ]
+    for choices in cycle(filter(None, fitting)):
+        yield phi(rng.choice(choices), rng.randint(1, 3)).with_budget(None)
+
+
+def traps(rng: Random, max_edges: int) -> Iterator[Instance]:
+    """Intervals on which greedy is not optimal, whether ties go to the first edge or the last."""
+    for size in _sizes(rng, max_edges):
+        while True:
+            weights, spans = _spans(rng, max(size, MIN_EDGES) - rng.randint(0, 1))
+            instance = build(weights, spans)
+            first = solve_here(instance, "greedy")
+            if first.status == "optimal" or first.cost == (best := solve_here(instance, "dp").cost):
+                continue
+            if solve_here(build(weights, spans[::-1]), "greedy").cost != best:
+                yield instance
+                break
+
+
+def boundary(rng: Random, max_edges: int) -> Iterator[Instance]:
+    """Optima just below and just above 2^31, 2^53, 2^63 and 2^64, with low bits that matter."""
+    shapes = ((0, -1), (-1, -2), (-1, -1), (0, -20), (1, 0))
+    for (left, right), bits in cycle(product(shapes, BOUNDARIES)):
+        weights = [bits + left, rng.randint(2, 3), rng.randint(1, 3), bits + right]
+        edges = [range(0, 2), range(1, 3), range(2, 4), range(1, 2)][: rng.randint(3, 4)]
+        yield build(weights, rng.sample(edges, len(edges)))
+
+
+FAMILIES: dict[str, Family] = {
+    "tiny": tiny,
+    "random": random_sets,
+    "intervals": intervals,
+    "optional": optional,
+    "reduced": reduced,
+    "traps": traps,
+    "boundary": boundary,
+}

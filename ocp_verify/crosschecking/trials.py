@@ -1,0 +1,90 @@
+"""Try a solver on a stream of cases, in parallel, with verdicts in the order of the cases."""
+
+import threading
+from collections import deque
+from collections.abc import Generator, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+
+from ocp_verify.crosschecking.cases import SUFFIXES, Case, solved
+from ocp_verify.crosschecking.formulas import judge_formula
+from ocp_verify.crosschecking.judge import Verdict, judge
+from ocp_verify.crosschecking.launch import Limits, Run, launch
+from ocp_verify.crosschecking.reading import Patterns, UnreadableError, read_output
+from ocp_verify.model.errors import quote
+from ocp_verify.solving.export import FORMULAS
+from ocp_verify.workers import describe_exit
+
+_NORMAL_EXITS = (0, 10, 20, 30)
+
+
+@dataclass(frozen=True)
+class Solver:
+    words: Sequence[str]
+    limits: Limits
+    patterns: Patterns
+    heuristic: bool
+    jobs: int
+
+
+@dataclass(frozen=True)
+class Trial:
+    case: Case
+    run: Run
+    verdict: Verdict
+
+
+def trials(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None]:
+    """Closing the generator ends the solvers that are still running."""
+    stop = threading.Event()
+    running: deque[tuple[Case, Future[Run]]] = deque()
+
+    def finish() -> Trial:
+        case, future = running.popleft()
+        return Trial(case, future.result(), _verdict(solver, case, future.result()))
+
+    with ThreadPoolExecutor(solver.jobs) as pool:
+        try:
+            for case in map(solved, cases):
+                name = "instance" + SUFFIXES[case.format]
+                running.append(
+                    (case, pool.submit(launch, solver.words, name, case.text, solver.limits, stop))
+                )
+                if len(running) > solver.jobs:
+                    yield finish()
+            while running:
+                yield finish()
+        finally:
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:
+    limits = solver.limits
+    if run.exceeded == "time":
+        return Verdict("timeout", f"it did not finish within {limits.seconds:g} s")
+    if run.exceeded == "memory":
+        return Verdict("crash", f"it used more than {limits.memory_mib} MiB of memory")
+    if run.exceeded == "output":
+        return Verdict("unreadable_output", f"it printed more than {limits.output_mib} MiB")
+    try:
+        verdict = _judged(solver, case, run.stdout)
+        # A general solver is known by its status line. An OCP solver may exit oddly on giving up.
+        excused = case.format in FORMULAS or (verdict.kind == "declined" and run.status > 0)
+    except UnreadableError as error:
+        verdict, excused = Verdict("unreadable_output", str(error)), False
+    if run.status in _NORMAL_EXITS or excused:
+        return verdict
+    last_words = "".join(f": {quote(line)}" for line in run.stderr.strip().splitlines()[-1:])
+    return Verdict("crash", f"it ended with {describe_exit(run.status)}{last_words}")
+
+
+def _judged(solver: Solver, case: Case, output: str) -> Verdict:
+    instance, exact = case.instance, case.exact
+    if exact is None or exact.status == "unknown":
+        return Verdict("unjudged", f"{case.origin}: {exact and exact.reason}")
+    if case.format in FORMULAS:
+        satisfiable = exact.cost is not None and exact.cost <= (instance.budget or 0)
+        return judge_formula(case.format, case.text, satisfiable, output)
+    said = read_output(output, solver.patterns, instance.edge_numbers, case.rows)
+    return judge(instance, exact.cost, said, heuristic=solver.heuristic)

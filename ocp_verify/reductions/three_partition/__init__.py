@@ -1,0 +1,1 @@
+"""3-Partition, and the reduction Φ of the paper."""

@@ -1,0 +1,86 @@
+"""Every 3-Partition instance in a range, as multisets, streamed in the order (m, B, items)."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Literal
+
+from ocp_verify.model.errors import InputError, quote
+from ocp_verify.reductions.three_partition.problem import ThreePartition
+
+SourceClass = Literal["yes", "no_uncoverable", "no_hard"]
+SMALLEST_HARD_NO = ThreePartition((4, 4, 4, 4, 5, 6, 6, 6, 6))
+
+_ENOUGH_INSTANCES = 10**18
+_ENOUGH_WORK = 5_000_000
+
+
+def classify(source: ThreePartition) -> SourceClass:
+    """Solve an instance directly. Only a hard no puts the budget of Φ to the test."""
+    if not source.is_coverable():
+        return "no_uncoverable"
+    return "no_hard" if source.partition() is None else "yes"
+
+
+def check_range(max_m: int, max_b: int) -> None:
+    for name, bound, least in (("m", max_m, 1), ("B", max_b, 3)):
+        if type(bound) is not int or bound < least:
+            raise InputError(
+                f"the range is empty, so nothing would be checked: the bound on {name} is "
+                f"{quote(bound)}, and must be a whole number of at least {least}"
+            )
+
+
+def sources(max_m: int, max_b: int) -> Iterator[ThreePartition]:
+    for m in range(1, max_m + 1):
+        for b in range(3, max_b + 1):
+            yield from sources_at(m, b)
+
+
+def sources_at(m: int, b: int) -> Iterator[ThreePartition]:
+    """Yield the instances with exactly this m and B, in lexicographic order of sorted items."""
+    low, high = _item_bounds(b)
+    stack: list[tuple[tuple[int, ...], int]] = [((), m * b)]
+    while stack:
+        items, total = stack.pop()
+        slots = 3 * m - len(items)
+        if not slots:
+            yield ThreePartition(items, b)
+            continue
+        least = max(items[-1] if items else low, total - (slots - 1) * high)
+        most = min(high, total // slots)
+        stack.extend(((*items, item), total - item) for item in range(most, least - 1, -1))
+
+
+@cache
+def range_size(max_m: int, max_b: int) -> tuple[int, bool]:
+    """Count a range without listing it, in about a second at most.
+
+    Returns the count and whether it is exact; for an astronomical range it is a lower bound.
+    """
+    count = work = 0
+    for m in range(1, max_m + 1):
+        for b in range(3, max_b + 1):
+            if count > _ENOUGH_INSTANCES or work > _ENOUGH_WORK:
+                return count, False
+            count += count_at(m, b)
+            work += m * m * b
+    return count, True
+
+
+def count_at(m: int, b: int) -> int:
+    """Count the instances with this m and B: a coefficient of a Gaussian binomial."""
+    low, high = _item_bounds(b)
+    spare = m * b - 3 * m * low
+    if spare < 0 or high < low:
+        return 0
+    series = [1] + [0] * spare
+    for part in range(1, 3 * m + 1):  # multiply by (1 - q^(high-low+part)) / (1 - q^part)
+        for power in range(spare, high - low + part - 1, -1):
+            series[power] -= series[power - (high - low + part)]
+        for power in range(part, spare + 1):
+            series[power] += series[power - part]
+    return series[spare]
+
+
+def _item_bounds(b: int) -> tuple[int, int]:
+    return b // 4 + 1, (b - 1) // 2

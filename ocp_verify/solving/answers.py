@@ -1,0 +1,114 @@
+"""Answers about an instance. Every covering in one has passed the plain checker."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from ocp_verify.engines.heuristics import greedy, lower_bound, sbbu
+from ocp_verify.model.costs import LIMIT, LIMIT_BITS
+from ocp_verify.model.covering import check_covering, order_cost
+from ocp_verify.model.errors import EngineError, LimitError, quote
+from ocp_verify.model.hypergraph import Order
+from ocp_verify.model.instance import Instance
+from ocp_verify.solving.registry import HEURISTICS
+from ocp_verify.solving.search import Search
+from ocp_verify.solving.simplify import simplify
+
+_REPORTING_SHARE = 10
+"""Between two reports, search at least this many times as long as a report takes."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Whether a covering within the budget exists. `reason` explains an unknown or a plain no."""
+
+    answer: Literal["yes", "no", "unknown"]
+    order: tuple[str, ...] | None = None
+    cost: int | None = None
+    reason: str | None = None
+    certificate: str | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best covering found and a bound below every covering. They meet if it is optimal."""
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    cost: int | None = None
+    lower_bound: int | None = None
+    order: tuple[str, ...] | None = None
+    reason: str | None = None
+    certificate: str | None = None
+
+
+def recost(instance: Instance, order: Order, budget: int) -> tuple[tuple[str, ...], int]:
+    """Name an engine's covering, and take its cost from the checker on the original instance."""
+    checked = check_covering(instance, [instance.edge_names[edge] for edge in order], budget)
+    if not checked.ok or checked.cost is None:
+        raise EngineError(f"the engine's covering failed the check: {checked.reason}")
+    return tuple(step.edge for step in checked.steps if step.residual), checked.cost
+
+
+def why_infeasible(instance: Instance) -> str | None:
+    label = instance.graph.uncoverable
+    if label is None:
+        return None
+    return f"required label {quote(instance.labels[label])} is in no edge"
+
+
+def decide_with(search: Search, instance: Instance, budget: int) -> Decision:
+    order = search.decide(budget)
+    if order is None:
+        return Decision("no", reason=why_infeasible(instance))
+    return Decision("yes", *recost(instance, order, budget))
+
+
+def decide_here(instance: Instance, budget: int, engine: str, *, raw: bool = False) -> Decision:
+    """Decide in this process, with no time limit."""
+    return decide_with(Search(simplify(instance.graph, raw=raw), engine, raw=raw), instance, budget)
+
+
+def improving(instance: Instance, engine: str, *, raw: bool = False) -> Iterator[Solution]:
+    """Yield better and better solutions in this process. The last one is final."""
+    if reason := why_infeasible(instance):
+        yield Solution("infeasible", reason=reason)
+        return
+    if engine in HEURISTICS:
+        yield _baseline(instance, engine)
+        return
+    search = Search(simplify(instance.graph, raw=raw), engine, raw=raw)
+    due = 0.0
+    for _ in search.minimise():
+        if (began := time.monotonic()) >= due:
+            yield _so_far(instance, search, "feasible")
+            due = began + _REPORTING_SHARE * (time.monotonic() - began)
+    final = _so_far(instance, search, "optimal")
+    if final.cost is None:
+        raise LimitError(f"the optimum is 2^{LIMIT_BITS} or more, which is the limit on costs")
+    if final.cost != final.lower_bound:
+        raise EngineError("the engine's lower bound is not the cost of its best covering")
+    yield final
+
+
+def _baseline(instance: Instance, name: str) -> Solution:
+    found = (greedy if name == "greedy" else sbbu)(instance.graph)
+    if order_cost(instance.graph, found) >= LIMIT:
+        raise LimitError(f"{name} costs 2^{LIMIT_BITS} or more, which is the limit on costs")
+    order, cost = recost(instance, found, LIMIT)
+    bound = lower_bound(instance.graph)
+    return Solution("optimal" if cost == bound else "feasible", cost, bound, order)
+
+
+def _so_far(instance: Instance, search: Search, status: Literal["optimal", "feasible"]) -> Solution:
+    lower = min(search.lower(), LIMIT)
+    if search.upper() >= LIMIT:
+        return Solution("unknown", lower_bound=lower)
+    order, cost = recost(instance, search.order(), search.upper())
+    return Solution(status, cost, lower, order)
+
+
+def solve_here(instance: Instance, engine: str, *, raw: bool = False) -> Solution:
+    """Optimise in this process, with no time limit."""
+    *_, final = improving(instance, engine, raw=raw)
+    return final

@@ -1,0 +1,65 @@
+"""Run an engine under a hard time limit. Whatever stops it early makes the answer unknown."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from ocp_verify.model.errors import InputError
+from ocp_verify.model.instance import Instance
+from ocp_verify.solving.answers import Decision, Solution, decide_here, improving
+from ocp_verify.solving.registry import EXACT, HEURISTICS, check_engine, modules_of
+from ocp_verify.workers import Ended, Function, check_timeout, run_apart, run_here
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class _Question:
+    instance: Instance
+    engine: str
+    raw: bool
+
+
+def run_decide(instance: Instance, engine: str, *, raw: bool, timeout: float | None) -> Decision:
+    """Decide an instance under its own budget."""
+    check_engine(engine, ["auto", *EXACT])
+    budget_of(instance)
+    ended = _run(_decide, _Question(instance, engine, raw), timeout)
+    return ended.value or Decision("unknown", reason=ended.problem)
+
+
+def run_solve(instance: Instance, engine: str, *, raw: bool, timeout: float | None) -> Solution:
+    check_engine(engine, ["auto", *EXACT, *HEURISTICS])
+    ended = _run(_solve, _Question(instance, engine, raw), timeout)
+    best = ended.value or Solution("unknown")
+    return replace(best, reason=ended.problem) if best.status in ("feasible", "unknown") else best
+
+
+def budget_of(instance: Instance) -> int:
+    if instance.budget is None:
+        raise InputError('there is no budget; give one with --budget, or add the key "budget"')
+    return instance.budget
+
+
+def _run(
+    function: Function[_Question, Answer], question: _Question, timeout: float | None
+) -> Ended[Answer]:
+    check_timeout(timeout)
+    engine, graph = question.engine, question.instance.graph
+    pure = engine in ("dp", *HEURISTICS) or (engine == "auto" and graph.required_intervals)
+    if pure and timeout is None:  # plain Python with no limit needs no process of its own
+        ended = run_here(function, question)
+    else:
+        ended = run_apart(function, question, timeout=timeout, preload=modules_of(engine))
+    if ended.bad_input:
+        raise InputError(ended.problem)
+    return ended
+
+
+def _decide(question: _Question) -> Iterator[Decision]:
+    instance = question.instance
+    yield decide_here(instance, budget_of(instance), question.engine, raw=question.raw)
+
+
+def _solve(question: _Question) -> Iterator[Solution]:
+    return improving(question.instance, question.engine, raw=question.raw)

@@ -1,0 +1,115 @@
+"""The five simplifications on any instance, repeated until none applies.
+
+All rest on 2^(a+b) ≥ 2^a + 2^b for a, b ≥ 1; docs/engines.md has the arguments.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ocp_verify.engines.groups import connected, groups, shape_of
+from ocp_verify.model.costs import step_cost
+from ocp_verify.model.hypergraph import Hypergraph, as_edge
+from ocp_verify.solving.simplify.parts import Part, Simplified
+
+
+def simplify_general(graph: Hypergraph) -> Simplified:
+    state = _State(graph)
+    size = -1
+    while size != len(state.edges):
+        state.drop_copies()
+        size = len(state.edges)
+        state.merge_twins()
+        state.take_forced()
+        state.drop_unions()
+    state.result.parts += state.components()
+    return state.result
+
+
+class _State:
+    """The edges that are left, under their original numbers. None of them is empty."""
+
+    def __init__(self, graph: Hypergraph) -> None:
+        self.weights = list(graph.weights)
+        self.required = list(graph.required)
+        self.edges: dict[int, Sequence[int]] = {e: s for e, s in enumerate(graph.edges) if s}
+        self.result = Simplified([], 0, [])
+
+    def _holders(self) -> dict[int, list[int]]:
+        holders = defaultdict(list)
+        for edge, labels in self.edges.items():
+            for label in labels:
+                holders[label].append(edge)
+        return holders
+
+    def _remove(self, gone: set[int]) -> None:
+        if gone:
+            kept = {e: [s for s in labels if s not in gone] for e, labels in self.edges.items()}
+            self.edges = {edge: labels for edge, labels in kept.items() if labels}
+
+    def merge_twins(self) -> None:
+        """Rule 1: labels in exactly the same edges become one, required if any of them is."""
+        first: dict[tuple[int, ...], int] = {}
+        gone = set()
+        for label, edges in self._holders().items():
+            twin = first.setdefault(tuple(edges), label)
+            if twin != label:
+                self.weights[twin] += self.weights[label]
+                self.required[twin] |= self.required[label]
+                gone.add(label)
+        self._remove(gone)
+
+    def take_forced(self) -> None:
+        """Rule 2: take an edge whose residual is all required, and is one label or weighs 2."""
+        holders = self._holders()
+        left = {edge: len(labels) for edge, labels in self.edges.items()}
+        queue = [edge for edge, count in left.items() if count <= 2]
+        gone: set[int] = set()
+        for edge in queue:
+            residual = [label for label in self.edges[edge] if label not in gone]
+            weight = sum(self.weights[label] for label in residual)
+            if (len(residual) == 1 or weight == 2) and all(self.required[s] for s in residual):
+                self.result.forced.append(edge)
+                self.result.forced_cost += step_cost(weight)
+                gone.update(residual)
+                for other in (other for label in residual for other in holders[label]):
+                    left[other] -= 1
+                    if 0 < left[other] <= 2:
+                        queue.append(other)
+        self._remove(gone)
+
+    def components(self) -> list[Part]:
+        """Rule 3: connected components are solved apart; one with nothing required is dropped."""
+        parts = []
+        for members in connected(self.edges, lambda _: True):
+            labels = sorted({label for edge in members for label in self.edges[edge]})
+            number = {label: index for index, label in enumerate(labels)}
+            graph = Hypergraph(
+                tuple(self.weights[label] for label in labels),
+                tuple(self.required[label] for label in labels),
+                tuple(as_edge(number[label] for label in self.edges[edge]) for edge in members),
+            )
+            if any(graph.required):
+                parts.append(Part(graph, members))
+        return parts
+
+    def drop_unions(self) -> None:
+        """Rule 4: drop an edge that is the union of smaller edges, or repeats an earlier one."""
+        holders = self._holders()
+        by_rarest: dict[int, list[frozenset[int]]] = defaultdict(list)
+        for edge in sorted(self.edges, key=lambda edge: len(self.edges[edge])):
+            labels = frozenset(self.edges[edge])
+            inside = [other for s in labels for other in by_rarest[s] if other <= labels]
+            if labels == frozenset().union(*inside):
+                del self.edges[edge]
+            else:
+                by_rarest[min(self.edges[edge], key=lambda s: len(holders[s]))].append(labels)
+
+    def drop_copies(self) -> None:
+        """Rule 5: of groups that differ only by renaming their optional labels, keep the first."""
+        seen = set()
+        for group in groups(self.edges, self.required):
+            shape, _ = shape_of([self.edges[edge] for edge in group], self.weights, self.required)
+            if shape in seen:
+                for edge in group:
+                    del self.edges[edge]
+            seen.add(shape)

@@ -1,0 +1,122 @@
+"""What a sweep is asked, and what it finds."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.choice import Reduction
+from ocp_verify.reductions.three_partition.enumeration import SourceClass
+
+Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
+
+TIME_BOUNDS = (0.001, 0.01, 0.1, 1.0, 10.0)
+"""The seconds at which the histogram of solve times has its steps."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is done to each source instance."""
+
+    engines: tuple[str, ...]
+    reduction: Reduction = field(default_factory=Reduction)
+    raw: bool = False
+    lemmas: bool = False
+    certify: bool = False
+
+
+@dataclass(frozen=True, order=True)
+class Counterexample:
+    """A source instance on which a check failed, with the covering at fault if there is one.
+
+    Only the smallest of a sweep keeps its reduced `instance`, which is saved as `file` if the
+    sweep has a folder.
+    """
+
+    m: int
+    b: int
+    items: tuple[int, ...]
+    broken: Broken = field(compare=False)
+    engine: str = field(compare=False)
+    reason: str = field(compare=False)
+    order: tuple[str, ...] | None = field(compare=False)
+    instance: Instance | None = field(compare=False, repr=False)
+    file: str | None = field(compare=False, default=None)
+
+
+@dataclass(frozen=True, order=True)
+class Undecided:
+    m: int
+    b: int
+    items: tuple[int, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The result for one source instance on which every check ran, or one failed."""
+
+    source_class: SourceClass
+    seconds: Mapping[str, float]
+    counterexample: Counterexample | None = None
+    certificate: Mapping[str, str] | None = None
+    digest: str | None = None
+    """The fingerprint of the reduced instance, if the reduction is a user's."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One engine's seconds: in all, on its slowest source, and counted between `TIME_BOUNDS`."""
+
+    total: float = 0.0
+    slowest: tuple[float, tuple[int, ...]] = (0.0, ())
+    histogram: tuple[int, ...] = (0,) * (len(TIME_BOUNDS) + 1)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Source instances by class. An undecided one is in no class; a failed one is in its own."""
+
+    yes: int = 0
+    no_uncoverable: int = 0
+    no_hard: int = 0
+    undecided: int = 0
+    failed: int = 0
+    reused: int = field(default=0, compare=False)
+
+    @property
+    def instances(self) -> int:
+        return self.yes + self.no_uncoverable + self.no_hard + self.undecided
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepResult(Counts):
+    """The verdict on a range. `cells` holds the counts for each (m, B) that has an instance."""
+
+    not_reached: int
+    """How many of the undecided were never started, as the run ended first."""
+    max_m: int
+    max_b: int
+    plan: Plan
+    counterexamples: tuple[Counterexample, ...]
+    undecided_sources: tuple[Undecided, ...]
+    cells: Mapping[tuple[int, int], Counts] = field(repr=False)
+    timings: Mapping[str, Timing] = field(compare=False, repr=False)
+    seconds: float = field(compare=False)
+
+    @property
+    def ok(self) -> bool:
+        return self.instances > 0 and not self.undecided and not self.failed
+
+    @property
+    def budget_tested(self) -> bool:
+        """Only a hard no can show that the budget keeps a covering out."""
+        return self.no_hard > 0
+
+    @property
+    def by_m(self) -> dict[int, Counts]:
+        totals: dict[int, Counter[str]] = defaultdict(Counter)
+        for (m, _), counts in self.cells.items():
+            totals[m].update(vars(counts))
+        return {m: Counts(**total) for m, total in totals.items()}

@@ -1,0 +1,103 @@
+"""Stream the instances of a range to workers, and store and add up what comes back."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from ocp_verify.model.errors import InputError
+from ocp_verify.reductions.three_partition.enumeration import check_range, sources
+from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.solving.registry import modules_of
+from ocp_verify.sweep import backends
+from ocp_verify.sweep.examine import Job
+from ocp_verify.sweep.folder import Folder, with_saved_counterexample
+from ocp_verify.sweep.results import Counts, Outcome, Plan, SweepResult
+from ocp_verify.sweep.tally import Tally
+from ocp_verify.workers import check_timeout, job_count
+
+Progress = Callable[[Counts], None]
+
+
+def sweep(
+    plan: Plan,
+    max_m: int,
+    max_b: int,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    max_time: float | None = None,
+    out: Path | None = None,
+    progress: Progress | None = None,
+    publish: Callable[[SweepResult], None] = lambda result: None,
+) -> SweepResult:
+    """Run a sweep. With a folder, `publish` is called under its lock at the start and the end."""
+    check_range(max_m, max_b)
+    check_timeout(timeout)
+    check_timeout(max_time)
+    jobs = job_count(jobs)
+    deadline = time.monotonic() + (max_time or math.inf)
+    tally = Tally(plan, max_m, max_b)
+    with ExitStack() as stack:
+        folder = stack.enter_context(Folder.opened(out, plan, max_m, max_b)) if out else None
+        if folder:
+            publish(tally.result())  # so that an earlier verdict cannot pass for this run's
+        run = _Run(plan, folder, tally, progress, lambda: time.monotonic() >= deadline)
+        work = run.jobs(sources(max_m, max_b))
+        settings = backends.Settings(timeout, tuple(modules_of(*plan.engines)))
+        if scheduler is None:
+            ends = backends.locally(work, settings, jobs, run.is_late)
+        else:
+            ends = backends.on_cluster(work, settings, scheduler, run.is_late)
+        run.collect(stack.enter_context(closing(ends)))
+        result = tally.result()
+        if out:
+            publish(result := with_saved_counterexample(result, out))
+        return result
+
+
+class _Run:
+    def __init__(
+        self,
+        plan: Plan,
+        folder: Folder | None,
+        tally: Tally,
+        progress: Progress | None,
+        is_late: Callable[[], bool],
+    ) -> None:
+        self._plan, self._folder, self._tally, self._progress = plan, folder, tally, progress
+        self.is_late = is_late
+
+    def jobs(self, everything: Iterator[ThreePartition]) -> Iterator[Job]:
+        """Yield what is still to do, counting what is stored on the way."""
+        count = 0
+        for count, source in enumerate(everything, 1):  # noqa: B007
+            if self.is_late():
+                return
+            stored = self._folder.get(source) if self._folder else None
+            if stored is None or self._plan.reduction.is_users:
+                # A user's function may read other files: only its output shows it is unchanged.
+                yield Job(source, self._plan, stored.digest if stored else None)
+            else:
+                self._count(source, stored, reused=True)
+        self._tally.enumerated = count
+
+    def collect(self, ends: backends.Ends) -> None:
+        for job, ended in ends:
+            if ended.bad_input:
+                raise InputError(ended.problem)
+            outcome = ended.value or str(ended.problem)
+            digest = ended.value.digest if ended.value else None
+            reused = digest is not None and digest == job.stored_digest
+            if self._folder and reused:
+                outcome = self._folder.get(job.source) or "its stored result has gone"
+            elif self._folder:
+                self._folder.put(job.source, outcome)
+            self._count(job.source, outcome, reused=reused)
+
+    def _count(self, source: ThreePartition, outcome: Outcome | str, *, reused: bool) -> None:
+        self._tally.add(source, outcome, reused=reused)
+        if self._progress:
+            self._progress(self._tally.counts())

@@ -1,0 +1,88 @@
+"""Running totals of a sweep, in memory that does not grow with the number of instances."""
+
+import bisect
+import time
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from ocp_verify.reductions.three_partition.enumeration import range_size
+from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.sweep.results import (
+    TIME_BOUNDS,
+    Counterexample,
+    Counts,
+    Outcome,
+    Plan,
+    SweepResult,
+    Timing,
+    Undecided,
+)
+
+MAX_LISTED = 1000
+"""Counterexamples and undecided instances beyond the smallest this many are only counted."""
+
+
+class Tally:
+    def __init__(self, plan: Plan, max_m: int, max_b: int) -> None:
+        self._plan, self._max_m, self._max_b = plan, max_m, max_b
+        self.enumerated: int | None = None
+        """How many sources the enumeration gave, once it has ended."""
+        self._began = time.monotonic()
+        self._total: Counter[str] = Counter()
+        self._cells: dict[tuple[int, int], Counter[str]] = defaultdict(Counter)
+        self._counterexamples: list[Counterexample] = []
+        self._undecided: list[Undecided] = []
+        self._timings = {engine: Timing() for engine in plan.engines}
+
+    def add(self, source: ThreePartition, outcome: Outcome | str, *, reused: bool = False) -> None:
+        """Count an outcome, or the reason why there is none."""
+        if isinstance(outcome, str):
+            self._count(source, "undecided")
+            bisect.insort(self._undecided, Undecided(source.m, source.b, source.items, outcome))
+            del self._undecided[MAX_LISTED:]
+            return
+        self._count(source, outcome.source_class)
+        if reused:
+            self._count(source, "reused")
+        for engine, seconds in outcome.seconds.items():
+            self._time(engine, source, seconds)
+        if outcome.counterexample:
+            self._count(source, "failed")
+            found = self._counterexamples
+            place = bisect.bisect(found, outcome.counterexample)
+            found.insert(place, outcome.counterexample)
+            if len(found) > 1:
+                found[place or 1] = replace(found[place or 1], instance=None)
+            del found[MAX_LISTED:]
+
+    def _count(self, source: ThreePartition, key: str) -> None:
+        self._total[key] += 1
+        self._cells[source.m, source.b][key] += 1
+
+    def _time(self, engine: str, source: ThreePartition, seconds: float) -> None:
+        old = self._timings[engine]
+        histogram = list(old.histogram)
+        histogram[bisect.bisect(TIME_BOUNDS, seconds)] += 1
+        slowest = max(old.slowest, (seconds, source.items))
+        self._timings[engine] = Timing(old.total + seconds, slowest, tuple(histogram))
+
+    def counts(self) -> Counts:
+        return Counts(**self._total)
+
+    def result(self) -> SweepResult:
+        """The range is counted apart from its enumeration: whatever was not seen is undecided."""
+        size, exact = range_size(self._max_m, self._max_b)
+        more_to_come = not exact and self.enumerated is None
+        unseen = max(max(size, self.enumerated or 0) - self.counts().instances, int(more_to_come))
+        return SweepResult(
+            **(self._total + Counter(undecided=unseen)),
+            not_reached=unseen,
+            max_m=self._max_m,
+            max_b=self._max_b,
+            plan=self._plan,
+            counterexamples=tuple(self._counterexamples),
+            undecided_sources=tuple(self._undecided),
+            cells={cell: Counts(**counts) for cell, counts in sorted(self._cells.items())},
+            timings=dict(self._timings),
+            seconds=time.monotonic() - self._began,
+        )

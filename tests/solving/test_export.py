@@ -1,0 +1,146 @@
+import json
+import re
+import subprocess
+
+import pytest
+import z3
+from conftest import CASES, ROOT, TEST_A, TEST_B
+from hypothesis import given, settings
+from oracle import INSTANCES, optimum
+from pysat.formula import CNF
+from pysat.solvers import Minisat22
+
+from ocp_verify import Instance, load
+from ocp_verify.crosschecking.formulas import judge_formula
+from ocp_verify.solving.export import FORMULAS, dimacs, opb, smtlib
+
+SUFFIXES = {"dimacs": "cnf", "opb": "opb", "smtlib": "smt2"}
+NASTY = '|"\\ é\n1 0\n-1 0\r(assert false);\n+1 x1 >= 2 ;\u2028'
+AWKWARD = Instance({NASTY: 2, "": 3}, {NASTY: [NASTY, ""], "--help": [""]}, budget=12)
+
+
+def sat_model(text):
+    with Minisat22(bootstrap_with=CNF(from_string=text).clauses) as solver:
+        return solver.get_model() if solver.solve() else None
+
+
+def smt_solver(text):
+    solver = z3.SolverFor("QF_BV")
+    solver.from_string(text)
+    return solver
+
+
+def opb_is_satisfiable(text):
+    """Read OPB strictly, and decide it in integer arithmetic."""
+    header, *lines = text.splitlines()
+    rows = [line for line in lines if line[0] != "*"]
+    assert header.endswith(f"#constraint= {len(rows)}")
+    script = [f"(declare-const x{x} Bool)" for x in range(1, int(header.split()[2]) + 1)]
+    for row in rows:
+        terms, bound = re.fullmatch(r"((?:[-+]\d+ x\d+ )+)>= (-?\d+) ;", row).groups()
+        pairs = re.findall(r"\+?(\S+) (x\d+)", terms)
+        script.append(
+            f"(assert (>= (+ 0 {' '.join(f'(ite {x} {k} 0)' for k, x in pairs)}) {bound}))"
+        )
+    solver = z3.Solver()
+    solver.from_string("".join(script))
+    return solver.check() == z3.sat
+
+
+def answers(instance):
+    return {
+        sat_model(dimacs(instance, NASTY)) is not None,
+        smt_solver(smtlib(instance, NASTY)).check() == z3.sat,
+        opb_is_satisfiable(opb(instance, NASTY)),
+    }
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(INSTANCES)
+def test_exports_ask_the_same_question(instance):
+    best = optimum(instance)
+    for budget in {best or 0, max((best or 0) - 1, 0)}:
+        assert answers(instance.with_budget(budget)) == {budget == best}
+
+
+def test_any_label_text_is_safe():
+    assert (answers(AWKWARD), answers(AWKWARD.with_budget(11))) == ({True}, {False})
+    assert all(write(AWKWARD, NASTY).isascii() for write in FORMULAS.values())
+    assert f"used({json.dumps(NASTY)})" in dimacs(AWKWARD, "")
+
+
+@pytest.mark.parametrize("name", FORMULAS)
+def test_the_worked_examples_are_current(cli, name):
+    stored = (ROOT / "encodings" / f"testB.{SUFFIXES[name]}").read_text()
+    assert cli("export", TEST_B, "--to", name).out == stored
+
+
+def test_export_to_json_and_without_a_budget(cli, tmp_path):
+    assert cli("export", CASES / "helix.nmr", "--to", "json", "-o", tmp_path / "a.json").status == 0
+    assert load(tmp_path / "a.json") == load(CASES / "helix.nmr")
+    assert "no budget" in cli("export", CASES / "helix.nmr", "--to", "opb").err
+
+
+def test_a_general_sat_solver_is_judged():
+    text = dimacs(load(TEST_B), "")
+    model = sat_model(text)
+    outputs = {
+        f"s SATISFIABLE\nv {' '.join(map(str, model))} 0": "right",
+        f"s SATISFIABLE\nv {' '.join(str(-x) for x in model)} 0": "invalid_model",
+        f"s SATISFIABLE\nv {' '.join(f'{x} {-x}' for x in model)} 0": "invalid_model",
+        "c s SATISFIABLE\ns UNSATISFIABLE": "wrong_answer",
+        "s UNKNOWN": "declined",
+    }
+    assert {out: judge_formula("dimacs", text, True, out).kind for out in outputs} == outputs
+
+
+def test_a_general_smt_solver_is_judged():
+    text = smtlib(load(TEST_B), "")
+    solver = smt_solver(text)
+    assert solver.check() == z3.sat
+    model = f"sat\n({solver.model().sexpr()})"
+    outputs = {
+        model: "right",
+        model.replace("true", "false"): "invalid_model",
+        "sat\n((used_0 #b1))": "invalid_model",
+        "unsat": "wrong_answer",
+    }
+    assert {out: judge_formula("smtlib", text, True, out).kind for out in outputs} == outputs
+
+
+def test_a_general_solver_is_known_by_its_status_line(cli, tmp_path):
+    options = ["--format", "dimacs", "--json", "--out", tmp_path, TEST_B]
+    liar = ["--solver", "sh -c 'echo s SATISFIABLE; exit 7' {}"]
+    assert cli("crosscheck", *liar, *options).status == 0
+    [fault] = cli("crosscheck", *liar, *options[:-1], CASES / "helix.nmr").json["faults"]
+    assert fault["kind"] == "wrong_answer"
+    assert load(fault["file"]).budget < optimum(load(fault["file"]))
+
+
+@pytest.mark.outside
+@pytest.mark.parametrize(
+    ("program", "name"), [("cadical", "dimacs"), ("cvc5", "smtlib"), ("minisat+", "opb")]
+)
+def test_outside_programs_agree(tmp_path, program, name):
+    past_64 = load(CASES / "past-64-bits.json")
+    optima = [(load(TEST_A), 592), (load(TEST_B), 292), (AWKWARD, 12), (past_64, 2**64 + 2)]
+    questions = [(i.with_budget(best - less), not less) for i, best in optima for less in (0, 1)]
+    known = {"smallest-uncoverable": False, "nothing-required": True, "heavy-label": True}
+    if program != "cvc5":  # which takes minutes over it
+        known["smallest-hard-no"] = False
+    questions += [(load(CASES / f"{case}.json"), yes) for case, yes in known.items()]
+    path = tmp_path / f"question.{SUFFIXES[name]}"
+    for instance, yes in questions:
+        path.write_text(FORMULAS[name](instance, NASTY))
+        output = subprocess.run([program, path], capture_output=True, text=True, timeout=60).stdout
+        expected = {"sat", "s SATISFIABLE"} if yes else {"unsat", "s UNSATISFIABLE"}
+        assert expected & set(output.splitlines()), (instance, output)
+
+
+@pytest.mark.outside
+@pytest.mark.parametrize(
+    ("command", "name"), [("cadical {}", "dimacs"), ("cvc5 --dump-models {}", "smtlib")]
+)
+def test_outside_programs_pass_the_crosscheck(cli, command, name):
+    run = cli("crosscheck", "--solver", command, "--format", name, "--timeout", 120, "--json")
+    assert (run.status, run.json["right"]) == (0, 200)

@@ -1,0 +1,212 @@
+import fcntl
+import json
+import resource
+import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import psutil
+import pytest
+from conftest import CASES, COMMAND, ROOT
+from processes import is_gone, wait_for
+
+from ocp_verify import InputError, verify
+from ocp_verify.sweep import run as sweep_run
+from ocp_verify.sweep import tally
+
+RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
+SMALL = {"max_m": 2, "max_b": 9, "engine": "sat"}
+
+
+def rows(folder):
+    try:
+        with closing(sqlite3.connect(f"file:{folder}/results.sqlite?mode=ro", uri=True)) as db:
+            return db.execute("SELECT items, class, failure FROM results ORDER BY items").fetchall()
+    except sqlite3.OperationalError:
+        return []
+
+
+def start(folder, *options, **popen):
+    arguments = ["verify", "--max-b", "24", "--engine", "sat", "--json", "--out", folder, *options]
+    return subprocess.Popen(
+        [*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE, **popen
+    )
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    return verify(**RANGE, out=folder), rows(folder)
+
+
+def test_a_sweep_killed_three_times(tmp_path, undisturbed):
+    for target in (40, 120, 200):
+        process = start(tmp_path, "--jobs", "1")
+        wait_for(lambda target=target: len(rows(tmp_path)) >= target)
+        process.kill()
+        process.communicate()
+    result = verify(**RANGE, out=tmp_path)
+    assert (result, rows(tmp_path)) == undisturbed
+    assert result.reused >= 200
+
+
+def test_a_larger_range_reuses_and_other_options_do_not(tmp_path):
+    first = verify(**SMALL, out=tmp_path)
+    assert verify(**SMALL | {"max_b": 10}, out=tmp_path).reused == first.instances
+    for other in (
+        {"raw": True},
+        {"engine": "dp"},
+        {"lemmas": True},
+        {"reduction": "budget-minus-1"},
+    ):
+        assert verify(**SMALL | other, out=tmp_path).reused == 0
+    again = verify(**SMALL, reduction="budget-minus-1", out=tmp_path)
+    assert (again.ok, again.reused, again.failed) == (False, first.instances, first.yes)
+    assert again.counterexamples[0].instance.budget == 47
+
+
+def test_an_edited_reduction_or_helper_is_not_reused(tmp_path):
+    mine, helper = tmp_path / "mine.py", tmp_path / "my_helper.py"
+    mine.write_text(
+        "from ocp_verify import reduce\nfrom my_helper import LESS\n"
+        "def f(items, b):\n    return reduce(items).with_budget(reduce(items).budget - LESS)\n"
+    )
+    helper.write_text("LESS = 0\n")
+
+    def run():
+        result = verify(**SMALL, reduction=f"{mine}:f", out=tmp_path / "out")
+        return result.ok, result.reused == result.instances, result.reused == 0
+
+    assert [run(), run()] == [(True, False, True), (True, True, False)]
+    mine.write_text(mine.read_text() + "# edited\n")
+    assert run() == (True, False, True)
+    helper.write_text("LESS = 1  # edited\n")
+    assert run() == (False, False, True)
+
+
+def test_undecided_instances_are_tried_again(tmp_path):
+    assert verify(max_m=1, max_b=6, engine="sat", timeout=1e-9, out=tmp_path).undecided == 2
+    assert verify(max_m=1, max_b=6, engine="sat", out=tmp_path).ok
+
+
+def test_a_lost_certificate_is_made_again(cli, tmp_path):
+    first = verify(**SMALL, certify=True, out=tmp_path)
+    shutil.rmtree(next(tmp_path.glob("certificates/*/m2-*")))
+    assert verify(**SMALL, certify=True, out=tmp_path).reused == first.instances - 1
+    assert cli("check", tmp_path).status == 0
+
+
+@pytest.mark.parametrize(("deaths", "undecided"), [(1, 0), (2, 1)])
+def test_a_worker_that_dies(tmp_path, deaths, undecided):
+    def reduction(items, b):
+        import os
+
+        from ocp_verify import reduce
+
+        if b == 6 and len(os.listdir(tmp_path)) < deaths:
+            (tmp_path / str(os.getpid())).touch()
+            os.kill(os.getpid(), 9)
+        return reduce(items)
+
+    result = verify(max_m=1, max_b=7, engine="sat", reduction=reduction)
+    assert (result.ok, result.undecided, result.failed) == (not undecided, undecided, 0)
+
+
+def test_a_full_disk_loses_nothing(tmp_path, undisturbed):
+    process = start(
+        tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+    )
+    out, err = process.communicate()
+    assert (process.returncode, out) == (3, b"")
+    assert b"cannot write" in err
+    assert "VERIFIED" not in (tmp_path / "report.html").read_text()
+    result = verify(**RANGE, out=tmp_path)
+    assert (result, rows(tmp_path)) == undisturbed
+    assert result.reused > 0
+
+
+def test_a_second_run_is_refused(tmp_path):
+    with open(tmp_path / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        with pytest.raises(InputError, match="another run"):
+            verify(**SMALL, out=tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["lock"]
+
+
+@pytest.mark.parametrize("name", ["results.sqlite", "sweep.json", "report.html"])
+def test_a_file_that_is_not_ours_is_left_alone(tmp_path, name):
+    (tmp_path / name).write_text("something else " * 100)
+    with pytest.raises(InputError, match=name):
+        verify(**SMALL, out=tmp_path)
+    assert (tmp_path / name).read_text() == "something else " * 100
+
+
+def test_the_stored_sample_still_opens(cli, tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "samples" / "sweep-1", tmp_path / "sweep")
+    assert cli("check", folder, "--json").json["certificates"] == 2
+    assert verify(max_m=1, max_b=6, engine="sat", certify=True, out=folder).reused == 2
+    failed = verify(max_m=1, max_b=3, engine="sat", reduction="budget-minus-1", out=folder)
+    assert (failed.reused, failed.counterexamples[0].broken) == (1, "completeness")
+
+
+def test_an_instance_that_the_enumeration_skips_is_caught(monkeypatch):
+    real = sweep_run.sources
+    monkeypatch.setattr(sweep_run, "sources", lambda m, b: (s for s in real(m, b) if s.b != 6))
+    result = verify(**SMALL)
+    assert (result.ok, result.undecided) == (False, 2)
+
+
+def test_a_range_too_long_to_count_can_still_finish(monkeypatch):
+    monkeypatch.setattr(tally, "range_size", lambda m, b: (1, False))
+    assert verify(**SMALL).ok
+    assert not verify(**SMALL, max_time=1e-9).ok
+
+
+def test_a_huge_range_says_its_size_and_time(cli):
+    run = cli("verify", "--max-m", 8, "--max-b", 80, "--engine", "sat", "--max-time", 3, "--json")
+    assert (run.status, run.json["ok"]) == (3, False)
+    assert f"this range holds {run.json['instances']:,} instances" in run.err
+    assert "expected time: at least" in run.err
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers, all on loopback."""
+    dask = [sys.executable, "-m", "dask"]
+    common = ["--scheduler-file", tmp_path / "scheduler.json", "--host", "127.0.0.1"]
+    common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [[*dask, "scheduler", "--port", "0", *common]]
+    commands += [[*dask, "worker", "--nthreads", "1", "--no-nanny", *common]] * 2
+    with open(tmp_path / "log", "w") as log:
+        processes = [subprocess.Popen(command, stderr=log, cwd=tmp_path) for command in commands]
+    try:
+        wait_for(lambda: (tmp_path / "log").read_text().count("Registered to") == 2)
+        yield json.loads((tmp_path / "scheduler.json").read_text())["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker(cluster, tmp_path, undisturbed):
+    address, (doomed, survivor) = cluster
+    orphans = []
+
+    def kill_one(counts):
+        if counts.instances == 80:
+            orphans.extend(psutil.Process(doomed.pid).children())
+            doomed.send_signal(signal.SIGKILL)
+
+    result = verify(**RANGE, scheduler=address, out=tmp_path / "out", progress=kill_one)
+    assert (result, rows(tmp_path / "out")) == undisturbed
+    assert orphans
+    wait_for(lambda: all(map(is_gone, orphans)) and not psutil.Process(survivor.pid).children())
+
+    mine = shutil.copy(CASES / "my_reduction.py", tmp_path / "only here.py")
+    options = {"reduction": f"{mine}:reduction", "certify": True, "out": tmp_path / "mine"}
+    remote = verify(**SMALL, **options, scheduler=address)
+    assert remote.ok
+    assert len(list((tmp_path / "mine").glob("certificates/*/*"))) == remote.instances

@@ -1,0 +1,71 @@
+import pytest
+
+from ocp_verify import ThreePartition, reduce, verify
+from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
+from ocp_verify.solving import search
+from ocp_verify.sweep import examine as module
+from ocp_verify.sweep.examine import Job, examine
+from ocp_verify.sweep.results import Plan
+
+YES = ThreePartition([4, 4, 4, 4, 5, 5])
+
+
+def outcome(source, *engines, **options):
+    return list(examine(Job(source, Plan(engines, **options))))[-1]
+
+
+def test_the_default_range(cli):
+    run = cli("verify", "--engine", "sat", "--json")
+    counts = [run.json[key] for key in ("instances", "yes", "no_uncoverable", "no_hard")]
+    assert (run.status, run.json["ok"], counts) == (0, True, [163, 132, 27, 4])
+    assert (run.json["undecided"], run.json["counterexamples"], run.err) == (0, [], "")
+
+
+def test_a_range_without_a_hard_no_says_so(cli):
+    run = cli("verify", "--max-m", 2, "--max-b", 7)
+    assert run.status == 0
+    assert "held no hard no, so the budget was never tested" in run.out
+
+
+@pytest.mark.parametrize("raw", [False, True])
+def test_the_smallest_hard_no(raw):
+    found = outcome(SMALLEST_HARD_NO, "sat", "smt", raw=raw)
+    assert (found.source_class, found.counterexample) == ("no_hard", None)
+    assert set(found.seconds) == {"sat", "smt"}
+
+
+def test_a_time_out_is_not_a_pass():
+    result = verify(max_m=1, max_b=6, engine="sat", timeout=1e-9)
+    assert (result.ok, result.undecided, result.yes) == (False, 2, 0)
+
+
+def test_a_broken_backward_map_is_caught(monkeypatch):
+    monkeypatch.setattr(module, "partition_of", lambda *_: [(0, 1, 2), (3, 4, 5)])
+    assert outcome(YES, "sat").counterexample.broken == "witness"
+
+
+def test_a_broken_forward_map_is_caught(monkeypatch):
+    real = module.covering_of
+    monkeypatch.setattr(module, "covering_of", lambda *args: real(*args)[::-1])
+    assert outcome(YES, "sat").counterexample.broken == "witness"
+
+
+def test_a_slack_budget_is_caught(monkeypatch):
+    slack = reduce(YES).with_budget(reduce(YES).budget + 1)
+    monkeypatch.setattr(module, "image", lambda *_: slack)
+    assert outcome(YES, "sat").counterexample.broken == "tightness"
+
+
+def test_an_engine_that_wrongly_says_no_is_caught(monkeypatch):
+    class Denier:
+        def within(self, budget):
+            return None
+
+    real = search.start_engine
+    monkeypatch.setattr(
+        search,
+        "start_engine",
+        lambda name, *a, **k: Denier() if name == "smt" else real(name, *a, **k),
+    )
+    assert outcome(YES, "smt").counterexample.broken == "completeness"
+    assert outcome(YES, "sat", "smt").counterexample.broken == "disagreement"
