@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ocp_verify.certificates.drat import proof_fault
 from ocp_verify.certificates.layout import ENCODING, FORMAT, MANIFEST, Files, proof_names
 from ocp_verify.engines.sat.encoding import Layer, encode
 from ocp_verify.formats import instance_json, nmr
 from ocp_verify.model.costs import exact, exact_or_none
-from ocp_verify.model.errors import EngineError
+from ocp_verify.model.errors import EngineError, LimitError
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.solving.search import Search
@@ -82,7 +83,10 @@ def refutations(instance: Instance, budget: int, *, raw: bool) -> Iterator[Refut
         if session.find() is not None:
             raise EngineError(CONTRADICTED)
         encoding = session.encoding
-        yield Refutation(index, bound, encoding.layers, encoding.formula.dimacs(), session.proof())
+        formula, proof = encoding.formula.dimacs(), session.proof()
+        if (fault := proof_fault(formula, proof)) is not None:
+            raise LimitError(f"the solver's proof is not whole ({fault}); is the disk full?")
+        yield Refutation(index, bound, encoding.layers, formula, proof)
         left -= bound + 1
 
 
