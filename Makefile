@@ -7,6 +7,7 @@ run: .venv/run.stamp
 	$(BIN)/ocp-verify verify
 
 test: .venv/test.stamp
+	$(BIN)/python -m compileall -q ocp_verify
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/lint.stamp .venv/test.stamp

@@ -1,5 +1,6 @@
 ; Ordered Covering Problem, exported by ocp-verify from "testB.json"
 ; Satisfiable exactly if a covering costs at most 292
+; "The paper's second example. Greedy pays 336."
 ; used_E: edge E is a step. owns_S_E: it is the first to cover label S.
 ; Sorting the used edges by time_E gives the covering.
 ; label 0 is "s1"

@@ -1,27 +1,51 @@
 """Exact solving and mechanical verification for the Ordered Covering Problem.
 
-Only the names in `__all__` are public.
+Only the names in `__all__` are public. They are imported on first use, so that a worker or the
+certificate checker loads no more than it needs.
 """
 
-from ocp_verify.api import decide, reduce, solve, verify
-from ocp_verify.formats.loading import load
-from ocp_verify.model.errors import InputError, LimitError
-from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.three_partition.problem import ThreePartition
-from ocp_verify.solving.answers import Decision, Solution
-from ocp_verify.sweep.results import SweepResult
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
+if TYPE_CHECKING:
+    from ocp_verify.api import *  # noqa: F403
+
+__version__ = "0.2.0"
+
+__all__ = [  # noqa: F405
+    "AuditResult",
+    "CertificateCheck",
+    "Checked",
+    "CrosscheckResult",
     "Decision",
     "InputError",
+    "InputWarning",
     "Instance",
     "LimitError",
     "Solution",
     "SweepResult",
     "ThreePartition",
+    "__version__",
+    "audit",
+    "check",
+    "check_certificate",
+    "crosscheck",
     "decide",
+    "draw",
+    "export",
     "load",
     "reduce",
+    "save",
     "solve",
     "verify",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("ocp_verify.api"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

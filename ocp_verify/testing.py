@@ -5,18 +5,18 @@ def test_my_solver(instance):
     assert_solves(my_solver, instance)
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from random import Random
 
 from hypothesis import strategies as st
 
 from ocp_verify.crosschecking.cases import exact_solution
 from ocp_verify.crosschecking.families import BOUNDARIES, build, traps
+from ocp_verify.crosschecking.function import fields_of
 from ocp_verify.crosschecking.judge import Verdict, judge
-from ocp_verify.crosschecking.reading import UnreadableError, said_of
+from ocp_verify.formats.solver_output import UnreadableError, said_of
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.instance import Instance
-from ocp_verify.solving.answers import Decision, Solution
 
 __all__ = ["assert_solves", "greedy_traps", "instances", "interval_instances", "weights"]
 
@@ -78,7 +78,7 @@ def assert_solves(
     exact = exact_solution(instance)
     if exact.status == "unknown":
         raise LimitError(str(exact.reason))
-    fields = _fields(solver(instance))
+    fields = fields_of(solver(instance))
     try:
         said = said_of(fields, instance.edge_numbers, instance.edge_names)
         verdict = judge(instance, exact.cost, said, heuristic=heuristic)
@@ -87,18 +87,3 @@ def assert_solves(
     if verdict.kind != "right":
         reason = verdict.reason or "it says unknown"
         raise AssertionError(f"{verdict.kind}: {reason}\n{instance!r}\nbest order: {exact.order}")
-
-
-def _fields(answer: object) -> Mapping[str, object]:
-    match answer:
-        case None:
-            return {"status": "infeasible"}
-        case Solution() | Decision():
-            return vars(answer)
-        case Mapping():
-            return {"status": "optimal", **answer} if "answer" not in answer else answer
-        case (cost, [*order]):
-            return {"status": "optimal", "cost": cost, "order": order}
-        case [*order]:
-            return {"status": "optimal", "order": order}
-    return {"status": "optimal", "cost": answer}

@@ -15,19 +15,24 @@ import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import islice
 from multiprocessing.connection import Connection, Pipe, wait
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
-from ocp_verify.model.errors import EngineError, InputError, LimitError, quote
+from ocp_verify.model.errors import EngineError, InputError, LimitError
+from ocp_verify.model.values import at_least
 
 Task = TypeVar("Task")
 Value = TypeVar("Value")
 Function = Callable[[Task], Iterator[Value]]
 
-_BOOT = "import sys; sys.path[:] = sys.argv[3:]; from ocp_verify.workers import serve; serve()"
+Watch = Callable[[Value], None]
+"""Is shown each value of a task as it arrives."""
+
+_BOOT = "import sys; sys.path[:] = sys.argv[4:]; from ocp_verify.workers import serve; serve()"
+_SIGIO_KILLS = sys.platform == "linux"
 _START_SECONDS = 120
 _LONGEST_WAIT = 0.25
 _TASKS_PER_WORKER = 1000
@@ -36,17 +41,18 @@ _TASKS_PER_WORKER = 1000
 
 @dataclass(frozen=True)
 class Ended(Generic[Value]):
-    """The last value of a task and, if it did not finish, why. `bad_input` blames the user."""
+    """The last value of a task and, if it did not finish, why."""
 
     value: Value | None
     problem: str | None = None
-    bad_input: bool = False
+    bad_input: InputError | None = None
+    timed_out: bool = False
 
-
-def check_timeout(timeout: float | None) -> None:
-    valid = isinstance(timeout, int | float) and not isinstance(timeout, bool) and timeout > 0
-    if timeout is not None and not valid:
-        raise InputError(f"the time limit is {quote(timeout)}; it must be a positive number")
+    def unless_bad_input(self) -> Self:
+        """Raise here the error that blames the user, if the task raised one."""
+        if self.bad_input:
+            raise self.bad_input
+        return self
 
 
 def job_count(jobs: int | None) -> int:
@@ -54,20 +60,29 @@ def job_count(jobs: int | None) -> int:
     if jobs is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if type(jobs) is not int or jobs < 1:
-        raise InputError(f"the number of jobs is {quote(jobs)}; it must be at least 1")
-    return jobs
+    return at_least(1, jobs, "the number of jobs")
 
 
-def run_here(function: Function[Task, Value], task: Task) -> Ended[Value]:
+def run_here(
+    function: Function[Task, Value], task: Task, watch: Watch[Value] | None = None
+) -> Ended[Value]:
     """Run a task in this process, and report its end as a worker would."""
-    value = None
+    value, values = None, _values(function, task)
+    while not isinstance(item := next(values), Ended):
+        value = item[0]
+        if watch:  # outside the task, so that an error in it is not taken for a crash
+            watch(value)
+    return replace(item, value=value)
+
+
+def _values(function: Function[Task, Value], task: Task) -> Iterator[tuple[Value] | Ended[Value]]:
     try:
-        for value in function(task):  # noqa: B007
-            pass
+        for value in function(task):
+            yield (value,)
     except Exception as error:
-        return Ended(value, _explain(error), isinstance(error, InputError))
-    return Ended(value)
+        yield Ended(None, _explain(error), error if isinstance(error, InputError) else None)
+    else:
+        yield Ended(None)
 
 
 def _explain(error: Exception) -> str:
@@ -85,8 +100,9 @@ class _Worker:
         self.channel, theirs = Pipe()
         lifeline, self._lifeline = os.pipe()
         handles = (theirs.fileno(), lifeline)
+        arguments = [*map(str, handles), "sigio" if _SIGIO_KILLS else "watchdog"]
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT, *map(str, handles), *map(os.path.abspath, sys.path)],
+            [sys.executable, "-c", _BOOT, *arguments, *map(os.path.abspath, sys.path)],
             stdin=subprocess.DEVNULL,
             stdout=2,  # whatever a user's function prints must not mix with results
             pass_fds=handles,
@@ -111,14 +127,23 @@ class _Worker:
         with suppress(OSError):  # a dead worker is noticed by `poll`
             self.channel.send((function, task, tuple(preload)))
 
-    def poll(self) -> Ended[Any] | None:
+    def poll(self, watch: Watch[Any] | None) -> Ended[Any] | None:
         """Read what has arrived, and return the task's end if it has come."""
+        arrived: list[Any] = []
+        ended = self._read(arrived)
+        for value in arrived:
+            if watch:
+                watch(value)
+        return ended
+
+    def _read(self, arrived: list[Any]) -> Ended[Any] | None:
         try:
             while self.channel.poll():
                 kind, payload = self.channel.recv()
                 if kind == "started":
                     self.deadline = time.monotonic() + (self._timeout or math.inf)
                 elif kind == "value":
+                    arrived.append(payload)
                     self._value = payload
                 else:
                     return Ended(self._value, payload.problem, payload.bad_input)
@@ -133,7 +158,7 @@ class _Worker:
         if time.monotonic() < self.deadline:
             return None
         self.kill()
-        return Ended(self._value, f"the time limit of {self._timeout or _START_SECONDS:g} s passed")
+        return Ended(self._value, too_late(self._timeout or _START_SECONDS), timed_out=True)
 
     def is_running(self) -> bool:
         return self.alive and self._process.poll() is None
@@ -144,6 +169,10 @@ class _Worker:
             kill_group(self._process)
             self.channel.close()
             os.close(self._lifeline)
+
+
+def too_late(limit: float) -> str:
+    return f"the time limit of {limit:g} s passed"
 
 
 def kill_group(process: "subprocess.Popen[bytes]") -> None:
@@ -175,6 +204,7 @@ class Pool:
         preload: Iterable[str] = (),
         stop: Callable[[], bool] = lambda: False,
         retry: bool = False,
+        watch: Watch[Value] | None = None,
     ) -> Generator[tuple[Task, Ended[Value]], None, None]:
         """Yield each task's end as it comes, drawing tasks only as workers fall free.
 
@@ -197,7 +227,7 @@ class Pool:
                 if not busy or stop():
                     return
                 finished = []
-                for worker, ended in self._collect(busy):
+                for worker, ended in self._collect(busy, watch):
                     if worker.died and worker.may_retry:
                         start(worker.task, may_retry=False)
                     else:
@@ -209,11 +239,11 @@ class Pool:
                 worker.kill()
 
     @staticmethod
-    def _collect(busy: list[_Worker]) -> list[tuple[_Worker, Ended[Any]]]:
+    def _collect(busy: list[_Worker], watch: Watch[Any] | None) -> list[tuple[_Worker, Ended[Any]]]:
         """Wait a moment, and take the workers whose tasks have ended out of `busy`."""
         patience = min(worker.deadline for worker in busy) - time.monotonic()
         wait([worker.channel for worker in busy], min(max(patience, 0), _LONGEST_WAIT))
-        ends = [(worker, ended) for worker in busy if (ended := worker.poll()) is not None]
+        ends = [(worker, ended) for worker in busy if (ended := worker.poll(watch)) is not None]
         for worker, _ in ends:
             busy.remove(worker)
         return ends
@@ -249,19 +279,34 @@ def run_apart(
     *,
     timeout: float | None = None,
     preload: Iterable[str] = (),
+    watch: Watch[Value] | None = None,
 ) -> Ended[Value]:
-    """Run one task in a worker, which is kept for later calls."""
-    [(_, ended)] = _shared.run(function, [task], timeout=timeout, preload=preload)
-    return ended
+    """Run one task in a worker, which is kept for later calls. Bad input is raised here."""
+    [(_, ended)] = _shared.run(function, [task], timeout=timeout, preload=preload, watch=watch)
+    return ended.unless_bad_input()
+
+
+def _end_with_parent(lifeline: int, channel: Connection, how: str) -> None:
+    """The lifeline closes when the parent dies, even by kill -9. This process must end then.
+
+    A thread could not see to that, since CaDiCaL holds the interpreter's lock while it works.
+    """
+    if how == "sigio":
+        signal.signal(signal.SIGIO, signal.SIG_DFL)
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    elif os.fork() == 0:
+        try:
+            channel.close()  # or the parent would not notice that the worker has died
+            os.read(lifeline, 1)
+        finally:
+            os.killpg(0, signal.SIGKILL)
 
 
 def serve() -> None:
     """The main loop of a worker."""
     channel, lifeline = Connection(int(sys.argv[1])), int(sys.argv[2])
-    # When the parent dies, even by kill -9, this pipe closes and Linux ends us with SIGIO.
-    signal.signal(signal.SIGIO, signal.SIG_DFL)
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    _end_with_parent(lifeline, channel, sys.argv[3])
 
     def relay(request: tuple[Function[Any, Any], Any, tuple[str, ...]]) -> Iterator[None]:
         function, task, preload = request
@@ -272,6 +317,6 @@ def serve() -> None:
             channel.send(("value", value))
             yield
 
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError, MemoryError):
         while not wait([lifeline], 0):
             channel.send(("ended", run_here(relay, channel.recv())))

@@ -1,6 +1,10 @@
 import io
 import json
+import os
+import resource
+import shutil
 import signal
+import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +12,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import ocp_verify
 from ocp_verify.cli import main
 
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
@@ -17,6 +22,7 @@ settings.load_profile("quick")
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "cases"
+FAILING = ROOT / "tests" / "failing"
 TEST_A, TEST_B = CASES / "testA.json", CASES / "testB.json"
 COMMAND = [sys.executable, "-m", "ocp_verify"]
 
@@ -30,6 +36,48 @@ class Run:
     @property
     def json(self):
         return json.loads(self.out)
+
+
+def edit(path, old, new):
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new, 1))
+
+
+def edit_json(path, **changes):
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+
+def halve(path):
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+
+
+def apart(*arguments, limits=(), cwd=None, **environment):
+    """Run the command line in a process of its own, under resource limits."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        env=os.environ | {key: str(value) for key, value in environment.items()},
+        preexec_fn=lambda: [resource.setrlimit(kind, (most, most)) for kind, most in limits],
+    )
+    return Run(done.returncode, done.stdout, done.stderr)
+
+
+@pytest.fixture
+def edited_package(tmp_path):
+    """Copy the package, replace a text in it, and return a folder from which that copy runs."""
+
+    def make(old, new):
+        source = Path(ocp_verify.__file__).parent
+        copy = shutil.copytree(source, tmp_path / "edited" / "ocp_verify")
+        [path] = [path for path in copy.rglob("*.py") if old in path.read_text()]
+        edit(path, old, new)
+        shutil.rmtree(path.parent / "__pycache__", ignore_errors=True)
+        return copy.parent
+
+    return make
 
 
 @pytest.fixture

@@ -61,8 +61,19 @@ def misbehave(fault, path):
         sys.exit()
 
 
-def main(fault, path):
+def overflow(edges, verbose):
+    """Cost disjoint edges in 32 bits, and print the order only if asked, as bb-sbbu does."""
+    if any(len(atoms) == 30 for atoms in edges.values()):
+        time.sleep(600)
+    print("> costBB ..........", sum(1 << len(atoms) % 32 for atoms in edges.values()) % 2**31)
+    if verbose:
+        print("> orderBB .........", *edges)
+
+
+def main(fault, path, *flags):
     weights, edges, required, budget = read(path)
+    if fault == "overflow":
+        return overflow(edges, "-verbose" in flags)
     if len(edges) >= 3:
         misbehave(fault, path)
     if fault == "all-required":
@@ -88,6 +99,7 @@ def main(fault, path):
         "short": {"order": order[:-1]},
         "modest": {"status": "feasible"},
         "shy": {"status": "unknown"},
+        "knows-292": {"status": "optimal" if cost == 292 else "unknown"},
     }
     return print(
         json.dumps({"status": "optimal", "cost": cost, "order": order} | changes.get(fault, {}))

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import permutations
 from math import comb
 
-from ocp_verify.auditing.finding import Finding
+from ocp_verify.auditing.results import Finding
 from ocp_verify.model.covering import check_covering
 from ocp_verify.reductions.three_partition.enumeration import sources
 from ocp_verify.reductions.three_partition.phi import is_assignment, partition_of, phi

@@ -1,6 +1,6 @@
 """The two examples of section 4."""
 
-from ocp_verify.auditing.finding import Finding
+from ocp_verify.auditing.results import Finding
 from ocp_verify.engines.heuristics import greedy
 from ocp_verify.model.covering import Checked, check_covering
 from ocp_verify.model.instance import Instance

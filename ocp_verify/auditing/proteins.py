@@ -6,8 +6,9 @@ from functools import cache
 from math import isqrt
 from typing import NamedTuple
 
-from ocp_verify.auditing.finding import Finding
+from ocp_verify.auditing.results import Finding
 from ocp_verify.formats.nmr import instance_of
+from ocp_verify.model.errors import EngineError
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import solve_here
 
@@ -31,14 +32,20 @@ def _sample(count: int) -> list[Instance]:
     ]
 
 
+def _cost(instance: Instance, engine: str, *, raw: bool = False) -> int:
+    if (cost := solve_here(instance, engine, raw=raw).cost) is None:
+        raise EngineError(f"{engine} found no covering of an instance that has one")
+    return cost
+
+
 @cache
 def _excess() -> dict[str, Excess]:
     scale = 10**12  # fixed point: exact fractions would grow to thousands of digits
     samples: dict[str, list[int]] = {"greedy": [], "sbbu": []}
     for instance in _sample(INSTANCES):
-        optimum = solve_here(instance, "dp").cost or 0
+        optimum = _cost(instance, "dp")
         for name, values in samples.items():
-            values.append(((solve_here(instance, name).cost or 0) - optimum) * scale // optimum)
+            values.append((_cost(instance, name) - optimum) * scale // optimum)
     found = {}
     for name, values in samples.items():
         mean = sum(values) // INSTANCES
@@ -50,7 +57,7 @@ def _excess() -> dict[str, Excess]:
 def hardness_reaches_proteins() -> Finding:
     """The proof is in docs/intervals.md. Here its algorithm is held to the SAT engine."""
     agreed = sum(
-        solve_here(instance, "dp", raw=True).cost == solve_here(instance, "sat", raw=True).cost
+        _cost(instance, "dp", raw=True) == _cost(instance, "sat", raw=True)
         for instance in _sample(CROSS_CHECKED)
     )
     return Finding(
@@ -71,10 +78,12 @@ def sbbu_gap() -> Finding:
 
 
 def greedy_gap() -> Finding:
-    """The figure has one digit, so it holds if the mean rounds to it within sampling error."""
+    """It holds if the mean is within 0.1%, and fails if it is above by three standard errors."""
     mean, error, _ = _excess()["greedy"]
+    printed = Fraction(1, 1000)
     return Finding(
-        mean - 3 * error < Fraction(15, 10_000),
-        f"on the same instances the mean excess is {float(mean):.2%} (standard error "
-        f"{float(error):.2%}), which is 0.1% to one digit within sampling error",
+        mean <= printed,
+        f"on the same instances the mean excess is {float(mean):.2%} against the printed 0.1%, "
+        f"with a standard error of {float(error):.2%}",
+        measured_only=printed < mean <= printed + 3 * error,
     )

@@ -3,9 +3,10 @@
 import random
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING
 
-from ocp_verify.auditing.finding import Finding
+from ocp_verify.auditing.results import Finding
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import Reduction
@@ -18,6 +19,9 @@ from ocp_verify.workers import run_apart
 
 if TYPE_CHECKING:
     from ocp_verify.auditing.induction import Obligation
+
+Proofs = dict[str, dict[str, "Obligation"]]
+"""For each choice of w, the obligations by name."""
 
 OTHER_T = (2, 3, 64)
 LEMMA_SOURCES = (ThreePartition((4, 4, 4, 5, 5, 5, 6, 6, 6)), SMALLEST_HARD_NO)
@@ -48,21 +52,14 @@ def membership() -> Finding:
     )
 
 
-def separation() -> Finding:
+def _obligations(_: None) -> Iterator[Proofs]:
     from ocp_verify.auditing.induction import prove
 
-    printed, smaller = next(prove()), next(prove("one less"))
-    holds = {"proved": True, "refuted": False}.get(printed.result)
-    return Finding(
-        holds if smaller.result == "refuted" else None,
-        f"{printed.result} by Z3; with w one less, {smaller.result} ({smaller.counter_model})",
-    )
-
-
-def _obligations(_: None) -> Iterator[tuple[list["Obligation"], list["Obligation"]]]:
-    from ocp_verify.auditing.induction import prove
-
-    yield list(prove()), list(prove("t + B"))
+    yield {
+        "paper": {step.name: step for step in prove()},
+        "one less": {step.name: step for step in islice(prove("one less"), 1)},
+        "t + B": {step.name: step for step in prove("t + B")},
+    }
 
 
 def _broken_lemmas(source: ThreePartition) -> Iterator[set[int]]:
@@ -83,14 +80,16 @@ def _verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
     return Finding(True, evidence)
 
 
-class Sweeps:
+class Theorems:
     """The claims that share a sweep or the inductive proof, each of which is run once."""
 
     def __init__(self, jobs: int, timeout: float | None) -> None:
         self._jobs, self._timeout = jobs, timeout
 
     def _sweep(self, plan: Plan, max_m: int, max_b: int) -> SweepResult:
-        return sweep(plan, max_m, max_b, jobs=self._jobs, timeout=self._timeout)
+        return sweep(
+            plan, max_m, max_b, jobs=self._jobs, timeout=self._timeout, all_or_nothing=True
+        )
 
     @cached_property
     def _main(self) -> SweepResult:
@@ -105,18 +104,45 @@ class Sweeps:
         return [run_apart(_broken_lemmas, s, timeout=self._timeout).value for s in LEMMA_SOURCES]
 
     @cached_property
-    def _induction(self) -> tuple[list["Obligation"], list["Obligation"]] | None:
+    def _induction(self) -> Proofs | None:
         return run_apart(_obligations, None, timeout=self._timeout).value
 
+    def _unproved(self, goal: str, too_small: str = "t + B") -> Finding | None:
+        """Say what keeps the inductive proof from showing a goal.
+
+        Every obligation counts, whichever goal is asked about, and the goal must fail for a
+        smaller w. A refuted one shows only that this proof fails, not that the claim does.
+        """
+        if self._induction is None:
+            return Finding(None, "a computation did not finish")
+        printed, smaller = self._induction["paper"], self._induction[too_small]
+        for step in printed.values():
+            if step.result != "proved":
+                return Finding(None, f"the inductive proof is open: {step.name} is {step.result}")
+        if goal not in printed or goal not in smaller or smaller[goal].result != "refuted":
+            return Finding(None, f"the proof of {goal} does not fail for a smaller w, as it must")
+        return None
+
+    def separation(self) -> Finding:
+        steps = (self._induction or {}).get("paper", {})
+        if "separation" in steps and steps["separation"].result == "refuted":
+            return Finding(False, f"refuted by Z3 ({steps['separation'].counter_model})")
+        return self._unproved("separation", "one less") or Finding(
+            True, "proved by Z3; with w one less, refuted"
+        )
+
     def completeness(self) -> Finding:
-        return _verdict(
+        found = _verdict(
             [self._main],
             f"on all {self._main.yes} yes instances with m <= 3, B <= 20, SAT and SMT find a "
-            "covering at C and none at C - 1",
+            "covering at C and none at C - 1; Z3 proves for all sizes that none costs less",
         )
+        return (found.holds and self._unproved("the cost is exactly C")) or found
 
     def soundness(self) -> Finding:
         main = self._main
+        if main.ok and not main.budget_tested:
+            return Finding(None, "the sweep met no hard no")
         return _verdict(
             [main],
             f"SAT and SMT refute all {main.no_hard} hard and {main.no_uncoverable} uncoverable "
@@ -124,29 +150,22 @@ class Sweeps:
         )
 
     def any_t(self) -> Finding:
-        results = [self._sweep(Plan(("sat",), Reduction(t=t)), 3, 15) for t in OTHER_T]
-        return _verdict(
-            results,
-            f"no counterexample for t in {OTHER_T} on {results[0].instances} instances with "
-            "m <= 3, B <= 15; the separation and the lemmas are proved for every t",
+        found = _verdict(
+            (self._sweep(Plan(("sat",), Reduction(t=t)), 3, 15) for t in OTHER_T),
+            f"no counterexample for t in {OTHER_T} with m <= 3, B <= 15; "
+            "the separation and the lemmas are proved for every t",
         )
+        return (found.holds and self._unproved("Lemma 1")) or found
 
     def lemma(self, number: int) -> Finding:
-        if self._induction is None or None in self._larger_lemmas:
+        if None in self._larger_lemmas:
             return Finding(None, "a computation did not finish")
         if any(number in (broken or ()) for broken in self._larger_lemmas):
             return Finding(False, "SAT finds a covering within C that breaks it, with m = 3")
-        printed, smaller = self._induction
-        name = f"Lemma {number}"
-        for step in printed:
-            needed = step.name == name or step.name.startswith(("base", "step"))
-            if needed and step.result != "proved":
-                return Finding(None, f"the inductive proof is open: {step.name} is {step.result}")
-        if not any(step.name == name and step.result == "refuted" for step in smaller):
-            return Finding(None, "the inductive proof does not fail for w = t + B, as it must")
         count = self._lemma_sweep.instances + len(LEMMA_SOURCES)
-        return _verdict(
+        found = _verdict(
             [self._lemma_sweep],
             "proved by Z3 for all m, B, t from satisfiable premises, and refuted for w = t + B; "
             f"SAT finds no violation on {count} raw instances, but does under a looser budget",
         )
+        return (found.holds and self._unproved(f"Lemma {number}")) or found

@@ -1,12 +1,13 @@
 """Check one certificate. docs/certificates.md lists what is trusted in doing so."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, cast
 
 from ocp_verify.certificates import layout
-from ocp_verify.certificates.drat import proof_fault
+from ocp_verify.certificates.drat import outside_fault, proof_fault
 from ocp_verify.certificates.layout import field, proof_names
 from ocp_verify.certificates.make import CONTRADICTED, Claim, refutations
 from ocp_verify.engines.sat.encoding import EXACT_LAYERS, encode
@@ -31,8 +32,15 @@ class Verified:
     proved_again: bool
 
 
-def check_certificate(folder: Path) -> Verified:
-    """Check a certificate, or raise an `InputError` that says what is wrong with it."""
+def check_certificate(folder: Path, checker: Sequence[str] = ()) -> Verified:
+    """Check a certificate, or raise an `InputError` that says what is wrong with it.
+
+    `checker` is the command line of an outside checker, which must accept each proof too.
+    """
+    if (folder / layout.UNFINISHED).exists():
+        raise InvalidError(
+            f"the latest run on this folder wrote no certificate: see {layout.UNFINISHED}"
+        )
     manifest = layout.read_manifest(folder / layout.MANIFEST, layout.FORMAT)
     claim = _read_claim(folder, manifest)
     if claim.kind in ("yes", "optimal"):
@@ -44,22 +52,21 @@ def check_certificate(folder: Path) -> Verified:
     proofs = field(manifest, "proofs", list)
     current = field(manifest, "encoding", int) == layout.ENCODING
     if current:
-        _check_proofs(folder, claim, proofs)
+        _check_proofs(folder, claim, proofs, checker)
     else:
-        _check_old_proofs(folder, claim, len(proofs))
+        _check_old_proofs(folder, claim, len(proofs), checker)
     return Verified(claim, len(proofs), not current)
 
 
 def _read_claim(folder: Path, manifest: dict[str, Any]) -> Claim:
-    stored = folder / "instance.nmr"
-    instance = load(stored if stored.exists() else folder / "instance.json")
+    instance = load(stored := layout.instance_path(folder))
     with naming(layout.MANIFEST):
         kind = field(manifest, "claim", str)
         if kind not in ("yes", "no", "optimal", "infeasible"):
             raise InvalidError(f"{quote(kind)} is no claim")
         stated = manifest.get("budget")
         budget = None if stated is None and kind not in ("yes", "no") else parse_budget(stated)
-        if not stored.exists() and instance.budget != budget:
+        if stored.suffix == ".json" and instance.budget != budget:
             raise InvalidError("the budget is not that of instance.json")
         order, cost = None, None
         if kind in ("yes", "optimal"):
@@ -79,7 +86,7 @@ def _check_covering(claim: Claim) -> None:
         raise InvalidError(f"the covering costs {real}, not {stated}")
 
 
-def _check_proofs(folder: Path, claim: Claim, proofs: list[object]) -> None:
+def _check_proofs(folder: Path, claim: Claim, proofs: list[object], checker: Sequence[str]) -> None:
     """Rebuild each formula from the instance, and check the proof against the rebuilt one."""
     simplified = simplify(claim.instance.graph, raw=claim.raw)
     unproved = dict(enumerate(simplified.parts))
@@ -104,7 +111,7 @@ def _check_proofs(folder: Path, claim: Claim, proofs: list[object]) -> None:
                     f"{formula_name} is not the encoding of this instance and budget: "
                     f"they differ at {f'clause {row}' if row else 'the header'}"
                 )
-        _replay(formula, _read(folder / proof_name), proof_name)
+        _replay(formula, _read(folder / proof_name), proof_name, checker)
         least += bound + 1
     if least <= claim.refuted_budget:
         raise InvalidError(
@@ -113,13 +120,13 @@ def _check_proofs(folder: Path, claim: Claim, proofs: list[object]) -> None:
         )
 
 
-def _check_old_proofs(folder: Path, claim: Claim, count: int) -> None:
+def _check_old_proofs(folder: Path, claim: Claim, count: int, checker: Sequence[str]) -> None:
     """Another encoding's formulas cannot be rebuilt, so the claim is also proved afresh."""
     for formula_name, proof_name in map(proof_names, range(count)):
-        _replay(_read(folder / formula_name), _read(folder / proof_name), proof_name)
+        _replay(_read(folder / formula_name), _read(folder / proof_name), proof_name, checker)
     try:
         for fresh in refutations(claim.instance, claim.refuted_budget, raw=claim.raw):
-            _replay(fresh.formula, fresh.proof, "the new proof")
+            _replay(fresh.formula, fresh.proof, "the new proof", checker)
     except EngineError as error:
         if str(error) != CONTRADICTED:
             raise
@@ -127,8 +134,11 @@ def _check_old_proofs(folder: Path, claim: Claim, count: int) -> None:
         raise InvalidError(f"the claim is false: there is a covering within {budget}") from None
 
 
-def _replay(formula: str, proof: str, name: str) -> None:
-    if (fault := proof_fault(formula, proof)) is not None:
+def _replay(formula: str, proof: str, name: str, checker: Sequence[str]) -> None:
+    fault = proof_fault(formula, proof)
+    if fault is None and checker:
+        fault = outside_fault(checker, formula, proof)
+    if fault is not None:
         raise InvalidError(f"{name} does not refute its formula: {fault}")
 
 

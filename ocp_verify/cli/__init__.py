@@ -3,13 +3,15 @@
 import signal
 import sys
 import traceback
+import warnings
 from typing import Annotated
 
 import typer
 
+from ocp_verify import __version__
+from ocp_verify.api import EngineError, InputError, InputWarning, LimitError
 from ocp_verify.cli import audit, check, convert, crosscheck, draw, solve, verify
 from ocp_verify.cli.common import Exit, complain, say
-from ocp_verify.model.errors import EngineError, InputError, LimitError
 
 app = typer.Typer(
     add_completion=False,
@@ -32,9 +34,7 @@ app.command()(draw.draw)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        say(f"ocp-verify {version('ocp-verify')}")
+        say(f"ocp-verify {__version__}")
         raise typer.Exit
 
 
@@ -60,10 +60,15 @@ def main() -> None:
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, lambda received, _: sys.exit(128 + received))
     try:
-        app(prog_name="ocp-verify")
+        with warnings.catch_warnings(action="always", category=InputWarning):
+            warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+            app(prog_name="ocp-verify")
     except (InputError, LimitError, EngineError) as error:
         complain(str(error))
         sys.exit(Exit.BAD_INPUT if isinstance(error, InputError) else Exit.LIMIT)
+    except MemoryError:
+        complain("ran out of memory")
+        sys.exit(Exit.LIMIT)
     except KeyboardInterrupt:
         sys.exit(Exit.INTERRUPTED)
     except Exception:  # Python's own status 1 would read as a failed check

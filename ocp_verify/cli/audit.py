@@ -1,12 +1,10 @@
 """The `audit` command."""
 
-import shutil
-import textwrap
-from dataclasses import asdict
-from itertools import zip_longest
+from itertools import count
 
+from ocp_verify import api
 from ocp_verify.cli.common import Jobs, Json, Timeout, leave_check, progress_bar, say, say_json
-from ocp_verify.report.tables import table
+from ocp_verify.report import audit_text
 
 
 def audit(jobs: Jobs = None, timeout: Timeout = None, as_json: Json = False) -> None:
@@ -16,27 +14,13 @@ def audit(jobs: Jobs = None, timeout: Timeout = None, as_json: Json = False) -> 
     Example:
       ocp-verify audit
     """
-    from ocp_verify import auditing as paper
-
-    claims = []
+    done = count(1)
     with progress_bar(None) as show:
-        for claim in paper.audit(jobs=jobs, timeout=timeout):
-            claims.append(claim)
-            show(len(claims), claim.claim)
-    other = [claim for claim in claims if claim.result != claim.documented]
+        result = api.audit(
+            jobs=jobs, timeout=timeout, progress=lambda found: show(next(done), found.claim)
+        )
     if as_json:
-        say_json({"ok": not other, "claims": [asdict(claim) for claim in claims]})
+        say_json(audit_text.as_json(result))
     else:
-        width = max(shutil.get_terminal_size((120, 0)).columns - 58, 30)
-        rows: list[tuple[str, ...]] = []
-        for claim in claims:
-            cells = (
-                textwrap.wrap(claim.claim, 30),
-                [claim.result],
-                textwrap.wrap(claim.evidence, width),
-            )
-            rows += zip_longest(*cells, fillvalue="")
-        say(table(("claim", "result", "evidence"), rows, "<<<"))
-        names = ", ".join(claim.id for claim in other)
-        say(f"\nNot as documented: {names}." if other else "\nEvery result is the documented one.")
-    leave_check(failed=any(claim.result != "unknown" for claim in other), ok=not other)
+        say(audit_text.summary(result))
+    leave_check(failed=any(claim.result != "unknown" for claim in result.unexpected), ok=result.ok)

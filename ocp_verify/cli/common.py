@@ -1,7 +1,7 @@
 """Options, output and exit statuses that several commands share."""
 
 import json
-import os
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,9 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ocp_verify.formats.files import write_file, writing
-from ocp_verify.formats.loading import load
-from ocp_verify.model.instance import Instance
+from ocp_verify import api
 from ocp_verify.report.tables import printable
 
 
@@ -22,7 +20,6 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     LIMIT = 3
     INTERRUPTED = 130
-    BROKEN_PIPE = 141
 
 
 File = Annotated[
@@ -49,33 +46,18 @@ Output = Annotated[
 ]
 
 
-def load_with_budget(file: str, budget: str | None, encoding: str | None) -> Instance:
-    instance = load(file, encoding=encoding)
-    return instance if budget is None else instance.with_budget(budget)
-
-
 def say(text: str, end: str = "\n") -> None:
-    """Print a result, whatever the terminal's encoding."""
-    encoding = sys.stdout.encoding or "utf-8"
-    with writing("standard output"):
-        try:
-            print(text.encode(encoding, "backslashreplace").decode(encoding), end=end, flush=True)
-        except OSError as error:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError):
-                leave(Exit.BROKEN_PIPE)
-            raise
+    """Print a result for people, in the terminal's encoding."""
+    api.write_output("-", text + end, encoding=None)
+
+
+def tell(text: str) -> None:
+    """Print a result for programs, in ASCII whatever the terminal's encoding."""
+    api.write_output("-", text + "\n", encoding="ascii")
 
 
 def say_json(value: object) -> None:
-    say(json.dumps(value))
-
-
-def emit(text: str, output: str) -> None:
-    if output == "-":
-        say(text, end="")
-    else:
-        write_file(output, text)
+    tell(json.dumps(value))
 
 
 def complain(message: str) -> None:
@@ -111,3 +93,21 @@ def progress_bar(total: int | None) -> Iterator[Callable[[int, str], None]]:
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=total)
         yield lambda done, note: bar.update(task, completed=done, description=note)
+
+
+@contextmanager
+def status_line(*, shown: bool) -> Iterator[Callable[[str], None]]:
+    """Yield a function that rewrites one line of standard error, on a terminal only."""
+    if not shown or not sys.stderr.isatty():
+        yield lambda text: None
+        return
+
+    def show(text: str) -> None:
+        width = shutil.get_terminal_size().columns - 1
+        # Back to the start of the line, so that whatever is printed next replaces it.
+        print(f"\r\x1b[K{text[:width]}\r", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        show("")

@@ -1,17 +1,19 @@
 """Commands that write an instance in some form."""
 
-import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ocp_verify import api
-from ocp_verify.cli.common import Budget, Encoding, File, Json, Output, emit, load_with_budget
-from ocp_verify.formats import instance_json
-from ocp_verify.formats.files import display_name, naming
-from ocp_verify.model.costs import from_decimal
-from ocp_verify.model.errors import InputError, quote, suggest
+from ocp_verify.cli.common import (
+    Budget,
+    Encoding,
+    File,
+    Json,
+    Output,
+    Timeout,
+)
 
 
 def reduce(
@@ -26,11 +28,8 @@ def reduce(
     Example:
       ocp-verify reduce 4 4 4 4 5 6 6 6 6 -o hard.json
     """
-    words = " ".join(items).replace(",", " ").split()
-    for place, word in enumerate(words, 1):
-        if not re.fullmatch("-?[0-9]+", word):
-            raise InputError(f"item {place} is {quote(word)}; items are positive whole numbers")
-    emit(instance_json.dumps(api.reduce(map(from_decimal, words), t=t)), output)
+    words: list[Any] = " ".join(items).replace(",", " ").split()
+    api.export(api.reduce(words, t=t), output, to="json")
 
 
 def export(
@@ -38,6 +37,10 @@ def export(
     to: Annotated[str, typer.Option(metavar="FORMAT", help="dimacs, opb, smtlib or json.")],
     budget: Budget = None,
     output: Output = "-",
+    simplify: Annotated[
+        bool, typer.Option("--simplify", help="Export only what simplification leaves.")
+    ] = False,
+    timeout: Timeout = None,
     encoding: Encoding = None,
 ) -> None:
     """Write the question for another solver.
@@ -46,12 +49,15 @@ def export(
     Example:
       ocp-verify export cases/testB.json --to dimacs --budget 291 -o testB.cnf
     """
-    from ocp_verify.solving.export import FORMULAS
-
-    if to not in (known := [*FORMULAS, "json"]):
-        raise InputError(f"--to {quote(to)} is no format; {suggest(to, known)}")
-    instance = load_with_budget(file, budget, encoding)
-    with naming(file):
-        origin = Path(display_name(file)).name
-        text = instance_json.dumps(instance) if to == "json" else FORMULAS[to](instance, origin)
-    emit(text, output)
+    instance = api.load(file, encoding=encoding)
+    origin = Path(api.display_name(file)).name
+    with api.naming(file):
+        api.export(
+            instance,
+            output,
+            to=to,
+            budget=budget,
+            simplify=simplify,
+            timeout=timeout,
+            origin=origin,
+        )

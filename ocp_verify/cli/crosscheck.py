@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from ocp_verify import api
 from ocp_verify.cli.common import Encoding, Jobs, Json, leave_check, progress_bar, say, say_json
-from ocp_verify.crosschecking.families import FAMILIES
+from ocp_verify.report import crosscheck_text
 
 
 def crosscheck(
@@ -23,13 +24,18 @@ def crosscheck(
     ] = None,
     families: Annotated[
         list[str] | None,
-        Option("--family", "--families", metavar="NAMES", help=f"Any of {', '.join(FAMILIES)}."),
+        Option(
+            "--family", "--families", metavar="NAMES", help=f"Any of {', '.join(api.FAMILIES)}."
+        ),
     ] = None,
     count: Annotated[int, Option(metavar="N", help="How many cases to generate.")] = 200,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same cases.")] = 0,
     max_edges: Annotated[int, Option(metavar="N", help="The size of generated cases.")] = 8,
     decide: Annotated[bool, Option("--decide", help="Add budgets: ask yes or no.")] = False,
     heuristic: Annotated[bool, Option("--heuristic", help="Accept suboptimal answers.")] = False,
+    allow_unknown: Annotated[
+        bool, Option("--allow-unknown", help="Pass although some answers are unknown.")
+    ] = False,
     cost_pattern: Annotated[
         str | None, Option(metavar="REGEX", help="Its group is the cost.")
     ] = None,
@@ -54,29 +60,28 @@ def crosscheck(
       ocp-verify crosscheck --solver './my-solver {}'
       ocp-verify crosscheck --solver 'cadical {}' --format dimacs
     """
-    from ocp_verify.crosschecking import run
-    from ocp_verify.crosschecking.launch import Limits
-    from ocp_verify.report import crosscheck_text
-
-    request = run.Request(
-        solver,
-        files or (),
-        format,
-        [name.strip() for name in ",".join(families or FAMILIES).split(",")],
-        count=count,
-        seed=seed,
-        max_edges=max_edges,
-        decide=decide,
-        heuristic=heuristic,
-        cost_pattern=cost_pattern,
-        order_pattern=order_pattern,
-        limits=Limits(timeout, memory, max_output),
-        jobs=jobs,
-        encoding=encoding,
-        out=out,
-    )
     with progress_bar(None if files else count) as show:
-        report = run.crosscheck(request, show)
+        report = api.crosscheck(
+            solver,
+            files or None,
+            format=format,
+            families=families or None,
+            count=count,
+            seed=seed,
+            max_edges=max_edges,
+            decide=decide,
+            heuristic=heuristic,
+            allow_unknown=allow_unknown,
+            cost_pattern=cost_pattern,
+            order_pattern=order_pattern,
+            timeout=timeout,
+            memory=memory,
+            max_output=max_output,
+            out=out,
+            jobs=jobs,
+            encoding=encoding,
+            progress=show,
+        )
     if as_json:
         say_json(crosscheck_text.as_json(report))
     else:

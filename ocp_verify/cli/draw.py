@@ -7,16 +7,12 @@ import typer
 
 from ocp_verify import api
 from ocp_verify.cli.common import Encoding, Exit, File, Timeout, complain, leave
-from ocp_verify.formats.files import display_name, naming, write_file
-from ocp_verify.formats.loading import load
-from ocp_verify.model.errors import InputError
-from ocp_verify.report.answers_text import solution_headline
 
 
 def draw(
     file: File,
     output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="PICTURE", help="A .svg or .png file.")
+        Path, typer.Option("-o", "--output", metavar="PICTURE", help="A .svg, .png or .pdf file.")
     ],
     engine: Annotated[str, typer.Option(metavar="NAME", help="Any engine of solve.")] = "auto",
     timeout: Timeout = None,
@@ -28,16 +24,8 @@ def draw(
     Example:
       ocp-verify draw cases/testB.json -o testB.svg
     """
-    format = output.suffix.lower().removeprefix(".")
-    if format not in ("svg", "png"):
-        raise InputError(f"{output}: the name of a picture must end in .svg or .png")
-    instance = load(file, encoding=encoding)
-    with naming(file):
-        solution = api.solve(instance, engine=engine, timeout=timeout)
-    from ocp_verify.report import pictures
-
-    title = solution_headline(Path(display_name(file)).name, solution)
-    write_file(output, pictures.draw(instance, solution.order or (), title, format))
-    if solution.reason and solution.status != "infeasible":
+    instance, title = api.load(file, encoding=encoding), Path(api.display_name(file)).name
+    solution = api.draw(instance, output, engine=engine, timeout=timeout, title=title)
+    if solution.stopped:
         complain(f"{output} shows no proven optimum: {solution.reason}")
         leave(Exit.LIMIT)

@@ -1,7 +1,8 @@
 """The `decide` and `solve` commands."""
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
@@ -16,23 +17,19 @@ from ocp_verify.cli.common import (
     Raw,
     Timeout,
     complain,
-    emit,
     leave,
-    load_with_budget,
     say,
     say_json,
+    status_line,
+    tell,
 )
-from ocp_verify.formats.files import naming
-from ocp_verify.formats.loading import read
-from ocp_verify.model.errors import InputError
-from ocp_verify.model.instance import Instance
 from ocp_verify.report import answers_text, comparison
-from ocp_verify.solving.answers import Decision, Solution
-from ocp_verify.solving.run import budget_of
+from ocp_verify.report.tables import printable
 
 Competition = Annotated[
     bool, typer.Option("--competition", help="Print s, o and v lines; exit 10, 20, 30 or 0.")
 ]
+Item = TypeVar("Item")
 Certificate = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write evidence that `check DIR` verifies.")
 ]
@@ -57,14 +54,13 @@ def decide(
       ocp-verify decide cases/testB.json --budget 291
     """
     _one_style(json=as_json, competition=competition)
-    instance = load_with_budget(file, budget, encoding)
-    with naming(file):
-        budget_of(instance)
-    decision = api.decide(
-        instance, engine=engine, raw=raw, timeout=timeout, certificate=certificate
+    instance, decision = api.decide_file(
+        file, budget, encoding, certificate, engine=engine, raw=raw, timeout=timeout
     )
     if competition:
-        _compete(decision)
+        lines, status = answers_text.competition(decision)
+        tell(lines)
+        leave(status)
     if as_json:
         say_json(answers_text.as_json(decision))
     else:
@@ -106,59 +102,78 @@ def solve(
     _one_style(json=as_json, csv=csv, competition=competition)
     _one_style(compare=compare, competition=competition)
     if (competition or output) and len(files) > 1:
-        raise InputError(f"{'-o' if output else '--competition'} takes one file, not {len(files)}")
-    statuses, rows = set(), []
-    for place, file in enumerate(files):
-        folder = certificate
-        if certificate and len(files) > 1:
-            folder = certificate / f"{place + 1}-{Path(file).name}"
-        try:
-            loaded = read(file, encoding)
-            with naming(file):
-                solution = api.solve(
-                    loaded.instance, engine=engine, raw=raw, timeout=timeout, certificate=folder
-                )
-        except InputError as error:  # one bad file does not cost the results of the others
-            complain(str(error))
+        option = "-o" if output else "--competition"
+        raise api.InputError(f"{option} takes one file, not {len(files)}")
+    watcher = _Watcher(competition and output != "-")
+    results = api.solve_files(
+        files,
+        encoding=encoding,
+        certificate=certificate,
+        output=output,
+        compare=compare,
+        progress=watcher.see,
+        engine=engine,
+        raw=raw,
+        timeout=timeout,
+    )
+    statuses, rows, gaps = set(), [], []
+    for place, one in enumerate(watcher.follow(results)):
+        if isinstance(one, api.InputError):
+            complain(str(one))
             statuses.add(Exit.BAD_INPUT)
             continue
-        stopped = solution.reason and solution.status != "infeasible"
-        if stopped or (folder and not solution.certificate):
-            statuses.add(Exit.LIMIT)
-        if output and solution.order is None:
+        if not one.finished:
+            statuses.add(Exit.INTERRUPTED if one.interrupted else Exit.LIMIT)
+        if output and one.solution.order is None:
             complain(f"{output}: not written, as no covering was found")
-        elif output:
-            emit(loaded.reordered(solution.order or ()), output)
         if output == "-":
             break
         if competition:
-            _compete(solution)
-        fields = {"file": file, **answers_text.as_json(solution)}
+            lines, status = answers_text.competition(one.solution, told=watcher.told)
+            tell(lines)
+            leave(Exit.INTERRUPTED if one.interrupted else status)
+        fields = {"file": one.file, **answers_text.as_json(one.solution)}
         if compare:
-            rows.append(comparison.compare(file, solution, _baselines(loaded.instance, timeout)))
+            rows.append(comparison.compare(one.file, one.solution, one.baselines))
+            gaps += comparison.gaps(one.file, one.solution, one.baselines)
             fields |= comparison.as_json(rows[-1])
         if as_json:
             say_json(fields)
         elif not compare:
-            text = answers_text.solution_text(file, loaded.instance, solution, whole=all_steps)
+            text = answers_text.solution_text(one.file, one.instance, one.solution, whole=all_steps)
             say("\n" * bool(place) + text)
     if rows and not as_json:
         say(comparison.as_csv(rows) if csv else comparison.as_text(rows) + "\n", end="")
-    leave(min(statuses, default=Exit.OK))
+    for gap in gaps:
+        (complain if csv or as_json else say)(printable(gap))
+    leave(Exit.INTERRUPTED if Exit.INTERRUPTED in statuses else min(statuses, default=Exit.OK))
 
 
-def _baselines(instance: Instance, timeout: float | None) -> dict[str, Solution]:
-    names = ["greedy"] if instance.graph.intervals is None else ["greedy", "sbbu"]
-    return {name: api.solve(instance, engine=name, timeout=timeout) for name in names}
+class _Watcher:
+    """Shows the best cost and the bound as they move: on a terminal, and as `o` lines."""
+
+    def __init__(self, competition: bool) -> None:
+        self.told: int | None = None
+        self._competition = competition
+        self._show: Callable[[str], None] = lambda text: None
+
+    def see(self, best: api.Solution) -> None:
+        self._show(answers_text.solution_headline("so far", best))
+        if self._competition and best.cost is not None and best.cost != self.told:
+            tell(answers_text.cost_line(best.cost))
+            self.told = best.cost
+
+    def follow(self, results: Iterator[Item]) -> Iterator[Item]:
+        """Keep the status line on the terminal only while a file is being solved."""
+        while True:
+            with status_line(shown=not self._competition) as self._show:
+                result = next(results, None)
+            if result is None:
+                return
+            yield result
 
 
 def _one_style(**styles: bool) -> None:
     chosen = [f"--{name}" for name, wanted in styles.items() if wanted]
     if len(chosen) > 1:
-        raise InputError(f"{' and '.join(chosen)} are different outputs; choose one")
-
-
-def _compete(answer: Decision | Solution) -> None:
-    lines, status = answers_text.competition(answer)
-    say(lines)
-    leave(status)
+        raise api.InputError(f"{' and '.join(chosen)} are different outputs; choose one")

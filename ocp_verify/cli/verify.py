@@ -1,6 +1,5 @@
 """The `verify` command."""
 
-import tempfile
 import time
 from pathlib import Path
 from typing import Annotated
@@ -19,12 +18,8 @@ from ocp_verify.cli.common import (
     say,
     say_json,
 )
-from ocp_verify.reductions.choice import BUILT_IN
-from ocp_verify.reductions.three_partition.enumeration import check_range, range_size
 from ocp_verify.report import sweep_text
-from ocp_verify.report.tables import duration, printable
-from ocp_verify.sweep.folder import REPORT, with_saved_counterexample
-from ocp_verify.sweep.results import Counts
+from ocp_verify.report.tables import duration
 
 HUGE = 50_000
 """From this many instances on, a sweep says its size and expected time, on a terminal or not."""
@@ -36,7 +31,8 @@ def verify(
     engine: Annotated[str, typer.Option(metavar="NAMES", help="Any of sat, smt, dp.")] = "sat,smt",
     raw: Raw = False,
     reduction: Annotated[
-        str, typer.Option(metavar="R", help=f"FILE.py:FUNCTION, or one of {', '.join(BUILT_IN)}.")
+        str,
+        typer.Option(metavar="R", help=f"FILE.py:FUNCTION, or one of {', '.join(api.BUILT_IN)}."),
     ] = "paper",
     lemmas: Annotated[bool, typer.Option("--lemmas", help="Also try to break each lemma.")] = False,
     certify: Annotated[
@@ -62,12 +58,11 @@ def verify(
     Example:
       ocp-verify verify --max-m 3 --max-b 24 --engine sat
     """
-    check_range(max_m, max_b)
-    size, exact = range_size(max_m, max_b)
+    size, exact = api.sweep_size(max_m, max_b)
     forecast = _Forecast(size, exact)
     with progress_bar(size if exact else None) as show:
 
-        def progress(counts: Counts) -> None:
+        def progress(counts: api.Counts) -> None:
             forecast.update(counts)
             show(counts.instances, f"{counts.no_hard} hard no, {counts.failed} counterexamples")
 
@@ -86,14 +81,11 @@ def verify(
             max_time=max_time,
             progress=progress,
         )
-    if result.counterexamples and out is None:
-        result = with_saved_counterexample(result, Path(tempfile.mkdtemp(prefix="ocp-verify-")))
+    result = api.keep_counterexample(result)
     if as_json:
         say_json(sweep_text.as_json(result))
     else:
-        say(sweep_text.summary(result))
-        if out:
-            say("\n" + printable(f"Report: {out / REPORT}"))
+        say(sweep_text.summary(result, out))
     leave_check(failed=result.failed > 0, ok=result.ok)
 
 
@@ -105,7 +97,7 @@ class _Forecast:
         if size >= HUGE:
             complain(f"this range holds {'' if exact else 'more than '}{size:,} instances")
 
-    def update(self, counts: Counts) -> None:
+    def update(self, counts: api.Counts) -> None:
         elapsed, solved = time.monotonic() - self._began, counts.instances - counts.reused
         if self._size >= HUGE and solved and elapsed >= self._due:
             self._due = 10 * elapsed

@@ -1,15 +1,16 @@
 """A case: an instance as the solver will see it, with its exact answer."""
 
+import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, islice, pairwise
 from random import Random
 
 from ocp_verify.crosschecking.families import FAMILIES, build
 from ocp_verify.formats import instance_json, nmr
-from ocp_verify.formats.files import naming
-from ocp_verify.formats.loading import read
+from ocp_verify.formats.files import PathLike, naming
+from ocp_verify.formats.loading import Loaded, read
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import Solution
@@ -28,9 +29,9 @@ class Case:
     origin: str
     format: str
     instance: Instance
-    table: nmr.Table | None = None
+    table: nmr.Table | None = field(default=None, hash=False)
     """A user's own rows, which the solver then gets."""
-    exact: Solution | None = None
+    exact: Solution | None = field(default=None, compare=False)
 
     @cached_property
     def text(self) -> str:
@@ -39,15 +40,12 @@ class Case:
         if self.format == "json":
             return instance_json.dumps(self.instance)
         if self.table:
-            return "".join(self.table.lines[index] + "\n" for index in self.table.rows)
+            return "".join(self.table.data(index) + "\n" for index in self.table.rows)
         return nmr.dumps(nmr.pairs_of(self.instance) or ())
 
     @property
     def rows(self) -> Sequence[str | None]:
-        """The edge that each row number stands for; None for a row that is no pruning edge."""
-        if self.table and self.format == "nmr":
-            return [nmr.edge_name(pair) for pair in self.table.rows.values()]
-        return self.instance.edge_names
+        return Loaded(self.instance, self.table if self.format == "nmr" else None).rows
 
     @property
     def size(self) -> tuple[int, int, int]:
@@ -104,8 +102,12 @@ def in_segments(instance: Instance) -> Instance:
     return build(weights, [range(place[span.start], place[span.stop]) for span in spans])
 
 
-def from_file(path: str, format: str | None, encoding: str | None) -> Case:
-    loaded = read(path, encoding)
+def given(file: PathLike | Instance, place: int, format: str | None, encoding: str | None) -> Case:
+    """Make a case of one of the user's own files or instances."""
+    if isinstance(file, Instance):
+        path, loaded = f"instance {place}", Loaded(file)
+    else:
+        path, loaded = os.fspath(file), read(file, encoding)
     format = format or ("nmr" if loaded.table else "json")
     instance = loaded.instance if loaded.table else in_format(loaded.instance, format)
     if instance is None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ocp_verify.crosschecking.judge import Verdict
-from ocp_verify.crosschecking.reading import UnreadableError, tagged_lines
+from ocp_verify.formats.solver_output import UnreadableError, tagged_lines
 from ocp_verify.workers import run_apart
 
 _STATUS = re.compile(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from ocp_verify.crosschecking.reading import Said
+from ocp_verify.formats.solver_output import Said
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS, exact
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import LimitError
@@ -26,7 +26,7 @@ Kind = Literal[
 
 @dataclass(frozen=True)
 class Verdict:
-    """`declined`: the solver said unknown. `unjudged`: we had no exact answer."""
+    """`declined`: the solver left the question open. `unjudged`: we could not check its answer."""
 
     kind: Kind | Literal["right", "declined", "unjudged"]
     reason: str = ""
@@ -38,8 +38,13 @@ class Verdict:
         return self.kind not in ("right", "declined", "unjudged")
 
 
-def judge(instance: Instance, optimum: int | None, said: Said, *, heuristic: bool) -> Verdict:
-    """Judge an answer. `optimum` is None for an infeasible instance."""
+def judge(
+    instance: Instance, optimum: int | None, said: Said, *, heuristic: bool, decide: bool = False
+) -> Verdict:
+    """Judge an answer. `optimum` is None for an infeasible instance.
+
+    With `decide` the solver was asked yes or no. Without, it may answer either question.
+    """
     if said.status == "unknown":
         return Verdict("declined")
     budget = instance.budget
@@ -47,53 +52,57 @@ def judge(instance: Instance, optimum: int | None, said: Said, *, heuristic: boo
     truth = "there is no covering" if optimum is None else f"the optimum is {exact(optimum)}"
     if budget is not None:
         truth += f" and the budget {exact(budget)}"
+    word = "yes" if said.status == "satisfiable" else said.status
+    wrong = Verdict("wrong_answer", f"it says {word}, but {truth}")
     if said.status in ("infeasible", "no"):
-        return (
-            Verdict("wrong_answer", f"it says {said.status}, but {truth}")
-            if within
-            else Verdict("right")
-        )
-    deciding = said.status == "yes" and budget is not None and not heuristic
+        return wrong if within else Verdict("right")
+    says_yes = said.status == "yes" or (word == "yes" and (decide or not heuristic))
+    deciding = says_yes and budget is not None
     if optimum is None or (deciding and not within):
-        return Verdict("wrong_answer", f"it says {said.status}, but {truth}")
+        return wrong
 
-    cost = said.cost
-    if said.order is not None:
-        try:
-            checked = check_covering(instance, said.order, budget if deciding else None)
-            real = checked.cost or 0
-            if not checked.ok:
-                return Verdict("invalid_covering", str(checked.reason))
-            shown = exact(real)
-        except LimitError:
-            real, shown = LIMIT, f"2^{LIMIT_BITS} or more"
-        if cost is not None and cost != real:
-            return Verdict(
-                "cost_mismatch", f"it gives the cost {_show(cost)}, but its order costs {shown}"
-            )
-        cost = Fraction(real)
+    cost = _real_cost(instance, said, budget if deciding else None)
+    if isinstance(cost, Verdict):
+        return cost
+    if said.lower_bound is not None and said.lower_bound > optimum:
+        bound = _show(said.lower_bound)
+        return Verdict("false_optimality", f"its lower bound is {bound}, but {truth}")
     if cost is None:
-        return (
-            Verdict("right")
-            if deciding
-            else Verdict("unreadable_output", "it gives neither a cost nor an order")
-        )
+        silent = Verdict("unreadable_output", "it gives neither a cost nor an order")
+        return Verdict("right") if deciding else silent
 
     gives = f"it gives the cost {_show(cost)}"
+    over = budget is not None and cost > budget
     if cost < optimum:
         return Verdict("below_optimum", f"{gives}, but {truth}")
     if deciding:
-        over = cost > (budget or 0)
         return Verdict("invalid_covering", f"{gives}, but {truth}") if over else Verdict("right")
     if cost > optimum and not heuristic:
         if said.status == "optimal":
             return Verdict("false_optimality", f"{gives} as optimal, but {truth}")
         return Verdict("suboptimal", f"{gives}, but {truth}; --heuristic accepts such answers")
-    if said.lower_bound is not None and said.lower_bound > optimum and not heuristic:
-        return Verdict(
-            "false_optimality", f"its lower bound is {_show(said.lower_bound)}, but {truth}"
-        )
+    if cost > optimum and said.order is None:
+        return Verdict("unjudged", f"{gives}, above the optimum, and no order to check that by")
+    if decide and over and (within or said.status != "optimal"):
+        return Verdict("declined")  # a covering that is too dear is neither a yes nor a no
     return Verdict("right", cost=cost)
+
+
+def _real_cost(instance: Instance, said: Said, budget: int | None) -> Fraction | Verdict | None:
+    """Cost the solver's order if it gives one, or say what is wrong with it."""
+    if said.order is None:
+        return said.cost
+    try:
+        checked = check_covering(instance, said.order, budget)
+        if not checked.ok:
+            return Verdict("invalid_covering", str(checked.reason))
+        real, shown = checked.cost or 0, exact(checked.cost or 0)
+    except LimitError:
+        real, shown = LIMIT, f"2^{LIMIT_BITS} or more"
+    if said.cost is not None and said.cost != real:
+        stated = _show(said.cost)
+        return Verdict("cost_mismatch", f"it gives the cost {stated}, but its order costs {shown}")
+    return Fraction(real)
 
 
 def _show(cost: Fraction) -> str:

@@ -16,7 +16,7 @@ from typing import Literal
 
 import psutil
 
-from ocp_verify.formats.files import write_file
+from ocp_verify.formats.files import marked_encoding, write_file
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.workers import kill_group
 
@@ -81,7 +81,7 @@ def launch(
                     with suppress(psutil.Error):
                         other.kill()
     return Run(
-        out.decode("utf-8-sig", "replace"),
+        out.decode(marked_encoding(bytes(out[:4])) or "utf-8-sig", "replace"),
         err.decode("utf-8", "replace"),
         process.returncode,
         exceeded,

@@ -3,50 +3,138 @@
 Effort is counted in runs, not seconds, so the result does not depend on the machine.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ocp_verify.crosschecking.cases import Case, at_the_threshold, in_format, in_segments
 from ocp_verify.crosschecking.trials import Solver, Trial, trials
+from ocp_verify.formats import nmr
 from ocp_verify.model.instance import Instance
 
 Item = TypeVar("Item")
 
-EFFORT = 200
+_WRONG_RESULTS = (
+    "invalid_covering",
+    "cost_mismatch",
+    "false_optimality",
+    "suboptimal",
+    "below_optimum",
+    "wrong_answer",
+)
+EFFORT = 5000
 TIMEOUT_EFFORT = 50
 """What a run that times out counts for."""
 
 
-def shrink(solver: Solver, failing: Trial) -> Trial:
-    kind, effort = failing.verdict.kind, 0
-    tried: set[Instance] = set()
-    while True:
-        drawn: list[Instance] = []
-        with closing(trials(solver, _candidates(failing.case, frozenset(tried), drawn))) as results:
-            for place, trial in enumerate(results):
-                tried.add(drawn[place])
-                effort += TIMEOUT_EFFORT if trial.verdict.kind == "timeout" else 1
-                if trial.verdict.kind == kind:
-                    failing = trial
-                if effort >= EFFORT:
-                    return failing
-                if failing is trial:
-                    break
-            else:
-                return failing
+@dataclass
+class Shrunk:
+    """`cause` says how the rows must be written for the fault to go, if that is all it takes."""
+
+    trial: Trial
+    cause: str | None = None
+    effort: int = 0
+    kinds: Collection[str] = ()
+    """Other kinds of fault that count as the same one."""
+
+    @property
+    def minimal(self) -> bool:
+        """Whether every single step to a smaller case was tried, and lost the fault."""
+        return self.effort < EFFORT
 
 
-def _candidates(case: Case, tried: frozenset[Instance], drawn: list[Instance]) -> Iterator[Case]:
-    """Yield smaller cases, noting each in `drawn`. A budget stays on its side of the optimum."""
+def shrink(solver: Solver, failing: Trial) -> Shrunk:
+    shrunk = Shrunk(failing)
+    if failing.case.table and failing.case.format == "nmr":
+        _descend(solver, shrunk, _fewer_rows)
+        shrunk.cause = _plain_rows(solver, shrunk)
+    if shrunk.cause and failing.verdict.kind in _WRONG_RESULTS:
+        # A misread row gives one wrong result or another, by the company that it keeps.
+        fewer = Shrunk(shrunk.trial, effort=shrunk.effort, kinds=_WRONG_RESULTS)
+        _descend(solver, fewer, _fewer_rows)
+        if _plain_rows(solver, replace(fewer)) == shrunk.cause:
+            shrunk = replace(fewer, cause=shrunk.cause)
+    if shrunk.cause is None:
+        _descend(solver, shrunk, _smaller_cases)
+    return shrunk
+
+
+def _adopt_first(solver: Solver, shrunk: Shrunk, cases: Iterable[Case], tried: set[Case]) -> bool:
+    """Move to the first case that fails in the same way, if there is one within the effort."""
+    with closing(trials(solver, cases)) as results:
+        for trial in results:
+            tried.add(trial.case)
+            shrunk.effort += TIMEOUT_EFFORT if trial.verdict.kind == "timeout" else 1
+            if trial.verdict.kind in (shrunk.trial.verdict.kind, *shrunk.kinds):
+                shrunk.trial = trial
+                return True
+            if not shrunk.minimal:
+                break
+    return False
+
+
+def _descend(solver: Solver, shrunk: Shrunk, smaller: Callable[[Case], Iterator[Case]]) -> None:
+    tried: set[Case] = set()
+
+    def untried() -> Iterator[Case]:
+        known = tried | {shrunk.trial.case}
+        for case in smaller(shrunk.trial.case):
+            if case not in known:
+                known.add(case)
+                yield case
+
+    while shrunk.minimal and _adopt_first(solver, shrunk, untried(), tried):
+        pass
+
+
+def _of_rows(case: Case, lines: Iterable[str]) -> Case:
+    table = nmr.table_of(list(lines))
+    return Case(case.origin, "nmr", nmr.instance_of(table.rows.values()), table)
+
+
+def _fewer_rows(case: Case) -> Iterator[Case]:
+    """Leave rows out of a user's file, and the others exactly as they are written."""
+    lines = case.text.split("\n")[:-1]
+    for gone in _chunks(range(len(lines))):
+        if len(gone) < len(lines):
+            yield _of_rows(case, (line for place, line in enumerate(lines) if place not in gone))
+
+
+_PLAINER: dict[str, Callable[[nmr.Table], Iterable[str]]] = {
+    "rows are written i j, the lower atom first": lambda t: map(t.ascending, t.rows),
+    "rows are sorted by their atoms": lambda t: map(t.data, sorted(t.rows, key=t.rows.__getitem__)),
+    "repeated rows are left out": lambda t: {t.rows[i]: t.data(i) for i in t.rows}.values(),
+    "rows that are no pruning edge are left out": lambda t: (
+        t.data(i) for i in t.rows if nmr.edge_name(t.rows[i])
+    ),
+    "rows are written in the eight plain columns": lambda t: nmr.dumps(
+        t.rows.values()
+    ).splitlines(),
+}
+
+
+def _plain_rows(solver: Solver, shrunk: Shrunk) -> str | None:
+    """Write the same instance more and more plainly, and name the step that loses the fault."""
+    for change, rewrite in _PLAINER.items():
+        case = shrunk.trial.case
+        lines = list(rewrite(case.table)) if case.table else []
+        changed = lines and lines != case.text.split("\n")[:-1]
+        if changed and not _adopt_first(solver, shrunk, [_of_rows(case, lines)], set()):
+            return f"the fault goes once {change}"
+    return None
+
+
+def _smaller_cases(case: Case) -> Iterator[Case]:
+    """Yield smaller cases. A budget stays on its side of the optimum."""
     instance, optimum = case.instance, case.exact.cost if case.exact else None
-    for smaller in _smaller(in_segments(instance) if case.format == "nmr" else instance):
+    whole = in_segments(instance) if case.format == "nmr" else instance
+    if case.table and case.format == "nmr" and (renumbered := in_format(whole, "nmr")):
+        yield Case(case.origin, "nmr", renumbered)
+    for smaller in _smaller(whole):
         restated = in_format(smaller, case.format)
-        if restated is None or restated in tried or restated in drawn:
+        if restated is None or (restated.graph.uncoverable is not None and optimum is not None):
             continue
-        if restated.graph.uncoverable is not None and optimum is not None:
-            continue
-        drawn.append(restated)
         candidate = Case(case.origin, case.format, restated)
         if instance.budget is None:
             yield candidate
@@ -74,7 +162,7 @@ def _smaller(instance: Instance) -> Iterator[Instance]:
         if (less := made({s: w for s, w in weights.items() if s not in gone}, edges)).edge_names:
             yield less
     for label, weight in weights.items():
-        for lower in sorted({1, 2, weight // 2, weight * 3 // 4, weight - 1}):
+        for lower in sorted({1, 2, *(weight - (weight >> k) for k in range(weight.bit_length()))}):
             if 0 < lower < weight:
                 yield made(weights | {label: lower}, edges)
     for edge, labels in edges.items():

@@ -10,7 +10,7 @@ from ocp_verify.crosschecking.cases import SUFFIXES, Case, solved
 from ocp_verify.crosschecking.formulas import judge_formula
 from ocp_verify.crosschecking.judge import Verdict, judge
 from ocp_verify.crosschecking.launch import Limits, Run, launch
-from ocp_verify.crosschecking.reading import Patterns, UnreadableError, read_output
+from ocp_verify.formats.solver_output import Patterns, UnreadableError, read_output
 from ocp_verify.model.errors import quote
 from ocp_verify.solving.export import FORMULAS
 from ocp_verify.workers import describe_exit
@@ -24,6 +24,7 @@ class Solver:
     limits: Limits
     patterns: Patterns
     heuristic: bool
+    decide: bool
     jobs: int
 
 
@@ -70,7 +71,7 @@ def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:
     try:
         verdict = _judged(solver, case, run.stdout)
         # A general solver is known by its status line. An OCP solver may exit oddly on giving up.
-        excused = case.format in FORMULAS or (verdict.kind == "declined" and run.status > 0)
+        excused = run.status > 0 and (case.format in FORMULAS or verdict.kind == "declined")
     except UnreadableError as error:
         verdict, excused = Verdict("unreadable_output", str(error)), False
     if run.status in _NORMAL_EXITS or excused:
@@ -82,9 +83,9 @@ def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:
 def _judged(solver: Solver, case: Case, output: str) -> Verdict:
     instance, exact = case.instance, case.exact
     if exact is None or exact.status == "unknown":
-        return Verdict("unjudged", f"{case.origin}: {exact and exact.reason}")
+        return Verdict("unjudged", str(exact and exact.reason))
     if case.format in FORMULAS:
         satisfiable = exact.cost is not None and exact.cost <= (instance.budget or 0)
         return judge_formula(case.format, case.text, satisfiable, output)
     said = read_output(output, solver.patterns, instance.edge_numbers, case.rows)
-    return judge(instance, exact.cost, said, heuristic=solver.heuristic)
+    return judge(instance, exact.cost, said, heuristic=solver.heuristic, decide=solver.decide)

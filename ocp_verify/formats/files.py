@@ -8,6 +8,7 @@ import io
 import lzma
 import os
 import secrets
+import signal
 import sys
 import zlib
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import BinaryIO
 
-from ocp_verify.model.errors import InputError, LimitError, quote
+from ocp_verify.model.errors import InputError, LimitError, SetupError, quote
 
 PathLike = str | os.PathLike[str]
 
@@ -51,8 +52,10 @@ def naming(place: PathLike) -> Iterator[None]:
     """Put the name of a file before the message of any input error about it."""
     try:
         yield
+    except SetupError:
+        raise
     except InputError as error:
-        raise InputError(f"{display_name(place)}: {error}") from None
+        raise type(error)(f"{display_name(place)}: {error}") from None
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
@@ -103,10 +106,14 @@ def _decompress(data: bytes) -> bytes:
     return data
 
 
+def marked_encoding(data: bytes) -> str | None:
+    """Name the encoding that a byte-order mark announces."""
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
 def _decode(data: bytes, encoding: str | None) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     zeros = "".join("x" if byte else "0" for byte in data[:4])
-    encoding = marked or encoding or _WIDE.get(zeros)
+    encoding = marked_encoding(data) or encoding or _WIDE.get(zeros)
     if encoding is None:
         return data.decode("utf-8", "surrogateescape")
     try:
@@ -127,6 +134,27 @@ def writing(place: PathLike) -> Iterator[None]:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         message = f"{os.fspath(place)}: cannot write: {error.strerror}"
         raise (LimitError if full else InputError)(message) from None
+
+
+def write_output(path: PathLike, text: str, *, encoding: str | None = "utf-8") -> None:
+    """Write a file or, for `-`, standard output. With no encoding, the terminal's is used."""
+    if os.fspath(path) != "-":
+        write_file(path, text)
+        return
+    with writing("standard output"):
+        try:
+            if encoding and hasattr(sys.stdout, "buffer"):
+                sys.stdout.flush()
+                sys.stdout.buffer.write(text.encode(encoding, "backslashreplace"))
+            else:
+                own = sys.stdout.encoding or "utf-8"
+                sys.stdout.write(text.encode(own, "backslashreplace").decode(own))
+            sys.stdout.flush()
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+            if isinstance(error, BrokenPipeError):
+                raise SystemExit(128 + signal.SIGPIPE) from None
+            raise
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

@@ -2,16 +2,16 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ocp_verify.formats.files import line_at
-from ocp_verify.model.costs import exact, from_decimal
-from ocp_verify.model.errors import InputError, quote, suggest
+from ocp_verify.model.costs import from_decimal
+from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
 
-FORMAT = "ocp/1"
-KEYS = ("format", "name", "comment", "weights", "edges", "required", "budget")
+MAX_POWER = 2000
+"""The largest exponent, so that a short file cannot stand for a vast one."""
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
@@ -34,7 +34,34 @@ def parse_json(text: str) -> Any:
 
 
 def _loads(text: str) -> Any:
-    return json.loads(text, object_pairs_hook=_without_repeats, parse_int=from_decimal)
+    return json.loads(
+        text, object_pairs_hook=_without_repeats, parse_int=from_decimal, parse_float=_exactly
+    )
+
+
+class _Fractional:
+    """A number that is not whole, kept as it was written for the message that refuses it."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+def _exactly(text: str) -> int | _Fractional:
+    """Read `4.0` or `1e3` as the whole number that it is. No float is involved."""
+    mantissa, _, power = text.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    digits = (whole + fraction).rstrip("0")
+    if not digits.strip("-"):
+        return 0
+    zeros = len(whole) - len(digits) + from_decimal(power or "0")
+    if zeros < 0:
+        return _Fractional(text)
+    if zeros > MAX_POWER:
+        raise InputError(f"the exponent of {quote(text)} is too large; write the number in full")
+    return from_decimal(digits + "0" * zeros)
 
 
 def _blank_comment(match: re.Match[str]) -> str:
@@ -62,7 +89,7 @@ def loads(text: str) -> Instance:
         ) from None
     if stray and isinstance(data, dict):
         _settle_code_page(text, data)
-    return from_dict(data)
+    return Instance.from_dict(data)
 
 
 def _settle_code_page(text: str, data: dict[str, Any]) -> None:
@@ -86,35 +113,11 @@ def _not_utf8(text: str, position: int) -> str:
     )
 
 
-def from_dict(data: object) -> Instance:
-    """Build an instance from a mapping shaped like the file."""
-    if not isinstance(data, Mapping):
-        raise InputError(f'expected an object with "weights" and "edges", not {quote(data)}')
-    if data.get("format", FORMAT) != FORMAT:
-        raise InputError(f'the format is {quote(data["format"])}; this version reads "{FORMAT}"')
-    for key in data:
-        if key not in KEYS:
-            raise InputError(f"unknown key {quote(key)}; {suggest(str(key), KEYS)}")
-    for key in ("weights", "edges"):
-        if key not in data:
-            raise InputError(f'the key "{key}" is missing')
-    return Instance(**{key: value for key, value in data.items() if key != "format"})
-
-
 def dumps(instance: Instance, first: Sequence[str] = ()) -> str:
     """Write an instance as ASCII, with one line for each edge. Those in `first` lead."""
-    instance.graph.check_pairs()
-    fields = {"format": json.dumps(FORMAT)}
-    for key, text in (("name", instance.name), ("comment", instance.comment)):
-        if text is not None:
-            fields[key] = json.dumps(text)
-    fields["weights"] = json.dumps(dict(instance.weights))
+    data = instance.to_dict()
     names = dict.fromkeys([*first, *instance.edge_names])
-    rows = [f"\n    {json.dumps(name)}: {json.dumps(instance.edges[name])}" for name in names]
-    fields["edges"] = "{" + ",".join(rows) + "\n  }"
-    fields["required"] = json.dumps([s for s in instance.labels if s in instance.required])
-    if instance.budget is not None:
-        # Many JSON readers round a larger number; a string stays exact.
-        small = instance.budget < 1 << 53
-        fields["budget"] = json.dumps(instance.budget if small else exact(instance.budget))
+    rows = [f"\n    {json.dumps(name)}: {json.dumps(data['edges'][name])}" for name in names]
+    edges = "{" + ",".join(rows) + "\n  }"
+    fields = {key: edges if key == "edges" else json.dumps(value) for key, value in data.items()}
     return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in fields.items()) + "\n}\n"

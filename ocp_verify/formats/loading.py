@@ -1,11 +1,13 @@
 """Open an instance file of either format."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ocp_verify.formats import instance_json, nmr
-from ocp_verify.formats.files import PathLike, format_suffix, naming, read_text
+from ocp_verify.formats.files import PathLike, display_name, format_suffix, naming, read_text
+from ocp_verify.model.errors import InputError, InputWarning
 from ocp_verify.model.instance import Instance
 
 _LOOKS_LIKE_JSON = re.compile(r'(?:\s++|(?:#|//)[^\n]*+)*+(?:\{|/\*|\[\s*[\[{"\d\]])')
@@ -17,6 +19,13 @@ class Loaded:
 
     instance: Instance
     table: nmr.Table | None = None
+
+    @property
+    def rows(self) -> Sequence[str | None]:
+        """The edge that each row number stands for; None for a row that is no pruning edge."""
+        if self.table:
+            return [nmr.edge_name(pair) for pair in self.table.rows.values()]
+        return self.instance.edge_names
 
     def reordered(self, order: Sequence[str]) -> str:
         """Write the file again with its edges in this order, and the unused ones last."""
@@ -31,7 +40,11 @@ def read(path: PathLike, encoding: str | None = None) -> Loaded:
         if suffix == ".json" or (suffix != ".nmr" and _LOOKS_LIKE_JSON.match(text)):
             return Loaded(instance_json.loads(text))
         table = nmr.parse(text)
-        return Loaded(nmr.instance_of(table.rows.values()), table)
+    instance = nmr.instance_of(table.rows.values())
+    if not instance.edge_names:
+        cause = "no row is a pruning edge, with j > i + 3, so there is nothing to cover"
+        warnings.warn(f"{display_name(path)}: {cause}", InputWarning, stacklevel=3)
+    return Loaded(instance, table)
 
 
 def load(path: PathLike, *, encoding: str | None = None) -> Instance:
@@ -40,3 +53,15 @@ def load(path: PathLike, *, encoding: str | None = None) -> Instance:
     `encoding` names a legacy code page. Unicode files need none.
     """
     return read(path, encoding).instance
+
+
+def text_for(instance: Instance, path: PathLike) -> str:
+    """Write an instance in the format that `load` expects under this name."""
+    if format_suffix(path) != ".nmr":
+        return instance_json.dumps(instance)
+    if (pairs := nmr.pairs_of(instance)) is None or instance.budget is not None:
+        raise InputError(
+            f"{path}: a .nmr file holds only the rows of one that was read, and no budget; "
+            "save this instance as .json"
+        )
+    return nmr.dumps(pairs)

@@ -18,6 +18,7 @@ MAX_LINES = 5_000_000
 _COMMENT = re.compile(r"^\s*[%!].*|(?:^|\s)//.*|#(?!N/A|NAME\?|[A-Z/0]+!).*")
 _SEPARATOR = re.compile(r"\s*+[^\s,;|]*+\s*+([,;|])")
 _ATOM = re.compile(r"\+?0*([0-9]{1,20})(?:\.00?)?")
+_QUOTED_WHOLE = re.compile(r'\s*"((?:[^"]|"")*+)"[\s,;]*')
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 Pair = tuple[int, int]
@@ -29,6 +30,22 @@ class Table:
 
     lines: Sequence[str]
     rows: dict[int, Pair]
+    numbered: bool = False
+    """Whether each row begins with its own number or name, as R and pandas write them."""
+
+    def data(self, index: int) -> str:
+        """Give a row as another program should get it: as written, less its number and quotes."""
+        line = self.lines[index]
+        if self.numbered or _QUOTED_WHOLE.fullmatch(line):
+            return " ".join(_fields(line, index)[self.numbered :])
+        return line
+
+    def ascending(self, index: int) -> str:
+        """Give a row with its lower atom first."""
+        fields = _fields(self.data(index), index)
+        if _atom(fields, 0, index) == self.rows[index][0]:
+            return self.data(index)
+        return " ".join([fields[1], fields[0], *fields[2:]])
 
 
 def edge_name(pair: Pair) -> str | None:
@@ -44,13 +61,20 @@ def parse(text: str) -> Table:
     rows: dict[int, Pair] = {}
     titles: dict[int, list[str]] = {}
     widths: dict[int, int] = {}
+    numbered = False
     for index, line in enumerate(lines):
         if not any(fields := _fields(line, index)):
             continue
-        if not rows and not _NUMBER.fullmatch(fields[0]):
-            titles[index] = fields
-            continue
-        i, j = _atom(fields, 0, index), _atom(fields, 1, index)
+        if not rows:
+            header = next(reversed(titles.values()), [])
+            unnamed = header[:1] == [""] and len(header) == len(fields) and _are_names(header[1:])
+            if not unnamed and not _NUMBER.fullmatch(fields[0]):
+                titles[index] = fields
+                continue
+            if numbered := unnamed or _has_row_numbers(header, lines, index):
+                _check_columns(header[unnamed:], titles.popitem()[0])
+        atoms = fields[numbered:]
+        i, j = _atom(atoms, 0, index), _atom(atoms, 1, index)
         rows[index] = (i, j) if i < j else (j, i)
         widths[index] = len(fields)
     if not rows:
@@ -59,10 +83,67 @@ def parse(text: str) -> Table:
     width = _common_width(lines, widths)
     for index, fields in titles.items():
         _check_title(fields, width, index)
+    return Table(lines, rows, numbered)
+
+
+def table_of(lines: Sequence[str]) -> Table:
+    """Make a table of lines that are known to be rows, each beginning with its two atoms."""
+    rows = {}
+    for index, line in enumerate(lines):
+        i, j = (_atom(_fields(line, index), column, index) for column in (0, 1))
+        rows[index] = (min(i, j), max(i, j))
     return Table(lines, rows)
 
 
+def _has_row_numbers(header: list[str], lines: Sequence[str], first: int) -> bool:
+    """Tell whether the first column numbers the rows, and raise where the file does not say.
+
+    It can only do so if no number repeats, and if the third column then holds atoms throughout.
+    """
+    width, names = len(_fields(lines[first], first)), [name.lower() for name in header]
+    if width < 3 or (names[:2] == ["i", "j"] and len(names) == width):
+        return False
+    numbers: dict[str, None] = {}
+    rising = 0
+    for index in range(first, len(lines)):
+        if any(fields := _fields(lines[index], index)):
+            atoms = [match for text in fields[1:3] if (match := _ATOM.fullmatch(text))]
+            if len(atoms) < 2 or fields[0] in numbers:
+                return False
+            numbers[fields[0]] = None
+            rising += int(atoms[0][1]) < int(atoms[1][1])
+    counted = len(numbers) > 1 and any(
+        [*numbers] == [*map(str, range(start, start + len(numbers)))] for start in (0, 1)
+    )
+    quoted = bool(re.match(r'\s*"[^"]*"\s*[\s,;|]\s*\d', lines[first]))
+    like_pairs = 2 * rising >= len(numbers)
+    if len(names) == width - 1 and _are_names(names):
+        if (
+            quoted
+            or (counted and like_pairs)
+            or (names[:2] == ["i", "j"] and (counted or like_pairs))
+        ):
+            return True
+        unclear = like_pairs
+    else:
+        unclear = quoted or (like_pairs and (counted or width == 9))
+    if unclear and not {"i", "j"} <= set(names):
+        raise InputError(
+            f"line {first + 1}: the first column may number the rows, or it may be atom i; remove "
+            "the row numbers or, if there are none, add a header that names each column, from i j"
+        )
+    return False
+
+
+def _are_names(header: list[str]) -> bool:
+    """Tell the names of columns from a damaged row. pandas numbers columns that have none."""
+    counted = header == [str(column) for column in range(len(header))]
+    return len(header) > 1 and all(header) and (counted or not any(map(_NUMBER.fullmatch, header)))
+
+
 def _fields(line: str, index: int) -> list[str]:
+    if '"' in line and (quoted := _QUOTED_WHOLE.fullmatch(line)):
+        line = quoted[1].replace('""', '"')
     if "#" in line or "/" in line or "%" in line or "!" in line:
         line = _COMMENT.sub("", line)
     fields = line.split()
@@ -107,8 +188,13 @@ def _check_title(fields: list[str], width: int, index: int) -> None:
     begins_like_data = any(character.isdigit() for character in fields[0])
     if (len(fields) == width and any(numbers)) or (begins_like_data and any(numbers[:1])):
         _atom(fields, 0, index)
-    names = [field.lower() for field in fields]
-    if {"i", "j"} <= set(names) and len(names) == width and set(names[:2]) != {"i", "j"}:
+    if len(fields) == width:
+        _check_columns(fields, index)
+
+
+def _check_columns(header: list[str], index: int) -> None:
+    names = [name.lower() for name in header]
+    if {"i", "j"} <= set(names) and set(names[:2]) != {"i", "j"}:
         raise InputError(
             f"line {index + 1}: the header puts i and j after other columns; move them first"
         )

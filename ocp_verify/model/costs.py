@@ -7,6 +7,7 @@ import math
 import re
 
 from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.values import whole_number
 
 LIMIT_BITS = 1_000_000
 LIMIT = 1 << LIMIT_BITS
@@ -83,10 +84,10 @@ def _add_shifted(terms: list[tuple[int, int]]) -> int:
 def parse_budget(value: object) -> int:
     """Validate a budget given as an integer, a decimal string or a sum of powers of two."""
     try:
-        budget = parse_sum(value) if isinstance(value, str) else value
+        budget = parse_sum(value) if isinstance(value, str) else whole_number(value)
     except InputError as error:
         raise InputError(f"the budget {error}") from None
-    if not isinstance(budget, int) or isinstance(budget, bool):
+    if budget is None:
         raise InputError(f"the budget is {quote(value)}; it must be a whole number")
     if budget < 0:
         raise InputError(f"the budget is {quote(value)}; it must not be negative")

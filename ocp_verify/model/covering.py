@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS, readable, step_cost
+from ocp_verify.model.display import Shown
 from ocp_verify.model.errors import LimitError, quote
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 
 
-@dataclass(frozen=True)
-class Step:
+@dataclass(frozen=True, repr=False)
+class Step(Shown):
     """One edge of a covering, with the labels it is the first to cover and their weight."""
 
     edge: str
@@ -18,14 +19,17 @@ class Step:
     weight: int
 
 
-@dataclass(frozen=True)
-class Checked:
+@dataclass(frozen=True, repr=False)
+class Checked(Shown):
     """The checker's verdict. `cost` is None if the checker stopped before adding it up."""
 
     ok: bool
     cost: int | None
     steps: tuple[Step, ...]
     reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.ok
 
 
 def residuals(graph: Hypergraph, order: Iterable[int]) -> Iterator[list[int]]:

@@ -10,6 +10,14 @@ class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
 
 
+class SetupError(InputError):
+    """Something is wrongly installed, so no other input would fare better."""
+
+
+class InputWarning(UserWarning):
+    """The input was used, but may not be what its author meant."""
+
+
 class LimitError(RuntimeError):
     """A limit on size, memory or disk was reached before there was an answer."""
 

@@ -1,20 +1,29 @@
 """An OCP instance under the user's own names."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Self
 
-from ocp_verify.model.costs import DECIMAL_BITS, exact_or_none, parse_budget
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.costs import DECIMAL_BITS, exact, parse_budget
+from ocp_verify.model.display import MOST_ITEMS, html_table, short
+from ocp_verify.model.errors import InputError, quote, suggest
 from ocp_verify.model.hypergraph import Hypergraph, as_edge
+from ocp_verify.model.values import as_name, whole_number
+
+FORMAT = "ocp/1"
+KEYS = ("format", "name", "comment", "weights", "edges", "required", "budget")
+
+_NO_NAME = "is not a string, an integer or a tuple of those"
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Instance:
     """Weighted labels, edges over them, the labels that must be covered, and perhaps a budget.
 
+    Names become text by `as_name`, and a plain list of edges is named E1, E2 and so on.
     `required` defaults to every label. Anything malformed raises `InputError`.
     """
 
@@ -27,17 +36,17 @@ class Instance:
 
     def __init__(
         self,
-        weights: Mapping[str, int],
-        edges: Mapping[str, Collection[str]],
-        required: Collection[str] | None = None,
+        weights: Mapping[Any, Any],
+        edges: Mapping[Any, Collection[Any]] | Iterable[Collection[Any]],
+        required: Collection[Any] | None = None,
         budget: int | str | None = None,
         *,
         name: str | None = None,
         comment: str | None = None,
     ) -> None:
-        _check_names("weights", "label", weights)
-        _check_names("edges", "edge", edges)
-        _check_weights(weights)
+        if isinstance(edges, Iterable) and not isinstance(edges, Mapping | str | bytes):
+            edges = {f"E{place}": held for place, held in enumerate(edges, 1)}
+        weights, edges = _named("weights", "label", weights), _named("edges", "edge", edges)
         for key, text in (("name", name), ("comment", comment)):
             if text is not None and not isinstance(text, str):
                 raise InputError(f'"{key}" is {quote(text)}; it must be a string')
@@ -48,7 +57,7 @@ class Instance:
         vars(self).update(
             labels=tuple(weights),
             edge_names=tuple(edges),
-            graph=Hypergraph(tuple(weights.values()), flags, members),
+            graph=Hypergraph(_whole_weights(weights), flags, members),
             budget=None if budget is None else parse_budget(budget),
             name=name,
             comment=comment,
@@ -62,6 +71,38 @@ class Instance:
         instance = cls({}, {})
         vars(instance).update(graph=graph, labels=labels, edge_names=edge_names)
         return instance
+
+    @classmethod
+    def from_dict(cls, data: object) -> Self:
+        """Build an instance from a mapping shaped like the instance file."""
+        if not isinstance(data, Mapping):
+            raise InputError(f'expected an object with "weights" and "edges", not {quote(data)}')
+        if (version := data.get("format", FORMAT)) != FORMAT:
+            raise InputError(f'the format is {quote(version)}; this version reads "{FORMAT}"')
+        for key in data:
+            if key not in KEYS:
+                raise InputError(f"unknown key {quote(key)}; {suggest(str(key), KEYS)}")
+        for key in ("weights", "edges"):
+            if key not in data:
+                raise InputError(f'the key "{key}" is missing')
+        return cls(**{key: value for key, value in data.items() if key != "format"})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the instance file as plain data that `json` can write."""
+        self.graph.check_pairs()
+        budget: int | str | None = self.budget
+        if self.budget is not None and self.budget >= 1 << 53:  # many JSON readers would round it
+            budget = exact(self.budget)
+        data = {
+            "format": FORMAT,
+            "name": self.name,
+            "comment": self.comment,
+            "weights": dict(self.weights),
+            "edges": {name: list(labels) for name, labels in self.edges.items()},
+            "required": [label for label in self.labels if label in self.required],
+            "budget": budget,
+        }
+        return {key: value for key, value in data.items() if value is not None}
 
     def with_budget(self, budget: int | str | None) -> Self:
         """Return the same instance under another budget, or under none."""
@@ -98,8 +139,21 @@ class Instance:
         if not all(self.graph.required):
             text += f", required={[label for label in self.labels if label in self.required]}"
         if self.budget is not None:
-            text += f", budget={exact_or_none(self.budget)!r}"
+            written = exact(self.budget)
+            text += f", budget={repr(written) if len(written) < 200 else short(self.budget)}"
         return text + ")"
+
+    def _repr_html_(self) -> str:
+        def described(label: int) -> str:
+            optional = "" if self.graph.required[label] else ", optional"
+            return f"{self.labels[label]} ({short(self.graph.weights[label])}{optional})"
+
+        size = f"{len(self.labels):,} labels, {len(self.edge_names):,} edges"
+        size += "" if self.budget is None else f", budget {short(self.budget)}"
+        edges = zip(self.edge_names[:MOST_ITEMS], self.graph.edges, strict=False)
+        rows = ((name, tuple(map(described, labels))) for name, labels in edges)
+        heading = html_table((self.name or "Instance", size), ())
+        return heading + html_table(("edge", "labels (weight)"), rows, len(self.edge_names))
 
 
 class _Edges(Mapping[str, tuple[str, ...]]):
@@ -119,23 +173,36 @@ class _Edges(Mapping[str, tuple[str, ...]]):
         return len(self._instance.edge_names)
 
 
-def _check_names(key: str, noun: str, mapping: object) -> None:
+def _named(key: str, noun: str, mapping: object) -> Mapping[str, Any]:
+    """Turn the keys into text, and refuse two that would become the same."""
     if not isinstance(mapping, Mapping):
         raise InputError(f'"{key}" is {quote(mapping)}; it must map {noun} names to their {key}')
+    if set(map(type, mapping)) <= {str}:
+        return mapping
+    given: dict[str, object] = {}
     for name in mapping:
-        if not isinstance(name, str):
-            raise InputError(f'"{key}" has the {noun} name {quote(name)}; names must be strings')
-
-
-def _check_weights(weights: Mapping[str, object]) -> None:
-    for label, weight in weights.items():
-        if type(weight) is not int or weight < 1:
+        if (text := as_name(name)) is None:
+            raise InputError(f'"{key}" has the {noun} name {quote(name)}, which {_NO_NAME}')
+        if given.setdefault(text, name) is not name:
             raise InputError(
-                f"label {quote(label)} has the weight {quote(weight)}; "
+                f'"{key}" has the {noun} names {quote(given[text])} and {quote(name)}, '
+                f"which both become {quote(text)}; rename one"
+            )
+    return {text: mapping[name] for text, name in given.items()}
+
+
+def _whole_weights(weights: Mapping[str, object]) -> tuple[int, ...]:
+    found = []
+    for label, given in weights.items():
+        if (weight := whole_number(given)) is None or weight < 1:
+            raise InputError(
+                f"label {quote(label)} has the weight {quote(given)}; "
                 "a weight must be a positive whole number"
             )
         if weight.bit_length() > DECIMAL_BITS:
             raise InputError(f"label {quote(label)} has a weight of 2^{DECIMAL_BITS} or more")
+        found.append(weight)
+    return tuple(found)
 
 
 def _numbers(number: dict[str, int], labels: object, edge: str | None) -> list[int]:
@@ -143,12 +210,13 @@ def _numbers(number: dict[str, int], labels: object, edge: str | None) -> list[i
     if isinstance(labels, list | tuple) or (
         isinstance(labels, Collection) and not isinstance(labels, str | bytes | dict)
     ):
-        try:
+        with suppress(KeyError, TypeError):
             return [number[label] for label in labels]
-        except (KeyError, TypeError):
-            bad = next(s for s in labels if not isinstance(s, str) or s not in number)
-        cause = 'has no weight; add it to "weights"' if isinstance(bad, str) else "is not a string"
-        problem = f"holds {quote(bad)}, which {cause}"
+        unknown = [label for label in labels if as_name(label) not in number]
+        if not unknown:
+            return [number[as_name(label) or ""] for label in labels]
+        cause = _NO_NAME if as_name(unknown[0]) is None else 'has no weight; add it to "weights"'
+        problem = f"holds {quote(unknown[0])}, which {cause}"
     else:
         problem = f"is {quote(labels)}; it must be a list of labels"
     place = '"required"' if edge is None else f"edge {quote(edge)}"

@@ -14,6 +14,7 @@ from typing import Any
 
 from ocp_verify.model.errors import InputError, quote, suggest
 from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.fingerprint import revision
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
 from ocp_verify.reductions.three_partition.phi import phi
 from ocp_verify.reductions.three_partition.problem import ThreePartition
@@ -46,9 +47,10 @@ class Reduction:
 
     @property
     def identity(self) -> str:
-        """A string that changes with the name, with t, and with the user's code."""
+        """A string that changes with the name, with t, and with the code, ours or the user's."""
         if self.code is None:
-            return f"{self.name}, t = {self.t}"
+            changed = revision("three_partition")
+            return f"{self.name}, t = {self.t}" + (f", code {changed}" if changed else "")
         return f"{self.name.rpartition(':')[2]}, sha256 {hashlib.sha256(self.code).hexdigest()}"
 
     def apply(self, source: ThreePartition) -> object:
@@ -84,9 +86,9 @@ def _function_of(reduction: Reduction) -> Any:
 def choose(spec: str | UserFunction) -> Reduction:
     """Resolve a built-in name, `FILE.py:FUNCTION` or a function. No user code runs here."""
     if callable(spec):
-        import cloudpickle
+        from ocp_verify.shipping import pack
 
-        return Reduction(getattr(spec, "__name__", "function"), code=cloudpickle.dumps(spec))
+        return Reduction(getattr(spec, "__name__", "function"), code=pack(spec))
     if spec in BUILT_IN:
         return Reduction(spec)
     file, _, function = str(spec).rpartition(":")

@@ -2,7 +2,6 @@
 
 import hashlib
 
-from ocp_verify.formats import instance_json
 from ocp_verify.formats.files import naming
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
@@ -14,7 +13,7 @@ def image(reduction: Reduction, source: ThreePartition) -> Instance:
     """Apply a reduction. Whatever goes wrong in a user's is reported with the source."""
     with naming(f"the reduction {reduction.name} failed on {source}"):
         made = reduction.apply(source)
-        instance = made if isinstance(made, Instance) else instance_json.from_dict(made)
+        instance = made if isinstance(made, Instance) else Instance.from_dict(made)
         if instance.budget is None:
             raise InputError('it returned an instance with no "budget"')
     return instance

@@ -1,6 +1,7 @@
 """Decisions and solutions for people, as JSON, and in the style of solver competitions."""
 
 import json
+import re
 from typing import Any
 
 from ocp_verify.model.costs import exact, exact_or_none, readable
@@ -24,12 +25,19 @@ def as_json(answer: Decision | Solution) -> dict[str, Any]:
     return {key: exact_or_none(v) if key in costs else v for key, v in vars(answer).items()}
 
 
-def competition(answer: Decision | Solution) -> tuple[str, int]:
-    """Return the `c`, `o`, `s` and `v` lines, and the exit status that goes with them."""
+def cost_line(cost: int) -> str:
+    return f"o {exact(cost)}"
+
+
+def competition(answer: Decision | Solution, *, told: int | None = None) -> tuple[str, int]:
+    """Return the `c`, `o`, `s` and `v` lines, and the exit status that goes with them.
+
+    `told` is the cost on the last `o` line, if one has been printed already.
+    """
     word, status = COMPETITION[answer.answer if isinstance(answer, Decision) else answer.status]
     lines = [f"c {printable(answer.reason)}"] if answer.reason else []
-    if answer.cost is not None:
-        lines.append(f"o {exact(answer.cost)}")
+    if answer.cost is not None and answer.cost != told:
+        lines.append(cost_line(answer.cost))
     lines.append(f"s {word}")
     if answer.order is not None:
         lines.append(" ".join(["v", *map(_token, answer.order)]))
@@ -37,8 +45,7 @@ def competition(answer: Decision | Solution) -> tuple[str, int]:
 
 
 def _token(name: str) -> str:
-    plain = name.isprintable() and name and not set(name) & set(' ",')
-    return name if plain else json.dumps(name)
+    return name if re.fullmatch(r"[\w.:/+-]+", name, re.ASCII) else json.dumps(name)
 
 
 def decision_text(instance: Instance, decision: Decision, *, whole: bool) -> str:
@@ -58,6 +65,17 @@ def solution_headline(file: str, solution: Solution) -> str:
     if solution.lower_bound is not None and solution.status != "optimal":
         facts.append(f"lower bound {readable(solution.lower_bound)}")
     return ", ".join(facts)
+
+
+def picture_title(name: str, instance: Instance, solution: Solution) -> str:
+    title = solution_headline(name, solution)
+    if solution.reason:
+        title += f" ({solution.reason})"
+    if instance.budget is not None:
+        fits = solution.cost is not None and solution.cost <= instance.budget
+        side = "" if solution.cost is None else "within the " if fits else "above the "
+        title += f"; {side}budget {readable(instance.budget)}"
+    return title
 
 
 def solution_text(file: str, instance: Instance, solution: Solution, *, whole: bool) -> str:

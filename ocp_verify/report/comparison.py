@@ -22,8 +22,14 @@ class Comparison(NamedTuple):
     status: str
 
 
+def gaps(file: str, solution: Solution, baselines: Mapping[str, Solution]) -> list[str]:
+    """Say why each missing figure of a row is missing."""
+    found = {"optimum": solution, **baselines}
+    return [f"{file}: {name}: {one.reason}" for name, one in found.items() if one.stopped]
+
+
 def compare(file: str, solution: Solution, baselines: Mapping[str, Solution]) -> Comparison:
-    greedy, sbbu = baselines["greedy"], baselines.get("sbbu", Solution("unknown"))
+    greedy, sbbu = (baselines.get(name, Solution("unknown")) for name in ("greedy", "sbbu"))
     optimum = solution.cost if solution.status == "optimal" else None
     best = min((s.cost for s in (solution, greedy, sbbu) if s.cost is not None), default=None)
     return Comparison(

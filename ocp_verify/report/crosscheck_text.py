@@ -4,11 +4,11 @@ from dataclasses import asdict
 from decimal import MAX_EMAX, Context, Decimal, localcontext
 from typing import Any
 
-from ocp_verify.crosschecking.run import MAX_TIMEOUTS, Report
+from ocp_verify.crosschecking.results import CrosscheckResult
 from ocp_verify.report.tables import plural, printable
 
 
-def gaps(report: Report) -> dict[str, Any]:
+def gaps(report: CrosscheckResult) -> dict[str, Any]:
     """Summarise cost / optimum over the accepted answers. Ratios can be too large for floats."""
     with localcontext(Context(prec=6, Emax=MAX_EMAX)):
         ratios = [
@@ -24,12 +24,12 @@ def gaps(report: Report) -> dict[str, Any]:
         }
 
 
-def as_json(report: Report) -> dict[str, Any]:
+def as_json(report: CrosscheckResult) -> dict[str, Any]:
     return {
         "ok": report.ok,
-        "cases": report.verdicts.total(),
-        "right": report.verdicts["right"],
-        "declined": report.verdicts["declined"],
+        "cases": report.cases,
+        "right": report.right,
+        "declined": report.declined,
         "unjudged": report.unjudged,
         "stopped_early": report.stopped_early,
         "gaps": gaps(report),
@@ -37,21 +37,22 @@ def as_json(report: Report) -> dict[str, Any]:
     }
 
 
-def summary(report: Report) -> str:
-    verdicts = report.verdicts
+def summary(report: CrosscheckResult) -> str:
     word = "FAILED" if report.faults else "PASSED" if report.ok else "UNDECIDED"
     counts = [
-        f"{verdicts['right']:,} accepted",
+        f"{report.right:,} accepted",
         f"{sum(fault.count for fault in report.faults):,} faulty",
-        *[f"{verdicts['declined']:,} answered unknown"] * bool(verdicts["declined"]),
+        *[f"{report.declined:,} answered unknown"] * bool(report.declined),
         *[f"{len(report.unjudged):,} not judged"] * bool(report.unjudged),
     ]
-    lines = [f"{word}: {plural(verdicts.total(), 'case')}: {', '.join(counts)}."]
-    if not report.faults and not verdicts["right"]:
+    lines = [f"{word}: {plural(report.cases, 'case')}: {', '.join(counts)}."]
+    if not report.faults and not report.right:
         lines.append("Nothing could be judged, so this is not a pass.")
+    elif report.declined and not report.allow_unknown:
+        lines.append("An unknown is not a pass, unless --allow-unknown is given.")
     lines += [f"Not judged: {reason}." for reason in report.unjudged[:3]]
     if report.stopped_early:
-        lines.append(f"Stopped after {MAX_TIMEOUTS} time-outs; --timeout allows the solver longer.")
+        lines.append("Stopped early, after several time-outs; --timeout allows the solver longer.")
     if (gap := gaps(report))["suboptimal"]:
         lines.append(
             f"Gaps: {gap['suboptimal']} of {gap['answers']} answers were above the optimum; "
@@ -59,10 +60,12 @@ def summary(report: Report) -> str:
         )
     for fault in report.faults:
         size = f"{plural(fault.edges, 'edge')}, {plural(fault.labels, 'label')}"
+        size += ", and perhaps not minimal" * (not fault.minimal)
         lines += [
             "",
             f"{fault.kind} ({plural(fault.count, 'case')}): {fault.reason}",
             f"  Shrunk: {fault.file} ({size}; from {fault.origin})",
+            *([f"  Cause:  {fault.cause}"] if fault.cause else []),
             f"  Replay: {fault.replay}",
         ]
     return "\n".join(map(printable, lines))

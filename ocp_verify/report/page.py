@@ -1,9 +1,10 @@
 """The self-contained report.html of a sweep folder."""
 
 import base64
+import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib.resources import files
+from itertools import pairwise
 from pathlib import Path
 
 import jinja2
@@ -14,6 +15,7 @@ from ocp_verify.model.errors import LimitError
 from ocp_verify.reductions.three_partition.enumeration import count_at
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report import sweep_text, tables
+from ocp_verify.report.drawing import Subject, picture
 from ocp_verify.sweep.folder import REPORT
 from ocp_verify.sweep.results import TIME_BOUNDS, Counterexample, Counts, SweepResult
 
@@ -27,7 +29,11 @@ def write_report(result: SweepResult, folder: Path) -> None:
 
 def render(result: SweepResult) -> str:
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        finalize=lambda value: tables.printable(value) if isinstance(value, str) else value,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters.update(
         n="{:,}".format, duration=tables.duration, source=ThreePartition, power=tables.power_text
@@ -47,7 +53,11 @@ def render(result: SweepResult) -> str:
         remarks=sweep_text.remarks(result),
         bs=bs,
         grid={m: [_cell(result, m, b) for b in bs] for m in range(1, min(last_m, MAP_M) + 1)},
-        buckets=[*(f"under {bound}" for bound in bounds), f"{bounds[-1]} or more"],
+        buckets=[
+            f"under {bounds[0]}",
+            *(f"{low} to {high}" for low, high in pairwise(bounds)),
+            f"{bounds[-1]} or more",
+        ],
         smallest=smallest and _counterexample(smallest, result),
     )
 
@@ -73,20 +83,23 @@ def _cell(result: SweepResult, m: int, b: int) -> dict[str, object]:
 
 def _counterexample(found: Counterexample, result: SweepResult) -> dict[str, object]:
     steps: Sequence[Step] = ()
-    picture = total = None
+    drawn = no_picture = total = None
     if found.instance:
-        from ocp_verify.report.pictures import draw
-
         if found.order is not None:
             checked = check_covering(found.instance, found.order, found.instance.budget)
             steps, total = checked.steps, sweep_text.total(checked)
-        with suppress(LimitError):  # too large to draw; the table of steps remains
-            svg = draw(found.instance, found.order or (), str(ThreePartition(found.items)), "svg")
-            picture = base64.b64encode(svg).decode()
+        title = str(ThreePartition(found.items))
+        try:
+            with warnings.catch_warnings(action="ignore"):  # the table has the names
+                svg = picture(Subject(found.instance, found.order or (), title, "svg"))
+            drawn = base64.b64encode(svg).decode()
+        except LimitError as error:  # the verdict and the table of steps remain
+            no_picture = str(error)
     return {
         "found": found,
         "heading": sweep_text.BROKEN[found.broken],
-        "picture": picture,
+        "picture": drawn,
+        "no_picture": no_picture,
         "steps": steps,
         "total": total,
         "replay": found.file and sweep_text.replay(found, result.plan, Path(found.file).name),

@@ -1,11 +1,12 @@
 """Pictures of an instance and a covering: a graph of edges and labels, or an interval chart."""
 
 import io
+import re
 import warnings
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from matplotlib import colormaps, rc_context
+from matplotlib import colormaps, style
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -14,6 +15,7 @@ from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Step, check_covering
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.instance import Instance
+from ocp_verify.report.names import short_names
 from ocp_verify.report.tables import power_text, printable
 
 ALL_NODES = 24
@@ -23,62 +25,66 @@ GRAPH_LABELS = 12
 """Intervals over more labels than this get the interval chart."""
 NAMED_STEPS = 40
 
-_GREY, _INK, _BLUE, _ORANGE = "#c3c8cf", "#1c2128", "#1f6fb2", "#d9730d"
+_NO_STAMPS: dict[str, dict[str, None]] = {
+    "svg": {"Date": None, "Creator": None},
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
+_GREY, _INK, _BLUE, _ORANGE, _RED = "#c3c8cf", "#1c2128", "#1f6fb2", "#d9730d", "#c21f2e"
 
 
-def draw(instance: Instance, order: Sequence[str], title: str, format: str) -> bytes:
-    """Render as "svg" or "png". A user's names are drawn as they are, never as mathematics."""
+def draw(
+    instance: Instance, order: Sequence[str], title: str, format: str
+) -> tuple[bytes, list[int]]:
+    """Return the picture, and the characters that the font lacks.
+
+    The user's settings for matplotlib are not used, and names are never read as mathematics.
+    """
     steps = check_covering(instance, order, 0).steps
-    style = rc_context({"text.parse_math": False, "svg.hashsalt": "ocp", "font.size": 10})
-    with style, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    settings = {"text.parse_math": False, "svg.hashsalt": "ocp", "font.size": 10}
+    with style.context(["default", settings]), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         chart = instance.graph.required_intervals and len(instance.labels) > GRAPH_LABELS
         figure = _interval_chart(instance, steps) if chart else _graph(instance, steps)
         figure.suptitle(printable(title), color=_INK, wrap=False)
         picture = io.BytesIO()
-        metadata = {"Date": None, "Creator": None} if format == "svg" else {"Software": None}
-        figure.savefig(picture, format=format, dpi=130, metadata=metadata, bbox_inches="tight")
-    return picture.getvalue()
-
-
-def _short(name: str) -> str:
-    text = printable(name)
-    return text if len(text) <= 14 else text[:13] + "…"
+        figure.savefig(
+            picture, format=format, dpi=130, metadata=_NO_STAMPS[format], bbox_inches="tight"
+        )
+    codes = (re.match(r"Glyph (\d+)", str(warning.message)) for warning in caught)
+    return picture.getvalue(), sorted({int(code[1]) for code in codes if code})
 
 
 def _graph(instance: Instance, steps: Sequence[Step]) -> Figure:
+    """Edges stand in the order of their steps, and each label below the step that covers it."""
     taken = {step.edge: (place, step) for place, step in enumerate(steps) if step.residual}
     whole = len(instance.edge_names) <= ALL_NODES
     edges = [*taken, *(name for name in instance.edge_names if whole and name not in taken)]
-    held = instance.required.union(*(instance.edges[name] for name in edges[: MAX_NODES + 1]))
-    labels = [label for label in instance.labels if whole or label in held]
+    owner = {label: edge for edge, (_, step) in taken.items() for label in step.residual}
+    others = (s for s in instance.labels if s not in owner and (whole or s in instance.required))
+    labels = [*owner, *others]
     if (nodes := max(len(edges), len(labels), 1)) > MAX_NODES:
         raise LimitError(f"a graph can show {MAX_NODES} edges and labels, and this needs {nodes:,}")
     label_x = {label: (place + 0.5) / len(labels) for place, label in enumerate(labels)}
-
-    def middle(edge: str) -> float:  # an edge stands above its labels, so that few lines cross
-        places = [label_x[label] for label in instance.edges[edge]]
-        return sum(places) / max(len(places), 1)
-
-    edges.sort(key=middle)
-    owner = {label: edge for edge, (_, step) in taken.items() for label in step.residual}
+    edge_text, label_text = short_names(edges), short_names(labels)
     palette = colormaps["tab10"]
     colour = {edge: palette(place % 10) for edge, (place, _) in taken.items()}
-    longest = max((len(_short(name)) for name in (*edges, *labels)), default=0)
+    longest = max(map(len, [*edge_text.values(), *label_text.values()]), default=0)
+    degrees = dict(zip(instance.labels, instance.graph.degrees, strict=True))
 
     figure = Figure(
         figsize=(max(7.0, nodes * max(0.85, longest * 0.095)), 4.4), layout="constrained"
     )
     axes = figure.subplots()
-    axes.set(xlim=(0, 1), ylim=(-0.5, 1.55))
+    axes.set(xlim=(0, 1), ylim=(-0.6, 1.55))
     axes.set_axis_off()
     for place, edge in enumerate(edges):
         x, tint = (place + 0.5) / len(edges), colour.get(edge, _GREY)
         for label in instance.edges[edge]:
             first = owner.get(label) == edge
-            axes.plot(
-                [x, label_x[label]],
-                [1, 0],
+            axes.plot(  # it slants only between the two rows, so it passes behind nothing
+                [x, x, label_x[label], label_x[label]],
+                [1, 0.83, 0.17, 0],
                 c=tint if first else _GREY,
                 lw=2.6 if first else 1,
                 zorder=1 + first,
@@ -89,22 +95,25 @@ def _graph(instance: Instance, steps: Sequence[Step]) -> Figure:
             number, step = taken[edge]
             note = f"cost {power_text(step.weight)}"
             axes.text(x, 1, str(number + 1), ha="center", va="center", color="white", weight="bold")
-        axes.text(x, 1.16, f"{_short(edge)}\n{note}", ha="center", va="bottom", color=_INK)
+        axes.text(x, 1.16, f"{edge_text[edge]}\n{note}", ha="center", va="bottom", color=_INK)
     for label, x in label_x.items():
-        outline = colour[owner[label]] if label in owner else _GREY
+        lost = label in instance.required and not degrees[label]
+        outline = colour[owner[label]] if label in owner else _RED if lost else _GREY
         dashes = "-" if label in instance.required else ":"
         axes.scatter(
             [x], [0], s=650, marker="s", c="white", edgecolors=[outline], lw=2, ls=dashes, zorder=3
         )
         axes.text(x, 0, readable(instance.weights[label]), ha="center", va="center", color=_INK)
-        axes.text(x, -0.17, _short(label), ha="center", va="top", color=_INK)
+        axes.text(
+            x, -0.17, label_text[label] + "\nin no edge" * lost, ha="center", va="top", color=_INK
+        )
     key = "Circles: edges, numbered by step. Squares: labels, with their weights."
     key += " Bold lines: newly covered."
     if not instance.required.issuperset(labels):
         key += " Dotted: optional."
     if not whole:
         key += f"\n{len(instance.edge_names) - len(edges):,} unused edges are not shown."
-    axes.text(0.5, -0.4, key, ha="center", va="top", size=8.5, color="#57606a")
+    axes.text(0.5, -0.48, key, ha="center", va="top", size=8.5, color="#57606a")
     return figure
 
 
@@ -147,7 +156,8 @@ def _interval_chart(instance: Instance, steps: Sequence[Step]) -> Figure:
         if named or row == dearest:
             right.text(weight, row, f" {power_text(step.weight)}", va="center", size=9)
     if named:
-        left.set_yticks(rows, [f"{row}. {_short(step.edge)}" for row, step in enumerate(steps, 1)])
+        text = short_names(step.edge for step in steps)
+        left.set_yticks(rows, [f"{row}. {text[step.edge]}" for row, step in enumerate(steps, 1)])
     for axes in (left, right):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins="auto"))
         axes.spines[["top", "right"]].set_visible(False)

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from ocp_verify.model.costs import readable
@@ -11,6 +12,7 @@ from ocp_verify.model.covering import Checked, check_covering
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report.tables import plural, printable, steps_table, table
+from ocp_verify.sweep.folder import REPORT
 from ocp_verify.sweep.results import Counterexample, Counts, Plan, SweepResult
 
 BROKEN = {
@@ -69,12 +71,13 @@ def remarks(result: SweepResult) -> list[str]:
                 "SAT found no covering within C that breaks Lemma 1, 2 or 3 on any raw instance; "
                 "on each yes, it found violations once the budget was loosened."
             )
-    if plan.certify and result.cells:
+    if plan.certify and result.ok:
         said.append("Certificates were written; `ocp-verify check` on the folder checks them.")
     if not result.budget_tested:
         held = "No hard no was decided" if result.undecided else "The range held no hard no"
         said.append(
-            f"{held}, so the budget was never tested. The smallest hard no is {SMALLEST_HARD_NO}."
+            f"{held}, so a budget that is too large was not tested. "
+            f"The smallest hard no is {SMALLEST_HARD_NO}."
         )
     if result.reused:
         said.append(f"Results reused from the folder: {result.reused:,}.")
@@ -90,13 +93,14 @@ def remarks(result: SweepResult) -> list[str]:
     return said
 
 
-def summary(result: SweepResult) -> str:
+def summary(result: SweepResult, folder: Path | None) -> str:
     columns = ("instances", "yes", "no_uncoverable", "no_hard", "undecided", "failed")
     rows = [(m, *(f"{getattr(c, key):,}" for key in columns)) for m, c in result.by_m.items()]
     header = ("m", "instances", "yes", "uncoverable", "hard no", "undecided", "counterexamples")
     blocks = [f"{printable(scope(result))} ({result.seconds:.1f} s).", table(header, rows, ">" * 7)]
     blocks.append("\n".join(map(printable, [verdict(result), *remarks(result)])))
     blocks += [explain(found, result.plan) for found in result.counterexamples[:1]]
+    blocks += [printable(f"Report: {folder / REPORT}")] if folder else []
     return "\n\n".join(blocks)
 
 

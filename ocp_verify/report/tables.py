@@ -5,16 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Step
+from ocp_verify.model.display import printable as printable
 
 MAX_STEPS = 40
 MAX_LABELS = 8
-
-
-def printable(text: str) -> str:
-    """Escape whatever a terminal would obey rather than show."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def plural(count: int, noun: str, many: str | None = None) -> str:

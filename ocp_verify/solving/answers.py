@@ -8,6 +8,7 @@ from typing import Literal
 from ocp_verify.engines.heuristics import greedy, lower_bound, sbbu
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS
 from ocp_verify.model.covering import check_covering, order_cost
+from ocp_verify.model.display import Shown
 from ocp_verify.model.errors import EngineError, LimitError, quote
 from ocp_verify.model.hypergraph import Order
 from ocp_verify.model.instance import Instance
@@ -19,8 +20,8 @@ _REPORTING_SHARE = 10
 """Between two reports, search at least this many times as long as a report takes."""
 
 
-@dataclass(frozen=True)
-class Decision:
+@dataclass(frozen=True, repr=False)
+class Decision(Shown):
     """Whether a covering within the budget exists. `reason` explains an unknown or a plain no."""
 
     answer: Literal["yes", "no", "unknown"]
@@ -29,9 +30,15 @@ class Decision:
     reason: str | None = None
     certificate: str | None = None
 
+    def __bool__(self) -> bool:
+        """True for yes and false for no. An unknown is neither, so asking raises."""
+        if self.answer == "unknown":
+            raise LimitError(f"the answer is unknown, so neither true nor false: {self.reason}")
+        return self.answer == "yes"
 
-@dataclass(frozen=True)
-class Solution:
+
+@dataclass(frozen=True, repr=False)
+class Solution(Shown):
     """The best covering found and a bound below every covering. They meet if it is optimal."""
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -40,6 +47,11 @@ class Solution:
     order: tuple[str, ...] | None = None
     reason: str | None = None
     certificate: str | None = None
+
+    @property
+    def stopped(self) -> bool:
+        """Whether a limit or a crash cut the work short."""
+        return self.reason is not None and self.status != "infeasible"
 
 
 def recost(instance: Instance, order: Order, budget: int) -> tuple[tuple[str, ...], int]:

@@ -1,44 +1,114 @@
 """Write the question "is there a covering within the budget?" for other solvers.
 
-Exports encode the instance as it is. A user's text appears only in comments, as ASCII JSON
-strings, so it can neither end a comment nor become a command.
+A user's text appears only in comments, as ASCII JSON strings, so it can neither end a comment nor
+become a command.
 """
 
 import json
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 
 from ocp_verify.engines.sat import encoding as sat
+from ocp_verify.engines.sat.formula import Clause
 from ocp_verify.engines.smt import encoding as smt
+from ocp_verify.formats import instance_json
 from ocp_verify.model.costs import exact, to_decimal
+from ocp_verify.model.errors import InputError, LimitError, quote, suggest
+from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.run import budget_of
+from ocp_verify.solving.simplify import simplify
+from ocp_verify.workers import run_apart
+
+MAX_SIZE = 10_000_000
+"""The most clauses or terms in a formula, by the estimate of `_question`."""
+
+
+def export_text(
+    instance: Instance, to: str, origin: str, *, simplified: bool, timeout: float | None
+) -> str:
+    """Write an instance in any format. With a time limit, a worker does it."""
+    if to not in (known := [*FORMULAS, "json"]):
+        raise InputError(f"--to {quote(to)} is no format; {suggest(str(to), known)}")
+    task = (instance, to, origin, simplified)
+    if timeout is None:
+        return next(_export(task))
+    ended = run_apart(_export, task, timeout=timeout)
+    if ended.value is None:
+        raise LimitError(f"nothing was written: {ended.problem}")
+    return ended.value
+
+
+def _export(task: tuple[Instance, str, str, bool]) -> Iterator[str]:
+    instance, to, origin, simplified = task
+    instance = simplified_instance(instance) if simplified else instance
+    yield instance_json.dumps(instance) if to == "json" else FORMULAS[to](instance, origin)
+
+
+def simplified_instance(instance: Instance) -> Instance:
+    """Put the parts that simplification leaves side by side, under what is left of the budget."""
+    left = simplify(instance.graph)
+    comment = f"Simplified: each covering of the original costs {exact(left.forced_cost)} more."
+    budget = None if instance.budget is None else instance.budget - left.forced_cost
+    if budget is not None and budget < 0:
+        comment = "Simplified: the forced steps alone exceed the budget, so this stands for a no."
+        return Instance({"s": 1}, {}, budget=0, name=instance.name, comment=comment)
+    weights: dict[str, int] = {}
+    edges, required = {}, []
+    for number, part in enumerate(left.parts, 1):
+        labels = [f"part{number}_{label}" for label in range(1, len(part.graph.weights) + 1)]
+        weights.update(zip(labels, part.graph.weights, strict=True))
+        required += [s for s, must in zip(labels, part.graph.required, strict=True) if must]
+        for edge, held in zip(part.origin, part.graph.edges, strict=True):
+            edges[instance.edge_names[edge]] = [labels[s] for s in held]
+    return Instance(weights, edges, required, budget, name=instance.name, comment=comment)
 
 
 def dimacs(instance: Instance, origin: str) -> str:
-    encoding = sat.encode(instance.graph, budget_of(instance))
+    encoding = sat.encode(*_question(instance, as_clauses=True))
     comments = [*_header(instance, origin), *_sat_names(instance, encoding)]
     return "".join(f"c {line}\n" for line in comments) + encoding.formula.dimacs()
 
 
 def opb(instance: Instance, origin: str) -> str:
-    """The same clauses, with one pseudo-Boolean constraint in place of the adder."""
-    budget = budget_of(instance)
-    encoding = sat.encode(instance.graph, budget, ["order"])
+    """The same clauses, with one constraint in place of the adder, in the competition's format."""
+    graph, budget = _question(instance, as_clauses=True)
+    encoding = sat.encode(graph, budget, ["order"])
     columns = encoding.terms()
     formula = encoding.formula
-    rows = []
-    for clause in formula.clauses:
-        terms = " ".join(f"{'+1' if literal > 0 else '-1'} x{abs(literal)}" for literal in clause)
-        rows.append(f"{terms} >= {1 - sum(literal < 0 for literal in clause)} ;")
-    if budget < sum(len(literals) << k for k, literals in columns.items()):
-        costs = " ".join(f"-{to_decimal(1 << k)} x{x}" for k in sorted(columns) for x in columns[k])
-        rows.append(f"{costs} >= {'-' * bool(budget)}{to_decimal(budget)} ;")
-    size = f"#variable= {formula.variables} #constraint= {len(rows)}"
+    rows = [_inequality(clause) for clause in formula.clauses]
+    costs: Counter[int] = Counter()
+    for k in sorted(columns):
+        costs.subtract(dict.fromkeys(columns[k], 1 << k))
+    if budget < -costs.total():
+        rows.append((costs, -budget))
+    # The format promises a reader that every variable up to the last one occurs.
+    idle = set(range(1, formula.variables + 1)).difference(*(terms for terms, _ in rows))
+    rows += [({x: 1}, 0) for x in sorted(idle)]
+    bits = max((abs(least) + sum(map(abs, terms.values()))).bit_length() for terms, least in rows)
+    size = f"#variable= {formula.variables} #constraint= {len(rows)} #equal= 0 intsize= {bits}"
     comments = [size, *_header(instance, origin), *_sat_names(instance, encoding, "x")]
-    return "".join([*(f"* {line}\n" for line in comments), *(f"{row}\n" for row in rows)])
+    lines = (
+        "".join(f"{_signed(k, '+')} x{x} " for x, k in terms.items()) + f">= {_signed(least)} ;\n"
+        for terms, least in rows
+    )
+    return "".join([*(f"* {line}\n" for line in comments), *lines])
+
+
+def _inequality(clause: Clause) -> tuple[Mapping[int, int], int]:
+    """Give the coefficients and the bound. Each variable may stand in a row only once."""
+    literals = dict.fromkeys(clause)
+    if any(-literal in literals for literal in literals):
+        return {abs(clause[0]): 1}, 0
+    return {abs(x): 1 if x > 0 else -1 for x in literals}, 1 - sum(x < 0 for x in literals)
+
+
+def _signed(number: int, plus: str = "") -> str:
+    return ("-" if number < 0 else plus) + to_decimal(abs(number))
 
 
 def smtlib(instance: Instance, origin: str) -> str:
+    formula = smt.encode(*_question(instance, as_clauses=False))
     comments = [
         *_header(instance, origin),
         "used_E: edge E is a step. owns_S_E: it is the first to cover label S.",
@@ -50,7 +120,7 @@ def smtlib(instance: Instance, origin: str) -> str:
         *(f"; {line}" for line in comments),
         "(set-option :produce-models true)",
         "(set-logic QF_BV)",
-        smt.encode(instance.graph, budget_of(instance)),
+        formula,
         "(check-sat)\n",
     ]
     return "\n".join(lines)
@@ -59,10 +129,30 @@ def smtlib(instance: Instance, origin: str) -> str:
 FORMULAS = {"dimacs": dimacs, "opb": opb, "smtlib": smtlib}
 
 
+def _question(instance: Instance, *, as_clauses: bool) -> tuple[Hypergraph, int]:
+    """Refuse a formula that is too large, before any of it is built."""
+    graph, budget = instance.graph, budget_of(instance)
+    limit, stamp = budget.bit_length(), len(graph.edges).bit_length()
+    size = 0
+    for labels in graph.edges:
+        weights = min(limit, 1 << min(len(labels), 20), sum(graph.weights[s] for s in labels))
+        if as_clauses:
+            size += len(labels) * (5 * stamp + weights) + 15 * weights
+        else:
+            size += 6 * len(labels) + weights
+        if size > MAX_SIZE:
+            raise LimitError(
+                f"the formula would have more than {MAX_SIZE:,} clauses or terms, which is the "
+                "limit; --simplify exports only what simplification leaves"
+            )
+    return graph, budget
+
+
 def _header(instance: Instance, origin: str) -> list[str]:
     return [
         f"Ordered Covering Problem, exported by ocp-verify from {json.dumps(origin)}",
         f"Satisfiable exactly if a covering costs at most {exact(budget_of(instance))}",
+        *([json.dumps(instance.comment)] if instance.comment else []),
     ]
 
 

@@ -8,7 +8,7 @@ from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import Decision, Solution, decide_here, improving
 from ocp_verify.solving.registry import EXACT, HEURISTICS, check_engine, modules_of
-from ocp_verify.workers import Ended, Function, check_timeout, run_apart, run_here
+from ocp_verify.workers import Ended, Function, Watch, run_apart, run_here
 
 Answer = TypeVar("Answer")
 
@@ -25,12 +25,19 @@ def run_decide(instance: Instance, engine: str, *, raw: bool, timeout: float | N
     check_engine(engine, ["auto", *EXACT])
     budget_of(instance)
     ended = _run(_decide, _Question(instance, engine, raw), timeout)
-    return ended.value or Decision("unknown", reason=ended.problem)
+    return Decision("unknown", reason=ended.problem) if ended.value is None else ended.value
 
 
-def run_solve(instance: Instance, engine: str, *, raw: bool, timeout: float | None) -> Solution:
+def run_solve(
+    instance: Instance,
+    engine: str,
+    *,
+    raw: bool,
+    timeout: float | None,
+    progress: Watch[Solution] | None = None,
+) -> Solution:
     check_engine(engine, ["auto", *EXACT, *HEURISTICS])
-    ended = _run(_solve, _Question(instance, engine, raw), timeout)
+    ended = _run(_solve, _Question(instance, engine, raw), timeout, progress)
     best = ended.value or Solution("unknown")
     return replace(best, reason=ended.problem) if best.status in ("feasible", "unknown") else best
 
@@ -42,18 +49,16 @@ def budget_of(instance: Instance) -> int:
 
 
 def _run(
-    function: Function[_Question, Answer], question: _Question, timeout: float | None
+    function: Function[_Question, Answer],
+    question: _Question,
+    timeout: float | None,
+    watch: Watch[Answer] | None = None,
 ) -> Ended[Answer]:
-    check_timeout(timeout)
     engine, graph = question.engine, question.instance.graph
     pure = engine in ("dp", *HEURISTICS) or (engine == "auto" and graph.required_intervals)
     if pure and timeout is None:  # plain Python with no limit needs no process of its own
-        ended = run_here(function, question)
-    else:
-        ended = run_apart(function, question, timeout=timeout, preload=modules_of(engine))
-    if ended.bad_input:
-        raise InputError(ended.problem)
-    return ended
+        return run_here(function, question, watch).unless_bad_input()
+    return run_apart(function, question, timeout=timeout, preload=modules_of(engine), watch=watch)
 
 
 def _decide(question: _Question) -> Iterator[Decision]:

@@ -21,6 +21,7 @@ FORMAT = "ocp-sweep/1"
 MANIFEST = "sweep.json"
 DATABASE = "results.sqlite"
 REPORT = "report.html"
+CERTIFICATES = "certificates"
 
 
 def key_of(plan: Plan) -> str:
@@ -39,7 +40,7 @@ def source_name(source: ThreePartition) -> str:
 
 
 def certificate_path(folder: Path, key: str, source: ThreePartition) -> Path:
-    return folder / "certificates" / key / source_name(source)
+    return folder / CERTIFICATES / key / source_name(source)
 
 
 class Folder:
@@ -62,11 +63,9 @@ class Folder:
                 yield cls(path, plan, store)
 
     def get(self, source: ThreePartition) -> Outcome | None:
-        """Return the stored outcome, unless a certificate that belongs with it is gone."""
-        if (
-            self._plan.certify
-            and not (certificate_path(self._path, self._key, source) / layout.MANIFEST).exists()
-        ):
+        """Return the stored outcome, unless a certificate that belongs with it is gone or cut."""
+        place = certificate_path(self._path, self._key, source)
+        if self._plan.certify and not layout.looks_whole(place):
             return None
         return self._store.get(source)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ocp_verify.model.display import Shown
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import Reduction
 from ocp_verify.reductions.three_partition.enumeration import SourceClass
@@ -26,8 +27,8 @@ class Plan:
     certify: bool = False
 
 
-@dataclass(frozen=True, order=True)
-class Counterexample:
+@dataclass(frozen=True, order=True, repr=False)
+class Counterexample(Shown):
     """A source instance on which a check failed, with the covering at fault if there is one.
 
     Only the smallest of a sweep keeps its reduced `instance`, which is saved as `file` if the
@@ -45,8 +46,8 @@ class Counterexample:
     file: str | None = field(compare=False, default=None)
 
 
-@dataclass(frozen=True, order=True)
-class Undecided:
+@dataclass(frozen=True, order=True, repr=False)
+class Undecided(Shown):
     m: int
     b: int
     items: tuple[int, ...]
@@ -74,8 +75,8 @@ class Timing:
     histogram: tuple[int, ...] = (0,) * (len(TIME_BOUNDS) + 1)
 
 
-@dataclass(frozen=True)
-class Counts:
+@dataclass(frozen=True, repr=False)
+class Counts(Shown):
     """Source instances by class. An undecided one is in no class; a failed one is in its own."""
 
     yes: int = 0
@@ -90,7 +91,7 @@ class Counts:
         return self.yes + self.no_uncoverable + self.no_hard + self.undecided
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class SweepResult(Counts):
     """The verdict on a range. `cells` holds the counts for each (m, B) that has an instance."""
 
@@ -108,6 +109,9 @@ class SweepResult(Counts):
     @property
     def ok(self) -> bool:
         return self.instances > 0 and not self.undecided and not self.failed
+
+    def __bool__(self) -> bool:
+        return self.ok
 
     @property
     def budget_tested(self) -> bool:

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from ocp_verify.model.errors import InputError
-from ocp_verify.reductions.three_partition.enumeration import check_range, sources
+from ocp_verify.reductions.three_partition.enumeration import sources
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.solving.registry import modules_of
 from ocp_verify.sweep import backends
@@ -15,7 +14,6 @@ from ocp_verify.sweep.examine import Job
 from ocp_verify.sweep.folder import Folder, with_saved_counterexample
 from ocp_verify.sweep.results import Counts, Outcome, Plan, SweepResult
 from ocp_verify.sweep.tally import Tally
-from ocp_verify.workers import check_timeout, job_count
 
 Progress = Callable[[Counts], None]
 
@@ -25,26 +23,30 @@ def sweep(
     max_m: int,
     max_b: int,
     *,
-    jobs: int | None = None,
+    jobs: int,
     scheduler: str | None = None,
     timeout: float | None = None,
     max_time: float | None = None,
     out: Path | None = None,
     progress: Progress | None = None,
     publish: Callable[[SweepResult], None] = lambda result: None,
+    all_or_nothing: bool = False,
 ) -> SweepResult:
-    """Run a sweep. With a folder, `publish` is called under its lock at the start and the end."""
-    check_range(max_m, max_b)
-    check_timeout(timeout)
-    check_timeout(max_time)
-    jobs = job_count(jobs)
+    """Run a sweep. With a folder, `publish` is called under its lock at the start and the end.
+
+    With `all_or_nothing`, the first undecided instance ends the run.
+    """
     deadline = time.monotonic() + (max_time or math.inf)
     tally = Tally(plan, max_m, max_b)
+
+    def is_over() -> bool:
+        return time.monotonic() >= deadline or (all_or_nothing and tally.counts().undecided > 0)
+
     with ExitStack() as stack:
         folder = stack.enter_context(Folder.opened(out, plan, max_m, max_b)) if out else None
         if folder:
             publish(tally.result())  # so that an earlier verdict cannot pass for this run's
-        run = _Run(plan, folder, tally, progress, lambda: time.monotonic() >= deadline)
+        run = _Run(plan, folder, tally, progress, is_over)
         work = run.jobs(sources(max_m, max_b))
         settings = backends.Settings(timeout, tuple(modules_of(*plan.engines)))
         if scheduler is None:
@@ -86,9 +88,7 @@ class _Run:
 
     def collect(self, ends: backends.Ends) -> None:
         for job, ended in ends:
-            if ended.bad_input:
-                raise InputError(ended.problem)
-            outcome = ended.value or str(ended.problem)
+            outcome = ended.unless_bad_input().value or str(ended.problem)
             digest = ended.value.digest if ended.value else None
             reused = digest is not None and digest == job.stored_digest
             if self._folder and reused:

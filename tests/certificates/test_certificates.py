@@ -3,7 +3,7 @@ import re
 import shutil
 
 import pytest
-from conftest import CASES, ROOT, TEST_A, TEST_B
+from conftest import CASES, ROOT, TEST_A, TEST_B, edit, edit_json, halve
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import INSTANCES, optimum
@@ -18,21 +18,6 @@ from ocp_verify.solving.answers import solve_here
 
 HARD_NO = CASES / "smallest-hard-no.json"
 SAMPLES = sorted((ROOT / "tests" / "samples").glob("certificate-*"))
-
-
-def edit(path, old, new):
-    text = path.read_text()
-    assert old in text
-    path.write_text(text.replace(old, new, 1))
-
-
-def edit_json(path, **changes):
-    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
-
-
-def halve(path):
-    lines = path.read_text().splitlines(keepends=True)
-    path.write_text("".join(lines[: len(lines) // 2]))
 
 
 def raise_budget(folder):
@@ -217,4 +202,4 @@ def test_a_file_left_without_its_certificate_fails_the_parent(cli, tmp_path):
     assert cli("solve", TEST_A, beyond, "--certificate", tmp_path / "out").status == 3
     run = cli("check", tmp_path / "out")
     assert run.status == 1
-    assert "2-beyond.json: certificate.json: cannot read" in run.out
+    assert "2-beyond.json: the latest run on this folder wrote no certificate" in run.out

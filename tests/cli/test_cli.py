@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from conftest import CASES, TEST_A, TEST_B
+from conftest import CASES, FAILING, TEST_A, TEST_B
 
 from ocp_verify import load, reduce
 from ocp_verify.cli import app
@@ -23,7 +23,9 @@ def test_decide(cli):
 
 def test_competition_lines_and_statuses(cli):
     optimum = cli("solve", TEST_B, "--competition")
-    assert (optimum.status, optimum.out) == (30, "o 292\ns OPTIMUM FOUND\nv E4 E3 E2 E1\n")
+    *_, last_cost, status, order = optimum.out.splitlines()
+    assert (optimum.status, last_cost, status) == (30, "o 292", "s OPTIMUM FOUND")
+    assert order == "v E4 E3 E2 E1"
     assert cli("decide", TEST_B, "--competition").status == 10
     no = cli("decide", TEST_B, "--competition", "--budget", 291)
     assert (no.status, no.out) == (20, "s UNSATISFIABLE\n")
@@ -59,6 +61,11 @@ def test_an_optimum_beyond_the_limit_is_refused(cli):
         ("E4,E3,E2,E1", 0, "292"),
         ("E4, E3 E2,E1,E1", 0, "292"),
         ('["E4", "E3", "E2", "E1"]', 0, "292"),
+        ("4 3 2 1", 0, "292"),
+        ("[4, 3, 2, 1]", 0, "292"),
+        ("o 336\no 292\ns OPTIMUM FOUND\nv 4 3\nv 2 1 0", 0, "292"),
+        ("o 290\ns OPTIMUM FOUND\nv E4 E3 E2 E1", 1, "292"),
+        ('{"cost": 290, "order": ["E4", "E3", "E2", "E1"]}', 1, "292"),
         ("E4,E1,E2", 1, "336"),
         ("E2,E1", 1, "16400"),
         ("E4", 1, None),
@@ -71,9 +78,23 @@ def test_check(cli, order, status, cost):
     assert (run.status, run.json["ok"], run.json["cost"]) == (status, status == 0, cost)
 
 
-def test_check_reads_what_solve_prints(cli):
-    solved = cli("solve", TEST_A, "--json").out.encode()
-    assert cli("check", TEST_A, "--order-file", "-", "--json", stdin=solved).json["cost"] == "592"
+@pytest.mark.parametrize("style", ["--json", "--competition"])
+def test_check_reads_what_solve_prints(cli, style):
+    for file, cost in ((TEST_A, "592"), (FAILING / "odd-names.json", "8")):
+        solved = cli("solve", file, style).out.encode()
+        assert cli("check", file, "--order-file", "-", "--json", stdin=solved).json["cost"] == cost
+
+
+def test_check_counts_every_row_of_a_distance_file(cli):
+    assert cli("check", CASES / "helix.nmr", "--order", "1 2 6 3 5 4", "--json").json["ok"]
+
+
+def test_compare_says_why_a_figure_is_missing(cli):
+    beyond = b'{"weights": {"a": 1000000}, "edges": {"E": ["a"]}}'
+    assert (
+        "-: optimum: the optimum is 2^1000000" in cli("solve", "-", "--compare", stdin=beyond).out
+    )
+    assert "-: greedy: greedy costs 2^1000000" in cli("solve", "-", "--csv", stdin=beyond).err
 
 
 def test_names_stay_text(cli):
@@ -104,6 +125,7 @@ def test_reduce_matches_the_library(cli, tmp_path):
         (["decide", TEST_B, "--timeout", "nan"], "positive number"),
         (["decide", TEST_B, "--json", "--competition"], "choose one"),
         (["check", TEST_B], "--order"),
+        (["check", TEST_B, "--order", "s UNSATISFIABLE"], "gives no order"),
         (["verify", "--max-b", 2], "the range is empty"),
         (["verify", "--max-m", 0], "the range is empty"),
         (["verify", "--engine", ""], "no engine"),

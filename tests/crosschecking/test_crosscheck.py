@@ -12,8 +12,8 @@ from oracle import optimum
 from processes import is_gone, wait_for
 
 from ocp_verify import Solution, load
-from ocp_verify.crosschecking import cases, families
-from ocp_verify.crosschecking.reading import Patterns, Said, UnreadableError, read_output
+from ocp_verify.crosschecking import cases, families, shrink
+from ocp_verify.formats.solver_output import Patterns, Said, UnreadableError, read_output
 
 AUTHORS = ["--cost-pattern", r"costBB[ .]+(\d+)", "--order-pattern", r"orderBB[ .]+([\d ]+)"]
 
@@ -90,7 +90,9 @@ def test_shrinking_reaches_the_cap_and_keeps_intervals(crosscheck):
 
 def test_a_hang_ends_its_whole_process_group(crosscheck, tmp_path, monkeypatch):
     monkeypatch.setenv("PLANTED_PIDS", str(tmp_path / "pids"))
+    monkeypatch.setattr(shrink, "EFFORT", 100)
     run = crosscheck("hang", "--timeout", 0.5, "--family", "traps")
+    assert run.json["faults"][0]["minimal"] is False
     assert ([f["kind"] for f in run.json["faults"]], run.json["stopped_early"]) == (
         ["timeout"],
         True,

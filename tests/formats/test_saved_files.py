@@ -107,7 +107,8 @@ def test_unreadable_files(tmp_path, data, cause):
 
 def test_no_pruning_edge_costs_nothing(tmp_path):
     (tmp_path / "a.nmr").write_text("1 2\n1 4\n")
-    found = solve(load(tmp_path / "a.nmr"))
+    with pytest.warns(UserWarning, match="no row is a pruning edge"):
+        found = solve(load(tmp_path / "a.nmr"))
     assert (found.status, found.cost, found.order) == ("optimal", 0, ())
 
 

@@ -3,7 +3,9 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from conftest import CASES
+from conftest import CASES, FAILING, apart
+from hypothesis import given
+from hypothesis import strategies as st
 
 from ocp_verify import Instance, verify
 from ocp_verify.report import pictures
@@ -47,8 +49,8 @@ def test_a_counterexample_is_drawn_and_names_stay_text(tmp_path):
     [
         ("testB.json", ["optimal, cost 292", "cost 256"]),
         ("helix.nmr", ["optimal, cost 284", "atom", "7-18"]),
-        ("smallest-hard-no.json", ["88 unused edges are not shown"]),
-        ("smallest-uncoverable.json", ["infeasible"]),
+        ("smallest-hard-no.json", ["88 unused edges are not shown", "above the budget 1769472"]),
+        ("smallest-uncoverable.json", ["infeasible (required label", "in no edge"]),
         ("heavy-label.json", ["unused"]),
     ],
 )
@@ -67,5 +69,52 @@ def test_draw_png_and_bad_names(cli, tmp_path):
 
 def test_names_cannot_break_out_of_an_svg():
     name = "--><a/>$x^$"
-    svg = pictures.draw(Instance({name: 1}, {name: [name]}), [name], name, "svg")
+    svg, _ = pictures.draw(Instance({name: 1}, {name: [name]}), [name], name, "svg")
     assert not [node for node in ElementTree.fromstring(svg).iter() if node.tag.endswith("}a")]
+
+
+@pytest.mark.parametrize(
+    ("backend", "settings", "drawn"),
+    [
+        ("module://matplotlib_inline.backend_inline", b"", True),
+        ("no-such-backend", b"", True),
+        ("agg", b"text.usetex: True\n", True),
+        ("agg", b"\xff\xfe not text", False),
+    ],
+)
+def test_a_picture_never_costs_a_verdict(tmp_path, backend, settings, drawn):
+    (tmp_path / "matplotlibrc").write_bytes(settings)
+    options = ["--max-m", 1, "--max-b", 3, "--engine", "sat", "--reduction", "budget-minus-1"]
+    run = apart("verify", *options, "--out", "out", cwd=tmp_path, MPLBACKEND=backend)
+    text = (tmp_path / "out" / "report.html").read_text()
+    assert (run.status, "Traceback" in run.err) == (1, False)
+    assert ("FAILED" in text, "<img" in text, "no picture" in text) == (True, drawn, not drawn)
+
+
+def test_control_characters_do_not_act_on_the_page_and_bins_do_not_overlap(tmp_path):
+    def reduction(items, b, name="a\u202eb\x1b"):
+        return {"weights": {name: 1}, "edges": {name: [name]}, "budget": 2}
+
+    text = page(tmp_path, max_m=2, max_b=13, reduction=reduction)
+    assert ("\u202e" in text, "\x1b" in text, r"a\u202eb\x1b" in text) == (False, False, True)
+    assert "1 ms to 10 ms" in text
+
+
+def test_long_names_can_be_told_apart(cli, tmp_path):
+    assert cli("draw", FAILING / "long-names.json", "-o", tmp_path / "a.svg").status == 0
+    svg = (tmp_path / "a.svg").read_text()
+    assert all(f"umber {n} (" in svg and f"ALA-{n}" in svg for n in range(4))
+
+
+@given(st.sets(st.text("ab\n\\n…", max_size=40), max_size=6))
+def test_shortened_names_never_collide(names):
+    from ocp_verify.report.names import short_names
+
+    assert len(set(short_names(names).values())) == len(names)
+
+
+def test_a_missing_glyph_gives_a_warning_and_pdf_is_written(cli, tmp_path):
+    data = json.dumps({"weights": {"表": 1}, "edges": {"E": ["表"]}}).encode()
+    run = cli("draw", "-", "-o", tmp_path / "a.pdf", stdin=data)
+    assert (run.status, "no glyph for U+8868" in run.err) == (0, True)
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")

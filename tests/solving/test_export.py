@@ -12,7 +12,7 @@ from pysat.solvers import Minisat22
 
 from ocp_verify import Instance, load
 from ocp_verify.crosschecking.formulas import judge_formula
-from ocp_verify.solving.export import FORMULAS, dimacs, opb, smtlib
+from ocp_verify.solving.export import FORMULAS, dimacs, opb, simplified_instance, smtlib
 
 SUFFIXES = {"dimacs": "cnf", "opb": "opb", "smtlib": "smt2"}
 NASTY = '|"\\ é\n1 0\n-1 0\r(assert false);\n+1 x1 >= 2 ;\u2028'
@@ -34,7 +34,11 @@ def opb_is_satisfiable(text):
     """Read OPB strictly, and decide it in integer arithmetic."""
     header, *lines = text.splitlines()
     rows = [line for line in lines if line[0] != "*"]
-    assert header.endswith(f"#constraint= {len(rows)}")
+    used = [re.findall(r"x(\d+)", row) for row in rows]
+    count = len({x for row in used for x in row})
+    bits = max(sum(map(int, re.findall(r"(?<![x\d])\d+", row))).bit_length() for row in rows)
+    assert header == f"* #variable= {count} #constraint= {len(rows)} #equal= 0 intsize= {bits}"
+    assert all(len(set(row)) == len(row) and max(map(int, row)) <= count for row in used)
     script = [f"(declare-const x{x} Bool)" for x in range(1, int(header.split()[2]) + 1)]
     for row in rows:
         terms, bound = re.fullmatch(r"((?:[-+]\d+ x\d+ )+)>= (-?\d+) ;", row).groups()
@@ -61,6 +65,15 @@ def test_exports_ask_the_same_question(instance):
     best = optimum(instance)
     for budget in {best or 0, max((best or 0) - 1, 0)}:
         assert answers(instance.with_budget(budget)) == {budget == best}
+
+
+@given(INSTANCES)
+def test_the_simplified_export_asks_the_same_question(instance):
+    best = optimum(instance)
+    for budget in {best or 0, max((best or 0) - 1, 0)}:
+        simpler = simplified_instance(instance.with_budget(budget))
+        left = optimum(simpler)
+        assert (left is not None and left <= simpler.budget) == (budget == best)
 
 
 def test_any_label_text_is_safe():

@@ -10,8 +10,9 @@ from conftest import COMMAND
 from processes import busy_children, is_gone, wait_for
 
 from ocp_verify import decide, reduce, solve, workers
+from ocp_verify.certificates import attach
 from ocp_verify.formats.instance_json import dumps
-from ocp_verify.workers import run_apart
+from ocp_verify.workers import Ended, run_apart
 
 HARD = reduce([1] * 18)
 HARD = HARD.with_budget(HARD.budget - 1)
@@ -56,6 +57,12 @@ def test_a_time_out_keeps_the_best_covering_so_far():
     solution = solve(HARD, engine="sat", raw=True, timeout=2)
     assert solution.status == "feasible"
     assert solution.lower_bound < solution.cost
+
+
+def test_a_time_out_in_the_proof_reports_the_limit_that_was_given(tmp_path, monkeypatch):
+    monkeypatch.setattr(attach, "run_apart", lambda *_, **__: Ended(None, "0.9 s", timed_out=True))
+    decision = decide(reduce([1] * 3), timeout=77, certificate=tmp_path)
+    assert decision.reason == "no certificate was written: the time limit of 77 s passed"
 
 
 def test_exit_statuses_of_a_time_out(cli):

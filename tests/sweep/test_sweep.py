@@ -24,7 +24,7 @@ def test_the_default_range(cli):
 def test_a_range_without_a_hard_no_says_so(cli):
     run = cli("verify", "--max-m", 2, "--max-b", 7)
     assert run.status == 0
-    assert "held no hard no, so the budget was never tested" in run.out
+    assert "held no hard no, so a budget that is too large was not tested" in run.out
 
 
 @pytest.mark.parametrize("raw", [False, True])

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from pysat.solvers import Cadical195
-
 from ocp_verify.engines.sat.encoding import Encoding, Layer
+from ocp_verify.engines.sat.library import Cadical195
 from ocp_verify.engines.sat.pricing import Prices
 from ocp_verify.model.covering import order_cost
 from ocp_verify.model.errors import EngineError
@@ -66,7 +65,11 @@ class Session:
         return bool(verdict)
 
     def proof(self) -> str:
-        """Return the DRAT proof, once `find` has found nothing under no assumptions."""
+        """Return the DRAT proof, once `find` has found nothing under no assumptions.
+
+        It passes through a temporary file, which a full disk cuts short without an error. CaDiCaL
+        also leaves the empty clause out of some whole proofs, so only a replay can tell.
+        """
         lines = [line.strip() for line in self._solver.get_proof()]
         if "0" in lines:
             del lines[lines.index("0") :]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Literal
 
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.values import at_least
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 
 SourceClass = Literal["yes", "no_uncoverable", "no_hard"]
@@ -21,13 +21,9 @@ def classify(source: ThreePartition) -> SourceClass:
     return "no_hard" if source.partition() is None else "yes"
 
 
-def check_range(max_m: int, max_b: int) -> None:
-    for name, bound, least in (("m", max_m, 1), ("B", max_b, 3)):
-        if type(bound) is not int or bound < least:
-            raise InputError(
-                f"the range is empty, so nothing would be checked: the bound on {name} is "
-                f"{quote(bound)}, and must be a whole number of at least {least}"
-            )
+def check_range(max_m: object, max_b: object) -> tuple[int, int]:
+    empty = "the range is empty, so nothing would be checked: the bound on"
+    return at_least(1, max_m, f"{empty} m"), at_least(3, max_b, f"{empty} B")
 
 
 def sources(max_m: int, max_b: int) -> Iterator[ThreePartition]:

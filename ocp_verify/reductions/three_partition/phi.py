@@ -5,12 +5,15 @@ the opening edge `A_i_j` and the assignment edge `E_i_j`. All count from 1.
 """
 
 from collections.abc import Sequence
+from math import comb
 
 from ocp_verify.model.costs import LIMIT_BITS
 from ocp_verify.model.covering import Step
-from ocp_verify.model.errors import InputError, LimitError, quote
+from ocp_verify.model.errors import LimitError
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.three_partition.problem import ThreePartition, Triplet
+
+MAX_EDGES = 4_000_000
 
 
 def opening_weight(m: int, b: int, t: int) -> int:
@@ -27,8 +30,12 @@ def canonical_cost(m: int, b: int, t: int, w: int) -> int:
 
 def phi(source: ThreePartition, t: int = 1) -> Instance:
     """Build Φ(A, B), with closing tokens of weight `t`."""
-    if type(t) is not int or t < 1:
-        raise InputError(f"t is {quote(t)}; it must be a positive whole number")
+    most = MAX_EDGES // (2 * source.m)
+    if comb(len(source.items), 3) > most and (count := source.count_triplets(most)) > most:
+        raise LimitError(
+            f"the reduced instance would have at least {2 * source.m * count:,} edges, "
+            f"and the limit is {MAX_EDGES:,}"
+        )
     w = opening_weight(source.m, source.b, t)
     return construct(source, source.triplets(), bins=source.m, t=t, w=w)
 

@@ -1,24 +1,32 @@
 """3-Partition: valid instances, a checker for partitions, and a direct solver."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
+from math import comb, prod
 
+from ocp_verify.model.costs import from_decimal
+from ocp_verify.model.display import Shown
 from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.values import whole_number
 
 Triplet = tuple[int, ...]
 """Three positions in `items`, counted from 0."""
 
 
-@dataclass(frozen=True, init=False)
-class ThreePartition:
+@dataclass(frozen=True, init=False, repr=False)
+class ThreePartition(Shown):
     """3m items that sum to mB, each strictly between B/4 and B/2. `b` may be left out."""
 
     items: tuple[int, ...]
     b: int
 
     def __init__(self, items: Iterable[int], b: int | None = None) -> None:
-        values = tuple(items)
+        values = tuple(_item(place, item) for place, item in enumerate(items, 1))
+        if isinstance(items, str):
+            raise InputError(f"the items are {quote(items)}; give them as a list")
         vars(self).update(items=values, b=_validated_target(values, b))
 
     @property
@@ -27,9 +35,25 @@ class ThreePartition:
 
     def triplets(self) -> list[Triplet]:
         """List every three positions whose items sum to B: the paper's T."""
-        items = self.items
-        triples = combinations(range(len(items)), 3)
-        return [(x, y, z) for x, y, z in triples if items[x] + items[y] + items[z] == self.b]
+        places: dict[int, list[int]] = {}
+        for place, item in enumerate(self.items):
+            places.setdefault(item, []).append(place)
+        return [
+            (x, y, z)
+            for (x, first), (y, second) in combinations(enumerate(self.items), 2)
+            for z in places.get(self.b - first - second, ())
+            if z > y
+        ]
+
+    def count_triplets(self, enough: int) -> int:
+        """Count them without listing them. The count may stop once it is above `enough`."""
+        copies, found = Counter(self.items), 0
+        for low, middle in combinations_with_replacement(sorted(copies), 2):
+            if middle <= (high := self.b - low - middle) and high in copies:
+                found += prod(comb(copies[a], k) for a, k in Counter((low, middle, high)).items())
+                if found > enough:
+                    break
+        return found
 
     def is_partition(self, triplets: Sequence[Triplet]) -> bool:
         """Check that the triplets use each position once and each sum to B."""
@@ -68,10 +92,17 @@ class ThreePartition:
         return f"m = {self.m}, B = {self.b}, items {' '.join(map(str, self.items))}"
 
 
+def _item(place: int, given: object) -> int:
+    """Take an integer of any type, or its digits."""
+    digits = isinstance(given, str) and re.fullmatch("-?[0-9]+", given)
+    item = from_decimal(digits[0]) if digits else whole_number(given)
+    if item is None or item < 1:
+        shown = quote(given if item is None else item)
+        raise InputError(f"item {place} is {shown}; items are positive whole numbers")
+    return item
+
+
 def _validated_target(items: tuple[int, ...], b: int | None) -> int:
-    for place, item in enumerate(items, 1):
-        if type(item) is not int or item < 1:
-            raise InputError(f"item {place} is {quote(item)}; items are positive whole numbers")
     if not items or len(items) % 3:
         raise InputError(
             f"there are {len(items)} items; 3-Partition needs a positive multiple of 3"
@@ -81,8 +112,9 @@ def _validated_target(items: tuple[int, ...], b: int | None) -> int:
         if total % m:
             raise InputError(f"the items sum to {quote(total)}, which is no multiple of m = {m}")
         b = total // m
-    if type(b) is not int or total != m * b:
+    if total % m or whole_number(b) != total // m:
         raise InputError(f"the items sum to {quote(total)}, not to m = {m} times B = {quote(b)}")
+    b = total // m
     for place, item in enumerate(items, 1):
         if not 2 * item < b < 4 * item:
             raise InputError(

@@ -10,14 +10,18 @@ from fractions import Fraction
 
 from ocp_verify.model.costs import MAX_DIGITS, parse_sum
 from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.values import as_name, whole_number
 
-STATUSES = ("optimal", "feasible", "infeasible", "yes", "no", "unknown")
+STATUSES = ("optimal", "feasible", "infeasible", "yes", "no", "satisfiable", "unknown")
+"""`satisfiable` is a yes from a solver that decides, and a covering from one that optimises."""
 _S_LINES = {
     "OPTIMUM FOUND": "optimal",
-    "SATISFIABLE": "yes",
+    "SATISFIABLE": "satisfiable",
     "UNSATISFIABLE": "no",
     "UNKNOWN": "unknown",
 }
+_OPENING = re.compile(r'\{\s*+"|\[\s*+\{')
+_MOST_BROKEN = 1000
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|[^\s,;\[\]()]+')
 
 
@@ -64,6 +68,11 @@ def read_output(
     return said_of(fields, names, rows)
 
 
+def has_answer(output: str) -> bool:
+    """Tell a solver's whole answer from a bare list of edges."""
+    return any(s in _S_LINES for s in tagged_lines(output, "s")) or bool(_json_object(output))
+
+
 def said_of(
     fields: Mapping[str, object], names: Collection[str], rows: Sequence[str | None]
 ) -> Said:
@@ -74,7 +83,7 @@ def said_of(
     status = status.lower()
     if status in ("infeasible", "no", "unknown"):
         return Said(status)
-    order = _edges(fields.get("order"), names, rows)
+    order = read_order(fields.get("order"), names, rows)
     return Said(status, _number(fields.get("cost")), order, _number(fields.get("lower_bound")))
 
 
@@ -89,14 +98,29 @@ def _by_patterns(output: str, patterns: Patterns) -> dict[str, object]:
 
 
 def _json_object(output: str) -> dict[str, object] | None:
-    """Find the last object with a status that begins a line. Log lines may surround it."""
+    """Find the last object with a status that begins a line and is inside no other.
+
+    Log lines may surround it. What is indented below the start of broken JSON is inside that.
+    """
     decoder = json.JSONDecoder(parse_float=Decimal, parse_int=Decimal)
-    for opening in list(re.finditer(r"^[ \t]*(\{)", output, re.MULTILINE))[:-100:-1]:
-        with suppress(ValueError, ArithmeticError, RecursionError):
-            found, _ = decoder.raw_decode(output, opening.start(1))
-            if "status" in found or "answer" in found:
-                return dict(found)
-    return None
+    last, position, broken, deepest = None, 0, 0, len(output)
+    while opening := _OPENING.search(output, position):
+        start = opening.start()
+        before = output[max(start - 200, 0) : start].rpartition("\n")[2]
+        indent = len(before) - len(before.lstrip())
+        try:
+            found, position = decoder.raw_decode(output, start)
+        except json.JSONDecodeError as error:
+            position, deepest, broken = max(error.pos, start + 1), min(deepest, indent), broken + 1
+            if broken > _MOST_BROKEN:
+                raise UnreadableError("the output is full of broken JSON") from None
+        except (ArithmeticError, RecursionError):
+            raise UnreadableError("the JSON is nested too deeply, or a number is vast") from None
+        else:
+            at_the_top = not before.strip() and indent <= deepest and isinstance(found, dict)
+            if at_the_top and ("status" in found or "answer" in found):
+                last = dict(found)
+    return last
 
 
 def tagged_lines(output: str, tag: str) -> list[str]:
@@ -130,8 +154,8 @@ def _words(text: str) -> list[str]:
 def _number(value: object) -> Fraction | None:
     if value is None:
         return None
-    if isinstance(value, int) and not isinstance(value, bool):
-        return Fraction(value)
+    if (whole := whole_number(value)) is not None:
+        return Fraction(whole)
     if isinstance(value, str):
         with suppress(InputError):
             return Fraction(parse_sum(value))
@@ -143,7 +167,7 @@ def _number(value: object) -> Fraction | None:
     raise UnreadableError(f"the cost {quote(value)} is not a finite number")
 
 
-def _edges(
+def read_order(
     order: object, names: Collection[str], rows: Sequence[str | None]
 ) -> tuple[str, ...] | None:
     """Read edge names or, failing that, row numbers from 1. A word that is neither is kept."""
@@ -152,7 +176,7 @@ def _edges(
     entries = _words(order) if isinstance(order, str) else order
     if not isinstance(entries, list | tuple):
         raise UnreadableError(f"the order {quote(order)} is not a list")
-    words = tuple(map(str, entries))
+    words = tuple(as_name(entry) or str(entry) for entry in entries)
     if all(isinstance(entry, str) and entry in names for entry in entries):
         return words
     numbered = {str(number): name for number, name in enumerate(rows, 1)}

@@ -1,0 +1,62 @@
+"""One function for each command, with what it takes, returns and raises.
+
+The command line calls this package and nothing deeper. Of these names, only those that
+`ocp_verify.__all__` repeats are public.
+"""
+
+from ocp_verify.api.answering import decide, decide_file, solve, solve_files
+from ocp_verify.api.checking import audit, check, check_certificate, check_file, crosscheck
+from ocp_verify.api.verifying import keep_counterexample, sweep_size, verify
+from ocp_verify.api.writing import draw, export, reduce, save
+from ocp_verify.auditing.results import AuditResult
+from ocp_verify.checking.results import CertificateCheck
+from ocp_verify.crosschecking.families import FAMILIES
+from ocp_verify.crosschecking.results import CrosscheckResult
+from ocp_verify.formats.files import display_name, naming, write_output
+from ocp_verify.formats.loading import load
+from ocp_verify.model.covering import Checked
+from ocp_verify.model.errors import EngineError, InputError, InputWarning, LimitError
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.choice import BUILT_IN
+from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.solving.answers import Decision, Solution
+from ocp_verify.sweep.results import Counts, SweepResult
+
+__all__ = [
+    "BUILT_IN",
+    "FAMILIES",
+    "AuditResult",
+    "CertificateCheck",
+    "Checked",
+    "Counts",
+    "CrosscheckResult",
+    "Decision",
+    "EngineError",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "LimitError",
+    "Solution",
+    "SweepResult",
+    "ThreePartition",
+    "audit",
+    "check",
+    "check_certificate",
+    "check_file",
+    "crosscheck",
+    "decide",
+    "decide_file",
+    "display_name",
+    "draw",
+    "export",
+    "keep_counterexample",
+    "load",
+    "naming",
+    "reduce",
+    "save",
+    "solve",
+    "solve_files",
+    "sweep_size",
+    "verify",
+    "write_output",
+]

@@ -1,0 +1,157 @@
+"""`decide` and `solve`, on instances and on files."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ocp_verify.api.arguments import given_instance
+from ocp_verify.certificates import layout
+from ocp_verify.formats.files import PathLike, naming, write_output
+from ocp_verify.formats.loading import load, read
+from ocp_verify.model.errors import InputError, SetupError
+from ocp_verify.model.instance import Instance
+from ocp_verify.model.values import seconds
+from ocp_verify.solving.answers import Decision, Solution
+from ocp_verify.solving.run import budget_of, run_decide, run_solve
+
+Answer = TypeVar("Answer", Decision, Solution)
+
+
+def decide(
+    instance: Instance,
+    *,
+    budget: int | str | None = None,
+    engine: str = "auto",
+    raw: bool = False,
+    timeout: float | None = None,
+    certificate: PathLike | None = None,
+) -> Decision:
+    """Decide whether a covering costs at most `budget`, which defaults to the instance's own.
+
+    A time-out or a crash gives the answer "unknown", with the reason.
+    """
+    return _answer(run_decide, given_instance(instance, budget), engine, raw, timeout, certificate)
+
+
+def solve(
+    instance: Instance,
+    *,
+    engine: str = "auto",
+    raw: bool = False,
+    timeout: float | None = None,
+    certificate: PathLike | None = None,
+    progress: Callable[[Solution], None] | None = None,
+) -> Solution:
+    """Find the cheapest covering, whatever the instance's budget.
+
+    A time-out or a crash gives the best covering and bound so far, with the reason. `progress`
+    is called with those whenever they have moved.
+    """
+    run = partial(run_solve, progress=progress)
+    return _answer(run, given_instance(instance), engine, raw, timeout, certificate)
+
+
+def _answer(
+    run: Callable[..., Answer],
+    instance: Instance,
+    engine: str,
+    raw: bool,
+    timeout: float | None,
+    certificate: PathLike | None,
+) -> Answer:
+    timeout = seconds(timeout)
+    if certificate is None:
+        return run(instance, engine, raw=raw, timeout=timeout)
+    from ocp_verify.certificates.attach import attach
+
+    layout.prepare(certificate)
+    began = time.monotonic()
+    answer = run(instance, engine, raw=raw, timeout=timeout)
+    spent = time.monotonic() - began
+    return attach(instance, answer, certificate, raw=raw, timeout=timeout, spent=spent)
+
+
+def decide_file(
+    file: str, budget: str | None, encoding: str | None, certificate: Path | None, **options: Any
+) -> tuple[Instance, Decision]:
+    if certificate:  # first, so that a bad file cannot leave an earlier certificate standing
+        layout.prepare(certificate)
+    instance = given_instance(load(file, encoding=encoding), budget)
+    with naming(file):
+        budget_of(instance)
+    return instance, decide(instance, certificate=certificate, **options)
+
+
+@dataclass(frozen=True)
+class Solved:
+    """One of several files. `finished` is False if a limit kept something from being done."""
+
+    file: str
+    instance: Instance
+    solution: Solution
+    baselines: Mapping[str, Solution]
+    finished: bool
+    interrupted: bool
+
+
+def solve_files(
+    files: Sequence[str],
+    *,
+    encoding: str | None,
+    certificate: Path | None,
+    output: str | None,
+    compare: bool,
+    progress: Callable[[Solution], None],
+    **options: Any,
+) -> Iterator[Solved | InputError]:
+    """Solve each file. A bad one is yielded as its error, so that it costs the others nothing.
+
+    Ctrl-C ends the run with the best covering of the file in hand.
+    """
+    folders = [certificate] * len(files)
+    if certificate and len(files) > 1:
+        folders = [certificate / f"{n}-{Path(file).name}" for n, file in enumerate(files, 1)]
+    for claimed in filter(None, folders):  # first, so that no file can go missing unseen
+        layout.prepare(claimed)
+    for file, folder in zip(files, folders, strict=True):
+        try:
+            loaded = read(file, encoding)
+            with naming(file):
+                solution, interrupted = _until_interrupted(
+                    loaded.instance, progress, certificate=folder, **options
+                )
+        except SetupError:
+            raise
+        except InputError as error:
+            yield error
+            continue
+        if output and solution.order is not None:
+            write_output(output, loaded.reordered(solution.order))
+        names = ["greedy"] if loaded.instance.graph.intervals is None else ["greedy", "sbbu"]
+        baselines = {
+            name: solve(loaded.instance, engine=name, timeout=options["timeout"])
+            for name in names * (compare and not interrupted)
+        }
+        finished = not solution.stopped and (folder is None or solution.certificate is not None)
+        yield Solved(file, loaded.instance, solution, baselines, finished, interrupted)
+        if interrupted:
+            return
+
+
+def _until_interrupted(
+    instance: Instance, progress: Callable[[Solution], None], **options: Any
+) -> tuple[Solution, bool]:
+    best = Solution("unknown")
+
+    def note(solution: Solution) -> None:
+        nonlocal best
+        best = solution
+        progress(solution)
+
+    try:
+        return solve(instance, progress=note, **options), False
+    except KeyboardInterrupt:
+        return Solution(best.status, best.cost, best.lower_bound, best.order, "interrupted"), True

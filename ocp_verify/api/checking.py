@@ -1,0 +1,154 @@
+"""`check`, `crosscheck` and `audit`."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from ocp_verify.api.arguments import given_instance
+from ocp_verify.auditing.results import Audited, AuditResult
+from ocp_verify.checking.orders import check_order, check_output
+from ocp_verify.checking.results import CertificateCheck
+from ocp_verify.crosschecking.families import FAMILIES, MIN_EDGES
+from ocp_verify.crosschecking.results import CrosscheckResult
+from ocp_verify.formats.files import PathLike, naming, read_text
+from ocp_verify.formats.loading import read
+from ocp_verify.formats.solver_output import Patterns, compile_pattern
+from ocp_verify.model.covering import Checked
+from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.instance import Instance
+from ocp_verify.model.values import at_least, seconds, whole_number
+from ocp_verify.reductions.choice import UserFunction, choose
+from ocp_verify.workers import job_count
+
+
+def check(
+    instance: Instance, order: Iterable[object] | str, *, budget: int | str | None = None
+) -> Checked:
+    """Cost an order, and check that it is a covering within `budget` or the instance's own.
+
+    The order is edge names, or else their positions from 1, or any text that the command reads.
+    """
+    instance = given_instance(instance, budget)
+    if isinstance(order, str):
+        return check_output(instance, order, instance.edge_names)
+    return check_order(instance, order, instance.edge_names)
+
+
+def check_file(
+    file: str, order: str | None, order_file: str | None, budget: str | None, encoding: str | None
+) -> tuple[Instance, Checked]:
+    loaded = read(file, encoding)
+    instance = given_instance(loaded.instance, budget)
+    if (order is None) == (order_file is None):
+        raise InputError(f"{file}: give the covering with either --order or --order-file")
+    with naming(order_file or "--order"):
+        text = read_text(order_file) if order_file else order or ""
+        return instance, check_output(instance, text, loaded.rows)
+
+
+def check_certificate(
+    path: PathLike,
+    *,
+    reduction: str | UserFunction | None = None,
+    checker: str | None = None,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> CertificateCheck:
+    """Check every certificate and every sweep in a folder, trusting no solver.
+
+    `reduction` confirms that a sweep is about your function. `checker` is an outside proof
+    checker, such as "drat-trim {formula} {proof}". `timeout` is for each certificate.
+    """
+    from ocp_verify.checking.folders import check_folder
+
+    return check_folder(
+        Path(path),
+        reduction=None if reduction is None else choose(reduction),
+        checker=checker,
+        jobs=job_count(jobs),
+        timeout=seconds(timeout),
+        progress=progress or (lambda done: None),
+    )
+
+
+def crosscheck(
+    solver: str | Callable[[Instance], object],
+    files: PathLike | Instance | Iterable[PathLike | Instance] | None = None,
+    *,
+    format: str | None = None,
+    families: str | Iterable[str] | None = None,
+    count: int = 200,
+    seed: int = 0,
+    max_edges: int = 8,
+    decide: bool = False,
+    heuristic: bool = False,
+    allow_unknown: bool = False,
+    cost_pattern: str | None = None,
+    order_pattern: str | None = None,
+    timeout: float = 5,
+    memory: int = 2048,
+    max_output: int = 16,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    encoding: str | None = None,
+    progress: Callable[[int, str], None] | None = None,
+) -> CrosscheckResult:
+    """Hold a solver to exact answers, on `files` or on generated cases, and shrink its faults.
+
+    `solver` is a command line with {} for the file, or a function of an `Instance`. Either runs
+    in a new process for each case, within `timeout` seconds and `memory` MiB.
+    """
+    from ocp_verify.crosschecking import run
+    from ocp_verify.crosschecking.launch import Limits
+
+    if isinstance(files, str | os.PathLike | Instance):
+        files = [files]
+    if files is not None and not (files := list(files)):
+        raise InputError("the list of files is empty, so nothing would be checked")
+    if (limit := seconds(timeout)) is None or (number := whole_number(seed)) is None:
+        raise InputError(f"give a time limit and a whole seed, not {quote((timeout, seed))}")
+    names = FAMILIES if families is None else [families] if isinstance(families, str) else families
+    request = run.Request(
+        solver=solver,
+        files=files or (),
+        format=format,
+        families=[name.strip() for name in ",".join(names).split(",")],
+        count=at_least(1, count, "--count"),
+        seed=number,
+        max_edges=at_least(MIN_EDGES, max_edges, "--max-edges"),
+        decide=decide,
+        heuristic=heuristic,
+        allow_unknown=allow_unknown,
+        patterns=Patterns(
+            compile_pattern("--cost-pattern", cost_pattern),
+            compile_pattern("--order-pattern", order_pattern),
+        ),
+        limits=Limits(
+            limit, at_least(1, memory, "--memory"), at_least(1, max_output, "--max-output")
+        ),
+        jobs=job_count(jobs),
+        encoding=encoding,
+        out=None if out is None else Path(out),
+    )
+    return run.crosscheck(request, progress or (lambda done, note: None))
+
+
+def audit(
+    *,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Callable[[Audited], None] | None = None,
+) -> AuditResult:
+    """Compute each checkable claim. `ok` means that every result is the documented one.
+
+    `timeout` is for each instance or computation.
+    """
+    from ocp_verify.auditing import claims
+
+    found = []
+    for claim in claims.audit(job_count(jobs), seconds(timeout)):
+        found.append(claim)
+        if progress:
+            progress(claim)
+    return AuditResult(tuple(found))

@@ -1,0 +1,80 @@
+"""`verify`."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from ocp_verify.formats.files import PathLike
+from ocp_verify.model.errors import InputError
+from ocp_verify.model.values import seconds
+from ocp_verify.reductions.choice import UserFunction, choose
+from ocp_verify.reductions.three_partition.enumeration import check_range, range_size
+from ocp_verify.solving.registry import EXACT, check_engine
+from ocp_verify.sweep.results import Counts, Plan, SweepResult
+from ocp_verify.workers import job_count
+
+
+def verify(
+    *,
+    max_m: int = 3,
+    max_b: int = 20,
+    engine: str | Iterable[str] = "sat,smt",
+    raw: bool = False,
+    reduction: str | UserFunction = "paper",
+    lemmas: bool = False,
+    certify: bool = False,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    max_time: float | None = None,
+    progress: Callable[[Counts], None] | None = None,
+) -> SweepResult:
+    """Check the reduction on every 3-Partition instance with m and B up to the bounds.
+
+    `reduction` is a built-in name, "FILE.py:FUNCTION" or a function. With `out`, results are
+    stored and reused. `timeout` is for each instance and `max_time` for the whole run.
+    `progress` is called with the counts after each instance.
+    """
+    from ocp_verify.sweep.run import sweep
+
+    if certify and out is None:
+        raise InputError("--certify needs a folder for the certificates; give one with --out")
+    plan = Plan(_engine_names(engine), choose(reduction), bool(raw), bool(lemmas), bool(certify))
+
+    def publish(result: SweepResult) -> None:
+        from ocp_verify.report.page import write_report
+
+        write_report(result, Path(out or ""))
+
+    return sweep(
+        plan,
+        *check_range(max_m, max_b),
+        jobs=job_count(jobs),
+        scheduler=scheduler,
+        timeout=seconds(timeout),
+        max_time=seconds(max_time),
+        out=None if out is None else Path(out),
+        progress=progress,
+        publish=publish,
+    )
+
+
+def sweep_size(max_m: int, max_b: int) -> tuple[int, bool]:
+    return range_size(*check_range(max_m, max_b))
+
+
+def keep_counterexample(result: SweepResult) -> SweepResult:
+    """Save the smallest counterexample to a temporary folder, if the sweep had none of its own."""
+    from ocp_verify.sweep.folder import with_saved_counterexample
+
+    if not result.counterexamples or result.counterexamples[0].file:
+        return result
+    return with_saved_counterexample(result, Path(tempfile.mkdtemp(prefix="ocp-verify-")))
+
+
+def _engine_names(engine: str | Iterable[str]) -> tuple[str, ...]:
+    names = [name.strip() for name in engine.split(",")] if isinstance(engine, str) else [*engine]
+    for name in names or [""]:
+        check_engine(name, EXACT)
+    return tuple(name for name in EXACT if name in names)

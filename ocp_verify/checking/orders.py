@@ -1,0 +1,73 @@
+"""Check a covering, however it is written down."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from ocp_verify.formats.instance_json import parse_json
+from ocp_verify.formats.solver_output import (
+    Patterns,
+    UnreadableError,
+    has_answer,
+    read_order,
+    read_output,
+)
+from ocp_verify.model.costs import LIMIT, parse_budget, readable, step_cost
+from ocp_verify.model.covering import Checked, check_covering
+from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.instance import Instance
+from ocp_verify.model.values import as_name
+
+Rows = Sequence[str | None]
+
+
+def check_order(instance: Instance, order: Iterable[object], rows: Rows) -> Checked:
+    """Check edge names or row numbers. The cost is given even if it is above the budget."""
+    if not isinstance(order, Iterable):
+        raise InputError(f"the order is {quote(order)}; it must be a list of edges")
+    words = []
+    for place, entry in enumerate(order, 1):
+        if (word := as_name(entry)) is None:
+            raise InputError(f"step {place} is {quote(entry)}; expected an edge name or a number")
+        words.append(word)
+    names = read_order(words, instance.edge_numbers, rows) or ()
+    checked = check_covering(instance, names, instance.budget)
+    cost = sum(step_cost(step.weight) for step in checked.steps)
+    covers = instance.required <= {label for step in checked.steps for label in step.residual}
+    known = covers and len(checked.steps) == len(names) and cost <= LIMIT
+    return replace(checked, cost=cost if known else None)
+
+
+def check_output(instance: Instance, text: str, rows: Rows) -> Checked:
+    """Check a list of edges, or what a solver printed. A cost that it states must be right."""
+    order, stated = _order_in(text, instance, rows)
+    checked = check_order(instance, order, rows)
+    if checked.ok and stated is not None and stated != checked.cost:
+        reason = f"the order costs {readable(checked.cost or 0)}, which is not the stated cost"
+        return replace(checked, ok=False, reason=reason)
+    return checked
+
+
+def _order_in(text: str, instance: Instance, rows: Rows) -> tuple[Iterable[object], object]:
+    known = instance.edge_numbers
+    names = [name if name in known else name.strip() for name in re.split("[,\n]", text)]
+    names = [name for name in names if name]
+    if all(name in known for name in names):
+        return names, None
+    try:
+        if has_answer(text):
+            said = read_output(text, Patterns(), known, rows)
+            if said.order is None:
+                raise InputError(f"the solver says {said.status}, and gives no order to check")
+            return said.order, said.cost
+    except UnreadableError as error:
+        raise InputError(str(error)) from None
+    if not text.lstrip().startswith(("[", "{")):
+        return [
+            word for name in names for word in ([name] if name in known else name.split())
+        ], None
+    data = parse_json(text)
+    listed, cost = (data.get("order"), data.get("cost")) if isinstance(data, dict) else (data, None)
+    if not isinstance(listed, list):
+        raise InputError('expected a list of edge names, or an object with one under "order"')
+    return listed, None if cost is None else parse_budget(cost)

@@ -1,0 +1,37 @@
+"""What the check of a folder finds."""
+
+from dataclasses import dataclass
+
+from ocp_verify.model.display import Shown
+
+
+@dataclass(frozen=True, repr=False)
+class Proved(Shown):
+    """One claim that was checked: a certificate's own, or that of a whole sweep."""
+
+    folder: str
+    claim: str
+    """yes, no, optimal, infeasible or sweep."""
+    statement: str
+    about: str | None = None
+    """The instance, in words."""
+    cost: int | None = None
+    budget: int | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class CertificateCheck(Shown):
+    """`ok` if all was proved, `failed` if something is invalid, and neither if a limit was met."""
+
+    ok: bool
+    failed: bool
+    reason: str
+    cost: int | None = None
+    certificates: int = 0
+    proofs: int = 0
+    """How many DRAT proofs were replayed."""
+    proved_again: int = 0
+    proved: tuple[Proved, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.ok

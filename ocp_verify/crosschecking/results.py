@@ -1,0 +1,48 @@
+"""What a cross-check finds."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ocp_verify.model.display import Shown
+
+
+@dataclass(frozen=True, repr=False)
+class Fault(Shown):
+    """The smallest case of one kind of fault, shrunk. `count` is how many cases failed so."""
+
+    kind: str
+    count: int
+    reason: str
+    origin: str
+    file: str
+    original: str
+    edges: int
+    labels: int
+    replay: str
+    minimal: bool
+    """False if the effort ran out while the case could perhaps still shrink."""
+    cause: str | None
+    """How the rows of a `.nmr` file must be written for the fault to go, if that is enough."""
+
+
+@dataclass(frozen=True, repr=False)
+class CrosscheckResult(Shown):
+    cases: int
+    right: int
+    declined: int
+    """Cases on which the solver said unknown."""
+    faults: tuple[Fault, ...]
+    unjudged: tuple[str, ...]
+    """For each answer that could not be checked, why."""
+    stopped_early: bool
+    allow_unknown: bool
+    gaps: tuple[tuple[Fraction, int], ...] = field(repr=False)
+    """(cost, optimum) for each accepted answer to an optimisation question."""
+
+    @property
+    def ok(self) -> bool:
+        excused = self.declined if self.allow_unknown else 0
+        return self.right > 0 and self.right + excused == self.cases
+
+    def __bool__(self) -> bool:
+        return self.ok

@@ -1,0 +1,72 @@
+"""Save a fault: the case as found and as shrunk, and the command that shows it again."""
+
+import json
+import shlex
+from pathlib import Path
+
+from ocp_verify.crosschecking.cases import SUFFIXES
+from ocp_verify.crosschecking.launch import Limits
+from ocp_verify.crosschecking.results import Fault
+from ocp_verify.crosschecking.shrink import Shrunk
+from ocp_verify.crosschecking.trials import Solver, Trial
+from ocp_verify.formats import instance_json
+from ocp_verify.formats.files import write_file, writing
+from ocp_verify.model.costs import exact_or_none
+from ocp_verify.solving.export import FORMULAS
+
+
+def save(
+    solver: Solver, command: str, folder: Path, original: Trial, shrunk: Shrunk, count: int
+) -> Fault:
+    with writing(folder):
+        folder.mkdir(exist_ok=True)
+    case, verdict = shrunk.trial.case, shrunk.trial.verdict
+    kind = original.verdict.kind
+    first = _save_trial(folder, "original", original)
+    file = _save_trial(folder, "shrunk", shrunk.trial)
+    words = ["ocp-verify", "crosscheck", "--solver", command, "--format", case.format]
+    replay = shlex.join([*words, *_options(solver), str(file.absolute())])
+    write_file(folder / "replay.sh", f"#!/bin/sh\ncd {shlex.quote(str(Path.cwd()))} && {replay}\n")
+    edges, labels, _ = case.size
+    return Fault(
+        kind=kind,
+        count=count,
+        reason=f"once shrunk, {verdict.kind}: " * (verdict.kind != kind) + verdict.reason,
+        origin=original.case.origin,
+        file=str(file),
+        original=str(first),
+        edges=edges,
+        labels=labels,
+        replay=replay,
+        minimal=shrunk.minimal,
+        cause=shrunk.cause,
+    )
+
+
+def _options(solver: Solver) -> list[str]:
+    limits, patterns, words = solver.limits, solver.patterns, []
+    for option, value, default in (
+        ("--cost-pattern", patterns.cost and patterns.cost.pattern, None),
+        ("--order-pattern", patterns.order and patterns.order.pattern, None),
+        ("--timeout", limits.seconds, Limits.seconds),
+        ("--memory", limits.memory_mib, Limits.memory_mib),
+        ("--max-output", limits.output_mib, Limits.output_mib),
+    ):
+        words += [option, str(value)] * (value != default)
+    return words + ["--heuristic"] * solver.heuristic + ["--decide"] * solver.decide
+
+
+def _save_trial(folder: Path, stem: str, trial: Trial) -> Path:
+    """Write the input, what the solver printed and the right answer. Return the instance file."""
+    case, exact = trial.case, trial.case.exact
+    path = folder / f"{stem}{SUFFIXES[case.format]}"
+    write_file(path, case.text)
+    if case.format in FORMULAS:
+        path = path.with_suffix(".json")
+        write_file(path, instance_json.dumps(case.instance))
+    write_file(folder / f"{stem}.stdout", trial.run.stdout)
+    write_file(folder / f"{stem}.stderr", trial.run.stderr)
+    if exact:
+        answer = {"status": exact.status, "cost": exact_or_none(exact.cost), "order": exact.order}
+        write_file(folder / f"{stem}.answer", json.dumps(answer) + "\n")
+    return path

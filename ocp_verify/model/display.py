@@ -1,0 +1,66 @@
+"""How public objects show themselves: as a short `repr`, and as a table in a notebook."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+from ocp_verify.model.costs import readable
+
+MOST_ITEMS = 50
+_CELL = 'style="text-align: left"'
+
+
+def printable(text: str) -> str:
+    """Escape whatever a terminal or a page would obey rather than show."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def short(value: object) -> str:
+    """Like `repr`, which refuses a huge integer and spells out a long tuple."""
+    if isinstance(value, int) and value.bit_length() > 256:
+        return f"<{readable(value)}>"
+    if type(value) is tuple:
+        more = [f"<{len(value) - MOST_ITEMS:,} more>"] * (len(value) > MOST_ITEMS)
+        return f"({', '.join([*map(short, value[:MOST_ITEMS]), *more])}{',' * (len(value) == 1)})"
+    return repr(value)
+
+
+def html_table(header: Sequence[str], rows: Iterable[Iterable[object]], total: int = 0) -> str:
+    """Lay out the first rows of `total`. Every cell stays text."""
+    lines = ["".join(f"<th {_CELL}>{_html(name)}</th>" for name in header)]
+    lines += ["".join(f"<td {_CELL}>{_html(cell)}</td>" for cell in row) for row in rows]
+    if total > MOST_ITEMS:
+        lines.append(f'<td {_CELL} colspan="{len(header)}">and {total - MOST_ITEMS:,} more</td>')
+    # The classes keep a notebook from reading a name between dollars as mathematics.
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'
+
+
+def _html(value: object) -> str:
+    if isinstance(value, tuple) and value and isinstance(value[0], Shown):
+        rows = [item.shown_fields() for item in value[:MOST_ITEMS]]
+        return html_table([*rows[0]], (row.values() for row in rows), len(value))
+    if isinstance(value, tuple):
+        more = [f"and {len(value) - MOST_ITEMS:,} more"] * (len(value) > MOST_ITEMS)
+        return ", ".join([*map(_html, value[:MOST_ITEMS]), *more])
+    text = "" if value is None else value if isinstance(value, str) else short(value)
+    return escape(printable(text))
+
+
+class Shown:
+    """A base for result dataclasses, which are declared with `repr=False`."""
+
+    def shown_fields(self: Any) -> dict[str, object]:
+        shown = {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.repr}
+        return {"ok": self.ok, **shown} if hasattr(self, "ok") else shown
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{key}={short(value)}" for key, value in self.shown_fields().items())
+        return f"{type(self).__name__}({fields})"
+
+    def _repr_html_(self) -> str:
+        rows = [row for row in self.shown_fields().items() if row[1] not in (None, ())]
+        return html_table((type(self).__name__, ""), rows)

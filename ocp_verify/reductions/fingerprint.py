@@ -1,0 +1,41 @@
+"""Tell when the code of a built-in reduction has changed, so that no stored result outlives it."""
+
+import ast
+import hashlib
+from functools import cache
+from importlib.resources import files
+
+RELEASED = {"three_partition": "7cb390763099a46c"}
+"""For each package, the fingerprint under which it is known to do what it did when released.
+
+Results stored without a fingerprint are about that behaviour. After an edit that keeps it, put
+the new fingerprint here; after one that does not, leave this alone.
+"""
+
+
+@cache
+def fingerprint(package: str) -> str:
+    """Hash a package's code, less its comments, docstrings and layout."""
+    folder = files("ocp_verify.reductions") / package
+    modules = sorted((f for f in folder.iterdir() if f.name.endswith(".py")), key=lambda f: f.name)
+    shapes = [_shape(ast.parse(module.read_bytes())) for module in modules]
+    return hashlib.sha256(ascii(shapes).encode()).hexdigest()[:16]
+
+
+def revision(package: str) -> str | None:
+    """Name the code as it is now, or return None if it behaves as released."""
+    return None if fingerprint(package) == RELEASED.get(package) else fingerprint(package)
+
+
+def _shape(node: object) -> object:
+    """Write a syntax tree down. Empty fields are left out, as versions of Python differ in them."""
+    if isinstance(node, list):
+        return [_shape(child) for child in node if not _is_docstring(child)]
+    if not isinstance(node, ast.AST):
+        return node
+    fields = ((name, value) for name, value in ast.iter_fields(node) if value not in (None, []))
+    return type(node).__name__, [(name, _shape(value)) for name, value in fields]
+
+
+def _is_docstring(node: object) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)

@@ -1,0 +1,49 @@
+"""The result of checking a covering or a folder, in words and as JSON."""
+
+from typing import Any
+
+from ocp_verify.checking.results import CertificateCheck
+from ocp_verify.model.costs import exact_or_none, readable
+from ocp_verify.model.covering import Checked
+from ocp_verify.report.tables import plural, printable, steps_table
+
+
+def covering_json(checked: Checked) -> dict[str, Any]:
+    return {"ok": checked.ok, "cost": exact_or_none(checked.cost), "reason": checked.reason}
+
+
+def covering_text(checked: Checked, budget: int | None, *, whole: bool) -> str:
+    within = "" if budget is None else f", within the budget {readable(budget)}"
+    valid = f"valid: a covering of cost {readable(checked.cost or 0)}{within}"
+    verdict = valid if checked.ok else printable(f"invalid: {checked.reason}")
+    return f"{verdict}\n\n{steps_table(checked.steps, whole=whole)}" if checked.steps else verdict
+
+
+def as_json(found: CertificateCheck) -> dict[str, Any]:
+    proved = [
+        {**vars(one), "cost": exact_or_none(one.cost), "budget": exact_or_none(one.budget)}
+        for one in found.proved
+    ]
+    return {**vars(found), "cost": exact_or_none(found.cost), "proved": proved}
+
+
+def summary(found: CertificateCheck, *, outside: bool) -> str:
+    if not found.ok:
+        return printable(f"{'invalid' if found.failed else 'unknown'}: {found.reason}")
+    lines = [f"valid: {found.reason}."]
+    for one in found.proved:
+        if len(found.proved) > 1:
+            lines.append(f"- {one.statement}: {one.about or one.folder}")
+        elif one.about:
+            lines.append(f"The instance: {one.about}")
+    counts = plural(found.certificates, "certificate"), plural(found.proofs, "DRAT proof")
+    lines.append(f"Checked {' and '.join(counts)}.")
+    if outside:
+        lines.append(
+            "The outside checker accepted each DRAT proof too."
+            if found.proofs
+            else "The outside checker was not run: there is no DRAT proof."
+        )
+    if found.proved_again:
+        lines.append(f"Written under another encoding, and so proved again: {found.proved_again}.")
+    return "\n".join(map(printable, lines))

@@ -1,0 +1,114 @@
+"""Solvers that must not pass, and one that must."""
+
+import json
+import shlex
+import sys
+
+import pytest
+from conftest import COMMAND, FAILING, ROOT, TEST_A, TEST_B
+
+from ocp_verify import load
+
+OURS = shlex.join([*COMMAND, "solve", "--competition"]) + " {}"
+PLANTED = shlex.join([sys.executable, "-IS", str(ROOT / "tests" / "planted_solver.py")])
+AUTHORS = ["--cost-pattern", r"costBB[ .]+(\d+)", "--order-pattern", r"orderBB[ .]+([\d ]+)"]
+GREEDY = {"cost": 336, "order": ["E4", "E1", "E2"]}
+BEST = {"status": "optimal", "cost": 292, "order": ["E4", "E3", "E2", "E1"]}
+
+
+@pytest.fixture
+def crosscheck(cli, tmp_path):
+    def run(solver, *options):
+        return cli("crosscheck", "--solver", solver, "--out", tmp_path / "out", "--json", *options)
+
+    return run
+
+
+@pytest.fixture
+def saying(tmp_path):
+    """A solver that prints the same whatever it is asked."""
+
+    def command(answer):
+        (tmp_path / "said").write_text(answer if isinstance(answer, str) else json.dumps(answer))
+        return shlex.join(["sh", "-c", 'cat "$0"', str(tmp_path / "said")]) + " {}"
+
+    return command
+
+
+def test_any_unknown_is_no_pass_unless_allowed(crosscheck):
+    solver = f"{PLANTED} knows-292 {{}}"
+    assert crosscheck(solver, TEST_A, TEST_B).status == 3
+    allowed = crosscheck(solver, TEST_A, TEST_B, "--allow-unknown")
+    assert (allowed.status, allowed.json["right"], allowed.json["declined"]) == (0, 1, 1)
+    assert crosscheck(solver, TEST_A, "--allow-unknown").status == 3
+
+
+@pytest.mark.parametrize(
+    ("answer", "options", "status"),
+    [
+        ({"answer": "yes", **GREEDY}, ["--decide"], 1),
+        ({"answer": "yes", **GREEDY}, [], 1),
+        ("s SATISFIABLE\nv E4 E1 E2", ["--decide"], 1),
+        ({"status": "feasible", **GREEDY}, ["--decide"], 3),
+        ({"status": "feasible", "cost": 1e300}, [], 3),
+        ({"status": "feasible", **GREEDY, "lower_bound": 300}, [], 1),
+        ("s SATISFIABLE\nv E4 E1 E2", [], 0),
+        ({"status": "feasible", "cost": 292}, [], 0),
+    ],
+)
+def test_what_heuristic_excuses(crosscheck, saying, answer, options, status):
+    assert crosscheck(saying(answer), "--heuristic", *options, TEST_B).status == status
+
+
+@pytest.mark.parametrize("cut", [0, 2], ids=["whole", "cut short"])
+def test_a_nested_object_is_not_the_answer(crosscheck, saying, cut):
+    nested = json.dumps({"status": "optimal", **GREEDY, "runs": [BEST]}, indent=2)
+    assert crosscheck(saying(nested[: len(nested) - cut]), TEST_B).status == 1
+
+
+def test_the_top_level_object_is_the_answer(crosscheck, saying):
+    nested = json.dumps({**BEST, "runs": [{"status": "optimal", **GREEDY}]}, indent=2)
+    assert crosscheck(saying(f"[log] start\n{nested}\nbye"), TEST_B).status == 0
+
+
+def test_a_solver_that_dies_after_its_status_line_has_crashed(crosscheck):
+    run = crosscheck("sh -c 'echo s SATISFIABLE; kill -9 $$' {}", "--format", "dimacs", TEST_B)
+    assert [fault["kind"] for fault in run.json["faults"]] == ["crash"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1", "utf-16", "cp037"])
+def test_our_competition_lines_read_back(crosscheck, monkeypatch, tmp_path, encoding):
+    names = ["", "0", "a b", "a;b", "[x]", "'q'", "\\", '"', "\u2028", "\ud800", "2", "1"]
+    data = {"weights": dict.fromkeys(names, 1), "edges": {name: [name] for name in names}}
+    (tmp_path / "odder.json").write_text(json.dumps(data))
+    monkeypatch.setenv("PYTHONIOENCODING", encoding)
+    run = crosscheck(OURS, FAILING / "odd-names.json", tmp_path / "odder.json", "--timeout", 60)
+    assert (run.status, run.json["right"]) == (0, 2)
+
+
+def test_reversed_rows_shrink_to_one_and_are_named(crosscheck):
+    [fault] = crosscheck(f"{PLANTED} honest {{}}", FAILING / "reversed-rows.nmr").json["faults"]
+    with open(fault["file"]) as shrunk:
+        assert shrunk.read() == "6 1 1 1 X X X X\n"
+    assert "once rows are written i j" in fault["cause"]
+
+
+def test_a_hang_among_many_rows_shrinks_to_one_edge(crosscheck, tmp_path):
+    rows = [f"{i} {i + 4}\n" for i in range(1, 3000, 100)]
+    rows.insert(17, "5000 5032\n")
+    (tmp_path / "many.nmr").write_text("".join(rows))
+    options = [*AUTHORS, "--timeout", 0.4, tmp_path / "many.nmr"]
+    [fault] = crosscheck(f"{PLANTED} overflow {{}} -verbose", *options).json["faults"]
+    assert (fault["kind"], load(fault["file"]).edge_names) == ("timeout", ("1-33",))
+
+
+def test_the_documented_command_for_the_authors_program(crosscheck, tmp_path):
+    page = (ROOT / "docs" / "crosscheck.md").read_text()
+    [words] = [shlex.split(line) for line in page.splitlines() if "./bb" in line]
+    flags = words[3].removeprefix("./bb").replace("-fnmr {}", "")
+    kinds = []
+    for row in ("1 32", "1 34", "1 36"):
+        (tmp_path / "row.nmr").write_text(row)
+        run = crosscheck(f"{PLANTED} overflow {{}} {flags}", *words[4:], tmp_path / "row.nmr")
+        kinds += [(fault["kind"], fault["edges"]) for fault in run.json["faults"]]
+    assert kinds == [("cost_mismatch", 1)] * 2

@@ -1,0 +1,72 @@
+"""What is too large is refused at once, and what is wrongly installed is said once."""
+
+import resource
+import subprocess
+import sys
+
+import pytest
+from conftest import CASES, TEST_A, TEST_B, apart
+from processes import busy_children, is_gone, wait_for
+
+MEMORY = [(resource.RLIMIT_AS, 1 << 30)]
+
+
+def test_a_vast_reduction_is_refused():
+    run = apart("reduce", *[1] * 120, limits=MEMORY)
+    assert (run.status, "22,467,200 edges, and the limit is" in run.err) == (3, True)
+
+
+@pytest.mark.parametrize("to", ["dimacs", "opb", "smtlib"])
+def test_a_vast_export_is_refused_and_can_be_simplified(cli, tmp_path, to):
+    rows = [(i, i + 4) for i in range(1, 3000)] + [(i, 3003) for i in range(1, 2000)]
+    (tmp_path / "a.nmr").write_text("".join(f"{i} {j}\n" for i, j in rows))
+    arguments = ["export", tmp_path / "a.nmr", "--to", to, "--budget", 6000]
+    run = apart(*arguments, limits=MEMORY)
+    assert (run.status, "--simplify" in run.err) == (3, True)
+    assert cli(*arguments, "--simplify").status == 0
+
+
+def test_an_export_that_times_out_writes_nothing(cli, tmp_path):
+    arguments = ["export", CASES / "smallest-hard-no.json", "--to", "dimacs", "-o", tmp_path / "a"]
+    assert (cli(*arguments, "--timeout", 1e-9).status, list(tmp_path.iterdir())) == (3, [])
+    assert cli(*arguments, "--timeout", 60).status == 0
+
+
+def test_running_out_of_memory_shows_no_traceback():
+    run = apart("reduce", *[1] * 60, limits=[(resource.RLIMIT_AS, 150 << 20)])
+    assert (run.status, run.err) == (3, "ocp-verify: ran out of memory\n")
+
+
+@pytest.mark.parametrize(
+    "arguments", [["verify"], ["solve", TEST_A, TEST_B, "--engine", "sat"]], ids=["verify", "solve"]
+)
+def test_the_wrong_pysat_is_named_once(tmp_path, arguments):
+    (tmp_path / "pysat").mkdir()
+    (tmp_path / "pysat" / "__init__.py").touch()
+    run = apart(*arguments, PYTHONPATH=tmp_path)
+    assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
+    assert "pip install --force-reinstall python-sat" in run.err
+
+
+def test_workers_end_with_their_parent_where_sigio_does_not_kill(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import fcntl\nfcntl.F_SETOWN = None\n")
+    script = (
+        "import ocp_verify as o, ocp_verify.workers as w\n"
+        "w._SIGIO_KILLS = False\n"
+        "hard = o.reduce([1] * 18)\n"
+        "o.decide(hard, budget=hard.budget - 1, raw=True, engine='sat')\n"
+    )
+    process = subprocess.Popen([sys.executable, "-c", script], env={"PYTHONPATH": str(tmp_path)})
+    try:
+        children = wait_for(lambda: busy_children(process))
+    finally:
+        process.kill()
+        process.wait()
+    wait_for(lambda: all(map(is_gone, children)), 10)
+
+
+def test_the_cores_are_counted_without_affinity(monkeypatch):
+    from ocp_verify import workers
+
+    monkeypatch.delattr(workers.os, "sched_getaffinity", raising=False)
+    assert workers.job_count(None) == workers.os.cpu_count()
