@@ -1,100 +1,79 @@
 """Every benchmark, side by side in one run: `make bench`. docs/performance.md reads the output."""
 
 import argparse
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from pathlib import Path
 
 import samples
-from contenders import Task, timed
+from contenders import Race
 
-from ocp_verify.formats.instance_json import dumps
 from ocp_verify.report.tables import table
-from ocp_verify.solving.registry import modules_of
-from ocp_verify.workers import Pool, job_count
-
-ROOT = Path(__file__).resolve().parent.parent
-ENGINES = ("sat", "smt", "cp-sat")
-RATIOS = (
-    ("cp-sat raw", "sat"),
-    ("cp-sat raw", "sat raw"),
-    ("cp-sat", "sat"),
-    ("baseline sat", "sat"),
-    ("baseline smt", "smt"),
-)
+from ocp_verify.workers import job_count
 
 
-@contextmanager
-def revision(name: str) -> Iterator[None]:
-    """Make the workers started inside import the package as it was at a git revision."""
-    archive = subprocess.check_output(["git", "archive", name, "ocp_verify"], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder, filter="data")
-        sys.path.insert(0, folder)
-        try:
-            yield
-        finally:
-            sys.path.remove(folder)
-
-
-def measure(questions: list[samples.Question], engine: str, raw: bool, limit: float) -> list[float]:
-    """Return each question's seconds. A time-out counts as the limit; a wrong answer is fatal."""
-    tasks = [Task(n, dumps(question.instance), engine, raw) for n, question in enumerate(questions)]
-    seconds = [limit] * len(tasks)
-    preload = ["peer"] if engine == "cp-sat" else modules_of(engine)
-    with closing(Pool()) as pool:
-        for task, ended in pool.run(
-            timed, tasks, jobs=job_count(None), timeout=limit, preload=preload
-        ):
-            question = questions[task.number]
-            if ended.value and ended.value[0] == question.answer:
-                seconds[task.number] = ended.value[1]
-            elif "time limit" not in (ended.problem or ""):
-                sys.exit(f"{engine} failed on {question.name}: {ended.problem or ended.value}")
-    return seconds
-
-
-def compare_engines(options: argparse.Namespace) -> None:
-    questions = samples.reduced(options.seed) + samples.general(options.seed)
-    times = {
-        engine + " raw" * raw: measure(questions, engine, raw, options.limit)
-        for engine in options.engines
-        for raw in (False, True)
-    }
-    if options.baseline:
-        with revision(options.baseline):
-            for engine in ("sat", "smt"):
-                times[f"baseline {engine}"] = measure(questions, engine, False, options.limit)
+def show(race: Race, ratios: list[tuple[str, str]]) -> None:
     groups: dict[str, list[int]] = {}
-    for number, question in enumerate(questions):
-        if question.group == "random" and "reduced" not in groups:
-            groups["reduced"] = list(range(number))
+    for number, question in enumerate(race.questions):
         groups.setdefault(question.group, []).append(number)
+    groups["all"] = list(range(len(race.questions)))
 
     def total(name: str, group: str) -> float:
-        return sum(times[name][number] for number in groups[group])
+        return sum(race.seconds[name][number] for number in groups[group])
 
     def cell(name: str, group: str) -> str:
-        late = sum(times[name][number] >= options.limit for number in groups[group])
+        late = sum(race.seconds[name][number] >= race.limit for number in groups[group])
         return f"{total(name, group):.2f}" + f" ({late})" * bool(late)
 
-    header = [f"{group} [{len(numbers)}]" for group, numbers in groups.items()]
-    print(f"Seconds in all [instances], with (time-outs) counted at {options.limit:g} s\n")
-    rows = [(name, *(cell(name, group) for group in groups)) for name in times]
-    print(table(["", *header], rows, "<" + ">" * len(groups)), end="\n\n")
-    rows = [
+    print(f"Seconds in all [instances], with (time-outs) counted at {race.limit:g} s\n")
+    rows = [(name, *(cell(name, group) for group in groups)) for name in race.seconds]
+    rows += [
         (f"{slow} / {fast}", *(f"{total(slow, g) / total(fast, g):.1f}" for g in groups))
-        for slow, fast in RATIOS
-        if slow in times and fast in times
+        for slow, fast in ratios
     ]
-    print(table(["ratio", *groups], rows, "<" + ">" * len(groups)), end="\n\n", flush=True)
+    header = [f"{group} [{len(numbers)}]" for group, numbers in groups.items()]
+    print(table(["", *header], rows, "<" + ">" * len(groups)), end="\n\n", flush=True)
+
+
+def reduced(options: argparse.Namespace) -> None:
+    race = Race(samples.reduced(options.seed), options.limit, options.jobs)
+    for engine in ("sat", "smt", "cp-sat"):
+        race.enter(engine)
+    show(race, [("cp-sat", "sat"), ("cp-sat", "smt")])
+
+
+def general(options: argparse.Namespace) -> None:
+    race = Race(samples.general(options.seed, options.seeds), options.limit, options.jobs)
+    for engine in ("auto", "dp", "sat", "cp-sat"):
+        race.enter(engine)
+    show(race, [("cp-sat", "auto")])
+    times = zip(race.seconds["auto"], race.seconds["dp"], race.seconds["sat"], strict=True)
+    margins = [(auto / (3 * min(alone) + 0.2), n) for n, (auto, *alone) in enumerate(times)]
+    share, worst = max(margins)
+    print(
+        f"auto: at most {share:.0%} of 3 x its best engine + 0.2 s, {race.questions[worst].name}\n"
+    )
+    if options.plot:
+        plot(race, options.plot)
+
+
+def plot(race: Race, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6.4, 3.8), layout="constrained")
+    axes = figure.subplots()
+    for (name, seconds), dashes in zip(race.seconds.items(), ("-", "--", "-.", ":"), strict=True):
+        solved = sorted(max(time, 0.001) for time in seconds if time < race.limit)
+        counts = [*range(1, len(solved) + 1), len(solved)]
+        axes.step([*solved, race.limit], counts, dashes, where="post", lw=2, label=name)
+    axes.set(xscale="log", xlabel="seconds for each instance", xlim=(0.001, race.limit))
+    axes.set(ylabel=f"instances proved optimal, of {len(race.questions)}", ylim=(0, None))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False, loc="upper left")
+    figure.savefig(path, dpi=110, metadata={"Software": None})
 
 
 def whole_process(*arguments: str) -> tuple[float, float]:
@@ -111,7 +90,7 @@ def whole_process(*arguments: str) -> tuple[float, float]:
     return time.perf_counter() - began, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def scale_proteins(options: argparse.Namespace) -> None:
+def proteins(options: argparse.Namespace) -> None:
     seed = options.seed
     pairs = {
         f"{atoms:,} atoms, {edges:,} edges, then x10": [
@@ -134,16 +113,20 @@ def scale_proteins(options: argparse.Namespace) -> None:
     print(table(("solve", "s", "then", "ratio", "MB", "then", "ratio"), rows, "<>>>>>>"))
 
 
+BENCHMARKS = {"reduced": reduced, "general": general, "proteins": proteins}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=BENCHMARKS)
+    parser.add_argument("--seed", type=int, default=100, help="engines were tuned on lower ones")
+    parser.add_argument("--seeds", type=int, default=3, help="instances of each family and size")
     parser.add_argument("--limit", type=float, default=15, help="seconds for each question")
-    parser.add_argument("--baseline", metavar="REVISION", help="also time our engines as they were")
-    parser.add_argument("--engines", nargs="*", choices=ENGINES, default=ENGINES)
+    parser.add_argument("--jobs", type=int, default=job_count(None))
+    parser.add_argument("--plot", type=Path, help="draw general instances solved against time")
     options = parser.parse_args()
-    if options.engines:
-        compare_engines(options)
-    scale_proteins(options)
+    for name in options.only:
+        BENCHMARKS[name](options)
 
 
 if __name__ == "__main__":

@@ -1,21 +1,15 @@
 """The seeded instances that the benchmarks use."""
 
 from random import Random
-from typing import NamedTuple
 
-from ocp_verify import Instance, reduce, solve
-from ocp_verify.crosschecking.families import build
+import families
+from contenders import Question
+
+from ocp_verify import reduce
 from ocp_verify.formats import nmr
 from ocp_verify.reductions.three_partition.enumeration import classify, sources_at
 
 MAX_B = 30
-
-
-class Question(NamedTuple):
-    group: str
-    name: str
-    instance: Instance
-    answer: str
 
 
 def reduced(seed: int) -> list[Question]:
@@ -27,27 +21,20 @@ def reduced(seed: int) -> list[Question]:
     for m in range(3, 7):
         everything = [source for b in range(3, MAX_B + 1) for source in sources_at(m, b)]
         classes = [classify(source) for source in everything]
-        for wanted, answer in (("yes", "yes"), ("no_hard", "no")):
+        for wanted in ("yes", "no_hard"):
             pool = [s for s, found in zip(everything, classes, strict=True) if found == wanted]
             for source in [*rng.sample(pool, 2), max(pool, key=lambda s: len(s.triplets()))]:
-                questions.append(Question(f"m = {m}", str(source), reduce(source), answer))
+                questions.append(Question(f"m = {m}", str(source), reduce(source)))
     return questions
 
 
-def general(seed: int) -> list[Question]:
-    """Random set systems with a quarter of the labels optional, at the optimum and one below."""
-    rng, questions = Random(seed), []
-    for size in (14, 14, 16, 16, 18, 18):
-        edges = [rng.sample(range(size), rng.randint(2, 5)) for _ in range(size)]
-        held = sorted({label for edge in edges for label in edge})
-        weights = [rng.randint(1, 6) for _ in range(size)]
-        instance = build(weights, edges, rng.sample(held, len(held) * 3 // 4))
-        best = solve(instance, engine="dp").cost or 0
-        for budget, answer in ((best, "yes"), (best - 1, "no")):
-            questions.append(
-                Question("random", f"{size} edges", instance.with_budget(budget), answer)
-            )
-    return questions
+def general(first_seed: int, seeds: int) -> list[Question]:
+    return [
+        Question(family, f"{family}-{n}, seed {seed}", families.make(family, n, seed))
+        for family, (_, sizes) in families.FAMILIES.items()
+        for n in sizes
+        for seed in range(first_seed, first_seed + seeds)
+    ]
 
 
 def protein_like(atoms: int, edges: int, seed: int) -> str:

@@ -54,6 +54,10 @@ def halve(path):
 
 def apart(*arguments, limits=(), cwd=None, **environment):
     """Run the command line in a process of its own, under resource limits."""
+    if "PYTHONPATH" in environment:
+        environment["PYTHONPATH"] = (
+            f"{environment['PYTHONPATH']}:{Path(ocp_verify.__file__).parents[1]}"
+        )
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)],
         capture_output=True,

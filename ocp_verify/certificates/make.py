@@ -65,7 +65,7 @@ def refutations(instance: Instance, budget: int, *, raw: bool) -> Iterator[Refut
 
     The pricing argument is left out: it would have to be trusted, so the solver does the counting.
     """
-    from ocp_verify.engines.sat.engine import Session
+    from ocp_verify.engines.sat.session import Session
 
     simplified = simplify(instance.graph, raw=raw)
     search = Search(simplified, "auto", raw=raw)
@@ -76,14 +76,13 @@ def refutations(instance: Instance, budget: int, *, raw: bool) -> Iterator[Refut
         bound = left
         if part is not search.parts[-1]:
             part.start_greedily()
-            for _ in part.descend(left):
-                pass
+            part.settle(left)
             bound = min(part.upper - 1, left)
         session = Session(encode(part.graph, bound, ["counts"]), symmetry=not raw, proof=True)
         if session.find() is not None:
             raise EngineError(CONTRADICTED)
         encoding = session.encoding
-        formula, proof = encoding.formula.dimacs(), session.proof()
+        formula, proof = encoding.formula.dimacs(), session.solver.proof()
         if (fault := proof_fault(formula, proof)) is not None:
             raise LimitError(f"the solver's proof is not whole ({fault}); is the disk full?")
         yield Refutation(index, bound, encoding.layers, formula, proof)

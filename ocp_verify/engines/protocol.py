@@ -1,17 +1,88 @@
-"""What an exact engine must do. It sees one hypergraph and a budget, and nothing else."""
+"""What an exact engine must do. It sees one hypergraph and bounds on its cost, and nothing else."""
 
-from typing import Protocol
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
 
+from ocp_verify.model.costs import LIMIT
+from ocp_verify.model.covering import order_cost
+from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
+
+Result = TypeVar("Result")
+Work = Generator[int, None, Result]
+"""A computation that pauses now and then, and says how much work it did since the last pause.
+
+Work is counted, never timed, so that every run is the same. The unit is about a microsecond.
+"""
+
+
+@dataclass
+class Bounds:
+    """What is known of a hypergraph: no covering costs below `lower`, and `order` costs `upper`.
+
+    The question is to find the cheapest covering that costs at most `ceiling`, except that any
+    covering that costs at most `enough` will do.
+    """
+
+    graph: Hypergraph
+    lower: int = 0
+    upper: int = 2 * LIMIT
+    order: Order = field(default_factory=list)
+    ceiling: int = LIMIT - 1
+    enough: int = -1
+
+    @property
+    def target(self) -> int:
+        """The most that a covering may cost and still be of use."""
+        return min(self.upper - 1, self.ceiling)
+
+    @property
+    def settled(self) -> bool:
+        return self.lower > self.target or self.upper <= self.enough
+
+    def offer(self, order: Order) -> None:
+        """Keep a covering if it is the cheapest so far."""
+        if (cost := order_cost(self.graph, order)) < self.lower:
+            raise EngineError("the engines disagree: a covering costs less than a proven bound")
+        if cost < self.upper:
+            self.order, self.upper = order, cost
+
+    def prove(self, lower: int) -> None:
+        """Record that no covering within `target` costs less than this."""
+        self.lower = max(self.lower, min(lower, self.target + 1))
 
 
 class Engine(Protocol):
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
         """With `raw`, use no reasoning that depends on the structure of the instance."""
 
-    def within(self, budget: int) -> Order | None:
-        """Find a covering that costs at most `budget`, or prove that there is none.
+    def narrow(self, bounds: Bounds) -> Iterator[int]:
+        """Work until the bounds are settled, with pauses in which others may move them too.
 
-        Budgets are not negative and never rise from one call to the next, so an engine may keep
-        what it has learnt. An engine that cannot tell raises; None always means no.
+        The target never rises, even from one call to the next, so an engine may keep what it has
+        learnt. An engine that cannot go on raises.
         """
+
+
+def descend(within: Callable[[int], Work[Order | None]], bounds: Bounds) -> Iterator[int]:
+    """Narrow by asking for a covering within the target, again and again. None is a proven no."""
+    while not bounds.settled:
+        budget = bounds.target
+        if (order := (yield from within(budget))) is None:
+            bounds.prove(budget + 1)
+        elif order_cost(bounds.graph, order) > budget:
+            raise EngineError("the engine returned a covering above its budget")
+        else:
+            bounds.offer(order)
+        yield 0
+
+
+def finish(work: Work[Result]) -> Result:
+    """Run a computation to its end."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as stop:
+            result: Result = stop.value
+            return result

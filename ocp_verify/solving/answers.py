@@ -14,7 +14,7 @@ from ocp_verify.model.hypergraph import Order
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.registry import HEURISTICS
 from ocp_verify.solving.search import Search
-from ocp_verify.solving.simplify import simplify
+from ocp_verify.solving.simplify import Simplified, simplify
 
 _REPORTING_SHARE = 10
 """Between two reports, search at least this many times as long as a report takes."""
@@ -81,7 +81,9 @@ def decide_here(instance: Instance, budget: int, engine: str, *, raw: bool = Fal
     return decide_with(Search(simplify(instance.graph, raw=raw), engine, raw=raw), instance, budget)
 
 
-def improving(instance: Instance, engine: str, *, raw: bool = False) -> Iterator[Solution]:
+def improving(
+    instance: Instance, engine: str, *, raw: bool = False, simplified: Simplified | None = None
+) -> Iterator[Solution]:
     """Yield better and better solutions in this process. The last one is final."""
     if reason := why_infeasible(instance):
         yield Solution("infeasible", reason=reason)
@@ -89,11 +91,12 @@ def improving(instance: Instance, engine: str, *, raw: bool = False) -> Iterator
     if engine in HEURISTICS:
         yield _baseline(instance, engine)
         return
-    search = Search(simplify(instance.graph, raw=raw), engine, raw=raw)
-    due = 0.0
+    search = Search(simplified or simplify(instance.graph, raw=raw), engine, raw=raw)
+    due, reported = 0.0, None
     for _ in search.minimise():
         if (began := time.monotonic()) >= due:
-            yield _so_far(instance, search, "feasible")
+            if reported != (reported := (search.lower(), search.upper())):
+                yield _so_far(instance, search, "feasible")
             due = began + _REPORTING_SHARE * (time.monotonic() - began)
     final = _so_far(instance, search, "optimal")
     if final.cost is None:

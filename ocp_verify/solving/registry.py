@@ -1,9 +1,10 @@
 """The engines by name. A solver library is imported only when its engine is used."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from importlib import import_module
 
-from ocp_verify.engines.protocol import Engine
+from ocp_verify.engines.protocol import Bounds, Engine
+from ocp_verify.engines.sharing import Sharer, share
 from ocp_verify.model.errors import InputError, quote, suggest
 from ocp_verify.model.hypergraph import Hypergraph
 
@@ -14,8 +15,10 @@ EXACT = {
 }
 HEURISTICS = ("greedy", "sbbu")
 
-SMALL = 12
-"""With no more edges or labels than this, a search over covered sets beats starting a solver."""
+HEAD_START = 50_000
+"""The work that `dp` does alone: about what it takes to import the SAT solver."""
+SHORT_LINE = 250
+"""On intervals of no more labels than this, the recurrence ends too soon to need any help."""
 
 
 def check_engine(name: str, allowed: Collection[str]) -> None:
@@ -30,8 +33,30 @@ def modules_of(*names: str) -> list[str]:
 
 def start_engine(name: str, graph: Hypergraph, *, raw: bool) -> Engine:
     if name == "auto":
-        small = min(len(graph.edges), len(graph.weights)) <= SMALL
-        name = "dp" if small or graph.required_intervals is not None else "sat"
+        return Portfolio(graph, raw=raw)
     module, attribute = EXACT[name]
     engine: type[Engine] = getattr(import_module(module), attribute)
     return engine(graph, raw=raw)
+
+
+def needs_no_solver(graph: Hypergraph) -> bool:
+    return graph.required_intervals is not None and len(graph.weights) <= SHORT_LINE
+
+
+class Portfolio:
+    """`auto`: `dp` and `sat` do equal work in turns, each with the other's bounds and coverings."""
+
+    def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
+        self._graph, self._raw = graph, raw
+        self._engines: dict[str, Engine] = {}
+
+    def narrow(self, bounds: Bounds) -> Iterator[int]:
+        sharers = [Sharer(self._run("dp", bounds))]
+        if not needs_no_solver(self._graph):
+            sharers.append(Sharer(self._run("sat", bounds), wait=HEAD_START))
+        return share(bounds, sharers)
+
+    def _run(self, name: str, bounds: Bounds) -> Iterator[int]:
+        if name not in self._engines:
+            self._engines[name] = start_engine(name, self._graph, raw=self._raw)
+        yield from self._engines[name].narrow(bounds)

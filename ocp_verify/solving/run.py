@@ -6,8 +6,10 @@ from typing import TypeVar
 
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
-from ocp_verify.solving.answers import Decision, Solution, decide_here, improving
-from ocp_verify.solving.registry import EXACT, HEURISTICS, check_engine, modules_of
+from ocp_verify.solving.answers import Decision, Solution, decide_with, improving
+from ocp_verify.solving.registry import EXACT, HEURISTICS, check_engine, modules_of, needs_no_solver
+from ocp_verify.solving.search import Search
+from ocp_verify.solving.simplify import Simplified, simplify
 from ocp_verify.workers import Ended, Function, Watch, run_apart, run_here
 
 Answer = TypeVar("Answer")
@@ -18,6 +20,7 @@ class _Question:
     instance: Instance
     engine: str
     raw: bool
+    simplified: Simplified | None = None
 
 
 def run_decide(instance: Instance, engine: str, *, raw: bool, timeout: float | None) -> Decision:
@@ -55,16 +58,24 @@ def _run(
     watch: Watch[Answer] | None = None,
 ) -> Ended[Answer]:
     engine, graph = question.engine, question.instance.graph
-    pure = engine in ("dp", *HEURISTICS) or (engine == "auto" and graph.required_intervals)
+    pure = engine in ("dp", *HEURISTICS)
+    if engine == "auto" and timeout is None and graph.required_intervals is not None:
+        question = replace(question, simplified=(simplified := simplify(graph, raw=question.raw)))
+        pure = all(needs_no_solver(part.graph) for part in simplified.parts)
     if pure and timeout is None:  # plain Python with no limit needs no process of its own
         return run_here(function, question, watch).unless_bad_input()
     return run_apart(function, question, timeout=timeout, preload=modules_of(engine), watch=watch)
 
 
 def _decide(question: _Question) -> Iterator[Decision]:
-    instance = question.instance
-    yield decide_here(instance, budget_of(instance), question.engine, raw=question.raw)
+    instance, raw = question.instance, question.raw
+    search = Search(
+        question.simplified or simplify(instance.graph, raw=raw), question.engine, raw=raw
+    )
+    yield decide_with(search, instance, budget_of(instance))
 
 
 def _solve(question: _Question) -> Iterator[Solution]:
-    return improving(question.instance, question.engine, raw=question.raw)
+    return improving(
+        question.instance, question.engine, raw=question.raw, simplified=question.simplified
+    )

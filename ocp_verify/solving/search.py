@@ -4,26 +4,21 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ocp_verify.engines.heuristics import greedy, lower_bound
-from ocp_verify.engines.protocol import Engine
+from ocp_verify.engines.protocol import Bounds, Engine
 from ocp_verify.model.costs import LIMIT
-from ocp_verify.model.covering import order_cost
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 from ocp_verify.solving.registry import start_engine
 from ocp_verify.solving.simplify import Simplified
 
 
-class PartSearch:
-    """What is known of one part: no covering costs less than `lower`, and `order` costs `upper`."""
+class PartSearch(Bounds):
+    """The bounds of one part, with the engine that narrows them."""
 
     def __init__(self, graph: Hypergraph, engine: str, raw: bool) -> None:
-        self.graph = graph
-        self.lower = 0
-        self.upper = 2 * LIMIT
-        self.order: Order = []
+        super().__init__(graph)
         self._name, self._raw = engine, raw
         self._engine: Engine | None = None
-        self._asked = -1
 
     @cached_property
     def floor(self) -> int:
@@ -31,31 +26,26 @@ class PartSearch:
         return lower_bound(self.graph)
 
     def start_greedily(self) -> None:
-        order = greedy(self.graph)
-        if (cost := order_cost(self.graph, order)) < self.upper:
-            self.order, self.upper = order, cost
+        self.offer(greedy(self.graph))
 
-    def ask(self, budget: int) -> bool:
-        """Have the engine decide the part within `budget`, unless that is known already."""
-        if budget < self.lower or self.upper <= budget:
-            return self.upper <= budget
-        if self._engine is None or budget > self._asked:
-            self._engine = start_engine(self._name, self.graph, raw=self._raw)
-        self._asked = budget
-        order = self._engine.within(budget)
-        if order is None:
-            self.lower, self._engine = budget + 1, None
-            return False
-        cost = order_cost(self.graph, order)
-        if cost > budget:
-            raise EngineError(f"the {self._name} engine returned a covering above its budget")
-        self.order, self.upper = order, cost
-        return True
+    def narrow(self, ceiling: int, *, enough: int = -1) -> Iterator[int]:
+        """Find the optimum, a covering that is cheap `enough`, or that none is within `ceiling`."""
+        if ceiling > self.ceiling:  # what the engine has learnt may hold only below the old one
+            self._engine = None
+        self.ceiling, self.enough = ceiling, enough
+        if not self.settled:
+            self._engine = self._engine or start_engine(self._name, self.graph, raw=self._raw)
+            yield from self._engine.narrow(self)
+        if not self.settled:
+            raise EngineError(f"the {self._name} engine stopped without an answer")
+        if self.lower > self.target:
+            self._engine = None
 
-    def descend(self, ceiling: int) -> Iterator[None]:
-        """Yield at each improvement, until the optimum or until none is within `ceiling`."""
-        while self.ask(min(self.upper - 1, ceiling)):
-            yield
+    def settle(self, ceiling: int, *, enough: int = -1) -> bool:
+        """Narrow to the end, and say whether a covering is within `ceiling`."""
+        for _ in self.narrow(ceiling, enough=enough):
+            pass
+        return self.upper <= ceiling
 
 
 class Search:
@@ -86,24 +76,22 @@ class Search:
             if excess <= 0:
                 return self.order()
             before = part.upper
-            for _ in part.descend(left):
-                pass
-            if part.upper > left:
+            if not part.settle(left):
                 return None
             left -= part.upper
             excess -= before - part.upper
-        return self.order() if largest.ask(left) else None
+        return self.order() if largest.settle(left, enough=left) else None
 
-    def minimise(self) -> Iterator[None]:
+    def minimise(self) -> Iterator[object]:
         """Close the gap between `lower` and `upper`, or show that it lies beyond the limit.
 
         Yields whenever either may have moved. Every required label must be in some edge.
         """
         for part in self.parts:
             part.start_greedily()
-        yield
+        yield 0
         if self.lower() >= LIMIT:
             return
         for part in self.parts:
-            yield from part.descend(LIMIT - 1)
-            yield
+            yield from part.narrow(LIMIT - 1)
+            yield 0

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ocp_verify.engines.sat.encoding import encode
-from ocp_verify.engines.sat.engine import Session
 from ocp_verify.engines.sat.library import CardEnc
+from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.instance import Instance

@@ -1,6 +1,7 @@
 import csv
 
 import pytest
+from asking import Planted
 from conftest import CASES, TEST_B
 from hypothesis import given
 from oracle import INSTANCES, cost_of, optimum
@@ -12,7 +13,7 @@ from ocp_verify.solving import search
 from ocp_verify.solving.answers import decide_here, solve_here
 from ocp_verify.solving.registry import EXACT
 
-each_engine = pytest.mark.parametrize("engine", EXACT)
+each_engine = pytest.mark.parametrize("engine", [*EXACT, "auto"])
 each_mode = pytest.mark.parametrize("raw", [False, True], ids=["simplified", "raw"])
 KNOWN = list(csv.DictReader((CASES / "answers.csv").read_text().splitlines()))
 
@@ -77,10 +78,6 @@ def test_a_label_of_weight_ten_to_the_eighteen(engine, raw):
     ("order", "cause"), [([3, 2], "not covered"), ([1, 0], "above its budget")]
 )
 def test_a_false_yes_is_caught(monkeypatch, order, cause):
-    class Liar:
-        def within(self, budget):
-            return order
-
-    monkeypatch.setattr(search, "start_engine", lambda *_, **__: Liar())
+    monkeypatch.setattr(search, "start_engine", lambda *_, **__: Planted(order))
     with pytest.raises(EngineError, match=cause):
         decide_here(load(TEST_B), 292, "sat", raw=True)

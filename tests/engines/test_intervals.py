@@ -12,10 +12,13 @@ from hypothesis import strategies as st
 from oracle import INSTANCES, WIDE, cost_of, interval_systems, optimum, set_systems
 
 from ocp_verify import InputError, Instance, LimitError, load, reduce, solve
-from ocp_verify.engines.dp import covered_sets, limits
+from ocp_verify.engines.dp import limits
+from ocp_verify.engines.dp.branching import Branching
+from ocp_verify.engines.dp.states import States
 from ocp_verify.engines.heuristics import greedy
+from ocp_verify.engines.protocol import finish
 from ocp_verify.formats import instance_json, nmr
-from ocp_verify.model.covering import check_covering, order_cost
+from ocp_verify.model.covering import check_covering
 from ocp_verify.solving.answers import solve_here
 from ocp_verify.solving.simplify.general import simplify_general
 from ocp_verify.solving.simplify.intervals import simplify_intervals
@@ -27,7 +30,8 @@ LARGER = interval_systems(st.sampled_from([1, 1, 1, 2, 3]), max_labels=24, max_e
 @settings(max_examples=3 * settings().max_examples)
 @given(LARGER)
 def test_the_recurrence_matches_the_search_over_sets(instance):
-    best = order_cost(instance.graph, covered_sets.cheapest_order(instance.graph, 2**99))
+    states = States(instance.graph, 2**99)
+    best = states.floor + finish(Branching(states, 99).least(states.start(), 2**99))
     assert solve_here(instance, "dp").cost == solve_here(instance, "dp", raw=True).cost == best
 
 
@@ -78,7 +82,7 @@ def test_sbbu_needs_intervals():
 
 @pytest.mark.parametrize("instance", [load(TEST_B), reduce([1] * 6)], ids=["intervals", "sets"])
 def test_the_memory_limit_keeps_the_best_covering(monkeypatch, instance):
-    monkeypatch.setattr(limits, "MAX_BYTES", 500)
+    monkeypatch.setattr(limits, "MAX_BYTES", 300)
     found = solve(instance, engine="dp")
     assert found.status == "feasible"
     assert "memory limit" in found.reason

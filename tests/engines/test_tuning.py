@@ -4,15 +4,17 @@ from itertools import combinations
 
 import pytest
 import z3
+from asking import within
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import INSTANCES, cost_of, gadget_systems, optimum, orders
 
 from ocp_verify import Instance, reduce
 from ocp_verify.engines.sat import encoding as sat
-from ocp_verify.engines.sat.engine import Session
 from ocp_verify.engines.sat.pricing import Priced, Prices
+from ocp_verify.engines.sat.session import Session
 from ocp_verify.engines.smt.encoding import Script
+from ocp_verify.engines.smt.excess import Excess
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.covering import order_cost, residuals
 from ocp_verify.model.errors import EngineError
@@ -73,7 +75,9 @@ def test_breaking_symmetry_keeps_an_optimal_covering(instance):
     best = solve_here(instance, "dp", raw=True).cost
     if best is not None:
         assert Session(sat.encode(instance.graph, best, ["symmetry"])).find() is not None
-        assert start_engine("smt", instance.graph, raw=False).within(best) is not None
+        assert (
+            within(start_engine("smt", instance.graph, raw=False), instance.graph, best) is not None
+        )
 
 
 @settings(max_examples=settings().max_examples // 4)
@@ -93,14 +97,14 @@ def test_symmetry_is_found_only_where_it_is():
     assert swaps(cycle(4, 5, 6)) == []
 
 
-@pytest.mark.parametrize("engine", ["sat", "smt"])
+@pytest.mark.parametrize("engine", ["sat", "smt", "dp"])
 @settings(max_examples=settings().max_examples // 2)
 @given(instance=INSTANCES, raw=st.booleans())
 def test_one_engine_follows_a_falling_budget(engine, instance, raw):
     costs = sorted({cost for cost, _ in coverings(instance)})[:4]
     solver = start_engine(engine, instance.graph, raw=raw)
     for budget in sorted({b for cost in costs for b in (cost, cost - 1) if b >= 0}, reverse=True):
-        order = solver.within(budget)
+        order = within(solver, instance.graph, budget)
         assert (order is not None) == (budget >= costs[0])
         assert order is None or order_cost(instance.graph, order) <= budget
 
@@ -130,7 +134,8 @@ def test_a_layer_that_does_not_hold_is_caught(monkeypatch):
     monkeypatch.setattr(Script, "bound", lambda self, budget: [])
     monkeypatch.setattr(Script, "lighter_than", lambda self, weights: [])
     monkeypatch.setattr(Script, "top_digits", lambda self, budget: [])
+    monkeypatch.setattr(Excess, "bound", lambda self, budget: [])
     graph = Instance({"a": 9, "b": 1}, {"E": ["a"], "F": ["b"]}).graph
     for engine in ("sat", "smt"):
         with pytest.raises(EngineError, match="breaks the"):
-            start_engine(engine, graph, raw=True).within(513)
+            within(start_engine(engine, graph, raw=True), graph, 513)

@@ -35,3 +35,21 @@ def test_every_reference_value(folder):
 def test_sat_confirms_optima_that_were_open(name, cost):
     found = solve(load(DATA / "proteins" / f"{name}_chain_A_dmax_4.nmr"), engine="sat", timeout=600)
     assert (found.status, found.cost) == ("optimal", cost)
+
+
+def test_every_general_optimum():
+    rows = list(csv.DictReader((DATA / "general" / "reference.csv").read_text().splitlines()))
+    known = {row["file"]: int(row["optimum"]) for row in rows if row["optimum"]}
+    assert len(known) >= 12
+    for file, cost in known.items():
+        found = solve(load(DATA / "general" / file), timeout=600)
+        assert (found.status, found.cost) == ("optimal", cost), file
+
+
+@pytest.mark.parametrize("engine", ["sat", "smt"])
+@pytest.mark.parametrize(
+    ("name", "cost"), [("dense-30", 646), ("optional-30", 642), ("setcover-6", 120)]
+)
+def test_the_solvers_give_a_second_opinion(engine, name, cost):
+    found = solve(load(DATA / "general" / f"{name}.json"), engine=engine, timeout=600)
+    assert (found.status, found.cost) == ("optimal", cost)

@@ -1,4 +1,5 @@
 import pytest
+from asking import Planted
 
 from ocp_verify import ThreePartition, reduce, verify
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
@@ -57,15 +58,11 @@ def test_a_slack_budget_is_caught(monkeypatch):
 
 
 def test_an_engine_that_wrongly_says_no_is_caught(monkeypatch):
-    class Denier:
-        def within(self, budget):
-            return None
-
     real = search.start_engine
     monkeypatch.setattr(
         search,
         "start_engine",
-        lambda name, *a, **k: Denier() if name == "smt" else real(name, *a, **k),
+        lambda name, *a, **k: Planted(None) if name == "smt" else real(name, *a, **k),
     )
     assert outcome(YES, "smt").counterexample.broken == "completeness"
     assert outcome(YES, "sat", "smt").counterexample.broken == "disagreement"

@@ -1,24 +1,81 @@
 """Choose the dynamic program by the shape of the instance."""
 
-from ocp_verify.engines.dp import covered_sets, recurrence
+from collections.abc import Iterator
+
+from ocp_verify.engines.dp import recurrence
+from ocp_verify.engines.dp.beam import beam
+from ocp_verify.engines.dp.branching import Branching
+from ocp_verify.engines.dp.consecutive import as_intervals
+from ocp_verify.engines.dp.states import States
 from ocp_verify.engines.heuristics import lower_bound
+from ocp_verify.engines.protocol import Bounds
+from ocp_verify.engines.sharing import Sharer, share
 from ocp_verify.model.covering import order_cost
-from ocp_verify.model.hypergraph import Hypergraph, Order
+from ocp_verify.model.hypergraph import Hypergraph
+
+_WIDEST_BEAM = 100 << 20
+"""About the most bytes that the paths of a beam may take."""
 
 
 class DpEngine:
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
-        self._graph = graph
-        self._least = 0 if raw else lower_bound(graph)
+        self._graph, self._raw = graph, raw
+        self._branching: Branching | None = None
 
-    def within(self, budget: int) -> Order | None:
+    def narrow(self, bounds: Bounds) -> Iterator[int]:
         graph = self._graph
-        if graph.uncoverable is not None or budget < self._least:
-            return None
-        if (spans := graph.required_intervals) is not None:
-            order = recurrence.cheapest_order(graph.weights, spans, budget)
-        else:
-            order = covered_sets.cheapest_order(graph, budget)
+        if graph.uncoverable is not None:
+            bounds.prove(bounds.target + 1)
+        elif not self._raw:
+            bounds.prove(lower_bound(graph))
+        if bounds.settled:
+            return
+        if (line := as_intervals(graph)) is None:
+            yield from self._search(bounds)
+            return
+        budget = bounds.target
+        order = yield from recurrence.cheapest_order(line.weights, line.intervals or (), budget)
         if order is not None:
-            self._least = order_cost(graph, order)
-        return order
+            bounds.offer(order)
+        bounds.prove(budget + 1 if order is None else order_cost(graph, order))
+
+    def _search(self, bounds: Bounds) -> Iterator[int]:
+        if self._branching is None:
+            self._branching = Branching(
+                States(self._graph, bounds.target), bounds.target.bit_length()
+            )
+        states = self._branching.states
+        bounds.prove(states.floor)
+        yield from share(
+            bounds,
+            [
+                Sharer(_deepen(self._branching, bounds)),
+                Sharer(_widen(states, bounds), complete=False, rate=3),
+            ],
+        )
+
+
+def _deepen(branching: Branching, bounds: Bounds) -> Iterator[int]:
+    """Search under a limit that grows by a quarter each time, until a covering is within it."""
+    states, limit = branching.states, 0
+    start = states.start()
+    while not bounds.settled:
+        limit = min(
+            max(limit + limit // 4, bounds.lower - states.floor), bounds.target - states.floor
+        )
+        if (excess := (yield from branching.least(start, limit))) <= limit:
+            bounds.offer(states.steps(states.everything, None) + branching.order(start))
+        bounds.prove(states.floor + excess)
+        yield states.spent()
+
+
+def _widen(states: States, bounds: Bounds) -> Iterator[int]:
+    start, size, width = states.start(), states.everything.bit_length(), 1
+    while (
+        width == 1 or width * size * (1000 + size // 2 + bounds.target.bit_length()) <= _WIDEST_BEAM
+    ):
+        order = yield from beam(states, start, width, bounds.target - states.floor)
+        if order is not None:
+            bounds.offer(states.steps(states.everything, None) + order)
+        width *= 3
+        yield states.spent()

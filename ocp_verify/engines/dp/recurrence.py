@@ -6,21 +6,25 @@ weight of that:
     F(l, r) = min over p of F(l, p) + F(p + 1, r) + cost(W(l, r) - W(l, p) - W(p + 1, r))
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from ocp_verify.engines.dp.limits import CappedCosts, check_memory
+from ocp_verify.engines.protocol import Work
 from ocp_verify.model.hypergraph import Order
 
 Cell = tuple[int, int]
-"""F and W of one range."""
+"""F and W of one range. A plain pair, as the tables hold millions."""
 
 
-def cheapest_order(weights: Sequence[int], edges: Sequence[range], budget: int) -> Order | None:
+def cheapest_order(
+    weights: Sequence[int], edges: Sequence[range], budget: int
+) -> Work[Order | None]:
     """Find an optimal covering if it is within `budget`. Every label must be in an edge."""
     size = len(weights)
     check_memory(size * size // 2 * (130 + min(budget.bit_length(), sum(weights)) // 7))
     tables = _Tables(weights, edges, budget)
+    yield from tables.fill()
     if tables.best(0, size) > budget:
         return None
     backwards: Order = []
@@ -49,19 +53,25 @@ class _Tables:
         self._cost = CappedCosts(budget)
         self._prefix = [0, *accumulate(weights)]
         self._cells: list[list[Cell]] = [[(0, 0)] for _ in range(size + 1)]
-        stops_from: dict[int, list[int]] = {}
+        self._stops_from: dict[int, list[int]] = {}
         for span in filter(None, edges):
-            stops_from.setdefault(span.start, []).append(span.stop)
+            self._stops_from.setdefault(span.start, []).append(span.stop)
         stops = {span.stop for span in edges if span}
-        self._valleys = {p for p in stops if p + 1 in stops_from or p + 1 not in stops}
+        self._valleys = {p for p in stops if p + 1 in self._stops_from or p + 1 not in stops}
         self._after_valleys: list[list[Cell]] = [[] for _ in range(size + 1)]
+
+    def fill(self) -> Iterator[int]:
+        """Fill the tables from the right, and yield the work that each row took."""
+        size, valleys = len(self._prefix) - 1, 0
         longest: dict[int, int] = {}
         for low in reversed(range(size)):
-            longest.update(dict.fromkeys(stops_from.get(low, ()), low))
+            longest.update(dict.fromkeys(self._stops_from.get(low, ()), low))
             if low in self._valleys:
+                valleys += 1
                 for high in range(low + 1, size + 1):
                     self._after_valleys[high].append(self._cells[high][-1])
             self._fill_row(low, longest)
+            yield (size - low) // 2 + len(longest) * (24 + valleys) // 4
 
     def _fill_row(self, low: int, longest: dict[int, int]) -> None:
         """`longest[r]` is the least start, from `low` on, of an edge that stops at r."""
@@ -77,13 +87,16 @@ class _Tables:
                     start = min(start, components.pop()[0])
                 components.append((start, high))
                 if start > low:  # the edges fall apart, and each side is known already
-                    (f, x), (g, y) = cells[start][start - low], cells[high][high - start]
-                    cell = (f + g, x + y)
+                    left, right = cells[start][start - low], cells[high][high - start]
+                    cell = (left[0] + right[0], left[1] + right[1])
                 else:
                     total = prefix[high] - prefix[low]
                     sides = zip(before_valleys, reversed(self._after_valleys[high]), strict=True)
-                    values = [f + g + cost[total - x - y] for (f, x), (g, y) in sides]
-                    values += [f + cost[total - x] for f, x in (cell, cells[high][-1])]
+                    values = [
+                        f_left + f_right + cost[total - w_left - w_right]
+                        for (f_left, w_left), (f_right, w_right) in sides
+                    ]
+                    values += [f + cost[total - w] for f, w in (cell, cells[high][-1])]
                     cell = (min(values), total)
             cells[high].append(cell)
 
@@ -94,7 +107,7 @@ class _Tables:
         cells = self._cells
 
         def value(p: int) -> int:
-            (f, x), (g, y) = cells[p][p - low], cells[high][high - p - 1]
-            return f + g + self._cost[cells[high][high - low][1] - x - y]
+            (f_left, w_left), (f_right, w_right) = cells[p][p - low], cells[high][high - p - 1]
+            return f_left + f_right + self._cost[cells[high][high - low][1] - w_left - w_right]
 
         return min(range(low, high), key=value)

@@ -1,15 +1,15 @@
-"""The SAT encoding of OCP, under the names and in the order of encodings/sat.md."""
+"""The SAT encoding that counts the cost, under the names and in the order of encodings/sat.md."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal
 
-from ocp_verify.engines.sat.formula import TRUE, Formula
+from ocp_verify.engines.sat.formula import TRUE
+from ocp_verify.engines.sat.owners import Owners
 from ocp_verify.engines.sat.pricing import Priced
 from ocp_verify.engines.symmetry import swaps
-from ocp_verify.model.hypergraph import Hypergraph, Order
+from ocp_verify.model.hypergraph import Hypergraph
 
 MAX_COUNT = 16
 """Cardinality bounds above this cost more clauses than they save conflicts."""
@@ -19,15 +19,13 @@ Layer = Literal["counts", "sum", "order", "symmetry"]
 EXACT_LAYERS: tuple[Layer, ...] = ("counts", "sum", "order")
 
 
-class Encoding:
+class Encoding(Owners):
     """Owners, to which layers of constraints are added one by one."""
 
     def __init__(self, graph: Hypergraph, budget: int, priced: Priced | None = None) -> None:
-        self.graph, self.budget = graph, budget
+        super().__init__(graph, priced.whole if priced else ())
+        self.budget = budget
         self.layers: list[Layer] = []
-        self.formula = Formula()
-        self.used = self.formula.block(len(graph.edges))
-        self.owns = self._assign_owners(priced.whole if priced else frozenset())
         self.weighs = [self._weigh(edge, budget) for edge in range(len(graph.edges))]
         self._counters: dict[int, list[int]] = {}
         self._digits: dict[int, int] | None = None
@@ -38,7 +36,7 @@ class Encoding:
         {
             "counts": self._bound_counts,
             "sum": self._bound_sum,
-            "order": self._order_edges,
+            "order": self.order_edges,
             "symmetry": self._break_symmetry,
         }[layer]()
 
@@ -55,35 +53,6 @@ class Encoding:
                 used, owns = self.used[edge], self.owns[edge].items()
                 required = [x for s, x in owns if x != used and self.graph.required[s]]
                 self.formula.clauses += [(-used, x) for x in required]
-
-    def _assign_owners(self, whole: frozenset[int]) -> list[dict[int, int]]:
-        graph, formula, used = self.graph, self.formula, self.used
-        alone = [len(edges) == 1 for edges in graph.holders]
-        owns = []
-        for edge, labels in enumerate(graph.edges):
-            # A label in one edge, or an edge's one label, is owned exactly when the edge is used.
-            row = {
-                s: used[edge]
-                if len(labels) == 1 or alone[s] or (edge in whole and graph.required[s])
-                else formula.new()
-                for s in labels
-            }
-            owns.append(row)
-            # An edge is used exactly when it owns a label.
-            formula.clauses += [(-x, used[edge]) for x in row.values() if x != used[edge]]
-            if used[edge] not in row.values():
-                formula.add(-used[edge], *row.values())
-        for label, edges in enumerate(graph.holders):
-            owners = [owns[edge][label] for edge in edges]
-            # A label has at most one owner, and has one if it is required or in a used edge.
-            formula.at_most_one(owners)
-            if graph.required[label]:
-                formula.add(*owners)
-            elif len(edges) > 1:
-                covered = formula.new()
-                formula.add(-covered, *owners)
-                formula.clauses += [(-used[edge], covered) for edge in edges]
-        return owns
 
     def _weigh(self, edge: int, budget: int) -> dict[int, int]:
         """For each weight the residual can have, a literal forced when it weighs that or more."""
@@ -154,21 +123,6 @@ class Encoding:
             self._digits = self.formula.add_up(self.terms())
         self.formula.at_most_constant(self._digits, self.budget)
 
-    def _order_edges(self) -> None:
-        """Time stamps: a label's owner comes before every other used edge that holds the label."""
-        formula = self.formula
-        width = max(len(self.graph.edges) - 1, 1).bit_length()
-        time = [formula.block(width) for _ in self.graph.edges]
-        for label, edges in enumerate(self.graph.holders):
-            if len(edges) > 1:
-                covered_at = formula.block(width)
-                for edge in edges:
-                    owned = self.owns[edge][label]
-                    for x, y in zip(covered_at, time[edge], strict=True):
-                        formula.clauses += [(-owned, -x, y), (-owned, x, -y)]
-                    if owned != self.used[edge]:
-                        formula.less_than((self.used[edge], -owned), covered_at, time[edge])
-
     def _break_symmetry(self) -> None:
         """The used edges are lexicographically no less than their image under each swap."""
         for swap in swaps(self.graph):
@@ -181,16 +135,6 @@ class Encoding:
                     (-level, -y, following),
                 ]
                 level = following
-
-    def decode(self, true: Collection[int]) -> Order | None:
-        """Order the used edges so that owners come first. None if their claims form a cycle."""
-        used = [edge for edge, literal in enumerate(self.used) if literal in true]
-        owner = {s: edge for edge in used for s, x in self.owns[edge].items() if x in true}
-        earlier = {e: sorted({owner[s] for s in self.graph.edges[e]} - {e}) for e in used}
-        try:
-            return list(TopologicalSorter(earlier).static_order())
-        except CycleError:
-            return None
 
 
 def encode(graph: Hypergraph, budget: int, layers: Iterable[Layer] = EXACT_LAYERS) -> Encoding:

@@ -39,6 +39,11 @@ class Prices:
             self._edges.setdefault(charges, []).append(edge)
         ratios = (Fraction(c, k) for charges in self._edges for k, c in enumerate(charges) if k)
         self._price = min(ratios, default=Fraction(0))
+        limit = budget.bit_length()
+        pairs = zip(graph.weights, graph.required, strict=True)
+        floor = sum(1 << min(weight, limit) for weight, must in pairs if must)
+        self.beat_the_floor = self._price * self._count > 2 * floor
+        """Whether this bound is well above that of 2^weight for each required label."""
 
     def at(self, budget: int) -> Priced:
         slack = budget - self._price * self._count

@@ -48,14 +48,14 @@ class Script:
         graph.check_pairs()
         self.graph = graph
         self._limit = budget.bit_length()
-        self._reachable = [self._residual_weights(labels) for labels in graph.edges]
+        self.reachable = [self._residual_weights(labels) for labels in graph.edges]
         self._widths = [
             max(sum(w for s in labels if (w := graph.weights[s]) < self._limit), 1).bit_length()
             for labels in graph.edges
         ]
         # No column's sum can carry further than this, so wider gaps between columns are closed.
         self._carry = len(graph.edges).bit_length() + 1
-        self._columns = sorted({k for weights in self._reachable for k in weights})
+        self._columns = sorted({k for weights in self.reachable for k in weights})
         self._place: dict[int, int] = {}
         previous = place = 0
         for k in self._columns:
@@ -71,6 +71,9 @@ class Script:
             if graph.degrees[label] > 1:
                 sums |= {u + graph.weights[label] for u in sums if u < self._limit}
         return sorted(u for u in sums if 0 < u < self._limit)
+
+    def weighs(self, relation: str, e: int, k: int) -> str:
+        return f"({relation} weight_{e} {constant(k, self._widths[e])})"
 
     def owners(self) -> Iterator[str]:
         graph = self.graph
@@ -97,9 +100,9 @@ class Script:
     def total(self) -> Iterator[str]:
         """The cost: for each weight k, how many residuals have it, moved to the place of 2^k."""
         having: dict[int, list[str]] = {k: [] for k in self._columns}
-        for e, weights in enumerate(self._reachable):
+        for e, weights in enumerate(self.reachable):
             for k in weights:
-                having[k].append(f"(= weight_{e} {constant(k, self._widths[e])})")
+                having[k].append(self.weighs("=", e, k))
         width, terms = self._total_width, []
         for k, tests in having.items():
             bits = len(tests).bit_length()
@@ -150,8 +153,8 @@ class Script:
         """Given residual weights that exceed the budget, rule out all that are as heavy."""
         escapes = []
         for k in sorted(set(weights)):
-            reach = [e for e, options in enumerate(self._reachable) if options and options[-1] >= k]
-            heavy = [f"(bvuge weight_{e} {constant(k, self._widths[e])})" for e in reach]
+            reach = [e for e, options in enumerate(self.reachable) if options and options[-1] >= k]
+            heavy = [self.weighs("bvuge", e, k) for e in reach]
             escapes.append(at_most(sum(weight >= k for weight in weights) - 1, heavy))
         yield f"(assert {any_of(escapes)})"
 
@@ -159,12 +162,12 @@ class Script:
         """The budget with every cost rounded down, so far that Z3's 32-bit sums cannot wrap."""
         low = max(budget.bit_length() - TOP_DIGITS, 1)
         rises, tests = [], []
-        for e, weights in enumerate(self._reachable):
+        for e, weights in enumerate(self.reachable):
             paid = 0
             for k in weights:
                 if k >= low:
                     rises.append((1 << (k - low)) - paid)
-                    tests.append(f"(bvuge weight_{e} {constant(k, self._widths[e])})")
+                    tests.append(self.weighs("bvuge", e, k))
                     paid += rises[-1]
         if budget >> low < sum(rises) < 1 << 30:
             numbers = " ".join(map(str, [budget >> low, *rises]))

@@ -1,12 +1,14 @@
 """Put the bit-vector encoding to Z3, adding each layer only once a model shows the need for it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 
 import z3
 
+from ocp_verify.engines.protocol import Bounds, Work, descend
 from ocp_verify.engines.smt.encoding import Script
+from ocp_verify.engines.smt.excess import Excess
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.covering import residuals
 from ocp_verify.model.errors import EngineError
@@ -22,11 +24,17 @@ class SmtEngine:
         self._graph, self._raw = graph, raw
         self._built_for: int | None = None
 
-    def within(self, budget: int) -> Order | None:
+    def narrow(self, bounds: Bounds) -> Iterator[int]:
+        return descend(self._within, bounds)
+
+    def _within(self, budget: int) -> Work[Order | None]:
+        yield 0  # Z3 takes no turns: this engine always works alone
         if self._built_for is None or 2 * budget <= self._built_for:
             self._build(budget)
         script = self._script
         self._assert(script.counts(budget))
+        if self._excess.helps:
+            self._assert(self._excess.bound(budget))
         if "total" in self._layers:
             self._assert(script.bound(budget))
         while (verdict := self._check()) == z3.sat:
@@ -55,6 +63,9 @@ class SmtEngine:
         self._assert([*self._script.owners(), *self._script.one_owner(), *self._script.weights()])
         if not self._raw:
             self._assert([*self._script.symmetry(), *self._script.disjoint()])
+        self._excess = Excess(self._script, budget)
+        if self._excess.helps:
+            self._assert([*self._excess.define(), *self._excess.precedence()])
         self._guessing = not self._raw
 
     def _check(self) -> object:

@@ -1,0 +1,172 @@
+"""States and moves for the search over any instance. docs/engines.md has the arguments.
+
+A *state* is the set of labels still uncovered, as a bit mask. A *move* is a residual. Costs are
+counted as *excess*: what a step pays beyond 2^weight for each required label that it covers.
+"""
+
+from collections.abc import Iterator
+
+from ocp_verify.engines.dp.limits import CappedCosts, check_memory
+from ocp_verify.model.hypergraph import Hypergraph, Order
+
+_REMEMBERED_BYTES = 1 << 26
+
+
+def labels_of(mask: int) -> Iterator[int]:
+    while mask:
+        label = mask.bit_length() - 1
+        yield label
+        mask ^= 1 << label
+
+
+class States:
+    """Costs above `ceiling` are cut off there. With `tolls`, see `_take_tolls`."""
+
+    def __init__(self, graph: Hypergraph, ceiling: int, *, tolls: bool = True) -> None:
+        size = len(graph.weights)
+        check_memory((len(graph.edges) + size) * size // 7)
+        self._graph, self._cost = graph, CappedCosts(ceiling)
+        self._floors = [
+            self._cost[w] * must for w, must in zip(graph.weights, graph.required, strict=True)
+        ]
+        self.floor = sum(self._floors)
+        self.everything = (1 << size) - 1
+        self.required = sum(must << label for label, must in enumerate(graph.required))
+        self._edges = {e: sum(1 << s for s in held) for e, held in enumerate(graph.edges) if held}
+        self._toll_edges = self._take_tolls() if tolls else {}
+        self._masks = list(dict.fromkeys(self._edges.values()))
+        self._holders = [
+            [self._edges[e] for e in edges if e in self._edges] for edges in graph.holders
+        ]
+        self._neighbours = [0] * size
+        for label, masks in enumerate(self._holders):
+            for mask in masks:
+                self._neighbours[label] |= mask
+        self.excess = _Excess(
+            self, _REMEMBERED_BYTES // (120 + size // 7 + ceiling.bit_length() // 7)
+        )
+        self.work = 0
+
+    def _take_tolls(self) -> dict[int, int]:
+        """A *toll* is an optional label that is in an edge of its own and in exactly one other.
+
+        It is best covered alone, just before that other edge, so the two steps make one move.
+        """
+        graph, found = self._graph, {}
+        for label, edges in enumerate(graph.holders):
+            own = [edge for edge in edges if len(graph.edges[edge]) == 1]
+            if not graph.required[label] and len(edges) == 2 and len(own) == 1:
+                found[label] = own[0]
+                del self._edges[own[0]]
+        return found
+
+    def excess_of(self, move: int) -> int:
+        weights, cost = self._graph.weights, self._cost
+        together = apart = 0
+        for label in labels_of(move):
+            if label in self._toll_edges:
+                apart += cost[weights[label]]
+            else:
+                together += weights[label]
+                apart -= self._floors[label]
+        self.work += 2 + move.bit_count()
+        return cost[together] + apart
+
+    def moves(
+        self, state: int, most: int, count: int = -1
+    ) -> tuple[list[tuple[int, int]], int | None]:
+        """List (excess, move) up to an excess of `most` or a `count`, and give the next excess.
+
+        A residual that contains another is left out: taking the other first only splits its step.
+        """
+        excess = self.excess
+        found: list[tuple[int, int]] = []
+        self.work += 8 + len(self._masks) // 4
+        for move in sorted({mask & state for mask in self._masks}, key=excess.__getitem__):
+            if (paid := excess[move]) > most or len(found) == count:
+                return found, paid
+            for _, other in found:
+                if other & move == other:
+                    break
+            else:
+                if move:
+                    found.append((paid, move))
+        return found, None
+
+    def after(self, state: int, move: int, free: list[int] | None = None) -> int:
+        """Make a move, then every step that it makes free of excess. `free` collects those."""
+        excess, holders = self.excess, self._holders
+        state &= ~move
+        self.work += 4
+        while move:
+            label = move.bit_length() - 1
+            move ^= 1 << label
+            self.work += 1
+            for mask in holders[label]:
+                if (residual := mask & state) and not excess[residual]:
+                    state ^= residual
+                    move |= residual
+                    if free is not None:
+                        free.append(residual)
+        return state
+
+    def start(self, free: list[int] | None = None) -> int:
+        """Take the steps that are free from the outset."""
+        state = self.everything
+        for mask in self._masks:
+            if (residual := mask & state) and not self.excess[residual]:
+                if free is not None:
+                    free.append(residual)
+                state = self.after(state, residual, free)
+        return state
+
+    def components(self, state: int) -> list[int]:
+        """Split a state into those connected pieces that hold a required label, smallest first."""
+        neighbours, pieces = self._neighbours, []
+        self.work += 2 + state.bit_count() // 5
+        while needed := state & self.required:
+            frontier = needed & -needed
+            rest = state ^ frontier
+            while frontier and rest:
+                label = frontier.bit_length() - 1
+                reached = neighbours[label] & rest
+                rest ^= reached
+                frontier ^= reached | 1 << label
+            pieces.append(state ^ rest)
+            state = rest
+        return sorted(pieces, key=int.bit_count)
+
+    def steps(self, state: int, move: int | None) -> Order:
+        """Name the edges of a move and of the free steps after it; for None, those of `start`."""
+        moves = [] if move is None else [move]
+        if move is None:
+            self.start(moves)
+        else:
+            self.after(state, move, moves)
+        order = []
+        for residual in moves:
+            holders = (
+                e for e in self._graph.holders[residual.bit_length() - 1] if e in self._edges
+            )
+            order += [self._toll_edges[s] for s in labels_of(residual) if s in self._toll_edges]
+            order.append(next(edge for edge in holders if self._edges[edge] & state == residual))
+            state ^= residual
+        return order
+
+    def spent(self) -> int:
+        """Return the work done since the last call."""
+        work, self.work = 2 * self.work, 0
+        return work
+
+
+class _Excess(dict[int, int]):
+    """The excess of each move, remembered up to a number of entries."""
+
+    def __init__(self, states: States, room: int) -> None:
+        self._states, self._room = states, room
+
+    def __missing__(self, move: int) -> int:
+        if len(self) > self._room:
+            self.clear()
+        excess = self[move] = self._states.excess_of(move)
+        return excess

@@ -1,0 +1,117 @@
+"""Minimise the excess by cores: sets of priced literals of which one must hold.
+
+This is OLL (Morgado, Dodaro and Marques-Silva, 2014), dearest literals first. Prices are Python
+integers, and the solver never sees them.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ocp_verify.engines.protocol import Bounds, Work
+from ocp_verify.engines.sat.excess import Excess
+from ocp_verify.engines.sat.solver import Solver
+from ocp_verify.model.costs import step_cost
+from ocp_verify.model.errors import EngineError
+
+_SHRINKING_CONFLICTS = 50
+
+
+class _Tally(NamedTuple):
+    """Each literal of a core beyond the first `free` that hold is charged `price`."""
+
+    core: list[int]
+    free: int
+    price: int
+    outputs: list[int]
+
+
+def minimise(bounds: Bounds) -> Iterator[int]:
+    graph = bounds.graph
+    floor = sum(step_cost(w) for w, must in zip(graph.weights, graph.required, strict=True) if must)
+    bounds.prove(floor)
+    if not bounds.settled:
+        encoding = Excess(graph, bounds.target - floor)
+        yield from encoding.build()
+        yield from _Cores(encoding, floor, bounds).run()
+
+
+class _Cores:
+    """Every covering within the target costs `paid`, plus the prices of what it forces."""
+
+    def __init__(self, encoding: Excess, floor: int, bounds: Bounds) -> None:
+        self._encoding, self._bounds, self._paid = encoding, bounds, floor
+        self._formula, self._price = encoding.formula, encoding.price
+        self._solver = Solver(self._formula)
+        self._tallies: dict[int, _Tally] = {}
+
+    def run(self) -> Iterator[int]:
+        bounds, price = self._bounds, self._price
+        level = max(price.values(), default=0)
+        waiting: list[_Tally] = []  # relaxed only at the next model, so that cores stay apart
+        while not bounds.settled:
+            self._rule_out(bounds.target - self._paid)
+            assumed = sorted((x for x in price if price[x] >= level), key=lambda x: -price[x])
+            yield len(price) // 4
+            if not (yield from self._solver.solve([-x for x in assumed])):
+                waiting += yield from self._pay_for_core()
+                continue
+            if (order := self._encoding.decode(self._solver.model())) is None:
+                raise EngineError("a SAT model breaks the order constraints")
+            bounds.offer(order)
+            cheaper = [value for value in price.values() if value < level]
+            if waiting:
+                for tally in waiting:
+                    self._charge(tally)
+                waiting = []
+            elif cheaper:
+                level = max(cheaper) // 2
+            elif not bounds.settled:
+                raise EngineError("a SAT model breaks the excess constraints")
+
+    def _rule_out(self, slack: int) -> None:
+        for literal in [x for x, price in self._price.items() if price > slack]:
+            self._formula.add(-literal)
+            del self._price[literal]
+
+    def _pay_for_core(self) -> Work[list[_Tally]]:
+        """One literal of the core holds, so the least price among them is paid for certain."""
+        price = self._price
+        if not (core := (yield from self._shrunk([-x for x in sorted(self._solver.core())]))):
+            self._bounds.prove(self._bounds.target + 1)
+            return []
+        least = min(price[literal] for literal in core)
+        self._paid += least
+        self._bounds.prove(self._paid)
+        self._formula.add(*core)
+        for literal in core:
+            price[literal] -= least
+            if not price[literal]:
+                del price[literal]
+            if tally := self._tallies.pop(literal, None):
+                self._charge(tally._replace(free=tally.free + 1))
+        return [_Tally(core, 1, least, [])]
+
+    def _shrunk(self, core: list[int]) -> Work[list[int]]:
+        """Try the core without each literal in turn, cheapest first."""
+        core.sort(key=self._price.__getitem__)
+        kept = 0
+        while kept < len(core) > 1:
+            without = core[:kept] + core[kept + 1 :]
+            assumptions = [-x for x in reversed(without)]
+            if (yield from self._solver.attempt(assumptions, _SHRINKING_CONFLICTS)) is False:
+                smaller = self._solver.core()
+                kept, core = (
+                    sum(-x in smaller for x in core[:kept]),
+                    [x for x in without if -x in smaller],
+                )
+            else:
+                kept += 1
+        return core
+
+    def _charge(self, tally: _Tally) -> None:
+        """Price the literal that says: more than `free` of the core hold."""
+        if tally.free < len(tally.core):
+            if tally.free >= len(tally.outputs):
+                tally = tally._replace(outputs=self._formula.count(tally.core, 2 * tally.free + 1))
+            self._price[tally.outputs[tally.free]] = tally.price
+            self._tallies[tally.outputs[tally.free]] = tally

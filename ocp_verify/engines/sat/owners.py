@@ -1,0 +1,71 @@
+"""What both SAT encodings say: which edge is the first to cover each label, in some order."""
+
+from collections.abc import Collection
+from graphlib import CycleError, TopologicalSorter
+
+from ocp_verify.engines.sat.formula import Formula
+from ocp_verify.model.hypergraph import Hypergraph, Order
+
+
+class Owners:
+    """An edge in `whole` owns all its required labels whenever it is used."""
+
+    def __init__(self, graph: Hypergraph, whole: Collection[int] = ()) -> None:
+        self.graph = graph
+        self.formula = Formula()
+        self.used = self.formula.block(len(graph.edges))
+        self.owns = self._assign_owners(whole)
+
+    def _assign_owners(self, whole: Collection[int]) -> list[dict[int, int]]:
+        graph, formula, used = self.graph, self.formula, self.used
+        alone = [len(edges) == 1 for edges in graph.holders]
+        owns = []
+        for edge, labels in enumerate(graph.edges):
+            # A label in one edge, or an edge's one label, is owned exactly when the edge is used.
+            row = {
+                s: used[edge]
+                if len(labels) == 1 or alone[s] or (edge in whole and graph.required[s])
+                else formula.new()
+                for s in labels
+            }
+            owns.append(row)
+            # An edge is used exactly when it owns a label.
+            formula.clauses += [(-x, used[edge]) for x in row.values() if x != used[edge]]
+            if used[edge] not in row.values():
+                formula.add(-used[edge], *row.values())
+        for label, edges in enumerate(graph.holders):
+            owners = [owns[edge][label] for edge in edges]
+            # A label has at most one owner, and has one if it is required or in a used edge.
+            formula.at_most_one(owners)
+            if graph.required[label]:
+                formula.add(*owners)
+            elif len(edges) > 1:
+                covered = formula.new()
+                formula.add(-covered, *owners)
+                formula.clauses += [(-used[edge], covered) for edge in edges]
+        return owns
+
+    def order_edges(self) -> None:
+        """Time stamps: a label's owner comes before every other used edge that holds the label."""
+        formula = self.formula
+        width = max(len(self.graph.edges) - 1, 1).bit_length()
+        time = [formula.block(width) for _ in self.graph.edges]
+        for label, edges in enumerate(self.graph.holders):
+            if len(edges) > 1:
+                covered_at = formula.block(width)
+                for edge in edges:
+                    owned = self.owns[edge][label]
+                    for x, y in zip(covered_at, time[edge], strict=True):
+                        formula.clauses += [(-owned, -x, y), (-owned, x, -y)]
+                    if owned != self.used[edge]:
+                        formula.less_than((self.used[edge], -owned), covered_at, time[edge])
+
+    def decode(self, true: Collection[int]) -> Order | None:
+        """Order the used edges so that owners come first. None if their claims form a cycle."""
+        used = [edge for edge, literal in enumerate(self.used) if literal in true]
+        owner = {s: edge for edge in used for s, x in self.owns[edge].items() if x in true}
+        earlier = {e: sorted({owner[s] for s in self.graph.edges[e]} - {e}) for e in used}
+        try:
+            return list(TopologicalSorter(earlier).static_order())
+        except CycleError:
+            return None

@@ -1,0 +1,58 @@
+"""CaDiCaL on a formula that may still grow, in slices so that other engines get their turn."""
+
+from collections.abc import Sequence
+
+from ocp_verify.engines.protocol import Work
+from ocp_verify.engines.sat.formula import Formula
+from ocp_verify.engines.sat.library import Cadical195
+
+_FIRST_SLICE, _LONGEST_SLICE = 300, 20_000
+
+
+class Solver:
+    def __init__(self, formula: Formula, *, proof: bool = False) -> None:
+        self._formula, self._sent, self._counted = formula, 0, 0
+        self._cadical = Cadical195(with_proof=proof)
+        # Start from using no edge, and stay in the mode that suits unsatisfiable formulas.
+        self._cadical.configure({"phase": 0, "lucky": 0, "stabilize": 0})
+        self._conflicts = 0
+
+    def attempt(self, assumptions: Sequence[int], conflicts: int) -> Work[bool | None]:
+        """Search for a number of conflicts. None means that they were not enough."""
+        clauses, add = self._formula.clauses, self._cadical.add_clause
+        for clause in clauses[self._sent :]:
+            add(clause)
+        self._sent = len(clauses)
+        self._cadical.conf_budget(conflicts)
+        verdict = self._cadical.solve_limited(list(assumptions))
+        stats = self._cadical.accum_stats()
+        self._conflicts = stats["conflicts"]
+        total = stats["propagations"] // 4 + stats["conflicts"] * (20 + len(clauses) // 2000)
+        total, self._counted = total - self._counted, total
+        yield 20 + len(assumptions) // 2 + len(clauses) // 500 + total
+        return None if verdict is None else bool(verdict)
+
+    def solve(self, assumptions: Sequence[int] = ()) -> Work[bool]:
+        verdict = None
+        while verdict is None:
+            conflicts = min(_FIRST_SLICE + self._conflicts // 4, _LONGEST_SLICE)
+            verdict = yield from self.attempt(assumptions, conflicts)
+        return verdict
+
+    def model(self) -> set[int]:
+        return set(self._cadical.get_model())
+
+    def core(self) -> set[int]:
+        """After a no: assumptions that cannot all hold. None at all, if the formula cannot."""
+        return set(self._cadical.get_core() or ())
+
+    def proof(self) -> str:
+        """Return the DRAT proof, after a no under no assumptions.
+
+        It passes through a temporary file, which a full disk cuts short without an error. CaDiCaL
+        also leaves the empty clause out of some whole proofs, so only a replay can tell.
+        """
+        lines = [line.strip() for line in self._cadical.get_proof()]
+        if "0" in lines:
+            del lines[lines.index("0") :]
+        return "\n".join([*lines, "0\n"])
