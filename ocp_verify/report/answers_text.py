@@ -35,9 +35,9 @@ def competition(answer: Decision | Solution, *, told: int | None = None) -> tupl
     `told` is the cost on the last `o` line, if one has been printed already.
     """
     word, status = COMPETITION[answer.answer if isinstance(answer, Decision) else answer.status]
-    lines = [f"c {printable(answer.reason)}"] if answer.reason else []
-    if answer.cost is not None and answer.cost != told:
-        lines.append(cost_line(answer.cost))
+    lines = [] if answer.cost is None or answer.cost == told else [cost_line(answer.cost)]
+    if answer.reason:
+        lines.append(f"c {printable(answer.reason)}")
     lines.append(f"s {word}")
     if answer.order is not None:
         lines.append(" ".join(["v", *map(_token, answer.order)]))

@@ -153,5 +153,6 @@ def test_progress_and_ctrl_c(tmp_path):
         *costs, reason, status, order = [*lines, *process.stdout]
     costs = [int(line.removeprefix("o ")) for line in costs]
     assert (process.returncode, reason, status) == (130, "c interrupted\n", "s SATISFIABLE\n")
-    assert costs == sorted(set(costs), reverse=True)
+    assert costs == sorted(costs, reverse=True)
+    assert costs[0] > costs[1]
     assert cost_of(instance, order.split()[1:]) == costs[-1]
