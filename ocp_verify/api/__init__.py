@@ -7,7 +7,7 @@ The command line calls this package and nothing deeper. Of these names, only tho
 from ocp_verify.api.answering import decide, decide_file, solve, solve_files
 from ocp_verify.api.checking import audit, check, check_certificate, check_file, crosscheck
 from ocp_verify.api.verifying import keep_counterexample, sweep_size, verify
-from ocp_verify.api.writing import draw, export, reduce, save
+from ocp_verify.api.writing import draw, export, reduce, save, source_from_words
 from ocp_verify.auditing.results import AuditResult
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.crosschecking.families import FAMILIES
@@ -17,14 +17,16 @@ from ocp_verify.formats.loading import load
 from ocp_verify.model.covering import Checked
 from ocp_verify.model.errors import EngineError, InputError, InputWarning, LimitError
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.choice import BUILT_IN
+from ocp_verify.reductions.exact_cover import ExactCover
+from ocp_verify.reductions.problems import PROBLEMS
+from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.sweep.results import Counts, SweepResult
 
 __all__ = [
-    "BUILT_IN",
     "FAMILIES",
+    "PROBLEMS",
     "AuditResult",
     "CertificateCheck",
     "Checked",
@@ -32,10 +34,12 @@ __all__ = [
     "CrosscheckResult",
     "Decision",
     "EngineError",
+    "ExactCover",
     "InputError",
     "InputWarning",
     "Instance",
     "LimitError",
+    "SetCover",
     "Solution",
     "SweepResult",
     "ThreePartition",
@@ -56,6 +60,7 @@ __all__ = [
     "save",
     "solve",
     "solve_files",
+    "source_from_words",
     "sweep_size",
     "verify",
     "write_output",

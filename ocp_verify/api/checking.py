@@ -17,7 +17,7 @@ from ocp_verify.model.covering import Checked
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least, seconds, whole_number
-from ocp_verify.reductions.choice import UserFunction, choose
+from ocp_verify.reductions.choice import UserFunction
 from ocp_verify.workers import job_count
 
 
@@ -53,22 +53,23 @@ def check_certificate(
     checker: str | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
-    progress: Callable[[int], None] | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> CertificateCheck:
     """Check every certificate and every sweep in a folder, trusting no solver.
 
     `reduction` confirms that a sweep is about your function. `checker` is an outside proof
     checker, such as "drat-trim {formula} {proof}". `timeout` is for each certificate.
+    `progress` is called with the number checked so far, and the number in all.
     """
     from ocp_verify.checking.folders import check_folder
 
     return check_folder(
         Path(path),
-        reduction=None if reduction is None else choose(reduction),
+        reduction=reduction,
         checker=checker,
         jobs=job_count(jobs),
         timeout=seconds(timeout),
-        progress=progress or (lambda done: None),
+        progress=progress or (lambda done, total: None),
     )
 
 

@@ -7,8 +7,9 @@ from pathlib import Path
 from ocp_verify.formats.files import PathLike
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.values import seconds
-from ocp_verify.reductions.choice import UserFunction, choose
-from ocp_verify.reductions.three_partition.enumeration import check_range, range_size
+from ocp_verify.reductions.choice import Reduction, UserFunction, choose
+from ocp_verify.reductions.problems import problem_named
+from ocp_verify.reductions.protocol import range_size
 from ocp_verify.solving.registry import EXACT, check_engine
 from ocp_verify.sweep.results import Counts, Plan, SweepResult
 from ocp_verify.workers import job_count
@@ -16,11 +17,14 @@ from ocp_verify.workers import job_count
 
 def verify(
     *,
-    max_m: int = 3,
-    max_b: int = 20,
+    source: str = "3-partition",
+    max_m: int | None = None,
+    max_b: int | None = None,
+    max_elements: int | None = None,
+    max_sets: int | None = None,
     engine: str | Iterable[str] = "sat,smt",
     raw: bool = False,
-    reduction: str | UserFunction = "paper",
+    reduction: str | UserFunction | None = None,
     lemmas: bool = False,
     certify: bool = False,
     out: PathLike | None = None,
@@ -30,7 +34,10 @@ def verify(
     max_time: float | None = None,
     progress: Callable[[Counts], None] | None = None,
 ) -> SweepResult:
-    """Check the reduction on every 3-Partition instance with m and B up to the bounds.
+    """Check a reduction on every instance of the `source` problem up to the bounds.
+
+    The bounds are `max_m` and `max_b` for "3-partition", and `max_elements` and `max_sets` for
+    "exact-cover" and "set-cover". Each has a default.
 
     `reduction` is a built-in name, "FILE.py:FUNCTION" or a function. With `out`, results are
     stored and reused. `timeout` is for each instance and `max_time` for the whole run.
@@ -40,7 +47,11 @@ def verify(
 
     if certify and out is None:
         raise InputError("--certify needs a folder for the certificates; give one with --out")
-    plan = Plan(_engine_names(engine), choose(reduction), bool(raw), bool(lemmas), bool(certify))
+    chosen = choose(reduction, source)
+    if lemmas and source != Reduction.source:
+        raise InputError(f"--lemmas is for the paper's reduction, and not for {source}")
+    plan = Plan(_engine_names(engine), chosen, bool(raw), bool(lemmas), bool(certify))
+    given = {"max_m": max_m, "max_b": max_b, "max_elements": max_elements, "max_sets": max_sets}
 
     def publish(result: SweepResult) -> None:
         from ocp_verify.report.page import write_report
@@ -49,7 +60,7 @@ def verify(
 
     return sweep(
         plan,
-        *check_range(max_m, max_b),
+        plan.problem.bounds(given),
         jobs=job_count(jobs),
         scheduler=scheduler,
         timeout=seconds(timeout),
@@ -60,8 +71,9 @@ def verify(
     )
 
 
-def sweep_size(max_m: int, max_b: int) -> tuple[int, bool]:
-    return range_size(*check_range(max_m, max_b))
+def sweep_size(source: str, **bounds: int | None) -> tuple[int, bool]:
+    problem = problem_named(source)
+    return range_size(problem, problem.bounds(bounds))
 
 
 def keep_counterexample(result: SweepResult) -> SweepResult:

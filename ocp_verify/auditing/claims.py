@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from ocp_verify.auditing import construction, examples, proteins, theorems
+from ocp_verify.auditing import construction, examples, proteins, strong_hardness, theorems
 from ocp_verify.auditing.results import Audited, Finding, Result
 from ocp_verify.workers import run_apart
 
@@ -54,6 +54,12 @@ def audit(jobs: int, timeout: float | None) -> Iterator[Audited]:
     for name, claim, documented, compute in claims:
         finding = compute()
         yield Audited(name, claim, finding.result, documented, finding.evidence)
+    for source, claim in (
+        ("exact-cover", "OCP is NP-hard with unit weights and edges of at most 6 labels"),
+        ("set-cover", "OCP is NP-hard with unit weights and every label required"),
+    ):
+        finding = strong_hardness.reduction_holds(source, jobs, timeout)
+        yield Audited(source, claim, finding.result, HOLDS, finding.evidence, "project")
 
 
 def _call(function: Callable[[], Finding]) -> Iterator[Finding]:

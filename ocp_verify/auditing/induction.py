@@ -5,12 +5,13 @@ assumed about them is in `facts` and in the cost of each kind of step in `steps`
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Literal, NamedTuple
 
 import z3
 
-Term = Any
+from ocp_verify.auditing.obligations import Obligation, Term, discharge, same
+
 Variant = Literal["paper", "one less", "t + B"]
 """The w to prove things about: the paper's, or one of two that are too small."""
 
@@ -31,15 +32,6 @@ class Counters(NamedTuple):
     short: Term  # assignment edges that were first to cover fewer than three items
     covered: Term
     cost: Term
-
-
-@dataclass(frozen=True)
-class Obligation:
-    """`vacuous` means that the premises contradict each other, so that nothing was proved."""
-
-    name: str
-    result: Literal["proved", "refuted", "vacuous", "unknown"]
-    counter_model: str | None = None
 
 
 def facts(sizes: Sizes, variant: Variant = "paper") -> list[Term]:
@@ -64,8 +56,8 @@ def steps(sizes: Sizes, old: Counters, new: Counters) -> dict[str, Term]:
     )
     after_opening = old._replace(opened=old.opened + 1, cost=old.cost + sizes.W)
     return {
-        "an empty residual": _same(new, old),
-        "an opening edge": _same(new, after_opening),
+        "an empty residual": same(new, old),
+        "an opening edge": same(new, after_opening),
         "an opened assignment edge": z3.And(
             assignment,
             old.assigned - old.unopened < old.opened,  # each opening edge serves one
@@ -78,10 +70,6 @@ def steps(sizes: Sizes, old: Counters, new: Counters) -> dict[str, Term]:
             paid >= 2 * sizes.W,  # 2^(w+x) ≥ 2 · 2^w for x ≥ t ≥ 1
         ),
     }
-
-
-def _same(left: Counters, right: Counters) -> Term:
-    return z3.And([a == b for a, b in zip(left, right, strict=True)])
 
 
 def invariant(sizes: Sizes, now: Counters) -> Term:
@@ -103,37 +91,14 @@ def prove(variant: Variant = "paper") -> Iterator[Obligation]:
     old = Counters(*z3.Ints(list(Counters._fields)))
     new = Counters(*z3.Ints([f"next_{name}" for name in Counters._fields]))
     m, budget = sizes.m, sizes.m * (sizes.W + sizes.P)
-    known = facts(sizes, variant)
-    yield _discharge("separation", known, (m + 1) * sizes.W > budget)
-    yield _discharge("base", [*known, *(count == 0 for count in old)], invariant(sizes, old))
+    known, attempt = facts(sizes, variant), partial(discharge, shown=Sizes._fields)
+    yield attempt("separation", known, (m + 1) * sizes.W > budget)
+    yield attempt("base", [*known, *(count == 0 for count in old)], invariant(sizes, old))
     for name, step in steps(sizes, old, new).items():
         premises = [*known, invariant(sizes, old), step]
-        yield _discharge(f"step: {name}", premises, invariant(sizes, new))
+        yield attempt(f"step: {name}", premises, invariant(sizes, new))
     covering = [*known, invariant(sizes, old), old.covered == 3 * m, old.cost <= budget]
-    yield _discharge("Lemma 1", covering, old.unopened == 0)
-    yield _discharge("Lemma 2", covering, old.assigned == m)
-    yield _discharge("Lemma 3", covering, old.short == 0)
-    yield _discharge("the cost is exactly C", covering, old.cost == budget)
-
-
-def _discharge(name: str, premises: list[Term], goal: Term) -> Obligation:
-    satisfiable, _ = _solve(premises)
-    if satisfiable != z3.sat:
-        return Obligation(name, "vacuous" if satisfiable == z3.unsat else "unknown")
-    verdict, solver = _solve([*premises, z3.Not(goal)])
-    if verdict == z3.sat:
-        model = solver.model()
-        values = (
-            f"{symbol} = {model.eval(z3.Int(symbol, solver.ctx), True)}" for symbol in Sizes._fields
-        )
-        return Obligation(name, "refuted", ", ".join(values))
-    return Obligation(name, "proved" if verdict == z3.unsat else "unknown")
-
-
-def _solve(assertions: list[Term]) -> tuple[Any, Any]:
-    # A context of its own keeps Z3's search the same whatever ran before in this process.
-    context = z3.Context()
-    solver = z3.Solver(ctx=context)
-    solver.set(timeout=30_000)
-    solver.add([assertion.translate(context) for assertion in assertions])
-    return solver.check(), solver
+    yield attempt("Lemma 1", covering, old.unopened == 0)
+    yield attempt("Lemma 2", covering, old.assigned == m)
+    yield attempt("Lemma 3", covering, old.short == 0)
+    yield attempt("the cost is exactly C", covering, old.cost == budget)

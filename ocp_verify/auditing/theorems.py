@@ -18,7 +18,7 @@ from ocp_verify.sweep.run import sweep
 from ocp_verify.workers import run_apart
 
 if TYPE_CHECKING:
-    from ocp_verify.auditing.induction import Obligation
+    from ocp_verify.auditing.obligations import Obligation
 
 Proofs = dict[str, dict[str, "Obligation"]]
 """For each choice of w, the obligations by name."""
@@ -71,12 +71,14 @@ def _broken_lemmas(source: ThreePartition) -> Iterator[set[int]]:
     yield set(dict(violations(instance, source.m, instance.budget or 0)))
 
 
-def _verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
+def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
     for result in results:
         for found in result.counterexamples:
-            return Finding(False, f"{ThreePartition(found.items)}: {found.reason}")
+            return Finding(False, f"{found.source}: {found.reason}")
         if not result.ok:
             return Finding(None, f"{result.undecided} instances were left undecided")
+        if result.bounds[0] > 2 and not result.budget_tested:
+            return Finding(None, "the sweep met no hard no")
     return Finding(True, evidence)
 
 
@@ -88,7 +90,7 @@ class Theorems:
 
     def _sweep(self, plan: Plan, max_m: int, max_b: int) -> SweepResult:
         return sweep(
-            plan, max_m, max_b, jobs=self._jobs, timeout=self._timeout, all_or_nothing=True
+            plan, (max_m, max_b), jobs=self._jobs, timeout=self._timeout, all_or_nothing=True
         )
 
     @cached_property
@@ -132,7 +134,7 @@ class Theorems:
         )
 
     def completeness(self) -> Finding:
-        found = _verdict(
+        found = verdict(
             [self._main],
             f"on all {self._main.yes} yes instances with m <= 3, B <= 20, SAT and SMT find a "
             "covering at C and none at C - 1; Z3 proves for all sizes that none costs less",
@@ -141,16 +143,14 @@ class Theorems:
 
     def soundness(self) -> Finding:
         main = self._main
-        if main.ok and not main.budget_tested:
-            return Finding(None, "the sweep met no hard no")
-        return _verdict(
+        return verdict(
             [main],
             f"SAT and SMT refute all {main.no_hard} hard and {main.no_uncoverable} uncoverable "
             "noes with m <= 3, B <= 20; each covering found maps back to a partition",
         )
 
     def any_t(self) -> Finding:
-        found = _verdict(
+        found = verdict(
             (self._sweep(Plan(("sat",), Reduction(t=t)), 3, 15) for t in OTHER_T),
             f"no counterexample for t in {OTHER_T} with m <= 3, B <= 15; "
             "the separation and the lemmas are proved for every t",
@@ -163,7 +163,7 @@ class Theorems:
         if any(number in (broken or ()) for broken in self._larger_lemmas):
             return Finding(False, "SAT finds a covering within C that breaks it, with m = 3")
         count = self._lemma_sweep.instances + len(LEMMA_SOURCES)
-        found = _verdict(
+        found = verdict(
             [self._lemma_sweep],
             "proved by Z3 for all m, B, t from satisfiable premises, and refuted for w = t + B; "
             f"SAT finds no violation on {count} raw instances, but does under a looser budget",

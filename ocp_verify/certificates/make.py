@@ -1,117 +1,100 @@
 """Turn an answer, from any engine, into the files of a certificate."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterator
 
-from ocp_verify.certificates.drat import proof_fault
-from ocp_verify.certificates.layout import ENCODING, FORMAT, MANIFEST, Files, proof_names
-from ocp_verify.engines.sat.encoding import Layer, encode
+from ocp_verify.certificates.checker.claims import Claim, check
+from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.certificates.proofs import CONTRADICTED, Proof, prove
 from ocp_verify.formats import instance_json, nmr
+from ocp_verify.formats.certificate import FORMAT, MANIFEST, InvalidError, proof_names
 from ocp_verify.model.costs import exact, exact_or_none
 from ocp_verify.model.errors import EngineError, LimitError
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.solving.search import Search
-from ocp_verify.solving.simplify import simplify
+from ocp_verify.solving.simplify import Simplified, simplify
 
-CONTRADICTED = "the engines disagree: a covering was found where one had said there is none"
-
-
-@dataclass(frozen=True)
-class Claim:
-    """What a certificate is to show. A yes or a no is about the instance's own budget."""
-
-    kind: Literal["yes", "no", "optimal", "infeasible"]
-    instance: Instance
-    order: tuple[str, ...] | None = None
-    cost: int | None = None
-    raw: bool = False
-    extra: Mapping[str, object] = field(default_factory=dict)
-
-    @property
-    def refuted_budget(self) -> int:
-        """The budget to be proved too small, or -1 if the claim needs no proof."""
-        limit = {"no": self.instance.budget, "optimal": (self.cost or 0) - 1}.get(self.kind)
-        return -1 if limit is None else limit
+REFUSED = "the checker refuses the proof of this answer, which is a fault in ocp-verify"
 
 
-def claim_of(instance: Instance, answer: Decision | Solution, *, raw: bool) -> Claim | None:
+def claim_of(instance: Instance, answer: Decision | Solution) -> Claim | None:
     """State an answer as a claim. A covering not known to be optimal is a yes at its own cost."""
     kind = answer.answer if isinstance(answer, Decision) else answer.status
     if kind == "unknown":
         return None
     if kind == "feasible":
-        return Claim("yes", instance.with_budget(answer.cost), answer.order, answer.cost, raw)
+        return Claim("yes", instance.with_budget(answer.cost), answer.order, answer.cost)
     if isinstance(answer, Solution):
         instance = instance.with_budget(None)
-    return Claim(kind, instance, answer.order, answer.cost, raw)
+    return Claim(kind, instance, answer.order, answer.cost)
 
 
-@dataclass(frozen=True)
-class Refutation:
-    """A proof that one part of the simplified instance has no covering within `bound`."""
-
-    part: int
-    bound: int
-    layers: Sequence[Layer]
-    formula: str
-    proof: str
-
-
-def refutations(instance: Instance, budget: int, *, raw: bool) -> Iterator[Refutation]:
-    """Prove bounds on the parts that, with the forced steps, add up to more than `budget`.
-
-    The pricing argument is left out: it would have to be trusted, so the solver does the counting.
-    """
-    from ocp_verify.engines.sat.session import Session
-
-    simplified = simplify(instance.graph, raw=raw)
-    search = Search(simplified, "auto", raw=raw)
-    left = budget - simplified.forced_cost
-    for index, part in enumerate(search.parts):
-        if left < 0:
+def _bounds(simplified: Simplified, budget: int, *, raw: bool) -> Iterator[tuple[int, Proof]]:
+    """Prove bounds on the parts that, with the forced steps, add up to more than `budget`."""
+    parts = Search(simplified, "auto", raw=raw).parts
+    missing = budget + 1 - simplified.forced_cost
+    for part in parts:
+        if missing <= 0:
             return
-        bound = left
-        if part is not search.parts[-1]:
+        if part is not parts[-1]:
             part.start_greedily()
-            part.settle(left)
-            bound = min(part.upper - 1, left)
-        session = Session(encode(part.graph, bound, ["counts"]), symmetry=not raw, proof=True)
-        if session.find() is not None:
+            part.settle(missing - 1)
+        elif not raw and not part.graph.weights:
             raise EngineError(CONTRADICTED)
-        encoding = session.encoding
-        formula, proof = encoding.formula.dimacs(), session.solver.proof()
-        if (fault := proof_fault(formula, proof)) is not None:
-            raise LimitError(f"the solver's proof is not whole ({fault}); is the disk full?")
-        yield Refutation(index, bound, encoding.layers, formula, proof)
-        left -= bound + 1
+        least = min(part.upper, missing)
+        yield least, prove(part.graph, least, raw=raw)
+        missing -= least
 
 
-def certify(claim: Claim) -> Iterator[Files]:
-    """Yield the files by name, the manifest first. A generator, so that a worker can run it."""
-    budget = claim.refuted_budget
-    proofs = list(refutations(claim.instance, budget, raw=claim.raw)) if budget >= 0 else []
-    manifest = {
+def files_of(claim: Claim, *, raw: bool) -> dict[str, str]:
+    """Give every file but the instance, by name, the manifest first."""
+    manifest: dict[str, object] = {
         "format": FORMAT,
         "claim": claim.kind,
         "budget": exact_or_none(claim.instance.budget),
         "cost": exact_or_none(claim.cost),
         "order": claim.order,
-        "raw": claim.raw,
-        "encoding": ENCODING,
-        "proofs": [
-            {"part": proof.part, "bound": exact(proof.bound), "layers": proof.layers}
-            for proof in proofs
-        ],
-        **claim.extra,
+        **(claim.extra or {}),
     }
-    files = {MANIFEST: json.dumps(manifest, indent=2) + "\n"}
-    if pairs := nmr.pairs_of(claim.instance):  # as JSON, every interval would be spelt out
-        files["instance.nmr"] = nmr.dumps(pairs)
-    else:
-        files["instance.json"] = instance_json.dumps(claim.instance)
-    for index, proof in enumerate(proofs):
-        files.update(zip(proof_names(index), (proof.formula, proof.proof), strict=True))
-    yield files
+    texts: list[tuple[str, ...]] = []
+    if claim.refuted_budget >= 0 and claim.instance.graph.uncoverable is None:
+        simplified = simplify(claim.instance.graph, raw=raw)
+        manifest["steps"] = [step._asdict() for step in simplified.steps if step.cases]
+        manifest["parts"] = parts = []
+        proofs = _bounds(simplified, claim.refuted_budget, raw=raw)
+        for part, (least, proof) in zip(simplified.parts, proofs, strict=False):
+            where = {"labels": [*part.labels], "edges": [*part.origin]}
+            parts.append({**where, "least": exact(least), **proof.fields})
+            texts += [proof.files] if proof.files else []
+    lines = (f'  "{key}": {json.dumps(v, separators=(",", ":"))}' for key, v in manifest.items())
+    files = {MANIFEST: "{\n" + ",\n".join(lines) + "\n}\n"}
+    for index, pair in enumerate(texts):
+        files.update(zip(proof_names(index), pair, strict=True))
+    return files
+
+
+def checked_files(claim: Claim, *, raw: bool, also: Outside | None = None) -> dict[str, str]:
+    """Nothing is issued that the checker has not accepted."""
+    files = files_of(claim, raw=raw)
+    try:
+        check(json.loads(files[MANIFEST]), claim.instance, files.get, also)
+    except InvalidError as error:
+        if "does not refute its formula" in str(error):
+            raise LimitError(
+                f"the solver's proof is not whole ({error}); is the disk full?"
+            ) from None
+        raise EngineError(f"{REFUSED}: {error}") from None
+    return files
+
+
+def instance_file(instance: Instance) -> dict[str, str]:
+    if pairs := nmr.pairs_of(instance):  # as JSON, every interval would be spelt out
+        return {"instance.nmr": "".join(f"{i} {j}\n" for i, j in pairs)}
+    return {"instance.json": instance_json.dumps(instance)}
+
+
+def certify(task: tuple[Claim, bool]) -> Iterator[dict[str, str]]:
+    """Yield the files of a folder. A generator, so that a worker can run it."""
+    claim, raw = task
+    yield checked_files(claim, raw=raw) | instance_file(claim.instance)

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ocp_verify.certificates import layout
+from ocp_verify.formats.certificate import MANIFEST, UNFINISHED
 from ocp_verify.model.errors import InputError
 from ocp_verify.sweep import folder as sweep_folder
 
 _OF_A_FILE = re.compile(r"([1-9][0-9]*)-.*\.\w+")
 """How `solve` names the subfolder of each of several files."""
-_OF_A_CERTIFICATE = {layout.MANIFEST, layout.UNFINISHED, layout.proof_names(0)[1]}
+_OF_A_CERTIFICATE = {MANIFEST, UNFINISHED, "proof.drat"}
 _OF_A_SWEEP = {sweep_folder.MANIFEST, sweep_folder.DATABASE}
 
 

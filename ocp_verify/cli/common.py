@@ -40,6 +40,11 @@ Timeout = Annotated[
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", help="Processes at once. Default: all cores.")
 ]
+Source = Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(api.PROBLEMS)}.")]
+_BUILT_IN = " ".join(f"For {n}: {', '.join(p.constructions)}." for n, p in api.PROBLEMS.items())
+Reduction = Annotated[
+    str | None, typer.Option(metavar="R", help=f"FILE.py:FUNCTION, or a built-in one. {_BUILT_IN}")
+]
 Output = Annotated[
     str,
     typer.Option("-o", "--output", metavar="FILE", help="Where to write; - is standard output."),

@@ -1,7 +1,7 @@
 """Commands that write an instance in some form."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -12,24 +12,38 @@ from ocp_verify.cli.common import (
     File,
     Json,
     Output,
+    Reduction,
+    Source,
     Timeout,
 )
 
 
 def reduce(
-    items: Annotated[list[str], typer.Argument(metavar="ITEM...", help="3m items; B is implied.")],
+    items: Annotated[
+        list[str],
+        typer.Argument(metavar="ITEM...", help="3m items, B being implied; or sets, as in 0,1,2."),
+    ],
+    source: Source = "3-partition",
+    reduction: Reduction = None,
+    k: Annotated[
+        int | None, typer.Option("--k", "-k", metavar="K", help="For set-cover: the sets allowed.")
+    ] = None,
+    elements: Annotated[
+        int | None, typer.Option(metavar="N", help="Default: one more than the greatest named.")
+    ] = None,
     t: Annotated[int, typer.Option("--t", "-t", metavar="T", help="A closing token's weight.")] = 1,
     output: Output = "-",
     as_json: Json = True,
 ) -> None:
-    """Print the reduction of a 3-Partition instance as an instance file.
+    """Print the reduction of a source instance as an instance file.
 
     \b
-    Example:
+    Examples:
       ocp-verify reduce 4 4 4 4 5 6 6 6 6 -o hard.json
+      ocp-verify reduce --source set-cover --k 2 0,1 1,2 3
     """
-    words: list[Any] = " ".join(items).replace(",", " ").split()
-    api.export(api.reduce(words, t=t), output, to="json")
+    given = api.source_from_words(source, items, k, elements)
+    api.export(api.reduce(given, t=t, reduction=reduction), output, to="json")
 
 
 def export(

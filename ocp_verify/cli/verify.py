@@ -2,7 +2,7 @@
 
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,6 +11,8 @@ from ocp_verify.cli.common import (
     Jobs,
     Json,
     Raw,
+    Reduction,
+    Source,
     Timeout,
     complain,
     leave_check,
@@ -26,14 +28,23 @@ HUGE = 50_000
 
 
 def verify(
-    max_m: Annotated[int, typer.Option(metavar="M", help="The most triplets.")] = 3,
-    max_b: Annotated[int, typer.Option(metavar="B", help="The largest triplet sum.")] = 20,
+    source: Source = "3-partition",
+    max_m: Annotated[
+        int | None,
+        typer.Option(metavar="M", help="For 3-partition: the most triplets. Default: 3."),
+    ] = None,
+    max_b: Annotated[
+        int | None, typer.Option(metavar="B", help="And the largest triplet sum. Default: 20.")
+    ] = None,
+    max_elements: Annotated[
+        int | None, typer.Option(metavar="N", help="For exact-cover (default 9), set-cover (4).")
+    ] = None,
+    max_sets: Annotated[
+        int | None, typer.Option(metavar="K", help="For exact-cover (default 5), set-cover (4).")
+    ] = None,
     engine: Annotated[str, typer.Option(metavar="NAMES", help="Any of sat, smt, dp.")] = "sat,smt",
     raw: Raw = False,
-    reduction: Annotated[
-        str,
-        typer.Option(metavar="R", help=f"FILE.py:FUNCTION, or one of {', '.join(api.BUILT_IN)}."),
-    ] = "paper",
+    reduction: Reduction = None,
     lemmas: Annotated[bool, typer.Option("--lemmas", help="Also try to break each lemma.")] = False,
     certify: Annotated[
         bool, typer.Option("--certify", help="Write certificates to --out.")
@@ -52,13 +63,20 @@ def verify(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Check the reduction on every 3-Partition instance in a range.
+    """Check a reduction on every instance of its source problem in a range.
 
     \b
-    Example:
+    Examples:
       ocp-verify verify --max-m 3 --max-b 24 --engine sat
+      ocp-verify verify --source exact-cover --max-elements 9 --max-sets 4
     """
-    size, exact = api.sweep_size(max_m, max_b)
+    bounds: dict[str, Any] = {
+        "max_m": max_m,
+        "max_b": max_b,
+        "max_elements": max_elements,
+        "max_sets": max_sets,
+    }
+    size, exact = api.sweep_size(source, **bounds)
     forecast = _Forecast(size, exact)
     with progress_bar(size if exact else None) as show:
 
@@ -67,8 +85,8 @@ def verify(
             show(counts.instances, f"{counts.no_hard} hard no, {counts.failed} counterexamples")
 
         result = api.verify(
-            max_m=max_m,
-            max_b=max_b,
+            source=source,
+            **bounds,
             engine=engine,
             raw=raw,
             reduction=reduction,

@@ -12,6 +12,7 @@ from itertools import (
 from random import Random
 
 from ocp_verify.model.instance import Instance
+from ocp_verify.reductions import exact_cover, set_cover
 from ocp_verify.reductions.three_partition.enumeration import sources
 from ocp_verify.reductions.three_partition.phi import phi
 from ocp_verify.solving.answers import solve_here
@@ -101,6 +102,40 @@ def reduced(rng: Random, max_edges: int) -> Iterator[Instance]:
         yield phi(rng.choice(choices), rng.randint(1, 3)).with_budget(None)
 
 
+def _images(
+    rng: Random, max_edges: int, make: Callable[[int], Instance], edges_per_set: int
+) -> Iterator[Instance]:
+    while True:
+        image = make(rng.randint(1, max_edges // edges_per_set))
+        if len(image.edge_names) <= max_edges:
+            yield image.with_budget(None)
+
+
+def exact_covers(rng: Random, max_edges: int) -> Iterator[Instance]:
+    """Images of Exact Cover by 3-Sets. The optimum is 16q just if there is an exact cover."""
+
+    def make(count: int) -> Instance:
+        n = 3 * rng.randint(1, max(count // 2, 1))
+        spare = rng.sample(range(n), n)
+        sets = [spare[start : start + 3] for start in range(0, n, 3)][rng.randint(0, n > 3) :]
+        sets += [rng.sample(range(n), 3) for _ in range(count - len(sets))]
+        source = exact_cover.ExactCover(rng.sample(sets, count), n)
+        return exact_cover.image(source) if source.is_coverable() else make(count)
+
+    return _images(rng, max_edges, make, 2)
+
+
+def set_covers(rng: Random, max_edges: int) -> Iterator[Instance]:
+    """Images of Set Cover. The optimum is 4N + 8τ, for N labels and a least cover of τ sets."""
+
+    def make(count: int) -> Instance:
+        sets = [rng.sample(range(count + 2), rng.randint(1, 3)) for _ in range(count)]
+        held = sorted({x for chosen in sets for x in chosen})
+        return set_cover.image(set_cover.SetCover([map(held.index, s) for s in sets], 1))
+
+    return _images(rng, max_edges, make, 4)
+
+
 def traps(rng: Random, max_edges: int) -> Iterator[Instance]:
     """Intervals on which greedy is not optimal, whether ties go to the first edge or the last."""
     for size in _sizes(rng, max_edges):
@@ -132,4 +167,6 @@ FAMILIES: dict[str, Family] = {
     "reduced": reduced,
     "traps": traps,
     "boundary": boundary,
+    "exact-cover": exact_covers,
+    "set-cover": set_covers,
 }

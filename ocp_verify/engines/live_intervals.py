@@ -57,7 +57,3 @@ class LiveIntervals:
             label = self.first_from(label)
         self._filed[stop] = merged
         return covered
-
-    def remaining(self) -> list[tuple[int, int, int]]:
-        """List the non-empty residuals as (start, stop, edge). Some repeats are left out."""
-        return [(start, *entry) for start, heap in enumerate(self._filed) for entry in heap]

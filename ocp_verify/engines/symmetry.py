@@ -11,8 +11,8 @@ from itertools import pairwise
 from ocp_verify.engines.groups import groups, shape_of
 from ocp_verify.model.hypergraph import Hypergraph
 
-Swap = list[tuple[int, int]]
-"""(edge, its image), by ascending edge, for the moved edges that hold a required label."""
+Swap = dict[int, int]
+"""The image of each edge that moves."""
 
 MAX_GROUP = 16
 """Labels in a larger group are left alone, as each test would describe the whole group again."""
@@ -29,17 +29,7 @@ def swaps(graph: Hypergraph) -> list[Swap]:
         return []
     index = _Groups(graph)
     found = (index.edge_images(a, b) for a, b in pairs)
-    return [_compared(graph, images) for images in found if images]
-
-
-def _compared(graph: Hypergraph, images: dict[int, int]) -> Swap:
-    # The second half of a 2-cycle is only reached when the first half was equal.
-    return [
-        (edge, image)
-        for edge, image in sorted(images.items())
-        if (edge < image or images[image] != edge)
-        and any(graph.required[label] for label in graph.edges[edge])
-    ]
+    return [{e: image for e, image in sorted(s.items()) if e != image} for s in found if s]
 
 
 class _Groups:

@@ -36,13 +36,13 @@ def residuals(graph: Hypergraph, order: Iterable[int]) -> Iterator[list[int]]:
     """Yield, for each edge in turn, the labels that no earlier edge holds."""
     covered = bytearray(len(graph.weights))
     for edge in order:
-        residual = list(_uncovered(graph.edges[edge], covered))
+        residual = list(uncovered(graph.edges[edge], covered))
         for label in residual:
             covered[label] = True
         yield residual
 
 
-def _uncovered(labels: Sequence[int], covered: bytearray) -> Iterator[int]:
+def uncovered(labels: Sequence[int], covered: bytearray) -> Iterator[int]:
     if isinstance(labels, range):  # skip over covered stretches of a long interval
         label = labels.start - 1
         while (label := covered.find(0, label + 1, labels.stop)) >= 0:

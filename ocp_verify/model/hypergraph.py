@@ -1,6 +1,6 @@
 """An instance without its names: labels and edges are numbered from 0."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -76,3 +76,17 @@ class Hypergraph:
         """The first required label that is in no edge."""
         missing = (s for s, degree in enumerate(self.degrees) if self.required[s] and not degree)
         return next(missing, None)
+
+
+def compared_edges(graph: Hypergraph, images: Mapping[int, int]) -> list[tuple[int, int]]:
+    """List the (edge, image) pairs by which a covering is compared with its symmetric image.
+
+    Only edges with a required label count. The second half of a 2-cycle is left out, as it is
+    reached only when the first half was equal.
+    """
+    return [
+        (edge, image)
+        for edge, image in sorted(images.items())
+        if (edge < image or images[image] != edge)
+        and any(graph.required[label] for label in graph.edges[edge])
+    ]

@@ -1,4 +1,4 @@
-"""The reduction under test: the paper's, a built-in mutant, or the user's own function."""
+"""The reduction under test: a built-in one, or the user's own function."""
 
 import ast
 import hashlib
@@ -10,18 +10,16 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 from ocp_verify.model.errors import InputError, quote, suggest
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.fingerprint import revision
-from ocp_verify.reductions.three_partition.mutants import MUTANTS
+from ocp_verify.reductions.problems import PROBLEMS, problem_named
+from ocp_verify.reductions.protocol import Maps, Problem, Source
 from ocp_verify.reductions.three_partition.phi import phi
-from ocp_verify.reductions.three_partition.problem import ThreePartition
 
-UserFunction = Callable[[tuple[int, ...], int], Instance | Mapping[str, Any]]
-
-BUILT_IN = ("paper", *MUTANTS)
+UserFunction = Callable[..., Instance | Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -35,11 +33,20 @@ class Reduction:
     t: int = 1
     path: str | None = None
     code: bytes | None = field(default=None, repr=False)
+    source: str = "3-partition"
+
+    @property
+    def problem(self) -> Problem:
+        return PROBLEMS[self.source]
 
     @property
     def is_paper(self) -> bool:
-        """Whether the paper's own claims apply: cost exactly C, witness maps and lemmas."""
+        """Whether the paper's lemmas apply."""
         return self.code is None and self.name == "paper"
+
+    @property
+    def maps(self) -> Maps | None:
+        return None if self.is_users else self.problem.constructions[self.name].maps
 
     @property
     def is_users(self) -> bool:
@@ -48,17 +55,20 @@ class Reduction:
     @property
     def identity(self) -> str:
         """A string that changes with the name, with t, and with the code, ours or the user's."""
+        prefix = "" if self.source == Reduction.source else f"{self.source}: "
         if self.code is None:
-            changed = revision("three_partition")
-            return f"{self.name}, t = {self.t}" + (f", code {changed}" if changed else "")
-        return f"{self.name.rpartition(':')[2]}, sha256 {hashlib.sha256(self.code).hexdigest()}"
+            changed = revision(self.problem.code)
+            return f"{prefix}{self.name}, t = {self.t}" + (f", code {changed}" if changed else "")
+        function = self.name.rpartition(":")[2]
+        return f"{prefix}{function}, sha256 {hashlib.sha256(self.code).hexdigest()}"
 
-    def apply(self, source: ThreePartition) -> object:
+    def apply(self, source: Source) -> object:
         """Return whatever the reduction makes of a source. The caller validates a user's."""
         if self.code is None:
-            return phi(source, self.t) if self.is_paper else MUTANTS[self.name].build(source)
+            build = self.problem.constructions[self.name].build
+            return phi(cast(Any, source), self.t) if self.is_paper else build(source)
         try:
-            return _function_of(self)(source.items, source.b)
+            return _function_of(self)(*source.arguments)
         except MemoryError:
             raise
         except BaseException as error:  # a call to sys.exit too
@@ -83,18 +93,20 @@ def _function_of(reduction: Reduction) -> Any:
     return vars(module)[name]
 
 
-def choose(spec: str | UserFunction) -> Reduction:
+def choose(spec: str | UserFunction | None, source: str = Reduction.source) -> Reduction:
     """Resolve a built-in name, `FILE.py:FUNCTION` or a function. No user code runs here."""
+    problem = problem_named(source)
     if callable(spec):
         from ocp_verify.shipping import pack
 
-        return Reduction(getattr(spec, "__name__", "function"), code=pack(spec))
-    if spec in BUILT_IN:
-        return Reduction(spec)
+        return Reduction(getattr(spec, "__name__", "function"), code=pack(spec), source=source)
+    if spec is None or spec in [*problem.constructions]:
+        return Reduction(spec or problem.standard, source=source)
     file, _, function = str(spec).rpartition(":")
     if not file or not function.isidentifier():
-        advice = suggest(str(spec), [*BUILT_IN, "FILE.py:FUNCTION"])
-        raise InputError(f"{quote(spec)} is no built-in reduction, nor FILE.py:FUNCTION; {advice}")
+        advice = suggest(str(spec), [*problem.constructions, "FILE.py:FUNCTION"])
+        unknown = f"{quote(spec)} is no built-in reduction from {source}, nor FILE.py:FUNCTION"
+        raise InputError(f"{unknown}; {advice}")
     try:
         code = Path(file).read_bytes()
         ast.parse(code, file)
@@ -104,4 +116,4 @@ def choose(spec: str | UserFunction) -> Reduction:
         raise InputError(f"{file}: line {error.lineno}: not valid Python: {error.msg}") from None
     except ValueError as error:
         raise InputError(f"{file}: not valid Python: {error}") from None
-    return Reduction(spec, path=str(Path(file).resolve()), code=code)
+    return Reduction(spec, path=str(Path(file).resolve()), code=code, source=source)

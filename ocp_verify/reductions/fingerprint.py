@@ -5,8 +5,12 @@ import hashlib
 from functools import cache
 from importlib.resources import files
 
-RELEASED = {"three_partition": "7cb390763099a46c"}
-"""For each package, the fingerprint under which it is known to do what it did when released.
+RELEASED = {
+    "three_partition": "e00faaf8f323f956",
+    "exact_cover": "868ca1cfa0d566df",
+    "set_cover": "d6c11755b3ca5836",
+}
+"""For the code of each source problem, the fingerprint under which it behaves as released.
 
 Results stored without a fingerprint are about that behaviour. After an edit that keeps it, put
 the new fingerprint here; after one that does not, leave this alone.
@@ -14,17 +18,19 @@ the new fingerprint here; after one that does not, leave this alone.
 
 
 @cache
-def fingerprint(package: str) -> str:
-    """Hash a package's code, less its comments, docstrings and layout."""
-    folder = files("ocp_verify.reductions") / package
-    modules = sorted((f for f in folder.iterdir() if f.name.endswith(".py")), key=lambda f: f.name)
+def fingerprint(code: str) -> str:
+    """Hash a module or package, and the variants that it uses, less comments and layout."""
+    here = files("ocp_verify.reductions")
+    own = (here / code).iterdir() if (here / code).is_dir() else [here / f"{code}.py"]
+    modules = sorted((f for f in own if f.name.endswith(".py")), key=lambda f: f.name)
+    modules.append(here / "variants.py")
     shapes = [_shape(ast.parse(module.read_bytes())) for module in modules]
     return hashlib.sha256(ascii(shapes).encode()).hexdigest()[:16]
 
 
-def revision(package: str) -> str | None:
+def revision(code: str) -> str | None:
     """Name the code as it is now, or return None if it behaves as released."""
-    return None if fingerprint(package) == RELEASED.get(package) else fingerprint(package)
+    return None if fingerprint(code) == RELEASED.get(code) else fingerprint(code)
 
 
 def _shape(node: object) -> object:

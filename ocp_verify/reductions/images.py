@@ -6,10 +6,10 @@ from ocp_verify.formats.files import naming
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import Reduction
-from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.reductions.protocol import Source
 
 
-def image(reduction: Reduction, source: ThreePartition) -> Instance:
+def image(reduction: Reduction, source: Source) -> Instance:
     """Apply a reduction. Whatever goes wrong in a user's is reported with the source."""
     with naming(f"the reduction {reduction.name} failed on {source}"):
         made = reduction.apply(source)

@@ -12,8 +12,6 @@ import jinja2
 from ocp_verify.formats.files import write_file
 from ocp_verify.model.covering import Step, check_covering
 from ocp_verify.model.errors import LimitError
-from ocp_verify.reductions.three_partition.enumeration import count_at
-from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report import sweep_text, tables
 from ocp_verify.report.drawing import Subject, picture
 from ocp_verify.sweep.folder import REPORT
@@ -35,14 +33,13 @@ def render(result: SweepResult) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(
-        n="{:,}".format, duration=tables.duration, source=ThreePartition, power=tables.power_text
-    )
+    environment.filters.update(n="{:,}".format, duration=tables.duration, power=tables.power_text)
     template = environment.from_string(
         (files("ocp_verify.report") / "page.html").read_text("utf-8")
     )
     last_m, last_b = (max((cell[axis] for cell in result.cells), default=0) for axis in (0, 1))
-    bs = range(3, min(last_b, MAP_B) + 1)
+    rows, columns = result.plan.problem.axes
+    bs = range(columns.least, min(last_b, MAP_B) + 1)
     smallest = next(iter(result.counterexamples), None)
     bounds = [tables.duration(bound) for bound in TIME_BOUNDS]
     return template.render(
@@ -51,8 +48,11 @@ def render(result: SweepResult) -> str:
         verdict=sweep_text.verdict(result),
         scope=sweep_text.scope(result),
         remarks=sweep_text.remarks(result),
+        problem=result.plan.problem,
         bs=bs,
-        grid={m: [_cell(result, m, b) for b in bs] for m in range(1, min(last_m, MAP_M) + 1)},
+        grid={
+            m: [_cell(result, m, b) for b in bs] for m in range(rows.least, min(last_m, MAP_M) + 1)
+        },
         buckets=[
             f"under {bounds[0]}",
             *(f"{low} to {high}" for low, high in pairwise(bounds)),
@@ -64,7 +64,9 @@ def render(result: SweepResult) -> str:
 
 def _cell(result: SweepResult, m: int, b: int) -> dict[str, object]:
     counts = result.cells.get((m, b), Counts())
-    size = count_at(m, b) if result.not_reached else counts.instances
+    problem = result.plan.problem
+    rows, columns = problem.axes
+    size = problem.count_at(m, b) if result.not_reached else counts.instances
     unfinished = size - counts.instances + counts.undecided
     kinds = (
         ("failed", counts.failed),
@@ -74,7 +76,8 @@ def _cell(result: SweepResult, m: int, b: int) -> dict[str, object]:
     )
     kind, number = next(((kind, number) for kind, number in kinds if number), ("none", 0))
     title = (
-        f"m = {m}, B = {b}: {counts.yes} yes, {counts.no_uncoverable} uncoverable, "
+        f"{rows.symbol} = {m}, {columns.symbol} = {b}: "
+        f"{counts.yes} yes, {counts.no_uncoverable} uncoverable, "
         f"{counts.no_hard} hard no, {unfinished} undecided, {counts.failed} counterexamples"
     )
     text = f"{number // 1000}k" if number >= 10_000 else str(number)
@@ -88,7 +91,7 @@ def _counterexample(found: Counterexample, result: SweepResult) -> dict[str, obj
         if found.order is not None:
             checked = check_covering(found.instance, found.order, found.instance.budget)
             steps, total = checked.steps, sweep_text.total(checked)
-        title = str(ThreePartition(found.items))
+        title = str(found.source)
         try:
             with warnings.catch_warnings(action="ignore"):  # the table has the names
                 svg = picture(Subject(found.instance, found.order or (), title, "svg"))

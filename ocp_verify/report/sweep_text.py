@@ -3,17 +3,15 @@
 import json
 import os
 import shlex
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Checked, check_covering
-from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
-from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.reductions.problems import RANGE_OPTIONS
 from ocp_verify.report.tables import plural, printable, steps_table, table
 from ocp_verify.sweep.folder import REPORT
-from ocp_verify.sweep.results import Counterexample, Counts, Plan, SweepResult
+from ocp_verify.sweep.results import Counterexample, Counts, Plan, SweepResult, Undecided
 
 BROKEN = {
     "completeness": "Completeness fails (a yes becomes a no)",
@@ -33,10 +31,8 @@ def scope(result: SweepResult) -> str:
         else f"The reduction {plan.reduction.name}"
     )
     how = "on the instances as they are" if plan.raw else "after simplification"
-    return (
-        f"{what} on every 3-Partition instance with m <= {result.max_m} and "
-        f"B <= {result.max_b}, by {' and '.join(plan.engines)}, {how}"
-    )
+    engines = " and ".join(plan.engines)
+    return f"{what} on {plan.problem.scope(result.bounds)}, by {engines}, {how}"
 
 
 def verdict(result: SweepResult) -> str:
@@ -57,15 +53,14 @@ def remarks(result: SweepResult) -> list[str]:
     """Say what the verdict does and does not cover."""
     said = []
     plan = result.plan
-    if not plan.reduction.is_paper:
+    if not plan.reduction.maps:
         said.append(
-            "Only the answers were compared: the witness maps, the cost C and the lemmas "
-            "belong to the paper's reduction, and were not checked."
+            "Only the answers were compared: this reduction comes with no witness maps, stated "
+            "optimum or lemmas, so those were not checked."
         )
     elif result.ok:
-        said.append(
-            "On each yes, both witness maps held, the cost was exactly C, and C - 1 was a no."
-        )
+        exact = "C, and C - 1 was a no" if plan.reduction.is_paper else "the stated optimum"
+        said.append(f"On each yes, both witness maps held, and the least cost was exactly {exact}.")
         if plan.lemmas:
             said.append(
                 "SAT found no covering within C that breaks Lemma 1, 2 or 3 on any raw instance; "
@@ -77,7 +72,7 @@ def remarks(result: SweepResult) -> list[str]:
         held = "No hard no was decided" if result.undecided else "The range held no hard no"
         said.append(
             f"{held}, so a budget that is too large was not tested. "
-            f"The smallest hard no is {SMALLEST_HARD_NO}."
+            f"The smallest hard no is {plan.problem.smallest_hard_no}."
         )
     if result.reused:
         said.append(f"Results reused from the folder: {result.reused:,}.")
@@ -86,17 +81,15 @@ def remarks(result: SweepResult) -> list[str]:
             f"The run has not finished: no result yet for {result.not_reached:,}. "
             "With --out, the same command goes on from what is stored."
         )
-    said += [
-        f"Undecided: {ThreePartition(source.items)}: {source.reason}."
-        for source in result.undecided_sources[:3]
-    ]
+    said += [f"Undecided: {one.source}: {one.reason}." for one in result.undecided_sources[:3]]
     return said
 
 
 def summary(result: SweepResult, folder: Path | None) -> str:
     columns = ("instances", "yes", "no_uncoverable", "no_hard", "undecided", "failed")
     rows = [(m, *(f"{getattr(c, key):,}" for key in columns)) for m, c in result.by_m.items()]
-    header = ("m", "instances", "yes", "uncoverable", "hard no", "undecided", "counterexamples")
+    size = result.plan.problem.axes[0].symbol
+    header = (size, "instances", "yes", "uncoverable", "hard no", "undecided", "counterexamples")
     blocks = [f"{printable(scope(result))} ({result.seconds:.1f} s).", table(header, rows, ">" * 7)]
     blocks.append("\n".join(map(printable, [verdict(result), *remarks(result)])))
     blocks += [explain(found, result.plan) for found in result.counterexamples[:1]]
@@ -106,7 +99,7 @@ def summary(result: SweepResult, folder: Path | None) -> str:
 
 def explain(found: Counterexample, plan: Plan) -> str:
     lines = [
-        f"Smallest counterexample: {ThreePartition(found.items)}",
+        f"Smallest counterexample: {found.source}",
         f"{BROKEN[found.broken]}: {found.reason} (found by {found.engine}).",
     ]
     if found.instance and found.order is not None:
@@ -136,26 +129,31 @@ def replay(found: Counterexample, plan: Plan, file: str | None = None) -> str:
 
 
 def as_json(result: SweepResult) -> dict[str, Any]:
+    size = next(iter(result.plan.problem.smallest_hard_no.fields))
     return {
         "ok": result.ok,
         **_counts(result),
         "counterexamples": [
-            {key: value for key, value in vars(found).items() if key != "instance"}
-            | {"replay": replay(found, result.plan) if found.file else None}
+            _flat(found) | {"replay": replay(found, result.plan) if found.file else None}
             for found in result.counterexamples
         ],
-        "undecided_sources": [asdict(source) for source in result.undecided_sources],
+        "undecided_sources": [_flat(one) for one in result.undecided_sources],
         "not_reached": result.not_reached,
         "budget_tested": result.budget_tested,
-        "by_m": [{"m": m, **_counts(counts)} for m, counts in result.by_m.items()],
-        "max_m": result.max_m,
-        "max_b": result.max_b,
+        "by_m": [{size: m, **_counts(counts)} for m, counts in result.by_m.items()],
+        "source": result.plan.problem.name,
+        **{option: getattr(result, option) for option in RANGE_OPTIONS},
         "reduction": result.plan.reduction.name,
         "engines": result.plan.engines,
         "raw": result.plan.raw,
         "lemmas": result.plan.lemmas and result.plan.reduction.is_paper,
         "seconds": round(result.seconds, 3),
     }
+
+
+def _flat(one: Counterexample | Undecided) -> dict[str, Any]:
+    own = {key: value for key, value in vars(one).items() if key not in ("source", "instance")}
+    return {**one.source.fields, **own}
 
 
 def _counts(counts: Counts) -> dict[str, int]:

@@ -1,4 +1,7 @@
-"""The folder of a sweep, format `ocp-sweep/1`."""
+"""The folder of a sweep, format `ocp-sweep/2`.
+
+Version 1 knew only 3-Partition, and kept each certificate as a folder. Those stay where they are.
+"""
 
 import fcntl
 import hashlib
@@ -9,15 +12,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from ocp_verify.certificates import layout
+from ocp_verify.certificates import bundles, layout
 from ocp_verify.formats import instance_json
 from ocp_verify.formats.files import naming, write_file, writing
 from ocp_verify.model.errors import InputError
-from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.reductions.protocol import Cell, Source
 from ocp_verify.sweep.results import Outcome, Plan, SweepResult
 from ocp_verify.sweep.store import Store
 
-FORMAT = "ocp-sweep/1"
+FORMAT = "ocp-sweep/2"
+FORMATS = ("ocp-sweep/1", FORMAT)
 MANIFEST = "sweep.json"
 DATABASE = "results.sqlite"
 REPORT = "report.html"
@@ -30,8 +34,15 @@ def key_of(plan: Plan) -> str:
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
 
-def source_name(source: ThreePartition) -> str:
-    name = f"m{source.m}-b{source.b}-" + "_".join(map(str, source.items))
+def source_name(source: Source) -> str:
+    """Name a source in a file name, as in m1-b3-1_1_1."""
+
+    def text(value: object) -> str:
+        if not isinstance(value, tuple):
+            return str(value)
+        return "_".join(".".join(map(str, p)) if isinstance(p, tuple) else str(p) for p in value)
+
+    name = "-".join(k * isinstance(v, int) + text(v) for k, v in source.fields.items())
     return (
         name
         if len(name) < 200
@@ -39,7 +50,8 @@ def source_name(source: ThreePartition) -> str:
     )
 
 
-def certificate_path(folder: Path, key: str, source: ThreePartition) -> Path:
+def certificate_path(folder: Path, key: str, source: Source) -> Path:
+    """Say where version 1 kept a certificate."""
     return folder / CERTIFICATES / key / source_name(source)
 
 
@@ -51,29 +63,29 @@ class Folder:
 
     @classmethod
     @contextmanager
-    def opened(cls, path: Path, plan: Plan, max_m: int, max_b: int) -> Iterator[Self]:
+    def opened(cls, path: Path, plan: Plan, bounds: Cell) -> Iterator[Self]:
         with _locked(path):
             if (path / MANIFEST).exists():
                 with naming(path):
-                    layout.read_manifest(path / MANIFEST, FORMAT)
+                    layout.read_manifest(path / MANIFEST, FORMATS)
             elif (path / REPORT).exists():
                 raise InputError(f"{path}: a sweep would replace {REPORT}; use a new folder")
             with closing(Store(path / DATABASE, key_of(plan))) as store:
-                write_file(path / MANIFEST, _manifest(plan, max_m, max_b))
+                write_file(path / MANIFEST, _manifest(plan, bounds))
                 yield cls(path, plan, store)
 
-    def get(self, source: ThreePartition) -> Outcome | None:
+    def get(self, source: Source) -> Outcome | None:
         """Return the stored outcome, unless a certificate that belongs with it is gone or cut."""
-        place = certificate_path(self._path, self._key, source)
-        if self._plan.certify and not layout.looks_whole(place):
+        if self._plan.certify and not self._has_certificate(source):
             return None
         return self._store.get(source)
 
-    def put(self, source: ThreePartition, outcome: Outcome | str) -> None:
-        """Store the certificate first, so that a stored result always has a whole one."""
-        if isinstance(outcome, Outcome) and outcome.certificate:
-            self._store.put(source, "its certificate was being written")
-            layout.store(certificate_path(self._path, self._key, source), outcome.certificate)
+    def _has_certificate(self, source: Source) -> bool:
+        if (bundle := self._store.bundle(source)) is not None:
+            return bundles.is_whole(bundle)
+        return layout.looks_whole(certificate_path(self._path, self._key, source))
+
+    def put(self, source: Source, outcome: Outcome | str) -> None:
         self._store.put(source, outcome)
 
 
@@ -92,12 +104,12 @@ def _locked(path: Path) -> Iterator[None]:
         yield
 
 
-def _manifest(plan: Plan, max_m: int, max_b: int) -> str:
+def _manifest(plan: Plan, bounds: Cell) -> str:
     """Say what the latest run on a folder set out to do. It holds no verdict."""
     manifest = {
         "format": FORMAT,
-        "max_m": max_m,
-        "max_b": max_b,
+        "source": plan.problem.name,
+        **{axis.option: bound for axis, bound in zip(plan.problem.axes, bounds, strict=True)},
         "reduction": plan.reduction.name,
         "built_in": not plan.reduction.is_users,
         "engines": plan.engines,
@@ -114,7 +126,7 @@ def with_saved_counterexample(result: SweepResult, folder: Path) -> SweepResult:
     if not result.counterexamples or (instance := result.counterexamples[0].instance) is None:
         return result
     smallest, *others = result.counterexamples
-    name = f"{source_name(ThreePartition(smallest.items))}-{key_of(result.plan)[:8]}"
+    name = f"{source_name(smallest.source)}-{key_of(result.plan)[:8]}"
     path = folder / f"counterexample-{name}.json"
     write_file(path, instance_json.dumps(instance))
     return replace(result, counterexamples=(replace(smallest, file=str(path)), *others))

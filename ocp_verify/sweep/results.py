@@ -3,12 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from ocp_verify.model.display import Shown
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import Reduction
-from ocp_verify.reductions.three_partition.enumeration import SourceClass
+from ocp_verify.reductions.problems import RANGE_OPTIONS
+from ocp_verify.reductions.protocol import Cell, Problem, Source, SourceClass, rank
 
 Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
 
@@ -26,18 +27,37 @@ class Plan:
     lemmas: bool = False
     certify: bool = False
 
+    @property
+    def problem(self) -> Problem:
+        return self.reduction.problem
 
-@dataclass(frozen=True, order=True, repr=False)
-class Counterexample(Shown):
+
+@dataclass(frozen=True, repr=False)
+class _About(Shown):
+    """Sorts by its source, and has that source's fields, such as `m`, `b` and `items`."""
+
+    source: Source
+
+    def __getattr__(self, name: str) -> Any:
+        if name != "source" and name in self.source.fields:
+            return self.source.fields[name]
+        raise AttributeError(name)
+
+    def __lt__(self, other: "_About") -> bool:
+        return rank(self.source) < rank(other.source)
+
+    def __le__(self, other: "_About") -> bool:
+        return not other < self
+
+
+@dataclass(frozen=True, repr=False)
+class Counterexample(_About):
     """A source instance on which a check failed, with the covering at fault if there is one.
 
     Only the smallest of a sweep keeps its reduced `instance`, which is saved as `file` if the
     sweep has a folder.
     """
 
-    m: int
-    b: int
-    items: tuple[int, ...]
     broken: Broken = field(compare=False)
     engine: str = field(compare=False)
     reason: str = field(compare=False)
@@ -46,11 +66,8 @@ class Counterexample(Shown):
     file: str | None = field(compare=False, default=None)
 
 
-@dataclass(frozen=True, order=True, repr=False)
-class Undecided(Shown):
-    m: int
-    b: int
-    items: tuple[int, ...]
+@dataclass(frozen=True, repr=False)
+class Undecided(_About):
     reason: str
 
 
@@ -61,7 +78,7 @@ class Outcome:
     source_class: SourceClass
     seconds: Mapping[str, float]
     counterexample: Counterexample | None = None
-    certificate: Mapping[str, str] | None = None
+    certificate: bytes | None = None
     digest: str | None = None
     """The fingerprint of the reduced instance, if the reduction is a user's."""
 
@@ -71,7 +88,7 @@ class Timing:
     """One engine's seconds: in all, on its slowest source, and counted between `TIME_BOUNDS`."""
 
     total: float = 0.0
-    slowest: tuple[float, tuple[int, ...]] = (0.0, ())
+    slowest: tuple[float, Source | None] = (0.0, None)
     histogram: tuple[int, ...] = (0,) * (len(TIME_BOUNDS) + 1)
 
 
@@ -93,18 +110,24 @@ class Counts(Shown):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SweepResult(Counts):
-    """The verdict on a range. `cells` holds the counts for each (m, B) that has an instance."""
+    """The verdict on a range. `cells` holds the counts for each pair of sizes, such as (m, B)."""
 
     not_reached: int
     """How many of the undecided were never started, as the run ended first."""
-    max_m: int
-    max_b: int
-    plan: Plan
+    bounds: Cell
+    plan: Plan = field(repr=False)
     counterexamples: tuple[Counterexample, ...]
     undecided_sources: tuple[Undecided, ...]
-    cells: Mapping[tuple[int, int], Counts] = field(repr=False)
+    cells: Mapping[Cell, Counts] = field(repr=False)
     timings: Mapping[str, Timing] = field(compare=False, repr=False)
     seconds: float = field(compare=False)
+
+    def __getattr__(self, name: str) -> int | None:
+        """Give `max_m` and the other bounds by name; those of another source are None."""
+        if name not in RANGE_OPTIONS:
+            raise AttributeError(name)
+        options = (axis.option for axis in self.plan.problem.axes)
+        return dict(zip(options, self.bounds, strict=True)).get(name)
 
     @property
     def ok(self) -> bool:
@@ -120,6 +143,7 @@ class SweepResult(Counts):
 
     @property
     def by_m(self) -> dict[int, Counts]:
+        """The counts by the first size: m, or the number of elements."""
         totals: dict[int, Counter[str]] = defaultdict(Counter)
         for (m, _), counts in self.cells.items():
             totals[m].update(vars(counts))

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from ocp_verify.reductions.three_partition.enumeration import sources
-from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.reductions.protocol import Cell, Source
 from ocp_verify.solving.registry import modules_of
 from ocp_verify.sweep import backends
 from ocp_verify.sweep.examine import Job
@@ -20,8 +19,7 @@ Progress = Callable[[Counts], None]
 
 def sweep(
     plan: Plan,
-    max_m: int,
-    max_b: int,
+    bounds: Cell,
     *,
     jobs: int,
     scheduler: str | None = None,
@@ -37,17 +35,17 @@ def sweep(
     With `all_or_nothing`, the first undecided instance ends the run.
     """
     deadline = time.monotonic() + (max_time or math.inf)
-    tally = Tally(plan, max_m, max_b)
+    tally = Tally(plan, bounds)
 
     def is_over() -> bool:
         return time.monotonic() >= deadline or (all_or_nothing and tally.counts().undecided > 0)
 
     with ExitStack() as stack:
-        folder = stack.enter_context(Folder.opened(out, plan, max_m, max_b)) if out else None
+        folder = stack.enter_context(Folder.opened(out, plan, bounds)) if out else None
         if folder:
             publish(tally.result())  # so that an earlier verdict cannot pass for this run's
         run = _Run(plan, folder, tally, progress, is_over)
-        work = run.jobs(sources(max_m, max_b))
+        work = run.jobs(plan.problem.sources(bounds))
         settings = backends.Settings(timeout, tuple(modules_of(*plan.engines)))
         if scheduler is None:
             ends = backends.locally(work, settings, jobs, run.is_late)
@@ -72,7 +70,7 @@ class _Run:
         self._plan, self._folder, self._tally, self._progress = plan, folder, tally, progress
         self.is_late = is_late
 
-    def jobs(self, everything: Iterator[ThreePartition]) -> Iterator[Job]:
+    def jobs(self, everything: Iterator[Source]) -> Iterator[Job]:
         """Yield what is still to do, counting what is stored on the way."""
         count = 0
         for count, source in enumerate(everything, 1):  # noqa: B007
@@ -97,7 +95,7 @@ class _Run:
                 self._folder.put(job.source, outcome)
             self._count(job.source, outcome, reused=reused)
 
-    def _count(self, source: ThreePartition, outcome: Outcome | str, *, reused: bool) -> None:
+    def _count(self, source: Source, outcome: Outcome | str, *, reused: bool) -> None:
         self._tally.add(source, outcome, reused=reused)
         if self._progress:
             self._progress(self._tally.counts())

@@ -5,8 +5,8 @@ import time
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from ocp_verify.reductions.three_partition.enumeration import range_size
-from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.model.errors import EngineError
+from ocp_verify.reductions.protocol import Cell, Source, range_size
 from ocp_verify.sweep.results import (
     TIME_BOUNDS,
     Counterexample,
@@ -23,8 +23,8 @@ MAX_LISTED = 1000
 
 
 class Tally:
-    def __init__(self, plan: Plan, max_m: int, max_b: int) -> None:
-        self._plan, self._max_m, self._max_b = plan, max_m, max_b
+    def __init__(self, plan: Plan, bounds: Cell) -> None:
+        self._plan, self._bounds = plan, bounds
         self.enumerated: int | None = None
         """How many sources the enumeration gave, once it has ended."""
         self._began = time.monotonic()
@@ -34,11 +34,11 @@ class Tally:
         self._undecided: list[Undecided] = []
         self._timings = {engine: Timing() for engine in plan.engines}
 
-    def add(self, source: ThreePartition, outcome: Outcome | str, *, reused: bool = False) -> None:
+    def add(self, source: Source, outcome: Outcome | str, *, reused: bool = False) -> None:
         """Count an outcome, or the reason why there is none."""
         if isinstance(outcome, str):
             self._count(source, "undecided")
-            bisect.insort(self._undecided, Undecided(source.m, source.b, source.items, outcome))
+            bisect.insort(self._undecided, Undecided(source, outcome))
             del self._undecided[MAX_LISTED:]
             return
         self._count(source, outcome.source_class)
@@ -55,15 +55,15 @@ class Tally:
                 found[place or 1] = replace(found[place or 1], instance=None)
             del found[MAX_LISTED:]
 
-    def _count(self, source: ThreePartition, key: str) -> None:
+    def _count(self, source: Source, key: str) -> None:
         self._total[key] += 1
-        self._cells[source.m, source.b][key] += 1
+        self._cells[source.cell][key] += 1
 
-    def _time(self, engine: str, source: ThreePartition, seconds: float) -> None:
+    def _time(self, engine: str, source: Source, seconds: float) -> None:
         old = self._timings[engine]
         histogram = list(old.histogram)
         histogram[bisect.bisect(TIME_BOUNDS, seconds)] += 1
-        slowest = max(old.slowest, (seconds, source.items))
+        slowest = (seconds, source) if seconds > old.slowest[0] else old.slowest
         self._timings[engine] = Timing(old.total + seconds, slowest, tuple(histogram))
 
     def counts(self) -> Counts:
@@ -71,14 +71,15 @@ class Tally:
 
     def result(self) -> SweepResult:
         """The range is counted apart from its enumeration: whatever was not seen is undecided."""
-        size, exact = range_size(self._max_m, self._max_b)
+        size, exact = range_size(self._plan.problem, self._bounds)
         more_to_come = not exact and self.enumerated is None
+        if exact and (self.enumerated or 0) > size:
+            raise EngineError(f"the enumeration gave {self.enumerated} of {size} instances")
         unseen = max(max(size, self.enumerated or 0) - self.counts().instances, int(more_to_come))
         return SweepResult(
             **(self._total + Counter(undecided=unseen)),
             not_reached=unseen,
-            max_m=self._max_m,
-            max_b=self._max_b,
+            bounds=self._bounds,
             plan=self._plan,
             counterexamples=tuple(self._counterexamples),
             undecided_sources=tuple(self._undecided),

@@ -55,7 +55,7 @@ def test_every_obligation_counts(monkeypatch, name):
     names = ["base", "step: an opening edge", "Lemma 1", "the cost is exactly C"]
 
     def completeness(**results):
-        monkeypatch.setattr(theorems, "_verdict", lambda *_: Finding(True, ""))
+        monkeypatch.setattr(theorems, "verdict", lambda *_: Finding(True, ""))
         monkeypatch.setattr(theorems.Theorems, "_main", type("Sweep", (), {"yes": 1}))
         claim = theorems.Theorems(1, None)
         claim._induction = {

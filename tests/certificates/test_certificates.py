@@ -6,12 +6,12 @@ import pytest
 from conftest import CASES, ROOT, TEST_A, TEST_B, edit, edit_json, halve
 from hypothesis import given
 from hypothesis import strategies as st
+from ocp_verify.certificates.check import check_certificate
 from oracle import INSTANCES, optimum
 
 from ocp_verify import Instance, decide, load, solve, verify
 from ocp_verify.certificates import layout
-from ocp_verify.certificates.check import check_certificate
-from ocp_verify.certificates.drat import proof_fault
+from ocp_verify.certificates.checker.drat import proof_fault
 from ocp_verify.certificates.make import Claim, certify, claim_of
 from ocp_verify.model.errors import EngineError
 from ocp_verify.solving.answers import solve_here

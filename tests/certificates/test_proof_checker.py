@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pysat.solvers import Cadical195
 
-from ocp_verify.certificates.drat import proof_fault
+from ocp_verify.certificates.checker.drat import proof_fault
 
 VARIABLES = 4
 LITERALS = st.sampled_from([x for v in range(1, VARIABLES + 1) for x in (v, -v)])

@@ -1,15 +1,14 @@
 """The SAT encoding that counts the cost, under the names and in the order of encodings/sat.md."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
 from ocp_verify.engines.sat.formula import TRUE
 from ocp_verify.engines.sat.owners import Owners
-from ocp_verify.engines.sat.pricing import Priced
-from ocp_verify.engines.symmetry import swaps
-from ocp_verify.model.hypergraph import Hypergraph
+from ocp_verify.model.hypergraph import Hypergraph, compared_edges
 
 MAX_COUNT = 16
 """Cardinality bounds above this cost more clauses than they save conflicts."""
@@ -17,6 +16,17 @@ MAX_COUNT = 16
 
 Layer = Literal["counts", "sum", "order", "symmetry"]
 EXACT_LAYERS: tuple[Layer, ...] = ("counts", "sum", "order")
+LAYERS: tuple[Layer, ...] = (*EXACT_LAYERS, "symmetry")
+
+
+@dataclass(frozen=True)
+class Priced:
+    """What pricing has shown of every covering within the budget. Certificates use none of it."""
+
+    impossible: bool = False
+    unused: frozenset[int] = frozenset()
+    whole: frozenset[int] = frozenset()
+    """Edges that, if used, own all their required labels."""
 
 
 class Encoding(Owners):
@@ -26,6 +36,8 @@ class Encoding(Owners):
         super().__init__(graph, priced.whole if priced else ())
         self.budget = budget
         self.layers: list[Layer] = []
+        self.swaps: Sequence[Mapping[int, int]] = ()
+        """Symmetries, each as the images of the edges that it moves. Set before their layer."""
         self.weighs = [self._weigh(edge, budget) for edge in range(len(graph.edges))]
         self._counters: dict[int, list[int]] = {}
         self._digits: dict[int, int] | None = None
@@ -125,9 +137,9 @@ class Encoding(Owners):
 
     def _break_symmetry(self) -> None:
         """The used edges are lexicographically no less than their image under each swap."""
-        for swap in swaps(self.graph):
+        for images in self.swaps:
             level = TRUE  # holds while the two have been equal so far
-            for edge, image in swap:
+            for edge, image in compared_edges(self.graph, images):
                 x, y, following = self.used[edge], self.used[image], self.formula.new()
                 self.formula.clauses += [
                     (-level, x, -y),
@@ -137,9 +149,15 @@ class Encoding(Owners):
                 level = following
 
 
-def encode(graph: Hypergraph, budget: int, layers: Iterable[Layer] = EXACT_LAYERS) -> Encoding:
+def encode(
+    graph: Hypergraph,
+    budget: int,
+    layers: Iterable[Layer] = EXACT_LAYERS,
+    swaps: Sequence[Mapping[int, int]] = (),
+) -> Encoding:
     """Build a formula whose models, by default, are the coverings that cost at most `budget`."""
     encoding = Encoding(graph, budget)
+    encoding.swaps = swaps
     for layer in layers:
         encoding.add(layer)
     return encoding

@@ -13,21 +13,11 @@ required, and private labels are optional ones in no other edge. No cost is char
 and no term of that sum is negative, so none can exceed the slack that the budget leaves.
 """
 
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
 
+from ocp_verify.engines.sat.encoding import Priced
 from ocp_verify.model.hypergraph import Hypergraph
-
-
-@dataclass(frozen=True)
-class Priced:
-    """What holds of every covering within the budget."""
-
-    impossible: bool = False
-    unused: frozenset[int] = frozenset()
-    whole: frozenset[int] = frozenset()
-    """Edges that, if used, own all their required labels."""
 
 
 class Prices:

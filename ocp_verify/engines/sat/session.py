@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ocp_verify.engines.protocol import Work, finish
 from ocp_verify.engines.sat.encoding import Encoding, Layer
 from ocp_verify.engines.sat.solver import Solver
+from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.covering import order_cost
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Order
@@ -33,7 +34,7 @@ class Session:
         while (satisfiable := (yield from self._solve(assumptions))) is not False:
             wanted: Sequence[Layer]
             if satisfiable is None:
-                wanted = ["symmetry"]
+                wanted, encoding.swaps = ["symmetry"], swaps(encoding.graph)
             elif (order := encoding.decode(self.solver.model())) is None:
                 wanted = ["counts", "order"]
             elif order_cost(encoding.graph, order) > encoding.budget:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ocp_verify.engines.symmetry import swaps
-from ocp_verify.model.hypergraph import Hypergraph
+from ocp_verify.model.hypergraph import Hypergraph, compared_edges
 
 TOP_DIGITS = 8
 
@@ -182,7 +182,7 @@ class Script:
 
     def symmetry(self) -> Iterator[str]:
         """Read as binary numbers, the used edges are no less than their image under each swap."""
-        for swap in swaps(self.graph):
+        for swap in (compared_edges(self.graph, images) for images in swaps(self.graph)):
             sides = [[f"(ite used_{e} #b1 #b0)" for e in side] for side in zip(*swap, strict=True)]
             numbers = [f"(concat #b0 {' '.join(bits)})" for bits in sides]
             if numbers:

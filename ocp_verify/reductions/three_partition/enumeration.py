@@ -1,29 +1,10 @@
 """Every 3-Partition instance in a range, as multisets, streamed in the order (m, B, items)."""
 
 from collections.abc import Iterator
-from functools import cache
-from typing import Literal
 
-from ocp_verify.model.values import at_least
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 
-SourceClass = Literal["yes", "no_uncoverable", "no_hard"]
 SMALLEST_HARD_NO = ThreePartition((4, 4, 4, 4, 5, 6, 6, 6, 6))
-
-_ENOUGH_INSTANCES = 10**18
-_ENOUGH_WORK = 5_000_000
-
-
-def classify(source: ThreePartition) -> SourceClass:
-    """Solve an instance directly. Only a hard no puts the budget of Φ to the test."""
-    if not source.is_coverable():
-        return "no_uncoverable"
-    return "no_hard" if source.partition() is None else "yes"
-
-
-def check_range(max_m: object, max_b: object) -> tuple[int, int]:
-    empty = "the range is empty, so nothing would be checked: the bound on"
-    return at_least(1, max_m, f"{empty} m"), at_least(3, max_b, f"{empty} B")
 
 
 def sources(max_m: int, max_b: int) -> Iterator[ThreePartition]:
@@ -45,22 +26,6 @@ def sources_at(m: int, b: int) -> Iterator[ThreePartition]:
         least = max(items[-1] if items else low, total - (slots - 1) * high)
         most = min(high, total // slots)
         stack.extend(((*items, item), total - item) for item in range(most, least - 1, -1))
-
-
-@cache
-def range_size(max_m: int, max_b: int) -> tuple[int, bool]:
-    """Count a range without listing it, in about a second at most.
-
-    Returns the count and whether it is exact; for an astronomical range it is a lower bound.
-    """
-    count = work = 0
-    for m in range(1, max_m + 1):
-        for b in range(3, max_b + 1):
-            if count > _ENOUGH_INSTANCES or work > _ENOUGH_WORK:
-                return count, False
-            count += count_at(m, b)
-            work += m * m * b
-    return count, True
 
 
 def count_at(m: int, b: int) -> int:

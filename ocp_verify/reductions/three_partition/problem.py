@@ -33,6 +33,31 @@ class ThreePartition(Shown):
     def m(self) -> int:
         return len(self.items) // 3
 
+    @property
+    def cell(self) -> tuple[int, int]:
+        return self.m, self.b
+
+    @property
+    def fields(self) -> dict[str, object]:
+        return {"m": self.m, "b": self.b, "items": self.items}
+
+    @property
+    def arguments(self) -> tuple[tuple[int, ...], int]:
+        return self.items, self.b
+
+    @property
+    def key(self) -> str:
+        return " ".join(map(str, self.items))
+
+    def describe(self, witness: Sequence[Triplet]) -> str:
+        return ", ".join("+".join(str(self.items[p]) for p in triplet) for triplet in witness)
+
+    def solve(self) -> list[Triplet] | None:
+        return self.partition()
+
+    def is_witness(self, witness: Sequence[Triplet]) -> bool:
+        return self.is_partition(witness)
+
     def triplets(self) -> list[Triplet]:
         """List every three positions whose items sum to B: the paper's T."""
         places: dict[int, list[int]] = {}

@@ -15,12 +15,12 @@ def simplify(graph: Hypergraph, *, raw: bool = False) -> Simplified:
     least one part, if only an empty one, so that the last word is always an engine's.
     """
     if raw:
-        return Simplified([], 0, [Part(graph, range(len(graph.edges)))])
+        return Simplified([], 0, [Part(graph, range(len(graph.edges)), range(len(graph.weights)))])
     if graph.uncoverable is not None:
-        return Simplified([], 0, [Part(Hypergraph((1,), (True,), ()), ())])
+        return Simplified([], 0, [Part(Hypergraph((1,), (True,), ()), (), [graph.uncoverable])])
     spans = graph.required_intervals
     result = simplify_general(graph) if spans is None else simplify_intervals(graph.weights, spans)
     result.parts.sort(key=lambda part: len(part.graph.edges))
     if not result.parts:
-        result.parts.append(Part(Hypergraph((), (), ()), ()))
+        result.parts.append(Part(Hypergraph((), (), ()), (), ()))
     return result

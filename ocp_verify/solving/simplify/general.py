@@ -6,10 +6,10 @@ All rest on 2^(a+b) ≥ 2^a + 2^b for a, b ≥ 1; docs/engines.md has the argume
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ocp_verify.engines.groups import connected, groups, shape_of
+from ocp_verify.engines.groups import Shape, connected, groups, shape_of
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.hypergraph import Hypergraph, as_edge
-from ocp_verify.solving.simplify.parts import Part, Simplified
+from ocp_verify.solving.simplify.parts import Applied, Part, Simplified
 
 
 def simplify_general(graph: Hypergraph) -> Simplified:
@@ -49,14 +49,15 @@ class _State:
     def merge_twins(self) -> None:
         """Rule 1: labels in exactly the same edges become one, required if any of them is."""
         first: dict[tuple[int, ...], int] = {}
-        gone = set()
+        merged = []
         for label, edges in self._holders().items():
             twin = first.setdefault(tuple(edges), label)
             if twin != label:
                 self.weights[twin] += self.weights[label]
                 self.required[twin] |= self.required[label]
-                gone.add(label)
-        self._remove(gone)
+                merged.append((twin, label))
+        self._remove({label for _, label in merged})
+        self.result.steps.append(Applied("twins", merged))
 
     def take_forced(self) -> None:
         """Rule 2: take an edge whose residual is all required, and is one label or weighs 2."""
@@ -64,6 +65,7 @@ class _State:
         left = {edge: len(labels) for edge, labels in self.edges.items()}
         queue = [edge for edge, count in left.items() if count <= 2]
         gone: set[int] = set()
+        earlier = len(self.result.forced)
         for edge in queue:
             residual = [label for label in self.edges[edge] if label not in gone]
             weight = sum(self.weights[label] for label in residual)
@@ -76,6 +78,7 @@ class _State:
                     if 0 < left[other] <= 2:
                         queue.append(other)
         self._remove(gone)
+        self.result.steps.append(Applied("forced", self.result.forced[earlier:]))
 
     def components(self) -> list[Part]:
         """Rule 3: connected components are solved apart; one with nothing required is dropped."""
@@ -89,27 +92,33 @@ class _State:
                 tuple(as_edge(number[label] for label in self.edges[edge]) for edge in members),
             )
             if any(graph.required):
-                parts.append(Part(graph, members))
+                parts.append(Part(graph, members, labels))
         return parts
 
     def drop_unions(self) -> None:
         """Rule 4: drop an edge that is the union of smaller edges, or repeats an earlier one."""
         holders = self._holders()
-        by_rarest: dict[int, list[frozenset[int]]] = defaultdict(list)
+        by_rarest: dict[int, dict[int, frozenset[int]]] = defaultdict(dict)
+        dropped = []
         for edge in sorted(self.edges, key=lambda edge: len(self.edges[edge])):
             labels = frozenset(self.edges[edge])
-            inside = [other for s in labels for other in by_rarest[s] if other <= labels]
-            if labels == frozenset().union(*inside):
+            inside = {e: held for s in labels for e, held in by_rarest[s].items() if held <= labels}
+            if labels == frozenset().union(*inside.values()):
                 del self.edges[edge]
+                dropped.append((edge, *inside))
             else:
-                by_rarest[min(self.edges[edge], key=lambda s: len(holders[s]))].append(labels)
+                by_rarest[min(self.edges[edge], key=lambda s: len(holders[s]))][edge] = labels
+        self.result.steps.append(Applied("unions", dropped))
 
     def drop_copies(self) -> None:
         """Rule 5: of groups that differ only by renaming their optional labels, keep the first."""
-        seen = set()
+        first: dict[Shape, list[int]] = {}
+        dropped = []
         for group in groups(self.edges, self.required):
-            shape, _ = shape_of([self.edges[edge] for edge in group], self.weights, self.required)
-            if shape in seen:
+            shape, places = shape_of([self.edges[e] for e in group], self.weights, self.required)
+            edges = [group[place] for place in places]
+            if (images := first.setdefault(shape, edges)) is not edges:
+                dropped.append(list(zip(edges, images, strict=True)))
                 for edge in group:
                     del self.edges[edge]
-            seen.add(shape)
+        self.result.steps.append(Applied("copies", dropped))

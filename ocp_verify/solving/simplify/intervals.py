@@ -1,14 +1,15 @@
 """Rules 1 to 4 for intervals with every label required, which stay intervals throughout."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
-from itertools import accumulate
+from itertools import accumulate, compress
 from typing import NamedTuple
 
 from ocp_verify.engines.live_intervals import LiveIntervals
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.hypergraph import Hypergraph
-from ocp_verify.solving.simplify.parts import Part, Simplified
+from ocp_verify.solving.simplify.parts import Applied, Part, Simplified
 
 Span = tuple[int, int, int]
 
@@ -18,32 +19,52 @@ class _Piece(NamedTuple):
 
     weights: Sequence[int]
     spans: list[Span]
+    labels: Sequence[int]
+    """The original number of each label."""
+
+
+class _Round(NamedTuple):
+    """One pass of the rules, over all the pieces that need that many."""
+
+    twins: list[tuple[int, int]]
+    forced: list[int]
+    unions: list[tuple[int, ...]]
 
 
 def simplify_intervals(weights: Sequence[int], edges: Sequence[range]) -> Simplified:
     result = Simplified([], 0, [])
-    pending = [_Piece(weights, [(s.start, s.stop, edge) for edge, s in enumerate(edges) if s])]
+    spans = [(span.start, span.stop, edge) for edge, span in enumerate(edges) if span]
+    pending = [(_Piece(weights, spans, range(len(weights))), 0)]
+    rounds: dict[int, _Round] = defaultdict(lambda: _Round([], [], []))
     while pending:
-        for piece in _components(_take_forced(_merge_twins(pending.pop()), result)):
-            kept = _without_unions(piece)
+        whole, depth = pending.pop()
+        done = rounds[depth]
+        for piece in _components(_take_forced(_merge_twins(whole, done), result, done)):
+            kept = _without_unions(piece, done)
             if len(kept) < len(piece.spans):
-                pending.append(_Piece(piece.weights, kept))
+                pending.append((piece._replace(spans=kept), depth + 1))
             else:
                 kept.sort(key=lambda span: span[2])
                 ranges = tuple(range(start, stop) for start, stop, _ in kept)
                 graph = Hypergraph(tuple(piece.weights), (True,) * len(piece.weights), ranges)
-                result.parts.append(Part(graph, [edge for _, _, edge in kept]))
+                result.parts.append(Part(graph, [edge for _, _, edge in kept], piece.labels))
+    for twins, forced, unions in rounds.values():
+        result.steps += (
+            Applied("twins", twins),
+            Applied("forced", forced),
+            Applied("unions", unions),
+        )
     return result
 
 
-def _compact(weights: Sequence[int], spans: Iterable[Span]) -> _Piece:
-    """Leave out the labels whose weight has been set to 0."""
+def _compact(piece: _Piece, weights: Sequence[int]) -> _Piece:
+    """Give a piece new weights, and leave out the labels whose weight is now 0."""
     rank = [0, *accumulate(int(weight > 0) for weight in weights)]
-    moved = [(rank[start], rank[stop], edge) for start, stop, edge in spans]
-    return _Piece([weight for weight in weights if weight], moved)
+    moved = [(rank[start], rank[stop], edge) for start, stop, edge in piece.spans]
+    return _Piece(list(filter(None, weights)), moved, list(compress(piece.labels, weights)))
 
 
-def _merge_twins(piece: _Piece) -> _Piece:
+def _merge_twins(piece: _Piece, done: _Round) -> _Piece:
     """Rule 1. Two labels are in the same edges just when the edges of each intersect alike."""
     waiting = sorted(piece.spans, reverse=True)
     begun: list[Span] = []
@@ -58,11 +79,14 @@ def _merge_twins(piece: _Piece) -> _Piece:
             begun.pop()
         while stops[0] <= label:
             heappop(stops)
-        weights[first.setdefault((begun[-1][0], stops[0]), label)] += weight
-    return _compact(weights, piece.spans)
+        twin = first.setdefault((begun[-1][0], stops[0]), label)
+        weights[twin] += weight
+        if twin != label:
+            done.twins.append((piece.labels[twin], piece.labels[label]))
+    return _compact(piece, weights)
 
 
-def _take_forced(piece: _Piece, result: Simplified) -> _Piece:
+def _take_forced(piece: _Piece, result: Simplified, done: _Round) -> _Piece:
     """Rule 2. A step can only make a forced one of the residuals that begin next to it."""
     weights = list(piece.weights)
     live = LiveIntervals(len(weights), piece.spans)
@@ -78,12 +102,18 @@ def _take_forced(piece: _Piece, result: Simplified) -> _Piece:
         ):
             covered = live.cover(start, stop)
             result.forced.append(edge)
+            done.forced.append(edge)
             result.forced_cost += step_cost(sum(weights[label] for label in covered))
             for label in covered:
                 weights[label] = 0
-            left = live.before[stop]
-            stack += [stop, live.before[left] if left >= 0 else -1, left]
-    return _compact(weights, live.remaining())
+            last = live.before[stop]
+            stack += [stop, live.before[last] if last >= 0 else -1, last]
+    left = _compact(piece, weights)
+    first: dict[tuple[int, int], int] = {}
+    for start, stop, edge in sorted(span for span in left.spans if span[0] < span[1]):
+        if first.setdefault((start, stop), edge) != edge:
+            done.unions.append((edge, first[start, stop]))
+    return left._replace(spans=[(start, stop, edge) for (start, stop), edge in first.items()])
 
 
 def _components(piece: _Piece) -> Iterator[_Piece]:
@@ -93,19 +123,21 @@ def _components(piece: _Piece) -> Iterator[_Piece]:
     for start, stop, edge in [*sorted(piece.spans), (len(piece.weights), 0, 0)]:
         if start >= high:
             if members:
-                yield _Piece(piece.weights[low:high], members)
+                yield _Piece(piece.weights[low:high], members, piece.labels[low:high])
             members, low = [], start
         members.append((start - low, stop - low, edge))
         high = max(high, stop)
 
 
-def _without_unions(piece: _Piece) -> list[Span]:
+def _without_unions(piece: _Piece, done: _Round) -> list[Span]:
     """Rule 4. Edges are met after all those inside them, so one array tells what those cover."""
-    latest_start = [-1] * len(piece.weights)
+    latest = [(-1, -1)] * len(piece.weights)  # of the edges through each label: (start, edge)
     kept = []
     for start, stop, edge in sorted(piece.spans, key=lambda span: (span[1], -span[0], span[2])):
-        inside = latest_start[start:stop]
-        if min(inside) < start:
-            latest_start[start:stop] = [other if other > start else start for other in inside]
+        inside, mine = latest[start:stop], (start, edge)
+        if min(inside)[0] < start:
+            latest[start:stop] = [other if other[0] > start else mine for other in inside]
             kept.append((start, stop, edge))
+        else:
+            done.unions.append((edge, *(other for _, other in dict.fromkeys(inside))))
     return kept

@@ -1,17 +1,26 @@
 """What the simplifications leave of an instance."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 
 @dataclass(frozen=True)
 class Part:
-    """A piece that can be solved alone. `origin` gives each edge's number in the instance."""
+    """A piece that can be solved alone. `origin` and `labels` give its numbers in the instance."""
 
     graph: Hypergraph
     origin: Sequence[int]
+    labels: Sequence[int]
+
+
+class Applied(NamedTuple):
+    """A rule with the cases it was applied to, as docs/certificates.md lists them."""
+
+    rule: Literal["twins", "forced", "unions", "copies"]
+    cases: Sequence[object]
 
 
 @dataclass
@@ -21,6 +30,8 @@ class Simplified:
     forced: Order
     forced_cost: int
     parts: list[Part]
+    steps: list[Applied] = field(default_factory=list)
+    """What was done, in order, for a certificate to list."""
 
     def lift(self, orders: Iterable[Order]) -> Order:
         """Map one covering of each part back to a covering of the instance, at the same cost."""

@@ -1,43 +1,14 @@
-"""The one place that calls a proof checker. Ours shares no code with any solver that we run."""
+"""Run someone else's checker of DRAT proofs."""
 
 import shlex
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
-from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 
 from ocp_verify.formats.files import write_file
 from ocp_verify.model.errors import EngineError, InputError, SetupError, quote
-
-
-def proof_fault(formula: str, proof: str, *, build: str = "auto") -> str | None:
-    """Say why a proof does not refute a DIMACS formula, or return None if it does.
-
-    Only steps that follow by unit propagation count: dratify's test for RAT steps is unsound
-    after a deletion, and our solver writes none.
-    """
-    import dratify
-
-    if proof[-200:].split()[-2:] not in (["0"], ["0", "0"]):
-        return "it does not end with the empty clause, so it has been cut short"
-    with suppress(ImportError):
-        import_module("cdclkit.native")  # registers a compiled build of the same checker
-    try:
-        clauses = dratify.parse_dimacs(formula)
-        result = dratify.check_proof(clauses, proof, check_rat=False, engine=build)
-    except ValueError as error:
-        return str(error)
-    if result.ok is True and result.reached_empty:
-        return None
-    if result.failed_step > 0:
-        return (
-            f"step {result.failed_step} does not follow by unit propagation; "
-            "a proof that needs more, such as a RAT step, is not accepted"
-        )
-    return result.reason or "it never derives the empty clause"
 
 
 def parse_checker(command: str) -> tuple[str, ...]:

@@ -1,0 +1,28 @@
+"""A bound by counting: no step covers required labels for less than a certain price each."""
+
+from itertools import accumulate
+
+from ocp_verify.formats.certificate import require
+from ocp_verify.model.hypergraph import Hypergraph
+
+
+def check(graph: Hypergraph, least: int, part: object) -> None:
+    """An edge pays for its *own* labels: optional, and in no other edge with a required one.
+
+    Those in no other edge at all are in its step. The others cost 2^weight wherever they are
+    covered. No label is the own of two edges, so no cost is counted twice.
+    """
+    count = sum(graph.required)
+    require(count, "nothing is required, so nothing need be paid")
+    cap = least.bit_length() + count.bit_length()
+    serves = [any(graph.required[label] for label in labels) for labels in graph.edges]
+    servers = [sum(serves[edge] for edge in edges) for edges in graph.holders]
+    for edge, labels in enumerate(graph.edges):
+        own = [s for s in labels if not graph.required[s] and servers[s] == 1]
+        apart = sum(1 << min(graph.weights[s], cap) for s in own if len(graph.holders[s]) > 1)
+        along = sum(graph.weights[s] for s in own if len(graph.holders[s]) == 1)
+        lightest = accumulate(sorted(graph.weights[s] for s in labels if graph.required[s]))
+        for k, weight in enumerate(lightest, 1):
+            charge = apart + (1 << min(along + weight, cap))
+            # If every step pays more than (least - 1) / count for each label, all pay `least`.
+            require(charge * count > (least - 1) * k, f"edge {edge} covers {k} labels for less")

@@ -1,0 +1,83 @@
+"""Check a certificate of format `ocp-certificate/1`, which is no longer written.
+
+It lists no steps and no symmetries, so they are found again by the solver's own code. That code
+is not trusted for it: a claim that rests on them is also proved afresh, for today's checker.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from ocp_verify.certificates.checker.claims import Claim, Verified, read_claim
+from ocp_verify.certificates.checker.clauses import Outside, replay
+from ocp_verify.certificates.make import REFUSED, checked_files
+from ocp_verify.certificates.proofs import CONTRADICTED
+from ocp_verify.engines.sat.encoding import EXACT_LAYERS, LAYERS, encode
+from ocp_verify.engines.symmetry import swaps
+from ocp_verify.formats.certificate import InvalidError, field, proof_names, read_proof, require
+from ocp_verify.model.costs import parse_budget, readable
+from ocp_verify.model.errors import EngineError
+from ocp_verify.model.instance import Instance
+from ocp_verify.solving.simplify import simplify
+
+ENCODING = 2
+"""The formulas of this encoding can still be built. Those of encoding 1 cannot."""
+
+
+def check(folder: Path, manifest: Any, instance: Instance, also: Outside | None) -> Verified:
+    claim, raw = read_claim(manifest, instance), field(manifest, "raw", bool)
+    if claim.refuted_budget < 0:
+        return Verified(claim, 0)
+    proofs = field(manifest, "proofs", list)
+    current = field(manifest, "encoding", int) == ENCODING
+
+    def read(name: str) -> str:
+        return read_proof(folder / name)
+
+    if current:
+        for index, formula in enumerate(_formulas(claim, proofs, raw=raw)):
+            replay(formula, proof_names(index), read, also)
+    else:
+        for names in map(proof_names, range(len(proofs))):
+            replay(read(names[0]), names, read, also)
+    if not (current and raw):
+        _prove_again(claim, also)
+    return Verified(claim, len(proofs), proved_again=not current)
+
+
+def _formulas(claim: Claim, proofs: list[object], *, raw: bool) -> list[str]:
+    """Build each formula again, and add up what their refutations would show."""
+    simplified = simplify(claim.instance.graph, raw=raw)
+    unproved, least, formulas = dict(enumerate(simplified.parts)), simplified.forced_cost, []
+    allowed = EXACT_LAYERS if raw else LAYERS
+    for index, entry in enumerate(proofs):
+        name, _ = proof_names(index)
+        if (part := unproved.pop(field(entry, "part", int), None)) is None:
+            raise InvalidError(f"{name} is about no part of this instance, or repeats one")
+        bound, layers = parse_budget(field(entry, "bound", str)), field(entry, "layers", list)
+        require(
+            all(layer in allowed and layers.count(layer) == 1 for layer in layers),
+            f"{name} may have each of the layers {', '.join(allowed)} once",
+        )
+        symmetries = swaps(part.graph) if "symmetry" in layers else []
+        formulas.append(encode(part.graph, bound, layers, symmetries).formula.dimacs())
+        least += bound + 1
+    require(
+        least > claim.refuted_budget,
+        f"the proofs show only that a covering costs at least {readable(least)}, "
+        f"which does not rule out the budget {readable(claim.refuted_budget)}",
+    )
+    return formulas
+
+
+def _prove_again(claim: Claim, also: Outside | None) -> None:
+    try:
+        checked_files(
+            Claim(claim.kind, claim.instance, claim.order, claim.cost), raw=False, also=also
+        )
+    except EngineError as error:
+        if not str(error).startswith((CONTRADICTED, REFUSED)):
+            raise
+        budget = readable(claim.refuted_budget)
+        raise InvalidError(
+            f"the claim is false: a covering within {budget} is not ruled out"
+        ) from None

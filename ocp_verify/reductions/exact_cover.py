@@ -1,0 +1,133 @@
+"""Exact Cover by 3-Sets, and its reduction. docs/strong-hardness.md has the proof.
+
+Element i is the label `x_i`. Triple j, counted from 0, has the optional label `o_j`, the opening
+edge `O_j` and the edge `T_j`.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ocp_verify.model.covering import Step
+from ocp_verify.model.display import Shown
+from ocp_verify.model.errors import InputError
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.protocol import Axis, Construction, Maps, Problem
+from ocp_verify.reductions.set_families import (
+    MAX_SETS,
+    Sets,
+    as_text,
+    count_families,
+    families,
+    validated,
+)
+from ocp_verify.reductions.variants import budget_plus, only_edges, unit_weights
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class ExactCover(Shown):
+    """Triples over the elements 0 to n − 1. Do some of them hold each element exactly once?"""
+
+    n: int
+    sets: Sets
+
+    def __init__(self, sets: Iterable[Iterable[int]], n: int | None = None) -> None:
+        n, sets = validated(sets, n)
+        for place, held in enumerate(sets, 1):
+            if len(held) != 3:
+                raise InputError(f"set {place} has {len(held)} elements; each must have 3")
+        if n % 3:
+            raise InputError(f"there are {n} elements; Exact Cover by 3-Sets needs a multiple of 3")
+        vars(self).update(n=n, sets=sets)
+
+    @property
+    def cell(self) -> tuple[int, int]:
+        return self.n, len(self.sets)
+
+    @property
+    def fields(self) -> dict[str, object]:
+        return {"n": self.n, "sets": self.sets}
+
+    @property
+    def arguments(self) -> tuple[int, Sets]:
+        return self.n, self.sets
+
+    @property
+    def key(self) -> str:
+        return f"{self.n}: {as_text(self.sets)}"
+
+    def is_coverable(self) -> bool:
+        return len({x for held in self.sets for x in held}) == self.n
+
+    def solve(self) -> list[int] | None:
+        """Backtrack on the least element that is left, and return the numbers of the triples."""
+        stack: list[tuple[set[int], list[int]]] = [(set(range(self.n)), [])]
+        while stack:
+            left, chosen = stack.pop()
+            if not left:
+                return chosen
+            least = min(left)
+            fitting = (j for j, held in enumerate(self.sets) if least in held and left >= {*held})
+            stack += [(left - {*self.sets[j]}, [*chosen, j]) for j in fitting]
+        return None
+
+    def is_witness(self, witness: Sequence[int]) -> bool:
+        return sorted(x for j in witness for x in self.sets[j]) == list(range(self.n))
+
+    def describe(self, witness: Sequence[int]) -> str:
+        return as_text(self.sets[j] for j in witness)
+
+    def __str__(self) -> str:
+        return f"n = {self.n}, sets {as_text(self.sets)}"
+
+
+def image(source: ExactCover, opener: int = 3) -> Instance:
+    """With openers of weight 3, an opened triple costs 8 + 8, and the budget is 16q."""
+    elements = [f"x_{x}" for x in range(source.n)]
+    weights, edges = dict.fromkeys(elements, 1), {}
+    for j, held in enumerate(source.sets):
+        weights[f"o_{j}"] = opener
+        edges[f"O_{j}"] = [f"o_{j}"]
+        edges[f"T_{j}"] = [*(elements[x] for x in held), f"o_{j}"]
+    budget = (2**opener + 8) * source.n // 3
+    return Instance(weights, edges, elements, budget, name=f"ExactCover({source})")
+
+
+def covering_of(source: ExactCover, cover: Sequence[int]) -> list[str]:
+    return [f"{kind}_{j}" for j in cover for kind in "OT"]
+
+
+def cover_of(source: ExactCover, steps: Sequence[Step]) -> list[int]:
+    """Within the budget, the triples that cover anything are an exact cover. The caller checks."""
+    return [int(step.edge[2:]) for step in steps if step.residual and step.edge.startswith("T_")]
+
+
+def _sources_at(n: int, count: int) -> Iterator[ExactCover]:
+    return (ExactCover(sets, n) for sets in (() if n % 3 else families(n, count, 3)))
+
+
+_MAPS = Maps(covering_of, cover_of)
+
+EXACT_COVER = Problem(
+    name="exact-cover",
+    title="Exact Cover by 3-Sets",
+    code="exact_cover",
+    witness="exact cover",
+    axes=(
+        Axis("max_elements", "elements", least=3, default=9, most=18),
+        Axis("max_sets", "sets", least=1, default=5, most=MAX_SETS),
+    ),
+    sources_at=_sources_at,
+    count_at=lambda n, count: 0 if n % 3 else count_families(n, count, 3),
+    constructions={
+        "standard": Construction("as stated", image, _MAPS),
+        "unit-weights": Construction("every weight 1", lambda s: unit_weights(image(s)), _MAPS),
+        "opener-weight-2": Construction("o_j weighs 2, budget 12q", lambda s: image(s, 2)),
+        "budget-minus-1": Construction("budget 16q - 1", lambda s: budget_plus(image(s), -1)),
+        "budget-plus-1": Construction("budget 16q + 1", lambda s: budget_plus(image(s), 1)),
+        "budget-plus-8": Construction("budget 16q + 8", lambda s: budget_plus(image(s), 8)),
+        "no-opening-edges": Construction(
+            "the opening edges are left out", lambda s: only_edges(image(s), lambda e: e[0] != "O")
+        ),
+    },
+    smallest_hard_no=ExactCover([(0, 1, 2), (0, 1, 3), (0, 4, 5)]),
+)

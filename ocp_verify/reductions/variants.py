@@ -1,0 +1,30 @@
+"""Changes that can be made to the image of any reduction."""
+
+from collections.abc import Callable, Iterable
+
+from ocp_verify.model.instance import Instance
+
+
+def unit_weights(instance: Instance) -> Instance:
+    """Replace each label of weight k by k labels of weight 1, in the same edges."""
+    weights = instance.weights
+
+    def units(labels: Iterable[str]) -> list[str]:
+        return [s if not unit else f"{s}.{unit}" for s in labels for unit in range(weights[s])]
+
+    return Instance(
+        dict.fromkeys(units(instance.labels), 1),
+        {edge: units(labels) for edge, labels in instance.edges.items()},
+        units(instance.required),
+        instance.budget,
+        name=instance.name,
+    )
+
+
+def budget_plus(instance: Instance, extra: int) -> Instance:
+    return instance.with_budget((instance.budget or 0) + extra)
+
+
+def only_edges(instance: Instance, keep: Callable[[str], bool]) -> Instance:
+    edges = {name: labels for name, labels in instance.edges.items() if keep(name)}
+    return Instance(instance.weights, edges, instance.required, instance.budget)
