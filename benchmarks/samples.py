@@ -7,7 +7,8 @@ from contenders import Question
 
 from ocp_verify import reduce
 from ocp_verify.formats import nmr
-from ocp_verify.reductions.three_partition.enumeration import classify, sources_at
+from ocp_verify.reductions.protocol import classify
+from ocp_verify.reductions.three_partition.enumeration import sources_at
 
 MAX_B = 30
 

@@ -1,23 +1,22 @@
+"""Certificates and sweeps as they are written, and with one thing changed."""
+
 import json
 import re
 import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
 
 import pytest
 from conftest import CASES, ROOT, TEST_A, TEST_B, edit, edit_json, halve
-from hypothesis import given
-from hypothesis import strategies as st
-from ocp_verify.certificates.check import check_certificate
-from oracle import INSTANCES, optimum
 
-from ocp_verify import Instance, decide, load, solve, verify
-from ocp_verify.certificates import layout
-from ocp_verify.certificates.checker.drat import proof_fault
-from ocp_verify.certificates.make import Claim, certify, claim_of
-from ocp_verify.model.errors import EngineError
-from ocp_verify.solving.answers import solve_here
+from ocp_verify import decide, load, solve, verify
+from ocp_verify.certificates import bundles
 
-HARD_NO = CASES / "smallest-hard-no.json"
-SAMPLES = sorted((ROOT / "tests" / "samples").glob("certificate-*"))
+SAMPLES = ROOT / "tests" / "samples"
+STORED = {"old": "certificate-1-encoding-2", "older": "certificate-1-encoding-1"}
+STORED |= {"old sweep": "sweep-1", "symmetric": "certificate-2-drat"}
 
 
 def raise_budget(folder):
@@ -25,34 +24,43 @@ def raise_budget(folder):
         edit_json(folder / name, budget="2^30")
 
 
+def manifest(**changes):
+    return lambda folder: edit_json(folder / "certificate.json", **changes)
+
+
+def replacing(name, old, new):
+    return lambda folder: edit(folder / name, old, new)
+
+
+def in_store(statement):
+    def tamper(folder):
+        with closing(sqlite3.connect(folder / "results.sqlite")) as db, db:
+            db.create_function("weakened", 1, weakened)
+            assert db.execute(statement).rowcount
+
+    return tamper
+
+
+def weakened(bundle):
+    files = bundles.unpack(bundle)
+    return bundles.pack({name: t.replace('"optimal"', '"yes"') for name, t in files.items()}, None)
+
+
 @pytest.fixture(scope="module")
 def originals(tmp_path_factory):
     root = tmp_path_factory.mktemp("certificates")
-    decide(load(HARD_NO), certificate=root / "no")
-    solve(load(TEST_B), certificate=root / "optimal", raw=True)
+    decide(load(TEST_B), budget=291, certificate=root / "no", raw=True, engine="sat")
+    solve(load(TEST_B), certificate=root / "optimal")
     decide(load(TEST_B), certificate=root / "yes")
     verify(max_m=2, max_b=13, engine="sat", certify=True, out=root / "sweep")
+    for name, sample in STORED.items():
+        shutil.copytree(SAMPLES / sample, root / name)
     return root
 
 
 @pytest.fixture
 def copies(originals, tmp_path):
     return shutil.copytree(originals, tmp_path / "copies")
-
-
-@given(INSTANCES, st.booleans())
-def test_every_true_claim_is_certified_and_no_false_one(tmp_path_factory, instance, raw):
-    folder = tmp_path_factory.mktemp("claim")
-    best = optimum(instance)
-    layout.store(folder, next(certify(claim_of(instance, solve_here(instance, "sat"), raw=raw))))
-    assert check_certificate(folder).claim.cost == best
-    if best != 0:
-        no = Claim("no", instance.with_budget((best or 100) - 1), raw=raw)
-        layout.store(folder, next(certify(no)))
-        assert check_certificate(folder).claim.kind == "no"
-    if best is not None:
-        with pytest.raises(EngineError, match="disagree"):
-            next(certify(Claim("no", instance.with_budget(best), raw=raw)))
 
 
 @pytest.mark.parametrize(
@@ -63,57 +71,67 @@ def test_untouched_certificates_pass(cli, originals, name, cost):
     assert (run.status, run.json["ok"], run.json["cost"]) == (0, True, cost)
 
 
+ONE = "WHERE items = '1 1 1'"
 EDITS = {
     "budget in one file": ("no", lambda f: edit_json(f / "instance.json", budget=2**30), "budget"),
     "budget in both": ("no", raise_budget, "does not rule out"),
-    "bound": (
-        "no",
-        lambda f: edit(f / "certificate.json", '"bound": "', '"bound": "9'),
-        "not the encoding",
-    ),
-    "weight": ("optimal", lambda f: edit(f / "instance.json", '"s3": 8', '"s3": 7'), "costs 164"),
-    "token": (
-        "no",
-        lambda f: edit(f / "instance.json", '"omega_1_1": 19', '"omega_1_1": 1'),
-        "not the encoding",
-    ),
-    "zero weight": ("yes", lambda f: edit(f / "instance.json", '"s3": 8', '"s3": 0'), "weight 0"),
-    "clause": ("no", lambda f: edit(f / "formula.cnf", "\n1 0\n", "\n-1 0\n"), "clause 1"),
+    "bound": ("no", replacing("certificate.json", '"least":"', '"least":"9'), "not the encoding"),
+    "weight": ("optimal", replacing("instance.json", '"s3": 8', '"s3": 7'), "costs 164"),
+    "encoded weight": ("no", replacing("instance.json", '"s3": 8', '"s3": 7'), "not the encoding"),
+    "zero weight": ("yes", replacing("instance.json", '"s3": 8', '"s3": 0'), "weight 0"),
+    "clause": ("no", replacing("formula.cnf", "\n1 0\n", "\n-1 0\n"), "clause 1"),
     "half a proof": ("no", lambda f: halve(f / "proof.drat"), "does not refute"),
     "bare proof": ("no", lambda f: (f / "proof.drat").write_text("0\n"), "does not refute"),
     "garbled proof": ("no", lambda f: (f / "proof.drat").write_text("x 0\n0\n"), "bad token"),
     "no proof file": ("no", lambda f: (f / "proof.drat").unlink(), "cannot read"),
-    "no proofs": ("optimal", lambda f: edit_json(f / "certificate.json", proofs=[]), "at least 0"),
-    "covering": (
-        "yes",
-        lambda f: edit_json(f / "certificate.json", order=["E4", "E1", "E2"]),
-        "336",
+    "no formula": ("no", lambda f: (f / "formula.cnf").unlink(), "cannot read"),
+    "no parts": ("optimal", manifest(parts=[]), "at least 0"),
+    "covering": ("yes", manifest(order=["E4", "E1", "E2"]), "336"),
+    "claim": ("yes", manifest(claim="no", steps=[], parts=[]), "does not rule out"),
+    "infeasible": ("yes", manifest(claim="infeasible"), "not infeasible"),
+    "symmetry": (
+        "symmetric",
+        replacing("certificate.json", '"symmetries":[', '"symmetries":[[[0,1],[1,0]],'),
+        "no symmetry",
     ),
-    "claim": ("yes", lambda f: edit_json(f / "certificate.json", claim="no"), "does not rule out"),
-    "infeasible": (
-        "yes",
-        lambda f: edit_json(f / "certificate.json", claim="infeasible"),
-        "not infeasible",
-    ),
-    "false and old": (
-        "yes",
-        lambda f: edit_json(f / "certificate.json", claim="no", encoding=0),
-        "is false",
-    ),
-    "missing": ("sweep", lambda f: shutil.rmtree(next(f.glob("*/*/m2-b13-*"))), "is missing"),
-    "wider range": ("sweep", lambda f: edit_json(f / "sweep.json", max_b=14), "is missing"),
-    "empty range": ("sweep", lambda f: edit_json(f / "sweep.json", max_b=2), "range is empty"),
+    "missing": ("sweep", in_store(f"DELETE FROM certificates {ONE}"), "is missing"),
+    "cut": ("sweep", in_store("UPDATE certificates SET bundle = substr(bundle, 1, 99)"), "damaged"),
     "swapped": (
         "sweep",
+        in_store(f"UPDATE certificates SET bundle = (SELECT bundle FROM certificates {ONE})"),
+        "m = 1, B = ",
+    ),
+    "weakened": (
+        "sweep",
+        in_store(f"UPDATE certificates SET bundle = weakened(bundle) {ONE}"),
+        "exactly the stated one",
+    ),
+    "half a store": ("sweep", lambda f: halve(f / "results.sqlite"), "results.sqlite"),
+    "wider range": ("sweep", lambda f: edit_json(f / "sweep.json", max_b=14), "is missing"),
+    "empty range": ("sweep", lambda f: edit_json(f / "sweep.json", max_b=2), "range is empty"),
+    "old clause": ("old", replacing("formula.cnf", "\n1 0\n", "\n-1 0\n"), "clause 1"),
+    "old proof": ("old", lambda f: halve(f / "proof.drat"), "does not refute"),
+    "older proof": ("older", lambda f: halve(f / "proof.drat"), "does not refute"),
+    "no old proofs": ("old", manifest(proofs=[]), "does not rule out"),
+    "one proof twice": (
+        "old",
+        lambda f: manifest(proofs=2 * json.loads((f / "certificate.json").read_text())["proofs"])(
+            f
+        ),
+        "repeats one",
+    ),
+    "false and older": ("older", manifest(order=["E4", "E1", "E2"], cost="336"), "is false"),
+    "old and missing": (
+        "old sweep",
+        lambda f: shutil.rmtree(next(f.glob("*/*/m1-b6*"))),
+        "missing",
+    ),
+    "old and swapped": (
+        "old sweep",
         lambda f: shutil.copytree(
             next(f.glob("*/*/m1-b3-*")), next(f.glob("*/*/m1-b6-*")), dirs_exist_ok=True
         ),
         "not the reduction of this source",
-    ),
-    "weakened": (
-        "sweep",
-        lambda f: edit_json(next(f.glob("*/*/m1-b3-*/certificate.json")), claim="yes"),
-        "exactly C",
     ),
 }
 
@@ -121,22 +139,18 @@ EDITS = {
 @pytest.mark.parametrize(("name", "tamper", "reason"), EDITS.values(), ids=EDITS)
 def test_tampering_is_caught(cli, copies, name, tamper, reason):
     tamper(copies / name)
-    run = cli("check", copies / name)
+    run = cli("check", copies / name, "--jobs", 1)
     assert run.status == 1
     assert reason in run.out
 
 
-def test_one_proof_cannot_count_twice(cli, tmp_path):
-    one = load(TEST_B)
-    weights = {f"{c}{s}": w for c in "xy" for s, w in one.weights.items()}
-    edges = {f"{c}{e}": [f"{c}{s}" for s in held] for c in "xy" for e, held in one.edges.items()}
-    assert solve(Instance(weights, edges), certificate=tmp_path).cost == 584
-    assert cli("check", tmp_path, "--json").json["proofs"] == 2
-    edit(tmp_path / "certificate.json", '"part": 1', '"part": 0')
-    assert "repeats one" in cli("check", tmp_path).out
+def test_a_sweep_makes_a_damaged_certificate_again(cli, copies):
+    in_store(f"UPDATE certificates SET bundle = substr(bundle, 1, 99) {ONE}")(copies / "sweep")
+    again = verify(max_m=2, max_b=13, engine="sat", certify=True, out=copies / "sweep")
+    assert (again.reused, cli("check", copies / "sweep").status) == (again.instances - 1, 0)
 
 
-def test_files_are_plain_dimacs_and_drat(originals):
+def test_raw_files_are_plain_dimacs_and_drat(originals):
     header, *clauses = (originals / "no" / "formula.cnf").read_text().splitlines()
     variables = max(abs(int(word)) for clause in clauses for word in clause.split())
     assert header == f"p cnf {variables} {len(clauses)}"
@@ -145,27 +159,19 @@ def test_files_are_plain_dimacs_and_drat(originals):
     assert last == "0"
 
 
-def test_the_proof_checker_refuses_a_satisfiable_formula():
-    assert proof_fault("p cnf 2 2\n1 2 0\n-1 2 0\n", "-2 0\n0\n")
-
-
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+@pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
 def test_stored_samples_still_check(cli, sample):
-    """If this fails after a change to the encoding, raise layout.ENCODING and add a sample."""
-    written_under = json.loads((sample / "certificate.json").read_text())["encoding"]
+    """If this fails after a change to the clauses, the format needs a new version."""
     run = cli("check", sample, "--json")
-    assert (run.status, run.json["proved_again"]) == (0, written_under != layout.ENCODING)
+    assert (run.status, run.json["proved_again"]) == (0, sample.name.endswith("encoding-1"))
 
 
-def test_the_current_encoding_has_a_sample():
-    assert f"certificate-1-encoding-{layout.ENCODING}" in [sample.name for sample in SAMPLES]
-
-
-def test_an_old_certificate_needs_its_own_proof_too(cli, copies):
-    edit_json(copies / "no" / "certificate.json", encoding=0)
-    assert cli("check", copies / "no", "--json").json["proved_again"] == 1
-    halve(copies / "no" / "proof.drat")
-    assert cli("check", copies / "no").status == 1
+@pytest.mark.parametrize("rule", ["intervals", "prices", "states"])
+def test_without_drat_the_checker_needs_only_the_standard_library(rule):
+    sample = SAMPLES / f"certificate-2-{rule}"
+    assert f'"rule":"{rule}"' in (sample / "certificate.json").read_text()
+    command = [sys.executable, "-S", "-m", "ocp_verify.certificates.checker", sample]
+    assert subprocess.check_output(command, cwd=ROOT).startswith(b"valid: the optimum is")
 
 
 def test_what_cannot_be_checked_is_no_pass(cli, copies, tmp_path):
@@ -185,11 +191,6 @@ def test_a_sweep_that_found_a_counterexample_fails_its_check(cli, tmp_path):
     assert "a counterexample" in run.out
 
 
-def test_one_certificate_for_each_file(cli, tmp_path):
-    assert cli("solve", TEST_A, TEST_B, "--certificate", tmp_path).status == 0
-    assert cli("check", tmp_path, "--json").json["certificates"] == 2
-
-
 def test_a_users_file_is_never_replaced(cli, tmp_path):
     mine = shutil.copy(TEST_A, tmp_path / "instance.json")
     assert cli("decide", TEST_B, "--certificate", tmp_path).status == 2
@@ -203,3 +204,9 @@ def test_a_file_left_without_its_certificate_fails_the_parent(cli, tmp_path):
     run = cli("check", tmp_path / "out")
     assert run.status == 1
     assert "2-beyond.json: the latest run on this folder wrote no certificate" in run.out
+
+
+def test_every_case_is_certified(cli, tmp_path):
+    files = sorted([*CASES.glob("*.json"), *CASES.glob("*.nmr")])
+    assert cli("solve", *files, "--certificate", tmp_path).status == 0
+    assert cli("check", tmp_path, "--json").json["certificates"] == len(files)

@@ -152,6 +152,12 @@ def test_bad_usage(crosscheck, options, cause):
     assert (run.status, cause in run.err) == (2, True)
 
 
+@pytest.mark.parametrize("family", ["exact-cover", "set-cover"])
+def test_the_images_of_set_families_trap_greedy(crosscheck, family):
+    run = crosscheck("modest", "--heuristic", "--family", family, "--max-edges", 14, "--count", 12)
+    assert (run.status, run.json["right"], run.json["gaps"]["suboptimal"] > 0) == (0, 12, True)
+
+
 def test_boundary_costs_lie_on_both_sides():
     costs = [optimum(instance) for instance in islice(families.boundary(Random(0), 8), 20)]
     for bits in (31, 53, 63, 64):

@@ -92,8 +92,8 @@ def test_symmetry_is_found_only_where_it_is():
         weights = dict.fromkeys("abc", 1) | dict(zip("xyz", tokens, strict=True))
         return Instance(weights, {"E": [*"abx"], "F": [*"bcy"], "G": [*"acz"]}, [*"abc"]).graph
 
-    assert swaps(cycle(5, 5, 5)) == [[(1, 2)], [(0, 2)]]
-    assert swaps(cycle(4, 5, 5)) == [[(1, 2)]]
+    assert swaps(cycle(5, 5, 5)) == [{1: 2, 2: 1}, {0: 2, 2: 0}]
+    assert swaps(cycle(4, 5, 5)) == [{1: 2, 2: 1}]
     assert swaps(cycle(4, 5, 6)) == []
 
 

@@ -1,14 +1,14 @@
 from collections import Counter
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 
 import pytest
 
 from ocp_verify import InputError, ThreePartition, reduce
 from ocp_verify.model.covering import check_covering
+from ocp_verify.reductions.protocol import classify, range_size
+from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.reductions.three_partition.enumeration import (
     SMALLEST_HARD_NO,
-    classify,
-    range_size,
     sources,
     sources_at,
 )
@@ -29,7 +29,7 @@ from ocp_verify.reductions.three_partition.phi import covering_of, partition_of
 def test_enumeration_counts(max_m, max_b, counts):
     found = Counter(map(classify, sources(max_m, max_b)))
     assert (found["yes"], found["no_uncoverable"], found["no_hard"]) == counts
-    assert range_size(max_m, max_b) == (sum(counts), True)
+    assert range_size(THREE_PARTITION, (max_m, max_b)) == (sum(counts), True)
 
 
 @pytest.mark.parametrize("m", [1, 2, 3])
@@ -42,9 +42,16 @@ def test_enumeration_matches_a_filter(m):
 
 def test_an_astronomical_range_streams_and_gets_a_lower_bound():
     assert next(sources(10**6, 10**6)).items == (1, 1, 1)
-    size, exact = range_size(10**6, 10**6)
+    size, exact = range_size(THREE_PARTITION, (10**6, 10**6))
     assert size > 10**6
     assert not exact
+
+
+def test_triplets_are_listed_and_counted_as_defined():
+    for source in sources(3, 20):
+        triples = combinations(range(len(source.items)), 3)
+        wanted = [t for t in triples if sum(source.items[p] for p in t) == source.b]
+        assert (source.triplets(), source.count_triplets(999)) == (wanted, len(wanted))
 
 
 def test_smallest_hard_no():

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from conftest import ROOT
 
-from ocp_verify import load, solve
+from ocp_verify import check_certificate, load, solve
 from ocp_verify.model.covering import check_covering
 
 pytestmark = pytest.mark.data
@@ -53,3 +53,12 @@ def test_every_general_optimum():
 def test_the_solvers_give_a_second_opinion(engine, name, cost):
     found = solve(load(DATA / "general" / f"{name}.json"), engine=engine, timeout=600)
     assert (found.status, found.cost) == ("optimal", cost)
+
+
+def test_every_known_optimum_gets_a_small_certificate(tmp_path):
+    for folder in ("proteins", "general"):
+        for row in csv.DictReader((DATA / folder / "reference.csv").read_text().splitlines()):
+            if row["optimum"]:
+                solve(load(DATA / folder / row["file"]), certificate=tmp_path)
+                assert check_certificate(tmp_path).cost == int(row["optimum"]), row["file"]
+                assert sum(path.stat().st_size for path in tmp_path.iterdir()) < 5_000_000

@@ -13,8 +13,8 @@ import pytest
 from conftest import CASES, COMMAND, ROOT
 from processes import is_gone, wait_for
 
-from ocp_verify import InputError, verify
-from ocp_verify.sweep import run as sweep_run
+from ocp_verify import InputError, check_certificate, verify
+from ocp_verify.reductions.protocol import Problem
 from ocp_verify.sweep import tally
 
 RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
@@ -51,6 +51,18 @@ def test_a_sweep_killed_three_times(tmp_path, undisturbed):
     result = verify(**RANGE, out=tmp_path)
     assert (result, rows(tmp_path)) == undisturbed
     assert result.reused >= 200
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["exact-cover", "set-cover"])
+def test_a_killed_sweep_of_another_source_resumes(tmp_path, source):
+    options = ["--source", source, "--engine", "sat", "--certify", "--jobs", "1", "--out", tmp_path]
+    with subprocess.Popen([*COMMAND, "verify", *options]) as process:
+        wait_for(lambda: len(rows(tmp_path)) >= 20)
+        process.kill()
+    result = verify(source=source, engine="sat", certify=True, out=tmp_path)
+    assert (result.ok, 20 <= result.reused < result.instances) == (True, True)
+    assert check_certificate(tmp_path)
 
 
 def test_a_larger_range_reuses_and_other_options_do_not(tmp_path):
@@ -90,13 +102,6 @@ def test_an_edited_reduction_or_helper_is_not_reused(tmp_path):
 def test_undecided_instances_are_tried_again(tmp_path):
     assert verify(max_m=1, max_b=6, engine="sat", timeout=1e-9, out=tmp_path).undecided == 2
     assert verify(max_m=1, max_b=6, engine="sat", out=tmp_path).ok
-
-
-def test_a_lost_certificate_is_made_again(cli, tmp_path):
-    first = verify(**SMALL, certify=True, out=tmp_path)
-    shutil.rmtree(next(tmp_path.glob("certificates/*/m2-*")))
-    assert verify(**SMALL, certify=True, out=tmp_path).reused == first.instances - 1
-    assert cli("check", tmp_path).status == 0
 
 
 @pytest.mark.parametrize(("deaths", "undecided"), [(1, 0), (2, 1)])
@@ -153,8 +158,8 @@ def test_the_stored_sample_still_opens(cli, tmp_path):
 
 
 def test_an_instance_that_the_enumeration_skips_is_caught(monkeypatch):
-    real = sweep_run.sources
-    monkeypatch.setattr(sweep_run, "sources", lambda m, b: (s for s in real(m, b) if s.b != 6))
+    real = Problem.sources
+    monkeypatch.setattr(Problem, "sources", lambda *given: (s for s in real(*given) if s.b != 6))
     result = verify(**SMALL)
     assert (result.ok, result.undecided) == (False, 2)
 
@@ -191,6 +196,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker(cluster, tmp_path, undisturbed):
     address, (doomed, survivor) = cluster
     orphans = []
@@ -209,4 +215,5 @@ def test_a_cluster_that_loses_a_worker(cluster, tmp_path, undisturbed):
     options = {"reduction": f"{mine}:reduction", "certify": True, "out": tmp_path / "mine"}
     remote = verify(**SMALL, **options, scheduler=address)
     assert remote.ok
-    assert len(list((tmp_path / "mine").glob("certificates/*/*"))) == remote.instances
+    assert check_certificate(tmp_path / "mine").certificates == remote.instances
+    assert verify(source="set-cover", max_elements=2, engine="sat", scheduler=address).ok

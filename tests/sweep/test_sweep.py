@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from asking import Planted
 
 from ocp_verify import ThreePartition, reduce, verify
+from ocp_verify.reductions.three_partition.definition import PAPER, THREE_PARTITION
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.solving import search
 from ocp_verify.sweep import examine as module
@@ -40,14 +43,17 @@ def test_a_time_out_is_not_a_pass():
     assert (result.ok, result.undecided, result.yes) == (False, 2, 0)
 
 
-def test_a_broken_backward_map_is_caught(monkeypatch):
-    monkeypatch.setattr(module, "partition_of", lambda *_: [(0, 1, 2), (3, 4, 5)])
-    assert outcome(YES, "sat").counterexample.broken == "witness"
-
-
-def test_a_broken_forward_map_is_caught(monkeypatch):
-    real = module.covering_of
-    monkeypatch.setattr(module, "covering_of", lambda *args: real(*args)[::-1])
+@pytest.mark.parametrize(
+    "broken",
+    [
+        {"backward": lambda *_: [(0, 1, 2), (3, 4, 5)]},
+        {"forward": lambda *args: PAPER.maps.forward(*args)[::-1]},
+    ],
+    ids=["backward", "forward"],
+)
+def test_a_broken_witness_map_is_caught(monkeypatch, broken):
+    planted = replace(PAPER, maps=replace(PAPER.maps, **broken))
+    monkeypatch.setitem(THREE_PARTITION.constructions, "paper", planted)
     assert outcome(YES, "sat").counterexample.broken == "witness"
 
 
