@@ -7,6 +7,7 @@ generator; the last value it yielded outlives a time-out.
 
 import atexit
 import fcntl
+import gc
 import math
 import os
 import signal
@@ -35,8 +36,8 @@ _BOOT = "import sys; sys.path[:] = sys.argv[4:]; from ocp_verify.workers import 
 _SIGIO_KILLS = sys.platform == "linux"
 _START_SECONDS = 120
 _LONGEST_WAIT = 0.25
-_TASKS_PER_WORKER = 1000
-"""Z3 never gives all its memory back, so a worker is replaced after this many tasks."""
+_TASKS_PER_WORKER, _SHORTEST_LIFE = 1000, 20
+"""Z3 never gives all its memory back, so a worker is replaced after so many tasks and seconds."""
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ class _Worker:
         )
         theirs.close()
         os.close(lifeline)
-        self.alive, self.died, self.tasks = True, False, 0
+        self.alive, self.died, self.tasks, self._born = True, False, 0, time.monotonic()
 
     def start(
         self,
@@ -160,8 +161,9 @@ class _Worker:
         self.kill()
         return Ended(self._value, too_late(self._timeout or _START_SECONDS), timed_out=True)
 
-    def is_running(self) -> bool:
-        return self.alive and self._process.poll() is None
+    def is_fit(self) -> bool:
+        old = self.tasks >= _TASKS_PER_WORKER and time.monotonic() >= self._born + _SHORTEST_LIFE
+        return self.alive and not old and self._process.poll() is None
 
     def kill(self) -> None:
         if self.alive:
@@ -254,7 +256,7 @@ class Pool:
                 worker = self._idle.pop()
             except IndexError:
                 return _Worker()
-            if worker.is_running() and worker.tasks < _TASKS_PER_WORKER:
+            if worker.is_fit():
                 return worker
             worker.kill()
 
@@ -307,6 +309,7 @@ def serve() -> None:
     """The main loop of a worker."""
     channel, lifeline = Connection(int(sys.argv[1])), int(sys.argv[2])
     _end_with_parent(lifeline, channel, sys.argv[3])
+    gc.set_threshold(50_000)  # tasks make many small tuples, and hardly any cycles
 
     def relay(request: tuple[Function[Any, Any], Any, tuple[str, ...]]) -> Iterator[None]:
         function, task, preload = request

@@ -67,7 +67,8 @@ def files_of(claim: Claim, *, raw: bool) -> dict[str, str]:
             where = {"labels": [*part.labels], "edges": [*part.origin]}
             parts.append({**where, "least": exact(least), **proof.fields})
             texts += [proof.files] if proof.files else []
-    lines = (f'  "{key}": {json.dumps(v, separators=(",", ":"))}' for key, v in manifest.items())
+    compact = json.JSONEncoder(separators=(",", ":"), default=list).encode
+    lines = (f'  "{key}": {compact(value)}' for key, value in manifest.items())
     files = {MANIFEST: "{\n" + ",\n".join(lines) + "\n}\n"}
     for index, pair in enumerate(texts):
         files.update(zip(proof_names(index), pair, strict=True))

@@ -34,8 +34,8 @@ def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
         line = interval_order(graph) if graph.intervals is None else [*range(len(graph.weights))]
         if line is not None:
             return Proof({"rule": "intervals", "line": line})
-    if Prices(graph, least - 1).at(least - 1).impossible:
-        return Proof({"rule": "prices"})
+    if (prices := Prices(graph, least)).least >= least:
+        return Proof({"rule": "prices", "measure": prices.measure})
     found, unsettled = [], Bounds(graph)
 
     def attempt(work: Work[Proof]) -> Iterator[int]:

@@ -1,7 +1,8 @@
 """Groups: sets of edges joined by optional labels, which are thus private to their group."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import filterfalse
 from typing import NamedTuple
 
 Edges = Mapping[int, Sequence[int]]
@@ -16,30 +17,39 @@ class Shape(NamedTuple):
     """For each optional label, its weight and then the places of its edges; sorted."""
 
 
-def connected(edges: Edges, joins: Callable[[int], bool]) -> list[list[int]]:
-    """Partition edges into the sets connected by those labels for which `joins` holds."""
-    holders = defaultdict(list)
-    for edge, labels in edges.items():
-        for label in labels:
-            holders[label].append(edge)
-    seen: set[int] = set()
+def connected(edges: Edges, joints: Mapping[int, Sequence[int]]) -> list[list[int]]:
+    """Partition edges into the sets connected through `joints`: some labels, with their edges."""
+    unused, unseen = dict(joints), set(edges)
     found = []
     for first in edges:
-        if first not in seen:
-            seen.add(first)
+        if first in unseen:
+            unseen.remove(first)
             members = [first]
             for edge in members:
                 for label in edges[edge]:
-                    if label in holders and joins(label):
-                        fresh = [other for other in holders.pop(label) if other not in seen]
-                        seen.update(fresh)
+                    if label in unused:
+                        fresh = unseen.intersection(unused.pop(label))
+                        unseen -= fresh
                         members += fresh
             found.append(sorted(members))
     return found
 
 
 def groups(edges: Edges, required: Sequence[bool]) -> list[list[int]]:
-    return connected(edges, lambda label: not required[label])
+    holders = defaultdict(list)
+    for edge, labels in edges.items():
+        for label in filterfalse(required.__getitem__, labels):
+            holders[label].append(edge)
+    return connected(edges, holders)
+
+
+class _Row(NamedTuple):
+    """An edge of a group. Rows sort by what renaming cannot change."""
+
+    required: tuple[int, ...]
+    optional_weights: list[int]
+    edge: int
+    optional: list[int]
 
 
 def shape_of(
@@ -49,19 +59,15 @@ def shape_of(
 
     Ties in the sort can give two copies different shapes. That misses a copy but never errs.
     """
-    rows = sorted(
-        (
-            tuple([s for s in labels if required[s]]),
-            sorted([weights[s] for s in labels if not required[s]]),
-            index,
-            labels,
-        )
-        for index, labels in enumerate(group)
-    )
+    rows = []
+    for edge, labels in enumerate(group):
+        optional = [label for label in labels if not required[label]]
+        needed = tuple([label for label in labels if required[label]])
+        rows.append(_Row(needed, sorted([weights[label] for label in optional]), edge, optional))
+    rows.sort()
     places: dict[int, tuple[int, ...]] = {}
     for place, row in enumerate(rows):
-        for label in row[3]:
-            if not required[label]:
-                places[label] = (*places.get(label, (weights[label],)), place)
-    shape = Shape(tuple([row[0] for row in rows]), tuple(sorted(places.values())))
-    return shape, [row[2] for row in rows]
+        for label in row.optional:
+            places[label] = (*places.get(label, (weights[label],)), place)
+    shape = Shape(tuple([row.required for row in rows]), tuple(sorted(places.values())))
+    return shape, [row.edge for row in rows]

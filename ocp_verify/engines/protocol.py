@@ -35,7 +35,7 @@ class Bounds:
     @property
     def target(self) -> int:
         """The most that a covering may cost and still be of use."""
-        return min(self.upper - 1, self.ceiling)
+        return self.ceiling if self.ceiling < self.upper else self.upper - 1
 
     @property
     def settled(self) -> bool:

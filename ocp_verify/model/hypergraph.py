@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, chain, compress, takewhile
+from typing import cast
 
 from ocp_verify.model.errors import LimitError
 
@@ -34,8 +35,8 @@ class Hypergraph:
     @cached_property
     def intervals(self) -> tuple[range, ...] | None:
         """The edges, if every one is an interval in the order of the labels."""
-        spans = tuple(edge for edge in self.edges if isinstance(edge, range))
-        return spans if len(spans) == len(self.edges) else None
+        spans = tuple(takewhile(lambda edge: isinstance(edge, range), self.edges))
+        return cast(tuple[range, ...], spans) if len(spans) == len(self.edges) else None
 
     @property
     def required_intervals(self) -> tuple[range, ...] | None:
@@ -74,8 +75,15 @@ class Hypergraph:
     @cached_property
     def uncoverable(self) -> int | None:
         """The first required label that is in no edge."""
-        missing = (s for s, degree in enumerate(self.degrees) if self.required[s] and not degree)
-        return next(missing, None)
+        needed = compress(range(len(self.required)), self.required)
+        if self.intervals is not None:
+            return next((label for label in needed if not self.degrees[label]), None)
+        self.check_pairs()
+        missing = set(needed)
+        for start in range(0, len(self.edges), 200):  # most often, the first edges hold them all
+            if not (missing := missing - {*chain.from_iterable(self.edges[start : start + 200])}):
+                break
+        return min(missing, default=None)
 
 
 def compared_edges(graph: Hypergraph, images: Mapping[int, int]) -> list[tuple[int, int]]:

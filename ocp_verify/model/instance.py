@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, count
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -65,11 +66,18 @@ class Instance:
 
     @classmethod
     def from_graph(
-        cls, graph: Hypergraph, labels: tuple[str, ...], edge_names: tuple[str, ...]
+        cls,
+        graph: Hypergraph,
+        labels: tuple[str, ...],
+        edge_names: tuple[str, ...],
+        *,
+        budget: int | None = None,
+        name: str | None = None,
     ) -> Self:
         """Name the labels and edges of a valid hypergraph, without spelling its intervals out."""
-        instance = cls({}, {})
+        instance = cls.__new__(cls)
         vars(instance).update(graph=graph, labels=labels, edge_names=edge_names)
+        vars(instance).update(budget=budget, name=name, comment=None)
         return instance
 
     @classmethod
@@ -117,13 +125,11 @@ class Instance:
 
     @cached_property
     def required(self) -> frozenset[str]:
-        return frozenset(
-            s for s, must in zip(self.labels, self.graph.required, strict=True) if must
-        )
+        return frozenset(compress(self.labels, self.graph.required))
 
     @cached_property
     def edge_numbers(self) -> Mapping[str, int]:
-        return MappingProxyType({name: index for index, name in enumerate(self.edge_names)})
+        return MappingProxyType(dict(zip(self.edge_names, count())))
 
     @property
     def edges(self) -> Mapping[str, tuple[str, ...]]:

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "e00faaf8f323f956",
+    "three_partition": "760e906252b5cbe7",
     "exact_cover": "868ca1cfa0d566df",
     "set_cover": "d6c11755b3ca5836",
 }

@@ -68,15 +68,18 @@ class Search:
     def decide(self, budget: int) -> Order | None:
         """Find a covering within `budget`: optimise the small parts, then ask about the largest."""
         *small, largest = self.parts
-        if small:
-            for part in self.parts:
-                part.start_greedily()
-        left, excess = budget - self._simplified.forced_cost, self.upper() - budget
+        left = budget - self._simplified.forced_cost
+        for part in self.parts if small else ():
+            part.start_greedily()
+        if small and self.upper() > budget:
+            for part in self.parts:  # by its first pause, an engine has given its cheapest bound
+                next(part.narrow(left), None)
+        excess, reserved = self.upper() - budget, sum(part.lower for part in self.parts)
         for part in small:
             if excess <= 0:
                 return self.order()
-            before = part.upper
-            if not part.settle(left):
+            before, reserved = part.upper, reserved - part.lower  # what the later parts need
+            if not part.settle(left - reserved):
                 return None
             left -= part.upper
             excess -= before - part.upper

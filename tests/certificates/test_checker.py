@@ -21,6 +21,7 @@ from ocp_verify.engines import symmetry
 from ocp_verify.engines.dp import branching, recurrence
 from ocp_verify.engines.protocol import finish
 from ocp_verify.engines.sat import session
+from ocp_verify.engines.sat.pricing import Prices
 from ocp_verify.model.errors import EngineError
 from ocp_verify.solving.answers import solve_here
 from ocp_verify.solving.simplify import general
@@ -66,7 +67,10 @@ def test_each_rule_proves_up_to_the_optimum_and_no_further(instance):
     graph, best = instance.graph, optimum(instance)
     by_states = finish(proofs._by_states(graph, best)).fields
     assert [holds(states.check, graph, least, by_states) for least in (best, best + 1)] == [1, 0]
-    assert not holds(prices.check, graph, best + 1, {})
+    for measure in ("labels", "weight"):
+        assert not holds(prices.check, graph, best + 1, {"measure": measure})
+    if (found := Prices(graph, best)).least:
+        assert holds(prices.check, graph, found.least, {"measure": found.measure})
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(session, "EASY_CONFLICTS", 1)
         fields, (_, proof) = finish(proofs._by_drat(graph, best, symmetry=True))
@@ -175,7 +179,7 @@ STATE = general._State
 FAULTS = {
     "twins": (STATE, "merge_twins", "tuple(edges)", "tuple(edges[:1])"),
     "forced": (STATE, "take_forced", "weight == 2", "len(residual) == 2"),
-    "components": (STATE, "components", "lambda _: True", "lambda s: self.weights[s] < 4"),
+    "components": (STATE, "components", "self._holders()", "dict([*self._holders().items()][1:])"),
     "unions": (STATE, "drop_unions", "labels == frozenset().union(*inside.values())", "inside"),
     "copies": (
         general,
@@ -251,7 +255,7 @@ def gives_up_when_easy(attempt):
         ({"parts": [{"labels": [], "edges": [], "least": "2^99999999999"}]}, "above the limit"),
         ({"parts": [{"labels": [], "edges": [], "least": "9", "rule": "trust"}]}, "no rule"),
         (
-            {"parts": [{"labels": [], "edges": [], "least": "9", "rule": "prices"}]},
+            {"parts": [{"labels": [], "edges": [], "least": "9", "rule": "prices", "measure": ""}]},
             "nothing is req",
         ),
     ],
@@ -268,7 +272,7 @@ def by_states(*records, least=30):
 
 
 def part(labels, edges, **more):
-    return {"labels": labels, "edges": edges, "least": "1", "rule": "prices"} | more
+    return {"labels": labels, "edges": edges, "least": "1", "rule": "prices", "measure": ""} | more
 
 
 @pytest.mark.parametrize(

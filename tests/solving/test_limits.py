@@ -9,12 +9,21 @@ import pytest
 from conftest import COMMAND
 from processes import busy_children, is_gone, wait_for
 
-from ocp_verify import decide, reduce, solve, workers
+from ocp_verify import Instance, decide, reduce, solve, workers
 from ocp_verify.certificates import attach
 from ocp_verify.formats.instance_json import dumps
 from ocp_verify.workers import Ended, run_apart
 
 HARD = reduce([1] * 18)
+HARD = Instance(  # with all weights different, there is no repetition for an engine to use
+    {
+        s: w + (place % 97 if s.startswith("tau") else 0) * (place > 900)
+        for place, (s, w) in enumerate(HARD.weights.items())
+    },
+    HARD.edges,
+    HARD.required,
+    HARD.budget,
+)
 HARD = HARD.with_budget(HARD.budget - 1)
 
 
@@ -42,6 +51,7 @@ def own_pid(_):
 
 def test_workers_are_reused_and_then_replaced(monkeypatch):
     monkeypatch.setattr(workers, "_TASKS_PER_WORKER", 3)
+    monkeypatch.setattr(workers, "_SHORTEST_LIFE", 0)
     with closing(workers.Pool()) as pool:
         pids = [ended.value for _, ended in pool.run(own_pid, range(6))]
     assert list(Counter(pids).values()) == [3, 3]

@@ -1,8 +1,8 @@
 """A bound by counting: no step covers required labels for less than a certain price each."""
 
-from itertools import accumulate
+from itertools import accumulate, combinations
 
-from ocp_verify.formats.certificate import require
+from ocp_verify.formats.certificate import field, require
 from ocp_verify.model.hypergraph import Hypergraph
 
 
@@ -12,7 +12,10 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
     Those in no other edge at all are in its step. The others cost 2^weight wherever they are
     covered. No label is the own of two edges, so no cost is counted twice.
     """
-    count = sum(graph.required)
+    by_weight = field(part, "measure", str) == "weight"  # the price is for a unit of that
+    count = sum(
+        w if by_weight else 1 for w, s in zip(graph.weights, graph.required, strict=True) if s
+    )
     require(count, "nothing is required, so nothing need be paid")
     cap = least.bit_length() + count.bit_length()
     serves = [any(graph.required[label] for label in labels) for labels in graph.edges]
@@ -21,8 +24,12 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
         own = [s for s in labels if not graph.required[s] and servers[s] == 1]
         apart = sum(1 << min(graph.weights[s], cap) for s in own if len(graph.holders[s]) > 1)
         along = sum(graph.weights[s] for s in own if len(graph.holders[s]) == 1)
-        lightest = accumulate(sorted(graph.weights[s] for s in labels if graph.required[s]))
-        for k, weight in enumerate(lightest, 1):
+        needed = sorted(graph.weights[s] for s in labels if graph.required[s])
+        owned = list(enumerate(accumulate(needed), 1))  # k labels weigh at least the k lightest
+        if by_weight:
+            require(len(needed) <= 8, f"edge {edge} has too many required labels to be weighed")
+            owned = [(sum(s), sum(s)) for k, _ in owned for s in combinations(needed, k)]
+        for k, weight in owned:
             charge = apart + (1 << min(along + weight, cap))
-            # If every step pays more than (least - 1) / count for each label, all pay `least`.
-            require(charge * count > (least - 1) * k, f"edge {edge} covers {k} labels for less")
+            # If every step pays more than (least - 1) / count for each unit, all pay `least`.
+            require(charge * count > (least - 1) * k, f"edge {edge} covers {k} units for less")

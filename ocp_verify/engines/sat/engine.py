@@ -1,10 +1,11 @@
 """Choose between the two SAT encodings, by which of two lower bounds is the greater."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from ocp_verify.engines.protocol import Bounds, Work, descend
-from ocp_verify.engines.sat import cores
-from ocp_verify.engines.sat.encoding import Encoding
+from ocp_verify.engines.sat import cores, tallies
+from ocp_verify.engines.sat.encoding import Encoding, Priced
 from ocp_verify.engines.sat.pricing import Prices
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.hypergraph import Hypergraph, Order
@@ -21,8 +22,22 @@ class SatEngine:
         if not self._raw:
             self._prices = self._prices or Prices(self._graph, bounds.target)
             if not self._prices.beat_the_floor:
-                return cores.minimise(bounds)
-        return descend(self._within, bounds)
+                yield from cores.minimise(bounds)
+                return
+            bounds.prove(least := self._prices.least)
+            yield 0
+            if bounds.lower == least and not bounds.settled:
+                yield from self._try_exact_cover(self._prices, bounds)
+        yield from descend(self._within, bounds)
+
+    def _try_exact_cover(self, prices: Prices, bounds: Bounds) -> Iterator[int]:
+        """At the bound of pricing itself there is no slack, which may leave an exact cover."""
+        if kinds := self._exact_cover(prices, prices.at(prices.least)):
+            times = yield from tallies.multiplicities(tallies.supply(self._graph), [*kinds])
+            if times is None:
+                bounds.prove(prices.least + 1)
+            elif (order := tallies.realise(self._graph, kinds, times)) is not None:
+                bounds.offer(order)
 
     def _within(self, budget: int) -> Work[Order | None]:
         priced = self._prices.at(budget) if self._prices else None
@@ -35,3 +50,16 @@ class SatEngine:
             self._built_for = budget
             yield 3 * len(self._session.encoding.formula.clauses)
         return (yield from self._session.search())
+
+    def _exact_cover(
+        self, prices: Prices, priced: Priced
+    ) -> dict[tallies.Weights, list[int]] | None:
+        """If each edge that can be used owns all its required labels, list them by kind."""
+        kinds: dict[tallies.Weights, list[int]] = defaultdict(list)
+        for sort, edges in prices.sorts.items():
+            if edges[0] in priced.whole:
+                kinds[sort.required] += edges
+            elif edges[0] not in priced.unused:
+                return None
+        alike = max(tallies.supply(self._graph).values(), default=0)
+        return kinds if alike <= tallies.MOST_ALIKE else None

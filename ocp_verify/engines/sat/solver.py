@@ -19,9 +19,8 @@ class Solver:
 
     def attempt(self, assumptions: Sequence[int], conflicts: int) -> Work[bool | None]:
         """Search for a number of conflicts. None means that they were not enough."""
-        clauses, add = self._formula.clauses, self._cadical.add_clause
-        for clause in clauses[self._sent :]:
-            add(clause)
+        clauses = self._formula.clauses
+        self._cadical.append_formula(clauses[self._sent :])
         self._sent = len(clauses)
         self._cadical.conf_budget(conflicts)
         verdict = self._cadical.solve_limited(list(assumptions))

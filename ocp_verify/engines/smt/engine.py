@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
+from itertools import count
+from typing import Any
 
 import z3
 
 from ocp_verify.engines.protocol import Bounds, Work, descend
+from ocp_verify.engines.smt.census import Census
 from ocp_verify.engines.smt.encoding import Script
 from ocp_verify.engines.smt.excess import Excess
 from ocp_verify.model.costs import step_cost
@@ -15,6 +18,8 @@ from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 GUESS_CONFLICTS = 300
+CENSUS_CONFLICTS = 20_000
+_COUNTED = re.compile(r"\(define-fun\s+steps_(\d+)\s+\(\)\s+\(_ BitVec \d+\)\s+#(\w+)\)")
 _UNLIMITED = 2**32 - 1
 _OWNED = re.compile(r"\(define-fun\s+owns_(\d+)_(\d+)\s+\(\)\s+Bool\s+true\)")
 
@@ -23,12 +28,39 @@ class SmtEngine:
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
         self._graph, self._raw = graph, raw
         self._built_for: int | None = None
+        self._census: Census | None = None
+        self._counter: Any = None
+        self._switches = (f"budget_{number}" for number in count())
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
-        return descend(self._within, bounds)
+        """Z3 takes no turns with others, so its work is not counted."""
+        self._census = self._census or Census(self._graph, bounds.target)
+        if self._census.helps and self._built_for is None:
+            self._count(self._census, bounds)
+        yield 0
+        yield from descend(self._within, bounds)
+
+    def _count(self, census: Census, bounds: Bounds) -> None:
+        """Lower the cost of the census until it cannot fall, or its steps can be found."""
+        if self._counter is None:
+            self._counter = z3.SolverFor("QF_FD")
+            self._counter.set("max_conflicts", CENSUS_CONFLICTS)
+            self._counter.from_string("\n".join(census.counts()))
+        budget = bounds.target
+        while not bounds.settled and budget >= bounds.lower:
+            switch = next(self._switches)
+            self._counter.from_string("\n".join(census.within(budget, switch)))
+            if (verdict := self._counter.check(z3.Bool(switch))) != z3.sat:
+                bounds.prove(budget + 1 if verdict == z3.unsat else 0)
+                return
+            found = _COUNTED.findall(self._counter.model().sexpr())
+            steps = {int(kind): int("0" + value, 0) for kind, value in found}
+            if (order := census.covering(steps)) is not None:
+                bounds.offer(order)
+            budget = min(census.cost(steps), budget, bounds.upper) - 1
 
     def _within(self, budget: int) -> Work[Order | None]:
-        yield 0  # Z3 takes no turns: this engine always works alone
+        yield 0
         if self._built_for is None or 2 * budget <= self._built_for:
             self._build(budget)
         script = self._script

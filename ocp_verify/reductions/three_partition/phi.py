@@ -4,16 +4,20 @@ Item l is the label `alpha_l`. Bin i and triplet j have the tokens `omega_i_j` a
 the opening edge `A_i_j` and the assignment edge `E_i_j`. All count from 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import chain, cycle
 from math import comb
 
 from ocp_verify.model.costs import LIMIT_BITS
 from ocp_verify.model.covering import Step
 from ocp_verify.model.errors import LimitError
+from ocp_verify.model.hypergraph import Hypergraph, as_edge
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.three_partition.problem import ThreePartition, Triplet
 
 MAX_EDGES = 4_000_000
+_KEPT = 1000
 
 
 def opening_weight(m: int, b: int, t: int) -> int:
@@ -43,18 +47,35 @@ def phi(source: ThreePartition, t: int = 1) -> Instance:
 def construct(
     source: ThreePartition, triplets: Sequence[Triplet], *, bins: int, t: int, w: int
 ) -> Instance:
-    """Build Φ's labels, edges and budget from its parameters."""
+    """Build Φ's labels, edges and budget from its parameters.
+
+    The items are numbered first, and then omega and tau for each bin and triplet in turn.
+    """
     budget = canonical_cost(source.m, source.b, t, w)
-    primary = primary_labels(source)
-    weights = dict(zip(primary, source.items, strict=True))
-    edges = {}
-    for i in range(1, bins + 1):
-        for j, triplet in enumerate(triplets, 1):
-            omega, tau = f"omega_{i}_{j}", f"tau_{i}_{j}"
-            weights[omega], weights[tau] = w, t
-            edges[f"A_{i}_{j}"] = [omega]
-            edges[f"E_{i}_{j}"] = [*(primary[position] for position in triplet), omega, tau]
-    return Instance(weights, edges, primary, budget, name=f"Phi({source})")
+    size, pairs = len(source.items), bins * len(triplets)
+    omegas = range(size, size + 2 * pairs, 2)
+    edges: list[Sequence[int]] = [()] * (2 * pairs)
+    edges[0::2] = map(range, omegas, range(size + 1, omegas.stop, 2))
+    edges[1::2] = [(x, y, z, o, o + 1) for (x, y, z), o in zip(cycle(triplets), omegas)]
+    edges[1:2] = map(as_edge, edges[1:2])  # only the first can be a run of consecutive labels
+    required = (True,) * size + (False, False) * pairs
+    graph = Hypergraph(source.items + (w, t) * pairs, required, tuple(edges))
+    labels = (*primary_labels(source), *_names(("omega", "tau"), bins, len(triplets)))
+    names = tuple(_names(("A", "E"), bins, len(triplets)))
+    return Instance.from_graph(graph, labels, names, budget=budget, name=f"Phi({source})")
+
+
+def _names(kinds: tuple[str, str], bins: int, triplets: int) -> Iterator[str]:
+    """Yield both names for each bin i and triplet j. Those of small instances are made once."""
+    make, room = (_bin_names, triplets) if triplets > _KEPT else (_kept_names, _KEPT)
+    return chain.from_iterable(make(kinds, i, room)[: 2 * triplets] for i in range(1, bins + 1))
+
+
+def _bin_names(kinds: tuple[str, str], i: int, triplets: int) -> list[str]:
+    return [f"{kind}_{i}_{j}" for j in range(1, triplets + 1) for kind in kinds]
+
+
+_kept_names = lru_cache(32)(_bin_names)
 
 
 def primary_labels(source: ThreePartition) -> list[str]:

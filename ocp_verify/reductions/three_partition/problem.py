@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations, combinations_with_replacement
 from math import comb, prod
 
@@ -24,9 +25,11 @@ class ThreePartition(Shown):
     b: int
 
     def __init__(self, items: Iterable[int], b: int | None = None) -> None:
-        values = tuple(_item(place, item) for place, item in enumerate(items, 1))
         if isinstance(items, str):
             raise InputError(f"the items are {quote(items)}; give them as a list")
+        values = tuple(items)
+        if set(map(type, values)) != {int} or min(values) < 1:
+            values = tuple(_item(place, item) for place, item in enumerate(values, 1))
         vars(self).update(items=values, b=_validated_target(values, b))
 
     @property
@@ -60,15 +63,7 @@ class ThreePartition(Shown):
 
     def triplets(self) -> list[Triplet]:
         """List every three positions whose items sum to B: the paper's T."""
-        places: dict[int, list[int]] = {}
-        for place, item in enumerate(self.items):
-            places.setdefault(item, []).append(place)
-        return [
-            (x, y, z)
-            for (x, first), (y, second) in combinations(enumerate(self.items), 2)
-            for z in places.get(self.b - first - second, ())
-            if z > y
-        ]
+        return list(_triplets(self.items, self.b))
 
     def count_triplets(self, enough: int) -> int:
         """Count them without listing them. The count may stop once it is above `enough`."""
@@ -90,31 +85,53 @@ class ThreePartition(Shown):
 
     def is_coverable(self) -> bool:
         """Check that every item is in some valid triplet."""
-        return len({p for triplet in self.triplets() for p in triplet}) == len(self.items)
+        return len(set().union(*_triplets(self.items, self.b))) == len(self.items)
 
     def partition(self) -> list[Triplet] | None:
         """Find a partition by backtracking, with no solver and no OCP."""
-        items = self.items
         seen: set[tuple[int, ...]] = set()
-        stack: list[tuple[list[int], list[Triplet]]] = [
-            (sorted(range(len(items)), key=items.__getitem__), [])
-        ]
+        stack: list[tuple[tuple[int, ...], tuple[int, ...]]] = [(tuple(sorted(self.items)), ())]
         while stack:
-            left, chosen = stack.pop()
+            left, taken = stack.pop()  # values, as equal items are interchangeable
             if not left:
-                return chosen
-            first, *others = left
-            for y, z in combinations(others, 2):
-                if items[first] + items[y] + items[z] == self.b:
-                    rest = [p for p in others if p != y and p != z]
-                    values = tuple(items[p] for p in rest)
-                    if values not in seen:  # equal items are interchangeable
+                places = _places(self.items)
+                found = [places[value].pop() for value in taken]
+                return [tuple(sorted(found[i : i + 3])) for i in range(0, len(found), 3)]
+            first = left[0]
+            for second in dict.fromkeys(left[1:]):
+                if (third := self.b - first - second) < second:
+                    break
+                rest = list(left[1:])
+                rest.remove(second)
+                if third in rest:
+                    rest.remove(third)
+                    if (values := tuple(rest)) not in seen:
                         seen.add(values)
-                        stack.append((rest, [*chosen, tuple(sorted((first, y, z)))]))
+                        stack.append((values, (*taken, first, second, third)))
         return None
 
     def __str__(self) -> str:
         return f"m = {self.m}, B = {self.b}, items {' '.join(map(str, self.items))}"
+
+
+def _places(items: Sequence[int]) -> dict[int, list[int]]:
+    places: dict[int, list[int]] = {}
+    for place, item in enumerate(items):
+        places.setdefault(item, []).append(place)
+    return places
+
+
+@lru_cache(1)  # a sweep asks several times in a row
+def _triplets(items: tuple[int, ...], b: int) -> tuple[Triplet, ...]:
+    places = _places(items)
+    return tuple(
+        [
+            (x, y, z)
+            for (x, first), (y, second) in combinations(enumerate(items), 2)
+            for z in places.get(b - first - second, ())
+            if z > y
+        ]
+    )
 
 
 def _item(place: int, given: object) -> int:

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from ocp_verify.engines.groups import Shape, connected, groups, shape_of
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.hypergraph import Hypergraph, as_edge
-from ocp_verify.solving.simplify.parts import Applied, Part, Simplified
+from ocp_verify.solving.simplify.parts import Applied, Part, Shifted, Simplified
+from ocp_verify.solving.simplify.repeats import block_length
 
 
 def simplify_general(graph: Hypergraph) -> Simplified:
@@ -29,22 +30,32 @@ class _State:
     """The edges that are left, under their original numbers. None of them is empty."""
 
     def __init__(self, graph: Hypergraph) -> None:
-        self.weights = list(graph.weights)
-        self.required = list(graph.required)
-        self.edges: dict[int, Sequence[int]] = {e: s for e, s in enumerate(graph.edges) if s}
         self.result = Simplified([], 0, [])
+        edges = graph.edges
+        if (length := block_length(graph)) is not None:
+            blocks = range(length, len(edges), length)
+            copies = [Shifted(range(start, start + length)) for start in blocks]
+            self.result.steps.append(Applied("copies", copies))
+            edges = edges[:length]
+        self.weights, self.required = list(graph.weights), list(graph.required)
+        self.edges: dict[int, Sequence[int]] = {e: s for e, s in enumerate(edges) if s}
+        self._known_holders: tuple[int, dict[int, list[int]]] = (-1, {})
 
     def _holders(self) -> dict[int, list[int]]:
-        holders = defaultdict(list)
-        for edge, labels in self.edges.items():
-            for label in labels:
-                holders[label].append(edge)
-        return holders
+        """Index the edges by label, unless that has been done since the last change."""
+        if self._known_holders[0] != len(self.edges):
+            holders = defaultdict(list)
+            for edge, labels in self.edges.items():
+                for label in labels:
+                    holders[label].append(edge)
+            self._known_holders = len(self.edges), holders
+        return self._known_holders[1]
 
     def _remove(self, gone: set[int]) -> None:
         if gone:
             kept = {e: [s for s in labels if s not in gone] for e, labels in self.edges.items()}
             self.edges = {edge: labels for edge, labels in kept.items() if labels}
+            self._known_holders = (-1, {})
 
     def merge_twins(self) -> None:
         """Rule 1: labels in exactly the same edges become one, required if any of them is."""
@@ -62,8 +73,9 @@ class _State:
     def take_forced(self) -> None:
         """Rule 2: take an edge whose residual is all required, and is one label or weighs 2."""
         holders = self._holders()
-        left = {edge: len(labels) for edge, labels in self.edges.items()}
-        queue = [edge for edge, count in left.items() if count <= 2]
+        left = dict(zip(self.edges, map(len, self.edges.values()), strict=True))
+        needed = self.required.__getitem__
+        queue = [e for e, count in left.items() if count <= 2 and any(map(needed, self.edges[e]))]
         gone: set[int] = set()
         earlier = len(self.result.forced)
         for edge in queue:
@@ -83,14 +95,15 @@ class _State:
     def components(self) -> list[Part]:
         """Rule 3: connected components are solved apart; one with nothing required is dropped."""
         parts = []
-        for members in connected(self.edges, lambda _: True):
-            labels = sorted({label for edge in members for label in self.edges[edge]})
-            number = {label: index for index, label in enumerate(labels)}
-            graph = Hypergraph(
-                tuple(self.weights[label] for label in labels),
-                tuple(self.required[label] for label in labels),
-                tuple(as_edge(number[label] for label in self.edges[edge]) for edge in members),
-            )
+        for members in connected(self.edges, self._holders()):
+            held = list(map(self.edges.__getitem__, members))
+            labels = sorted(set().union(*held))
+            # An edge that is no list is as it was given, and needs nothing if no number changes.
+            if labels[-1] >= len(labels) or list in map(type, held):
+                number = {label: index for index, label in enumerate(labels)}
+                held = [as_edge(map(number.__getitem__, edge)) for edge in held]
+            weights = tuple(map(self.weights.__getitem__, labels))
+            graph = Hypergraph(weights, tuple(map(self.required.__getitem__, labels)), tuple(held))
             if any(graph.required):
                 parts.append(Part(graph, members, labels))
         return parts
@@ -98,6 +111,10 @@ class _State:
     def drop_unions(self) -> None:
         """Rule 4: drop an edge that is the union of smaller edges, or repeats an earlier one."""
         holders = self._holders()
+        alone = {edges[0] for edges in holders.values() if len(edges) == 1}
+        others = [tuple(labels) for edge, labels in self.edges.items() if edge not in alone]
+        if len(set(others)) == len(others) == sum(map(len, others)):
+            return  # each edge has a label to itself, or is the only one with its single label
         by_rarest: dict[int, dict[int, frozenset[int]]] = defaultdict(dict)
         dropped = []
         for edge in sorted(self.edges, key=lambda edge: len(self.edges[edge])):
@@ -112,6 +129,10 @@ class _State:
 
     def drop_copies(self) -> None:
         """Rule 5: of groups that differ only by renaming their optional labels, keep the first."""
+        needed = self.required.__getitem__
+        parts = [part for s in self.edges.values() if (part := tuple(filter(needed, s)))]
+        if len(set(parts)) == len(parts):
+            return  # a copy would repeat some edge's required labels, or be left to rule 3
         first: dict[Shape, list[int]] = {}
         dropped = []
         for group in groups(self.edges, self.required):

@@ -1,6 +1,6 @@
 """What the simplifications leave of an instance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -14,6 +14,16 @@ class Part:
     graph: Hypergraph
     origin: Sequence[int]
     labels: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Shifted:
+    """Pairs each of some edges with the edge at its place in the first block, if asked to."""
+
+    edges: range
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        return zip(self.edges, range(len(self.edges)), strict=True)
 
 
 class Applied(NamedTuple):
