@@ -1,7 +1,9 @@
 """`verify`."""
 
 import tempfile
+import time
 from collections.abc import Callable, Iterable
+from math import inf
 from pathlib import Path
 
 from ocp_verify.formats.files import PathLike
@@ -9,10 +11,14 @@ from ocp_verify.model.errors import InputError
 from ocp_verify.model.values import seconds
 from ocp_verify.reductions.choice import Reduction, UserFunction, choose
 from ocp_verify.reductions.problems import problem_named
-from ocp_verify.reductions.protocol import range_size
+from ocp_verify.reductions.protocol import Cell, range_size
 from ocp_verify.solving.registry import EXACT, check_engine
 from ocp_verify.sweep.results import Counts, Plan, SweepResult
 from ocp_verify.workers import job_count
+
+HUGE = 50_000
+"""From this many instances on, a sweep can announce its size and its time."""
+SAMPLE_SECONDS = 6
 
 
 def verify(
@@ -33,6 +39,7 @@ def verify(
     timeout: float | None = None,
     max_time: float | None = None,
     progress: Callable[[Counts], None] | None = None,
+    announce: Callable[[str], None] | None = None,
 ) -> SweepResult:
     """Check a reduction on every instance of the `source` problem up to the bounds.
 
@@ -41,7 +48,8 @@ def verify(
 
     `reduction` is a built-in name, "FILE.py:FUNCTION" or a function. With `out`, results are
     stored and reused. `timeout` is for each instance and `max_time` for the whole run.
-    `progress` is called with the counts after each instance.
+    `progress` is called with the counts after each instance. `announce` is told the size of a
+    large range, and then the time that a sample suggests.
     """
     from ocp_verify.sweep.run import sweep
 
@@ -52,6 +60,11 @@ def verify(
         raise InputError(f"--lemmas is for the paper's reduction, and not for {source}")
     plan = Plan(_engine_names(engine), chosen, bool(raw), bool(lemmas), bool(certify))
     given = {"max_m": max_m, "max_b": max_b, "max_elements": max_elements, "max_sets": max_sets}
+    bounds, jobs, max_time = plan.problem.bounds(given), job_count(jobs), seconds(max_time)
+    if announce:
+        began = time.monotonic()
+        _announce(plan, bounds, jobs, min(SAMPLE_SECONDS, (max_time or inf) / 3), announce)
+        max_time = max_time and max(max_time - (time.monotonic() - began), 1e-9)
 
     def publish(result: SweepResult) -> None:
         from ocp_verify.report.page import write_report
@@ -60,15 +73,28 @@ def verify(
 
     return sweep(
         plan,
-        plan.problem.bounds(given),
-        jobs=job_count(jobs),
+        bounds,
+        jobs=jobs,
         scheduler=scheduler,
         timeout=seconds(timeout),
-        max_time=seconds(max_time),
+        max_time=max_time,
         out=None if out is None else Path(out),
         progress=progress,
         publish=publish,
     )
+
+
+def _announce(
+    plan: Plan, bounds: Cell, jobs: int, limit: float, say: Callable[[str], None]
+) -> None:
+    from ocp_verify.report.sweep_text import expected_time
+    from ocp_verify.sweep.forecast import forecast
+
+    size, exact = range_size(plan.problem, bounds)
+    if size >= HUGE:
+        say(f"this range holds {'' if exact else 'more than '}{size:,} instances")
+        if exact and (found := forecast(plan, bounds, jobs=jobs, size=400, seconds=limit)):
+            say(expected_time(found, jobs))
 
 
 def sweep_size(source: str, **bounds: int | None) -> tuple[int, bool]:

@@ -1,6 +1,5 @@
 """The `verify` command."""
 
-import time
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,10 +20,6 @@ from ocp_verify.cli.common import (
     say_json,
 )
 from ocp_verify.report import sweep_text
-from ocp_verify.report.tables import duration
-
-HUGE = 50_000
-"""From this many instances on, a sweep says its size and expected time, on a terminal or not."""
 
 
 def verify(
@@ -77,11 +72,9 @@ def verify(
         "max_sets": max_sets,
     }
     size, exact = api.sweep_size(source, **bounds)
-    forecast = _Forecast(size, exact)
     with progress_bar(size if exact else None) as show:
 
         def progress(counts: api.Counts) -> None:
-            forecast.update(counts)
             show(counts.instances, f"{counts.no_hard} hard no, {counts.failed} counterexamples")
 
         result = api.verify(
@@ -98,6 +91,7 @@ def verify(
             timeout=timeout,
             max_time=max_time,
             progress=progress,
+            announce=complain,
         )
     result = api.keep_counterexample(result)
     if as_json:
@@ -105,22 +99,3 @@ def verify(
     else:
         say(sweep_text.summary(result, out))
     leave_check(failed=result.failed > 0, ok=result.ok)
-
-
-class _Forecast:
-    """Says the expected time after two seconds, and again each time the run is ten times older."""
-
-    def __init__(self, size: int, exact: bool) -> None:
-        self._size, self._began, self._due = size, time.monotonic(), 2.0
-        if size >= HUGE:
-            complain(f"this range holds {'' if exact else 'more than '}{size:,} instances")
-
-    def update(self, counts: api.Counts) -> None:
-        elapsed, solved = time.monotonic() - self._began, counts.instances - counts.reused
-        if self._size >= HUGE and solved and elapsed >= self._due:
-            self._due = 10 * elapsed
-            left = duration(max(self._size - counts.instances, 0) * elapsed / solved)
-            complain(
-                f"expected time: at least {left} more, at {solved / elapsed:,.0f} instances a "
-                "second so far; larger instances are slower"
-            )

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "760e906252b5cbe7",
+    "three_partition": "7ac278ca966b484b",
     "exact_cover": "868ca1cfa0d566df",
     "set_cover": "d6c11755b3ca5836",
 }

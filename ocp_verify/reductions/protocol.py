@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
+from random import Random
 from typing import Any, Literal, NamedTuple, Protocol
 
 from ocp_verify.model.covering import Step
@@ -91,6 +93,8 @@ class Problem:
     constructions: Mapping[str, Construction]
     """The first is the default, and has maps."""
     smallest_hard_no: Source
+    source_at: Callable[[int, int, int], Source] | None = None
+    """Jump to a place in `sources_at`. Needed only if one cell holds easy and hard instances."""
 
     @property
     def standard(self) -> str:
@@ -114,6 +118,13 @@ class Problem:
     def sources(self, bounds: Cell) -> Iterator[Source]:
         """Stream every instance of a range, cell by cell."""
         return (source for cell in self.cells(bounds) for source in self.sources_at(*cell))
+
+    def sample(self, cell: Cell, rng: Random) -> Source:
+        """Draw an instance from a cell that has one."""
+        if self.source_at:
+            return self.source_at(*cell, rng.randrange(self.count_at(*cell)))
+        source: Source = rng.choice([*islice(self.sources_at(*cell), 20)])
+        return source
 
     def scope(self, bounds: Cell) -> str:
         limits = (f"{axis.symbol} <= {top}" for axis, top in zip(self.axes, bounds, strict=True))

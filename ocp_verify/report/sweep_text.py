@@ -4,14 +4,17 @@ import json
 import os
 import shlex
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Checked, check_covering
 from ocp_verify.reductions.problems import RANGE_OPTIONS
-from ocp_verify.report.tables import plural, printable, steps_table, table
+from ocp_verify.report.tables import duration, plural, printable, steps_table, table
 from ocp_verify.sweep.folder import REPORT
 from ocp_verify.sweep.results import Counterexample, Counts, Plan, SweepResult, Undecided
+
+if TYPE_CHECKING:
+    from ocp_verify.sweep.forecast import Forecast
 
 BROKEN = {
     "completeness": "Completeness fails (a yes becomes a no)",
@@ -83,6 +86,15 @@ def remarks(result: SweepResult) -> list[str]:
         )
     said += [f"Undecided: {one.source}: {one.reason}." for one in result.undecided_sources[:3]]
     return said
+
+
+def expected_time(found: "Forecast", jobs: int) -> str:
+    how = "at least" if found.cut_short else "about"
+    return (
+        f"expected time: {how} {duration(found.core_seconds / jobs)} for the whole range on "
+        f"{plural(jobs, 'core')}, give or take {duration(2 * found.error / jobs)}; of "
+        f"{found.sampled} instances sampled, the slowest took {duration(found.slowest)}"
+    )
 
 
 def summary(result: SweepResult, folder: Path | None) -> str:

@@ -15,7 +15,7 @@ EXACT = {
 }
 HEURISTICS = ("greedy", "sbbu")
 
-HEAD_START = 50_000
+HEAD_START = 80_000
 """The work that `dp` does alone: about what it takes to import the SAT solver."""
 SHORT_LINE = 250
 """On intervals of no more labels than this, the recurrence ends too soon to need any help."""

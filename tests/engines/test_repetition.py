@@ -103,6 +103,11 @@ def test_the_census_rules_out_no_covering(instance):
         assert bounds.lower <= budget
 
 
+def test_a_census_in_which_no_step_is_affordable():
+    instance = Instance({"a": 1, "b": 1}, [["a", "b"]] * 3, required=[])
+    assert decide_here(instance, 0, "smt", raw=True).answer == "yes"
+
+
 def test_counting_alone_settles_phi(monkeypatch):
     for engine in (SatEngine, SmtEngine):
         monkeypatch.setattr(engine, "_within", None)

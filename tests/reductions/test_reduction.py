@@ -9,6 +9,7 @@ from ocp_verify.reductions.protocol import classify, range_size
 from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.reductions.three_partition.enumeration import (
     SMALLEST_HARD_NO,
+    source_at,
     sources,
     sources_at,
 )
@@ -38,6 +39,7 @@ def test_enumeration_matches_a_filter(m):
         values = [a for a in range(1, b) if 2 * a < b < 4 * a]
         wanted = [c for c in combinations_with_replacement(values, 3 * m) if sum(c) == m * b]
         assert [source.items for source in sources_at(m, b)] == wanted
+        assert [source_at(m, b, place).items for place in range(len(wanted))] == wanted
 
 
 def test_an_astronomical_range_streams_and_gets_a_lower_bound():

@@ -14,8 +14,11 @@ from conftest import CASES, COMMAND, ROOT
 from processes import is_gone, wait_for
 
 from ocp_verify import InputError, check_certificate, verify
+from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.protocol import Problem
 from ocp_verify.sweep import tally
+from ocp_verify.sweep.forecast import forecast
+from ocp_verify.sweep.results import Plan
 
 RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
 SMALL = {"max_m": 2, "max_b": 9, "engine": "sat"}
@@ -174,7 +177,21 @@ def test_a_huge_range_says_its_size_and_time(cli):
     run = cli("verify", "--max-m", 8, "--max-b", 80, "--engine", "sat", "--max-time", 3, "--json")
     assert (run.status, run.json["ok"]) == (3, False)
     assert f"this range holds {run.json['instances']:,} instances" in run.err
-    assert "expected time: at least" in run.err
+    assert "expected time: " in run.err
+
+
+def test_the_forecast_finds_a_tail_that_an_even_sample_would_miss():
+    def slow_when_tiny(items, b):
+        import time
+
+        began = time.process_time()
+        while b == 3 and time.process_time() < began + 0.05:
+            pass
+        return {"weights": {}, "edges": {}, "budget": 0}
+
+    plan = Plan(("dp",), choose(slow_when_tiny))
+    found = forecast(plan, (6, 36), jobs=1, size=400, seconds=600)
+    assert (found.sampled, found.cut_short, found.slowest >= 0.05) == (400, 0, True)
 
 
 @pytest.fixture

@@ -28,7 +28,7 @@ class Excess(Owners):
         for _ in self._families():
             if len(clauses) > MAX_CLAUSES:
                 raise LimitError(f"the SAT formula would have more than {MAX_CLAUSES:,} clauses")
-            yield 10 + 2 * (len(clauses) - counted)
+            yield 10 + 4 * (len(clauses) - counted)
             counted = len(clauses)
 
     def _families(self) -> Iterator[None]:

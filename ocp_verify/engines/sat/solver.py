@@ -26,7 +26,7 @@ class Solver:
         verdict = self._cadical.solve_limited(list(assumptions))
         stats = self._cadical.accum_stats()
         self._conflicts = stats["conflicts"]
-        total = stats["propagations"] // 4 + stats["conflicts"] * (20 + len(clauses) // 2000)
+        total = stats["propagations"] // 4 + stats["conflicts"] * (30 + len(clauses) // 1000)
         total, self._counted = total - self._counted, total
         yield 20 + len(assumptions) // 2 + len(clauses) // 500 + total
         return None if verdict is None else bool(verdict)

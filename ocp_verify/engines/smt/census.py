@@ -49,7 +49,7 @@ def _bits(most: int) -> int:
 def _total(terms: Sequence[tuple[int, Term]]) -> Term:
     """Add up multiples of terms, in enough bits that nothing wraps."""
     width = _bits(most := sum(k * term.most for k, term in terms))
-    widened = ((k, term.widened(width)) for k, term in terms if k)
+    widened = ((k, term.widened(width)) for k, term in terms if k and term.most)
     return Term(
         sum_of([x if k == 1 else f"(bvmul {constant(k, width)} {x})" for k, x in widened], width),
         most,

@@ -1,7 +1,12 @@
 """3-Partition as a source problem."""
 
 from ocp_verify.reductions.protocol import Axis, Construction, Maps, Problem
-from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO, count_at, sources_at
+from ocp_verify.reductions.three_partition.enumeration import (
+    SMALLEST_HARD_NO,
+    count_at,
+    source_at,
+    sources_at,
+)
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
 from ocp_verify.reductions.three_partition.phi import covering_of, partition_of, phi
 
@@ -14,6 +19,7 @@ THREE_PARTITION = Problem(
     witness="partition",
     axes=(Axis("max_m", "m", least=1, default=3), Axis("max_b", "B", least=3, default=20)),
     sources_at=sources_at,
+    source_at=source_at,
     count_at=count_at,
     constructions={"paper": PAPER, **MUTANTS},
     smallest_hard_no=SMALLEST_HARD_NO,

@@ -28,14 +28,29 @@ def sources_at(m: int, b: int) -> Iterator[ThreePartition]:
         stack.extend(((*items, item), total - item) for item in range(most, least - 1, -1))
 
 
+def source_at(m: int, b: int, place: int) -> ThreePartition:
+    """Jump to a place in `sources_at`, by counting the instances that begin in each way."""
+    item, high = _item_bounds(b)
+    items: list[int] = []
+    while slots := 3 * m - len(items):
+        if place < (ways := _multisets(slots - 1, item, high, m * b - sum(items) - item)):
+            items.append(item)
+        else:
+            place, item = place - ways, item + 1
+    return ThreePartition(items, b)
+
+
 def count_at(m: int, b: int) -> int:
-    """Count the instances with this m and B: a coefficient of a Gaussian binomial."""
-    low, high = _item_bounds(b)
-    spare = m * b - 3 * m * low
+    return _multisets(3 * m, *_item_bounds(b), m * b)
+
+
+def _multisets(size: int, low: int, high: int, total: int) -> int:
+    """Count those of numbers from low to high, by a coefficient of a Gaussian binomial."""
+    spare = total - size * low
     if spare < 0 or high < low:
         return 0
     series = [1] + [0] * spare
-    for part in range(1, 3 * m + 1):  # multiply by (1 - q^(high-low+part)) / (1 - q^part)
+    for part in range(1, size + 1):  # multiply by (1 - q^(high-low+part)) / (1 - q^part)
         for power in range(spare, high - low + part - 1, -1):
             series[power] -= series[power - (high - low + part)]
         for power in range(part, spare + 1):
