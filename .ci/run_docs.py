@@ -53,9 +53,8 @@ def main(names: list[str]) -> None:
                 passed += done.returncode == status
                 if done.returncode != status:
                     failed += 1
-                    print(
-                        f"{page.name}: {command[-1]}: exit {done.returncode}\n{done.stdout}{done.stderr}"
-                    )
+                    print(f"{page.name}: {command[-1]}: exit {done.returncode}")
+                    print(done.stdout, done.stderr)
             os.chdir(ROOT)
     print(f"docs: {passed} passed, {failed} failed")
     sys.exit(failed > 0 or not passed)

@@ -1,6 +1,7 @@
 """The image of a source instance under a reduction, validated."""
 
 import hashlib
+from contextlib import nullcontext
 
 from ocp_verify.formats.files import naming
 from ocp_verify.model.errors import InputError
@@ -11,7 +12,8 @@ from ocp_verify.reductions.protocol import Source
 
 def image(reduction: Reduction, source: Source) -> Instance:
     """Apply a reduction. Whatever goes wrong in a user's is reported with the source."""
-    with naming(f"the reduction {reduction.name} failed on {source}"):
+    mine = reduction.is_users
+    with naming(f"the reduction {reduction.name} failed on {source}") if mine else nullcontext():
         made = reduction.apply(source)
         instance = made if isinstance(made, Instance) else Instance.from_dict(made)
         if instance.budget is None:

@@ -3,11 +3,13 @@
 import pytest
 
 CELLS = [
-    "import functools, ocp_verify as o\ninstance = o.Instance({1: 2, 2: 3}, [[1], [1, 2]])\ninstance",
+    "import functools, ocp_verify as o\n"
+    "instance = o.Instance({1: 2, 2: 3}, [[1], [1, 2]])\ninstance",
     "o.solve(instance)",
     "o.check(instance, ['E1', 'E2'])",
     "@functools.cache\ndef less(b):\n    return 1\n"
-    "def mine(items, b):\n    return o.reduce(items).with_budget(o.reduce(items).budget - less(b))\n"
+    "def mine(items, b):\n"
+    "    return o.reduce(items).with_budget(o.reduce(items).budget - less(b))\n"
     "o.verify(max_m=1, max_b=6, reduction=mine, out='sweep')",
 ]
 

@@ -107,6 +107,11 @@ def test_names_stay_text(cli):
         assert "\ns UNSAT" not in out
 
 
+def test_items_too_long_to_print_meet_the_limit_on_costs(cli):
+    run = cli("reduce", *["9" * 5000] * 3)
+    assert (run.status, "lower B or t" in run.err) == (3, True)
+
+
 def test_reduce_matches_the_library(cli, tmp_path):
     assert cli("reduce", 4, 5, 6, "-o", tmp_path / "phi.json").status == 0
     assert load(tmp_path / "phi.json") == reduce([4, 5, 6])

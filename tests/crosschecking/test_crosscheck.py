@@ -116,6 +116,7 @@ def test_nothing_judged_is_no_pass(crosscheck, monkeypatch):
     assert (run.status, "engines disagree" in run.json["unjudged"][0]) == (3, True)
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_faults(crosscheck):
     def result(*options):
         run = crosscheck("greedy", "--count", 14, *options)

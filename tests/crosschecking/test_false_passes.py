@@ -102,6 +102,7 @@ def test_a_hang_among_many_rows_shrinks_to_one_edge(crosscheck, tmp_path):
     assert (fault["kind"], load(fault["file"]).edge_names) == ("timeout", ("1-33",))
 
 
+@pytest.mark.slow
 def test_the_documented_command_for_the_authors_program(crosscheck, tmp_path):
     page = (ROOT / "docs" / "crosscheck.md").read_text()
     [words] = [shlex.split(line) for line in page.splitlines() if "./bb" in line]

@@ -18,8 +18,14 @@ each_mode = pytest.mark.parametrize("raw", [False, True], ids=["simplified", "ra
 KNOWN = list(csv.DictReader((CASES / "answers.csv").read_text().splitlines()))
 
 
-@each_engine
-@each_mode
+@pytest.mark.parametrize(
+    ("engine", "raw"),
+    [
+        pytest.param(engine, raw, marks=[pytest.mark.slow] * (raw and engine == "smt"))
+        for engine in [*EXACT, "auto"]
+        for raw in (False, True)
+    ],
+)
 @given(instance=INSTANCES)
 def test_engines_match_the_naive_search(engine, raw, instance):
     best = optimum(instance)

@@ -88,6 +88,7 @@ def test_the_memory_limit_keeps_the_best_covering(monkeypatch, instance):
     assert "memory limit" in found.reason
 
 
+@pytest.mark.slow
 def test_long_intervals_are_never_spelt_out():
     rng = random.Random(0)
     pairs = [(i, i + 4) for i in range(1, 8997)]

@@ -61,6 +61,7 @@ def test_the_census(problem, bounds, instances, yes):
     )
 
 
+@pytest.mark.slow
 def test_the_largest_range_streams_and_a_larger_one_is_refused():
     assert len(next(EXACT.sources_at(18, 10)).sets) == 10
     with pytest.raises(LimitError, match="the limit is 8"):

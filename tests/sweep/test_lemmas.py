@@ -48,6 +48,7 @@ def test_a_broken_lemma_fails_the_sweep(monkeypatch):
     assert outcome.counterexample.broken == "lemma"
 
 
+@pytest.mark.slow
 def test_the_inductive_proof():
     assert [step.result for step in induction.prove()] == ["proved"] * 10
 

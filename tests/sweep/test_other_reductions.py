@@ -28,6 +28,7 @@ FIRST_FAILURE = {
 EXAMPLE = f"{CASES / 'my_reduction.py'}:reduction"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MUTANTS)
 def test_each_mutant_fails_first_where_documented(name):
     result = verify(max_m=3, max_b=15, engine="sat", reduction=name)

@@ -22,7 +22,7 @@ class Branching:
         """For each state met, a lower bound on the excess of covering it."""
         self._best: dict[int, int | None] = {0: None}
         """Where that bound is exact: the first move, or None for a state that falls apart."""
-        self._entry_bytes = 200 + (states.everything.bit_length() + cost_bits) // 7
+        self._entry_bytes = 260 + (states.everything.bit_length() + cost_bits) // 7
 
     def least(self, state: int, limit: int) -> Work[int]:
         """Return the least excess of a state if it is within `limit`, else a bound above that."""
