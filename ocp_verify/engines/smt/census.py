@@ -80,7 +80,8 @@ class Census:
         for edge, labels in enumerate(graph.edges):
             self._edges[tuple(sorted(map(self._colour_of.__getitem__, labels)))].append(edge)
         possible = sum(prod(k + 1 for k in Counter(edge).values()) for edge in self._edges)
-        repeats = 2 * len(self._edges) <= len(graph.edges)
+        # It sees the order of steps only through optional labels, so it needs some.
+        repeats = 2 * len(self._edges) <= len(graph.edges) and not all(graph.required)
         self.helps = repeats and possible <= MAX_KINDS and budget.bit_length() <= MAX_BITS
         self.kinds = dict(self._kinds(budget)) if self.helps else {}
         """Each kind, with the most steps of it that a covering can have."""
