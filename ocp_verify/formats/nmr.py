@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, dropwhile
+from operator import not_
 
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.hypergraph import Hypergraph
@@ -67,7 +68,8 @@ def parse(text: str) -> Table:
             continue
         if not rows:
             header = next(reversed(titles.values()), [])
-            unnamed = header[:1] == [""] and len(header) == len(fields) and _are_names(header[1:])
+            named = list(reversed([*dropwhile(not_, reversed(header))]))  # less any last separator
+            unnamed = header[:1] == [""] and len(header) == len(fields) and _are_names(named[1:])
             if not unnamed and not _NUMBER.fullmatch(fields[0]):
                 titles[index] = fields
                 continue

@@ -22,6 +22,7 @@ def test_the_saved_files(cli, tmp_path, name):
     "text",
     [
         ",i,j,d\n" + rows("{},{},{},3.9"),
+        ",a,b,\n" + rows("{},{},{},"),
         ",0,1\n" + rows("{},{},{}"),
         ",from,to\n" + rows("{},{},{}", ["a", "b", "c", "d"]),
         "\ta\tb\td\n" + rows("{}\t{}\t{}\t3.9"),
