@@ -18,6 +18,7 @@ from ocp_verify.reductions.set_families import (
     as_text,
     count_families,
     families,
+    in_braces,
     validated,
 )
 from ocp_verify.reductions.variants import budget_plus, only_edges, unit_weights
@@ -74,10 +75,10 @@ class ExactCover(Shown):
         return sorted(x for j in witness for x in self.sets[j]) == list(range(self.n))
 
     def describe(self, witness: Sequence[int]) -> str:
-        return as_text(self.sets[j] for j in witness)
+        return in_braces(self.sets[j] for j in witness)
 
     def __str__(self) -> str:
-        return f"n = {self.n}, sets {as_text(self.sets)}"
+        return f"n = {self.n}, sets {in_braces(self.sets)}"
 
 
 def image(source: ExactCover, opener: int = 3) -> Instance:

@@ -7,8 +7,8 @@ from importlib.resources import files
 
 RELEASED = {
     "three_partition": "7ac278ca966b484b",
-    "exact_cover": "868ca1cfa0d566df",
-    "set_cover": "d6c11755b3ca5836",
+    "exact_cover": "a7939de410347a07",
+    "set_cover": "63e7deaed20d3870",
 }
 """For the code of each source problem, the fingerprint under which it behaves as released.
 

@@ -21,6 +21,7 @@ from ocp_verify.reductions.set_families import (
     as_text,
     count_families,
     families,
+    in_braces,
     validated,
 )
 from ocp_verify.reductions.variants import budget_plus, only_edges, unit_weights
@@ -72,10 +73,10 @@ class SetCover(Shown):
         return len(set(witness)) <= self.k and len(covered) == self.n
 
     def describe(self, witness: Sequence[int]) -> str:
-        return as_text(self.sets[j] for j in witness)
+        return in_braces(self.sets[j] for j in witness)
 
     def __str__(self) -> str:
-        return f"n = {self.n}, k = {self.k}, sets {as_text(self.sets)}"
+        return f"n = {self.n}, k = {self.k}, sets {in_braces(self.sets)}"
 
 
 def image(source: SetCover, copies: int = 2) -> Instance:

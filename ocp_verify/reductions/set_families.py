@@ -129,3 +129,7 @@ def validated(sets: Iterable[Iterable[int]], n: int | None) -> tuple[int, Sets]:
 def as_text(sets: Iterable[Sequence[int]]) -> str:
     """Write sets as the command line takes them."""
     return " ".join(",".join(map(str, held)) for held in sets)
+
+
+def in_braces(sets: Iterable[Sequence[int]]) -> str:
+    return " ".join(f"{{{as_text([held])}}}" for held in sets)

@@ -1,0 +1,53 @@
+"""A script written against release 0.1 must run unchanged."""
+
+import pickle
+
+import pytest
+from conftest import TEST_B
+
+from ocp_verify import (
+    Decision,
+    InputError,
+    Instance,
+    LimitError,
+    Solution,
+    SweepResult,
+    ThreePartition,
+    decide,
+    load,
+    reduce,
+    solve,
+    verify,
+)
+from ocp_verify.testing import assert_solves, greedy_traps, instances, interval_instances, weights
+
+
+def test_the_names_arguments_and_fields_of_the_first_release(tmp_path):
+    instance = load(TEST_B, encoding=None)
+    assert solve(instance, engine="sat", raw=True, timeout=60, certificate=None) == Solution(
+        "optimal", 292, 292, ("E4", "E3", "E2", "E1")
+    )
+    assert decide(instance, budget="2^8+35", engine="smt") == Decision("no")
+    mine = Instance({"a": 5, "b": 5}, {"E": ["a", "b"], "F": ["b"]}, required=["a"], name="mine")
+    assert solve(mine.with_budget(None)).order == ("F", "E")
+    source = ThreePartition([4, 4, 4, 4, 5, 6, 6, 6, 6], b=15)
+    assert (source.m, source.partition(), repr(source)[:21]) == (3, None, "ThreePartition(items=")
+    assert decide(reduce(source=source, t=2)).answer == "no"
+    with pytest.raises(InputError):
+        reduce([1, 2, 3])
+    assert issubclass(LimitError, RuntimeError)
+    assert all(map(callable, (assert_solves, greedy_traps, instances, interval_instances, weights)))
+
+    seen = []
+    options = {"max_m": 1, "max_b": 6, "engine": ["sat"], "jobs": 1, "progress": seen.append}
+    result = verify(**options, reduction="budget-minus-1", lemmas=False, out=tmp_path)
+    first = result.counterexamples[0]
+    assert isinstance(result, SweepResult)
+    assert (result.max_m, result.max_b, result.by_m[1].failed, seen[-1].instances) == (1, 6, 2, 2)
+    assert (first.m, first.b, first.items, first.broken) == (1, 3, (1, 1, 1), "completeness")
+    assert pickle.loads(pickle.dumps(result)) == result
+    assert verify(**options, reduction="paper", timeout=1e-9).undecided_sources[0].items == (
+        1,
+        1,
+        1,
+    )
