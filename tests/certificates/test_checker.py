@@ -1,6 +1,7 @@
 """The checker against the naive search: it accepts every true claim, and no false one."""
 
 import json
+import shutil
 import sys
 import textwrap
 from contextlib import suppress
@@ -23,7 +24,7 @@ from ocp_verify.engines.protocol import finish
 from ocp_verify.engines.sat import session
 from ocp_verify.engines.sat.pricing import Prices
 from ocp_verify.model.errors import EngineError
-from ocp_verify.solving.answers import solve_here
+from ocp_verify.solving.answers import decide_here, solve_here
 from ocp_verify.solving.simplify import general
 from ocp_verify.solving.simplify import intervals as on_intervals
 
@@ -217,8 +218,6 @@ def test_a_wrong_answer_from_a_planted_fault_is_refused(monkeypatch, fault):
 
 
 def says_no(instance):
-    from ocp_verify.solving.answers import decide_here
-
     return decide_here(instance, instance.budget, "dp").answer == "no"
 
 
@@ -227,9 +226,8 @@ def test_a_wrong_no_from_a_false_symmetry_is_refused(monkeypatch):
     monkeypatch.setattr(session, "swaps", symmetry.swaps)
     monkeypatch.setattr(session.Solver, "attempt", gives_up_when_easy(session.Solver.attempt))
     monkeypatch.setattr(proofs, "HEAD_START", -(10**9))
-    weights = {"a": 1, "b": 1, "c": 1, "x": 9, "y": 1}
-    instance = Instance(weights, [[*"abx"], [*"aby"], [*"bc"], [*"ac"]], [*"abc"], budget=6)
-    hard = Instance(weights | {"c": 9}, instance.edges, [*"ab"], budget=8)
+    weights = {"a": 1, "b": 1, "c": 9, "x": 9, "y": 1}
+    hard = Instance(weights, [[*"abx"], [*"aby"], [*"bc"], [*"ac"]], [*"ab"], budget=8)
     manifest, _, files = made(Claim("no", hard))
     assert optimum(hard) == 8
     with pytest.raises(InputError, match="no symmetry"):
@@ -315,8 +313,6 @@ def test_each_condition_refuses_a_forgery_of_its_own(optional, step, parts, reas
 
 
 def test_a_huge_certificate_is_refused_unread(cli, tmp_path):
-    import shutil
-
     for name in ("proof.drat", "certificate.json"):
         folder = shutil.copytree(ROOT / "tests" / "samples" / "certificate-2-drat", tmp_path / name)
         with open(folder / name, "ab") as file:
