@@ -28,9 +28,12 @@ def connected(edges: Edges, joints: Mapping[int, Sequence[int]]) -> list[list[in
             for edge in members:
                 for label in edges[edge]:
                     if label in unused:
-                        fresh = unseen.intersection(unused.pop(label))
-                        unseen -= fresh
-                        members += fresh
+                        for other in unused.pop(label):
+                            if other in unseen:
+                                unseen.remove(other)
+                                members.append(other)
+                if not unseen:
+                    break
             found.append(sorted(members))
     return found
 

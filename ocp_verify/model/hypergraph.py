@@ -78,10 +78,10 @@ class Hypergraph:
         needed = compress(range(len(self.required)), self.required)
         if self.intervals is not None:
             return next((label for label in needed if not self.degrees[label]), None)
-        self.check_pairs()
         missing = set(needed)
-        for start in range(0, len(self.edges), 200):  # most often, the first edges hold them all
-            if not (missing := missing - {*chain.from_iterable(self.edges[start : start + 200])}):
+        for label in filter(missing.__contains__, chain.from_iterable(self.edges)):
+            missing.remove(label)
+            if not missing:  # most often, the first edges hold them all
                 break
         return min(missing, default=None)
 

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "7ac278ca966b484b",
+    "three_partition": "795177e4fee122ef",
     "exact_cover": "a7939de410347a07",
     "set_cover": "63e7deaed20d3870",
 }

@@ -6,8 +6,9 @@ the opening edge `A_i_j` and the assignment edge `E_i_j`. All count from 1.
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import chain, cycle
+from itertools import chain
 from math import comb
+from operator import add
 
 from ocp_verify.model.costs import LIMIT_BITS
 from ocp_verify.model.covering import Step
@@ -53,10 +54,10 @@ def construct(
     """
     budget = canonical_cost(source.m, source.b, t, w)
     size, pairs = len(source.items), bins * len(triplets)
-    omegas = range(size, size + 2 * pairs, 2)
+    openings, tokens = _tokens(size, pairs) if pairs > 8 * _KEPT else _kept_tokens(size, 8 * _KEPT)
     edges: list[Sequence[int]] = [()] * (2 * pairs)
-    edges[0::2] = map(range, omegas, range(size + 1, omegas.stop, 2))
-    edges[1::2] = [(x, y, z, o, o + 1) for (x, y, z), o in zip(cycle(triplets), omegas)]
+    edges[0::2] = openings[:pairs]
+    edges[1::2] = map(add, [*triplets] * bins, tokens)
     edges[1:2] = map(as_edge, edges[1:2])  # only the first can be a run of consecutive labels
     required = (True,) * size + (False, False) * pairs
     graph = Hypergraph(source.items + (w, t) * pairs, required, tuple(edges))
@@ -65,8 +66,14 @@ def construct(
     return Instance.from_graph(graph, labels, names, budget=budget, name=f"Phi({source})")
 
 
+def _tokens(first: int, pairs: int) -> tuple[list[range], list[tuple[int, int]]]:
+    """For each bin and triplet: omega alone, and omega with tau."""
+    omegas = range(first, first + 2 * pairs, 2)
+    return [range(omega, omega + 1) for omega in omegas], [(omega, omega + 1) for omega in omegas]
+
+
 def _names(kinds: tuple[str, str], bins: int, triplets: int) -> Iterator[str]:
-    """Yield both names for each bin i and triplet j. Those of small instances are made once."""
+    """Yield both names for each bin i and triplet j."""
     make, room = (_bin_names, triplets) if triplets > _KEPT else (_kept_names, _KEPT)
     return chain.from_iterable(make(kinds, i, room)[: 2 * triplets] for i in range(1, bins + 1))
 
@@ -75,7 +82,8 @@ def _bin_names(kinds: tuple[str, str], i: int, triplets: int) -> list[str]:
     return [f"{kind}_{i}_{j}" for j in range(1, triplets + 1) for kind in kinds]
 
 
-_kept_names = lru_cache(32)(_bin_names)
+# A sweep builds a great many small images, which all begin with the same tokens and names.
+_kept_tokens, _kept_names = lru_cache(2)(_tokens), lru_cache(32)(_bin_names)
 
 
 def primary_labels(source: ThreePartition) -> list[str]:

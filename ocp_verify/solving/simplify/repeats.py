@@ -27,7 +27,7 @@ def block_length(graph: Hypergraph) -> int | None:
     if high > len(required) or any(required[low:high]) or weights[step:] != weights[:-step]:
         return None
     moved = [*range(low), *range(low + step, high + step), *range(high, len(required))]
-    return length if labels[held:] == list(map(moved.__getitem__, labels[:-held])) else None
+    return length if labels[held:] == [moved[label] for label in labels[:-held]] else None
 
 
 def _guess(graph: Hypergraph) -> int | None:
