@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import signal
 import subprocess
 import sys
 import tarfile
@@ -16,16 +17,17 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # This runs in either revision, so it finds the sweep wherever that revision keeps it.
 TIMER = """
-import importlib, json, os, sys, time
+import importlib, json, os, signal, sys, time
 from ocp_verify import ThreePartition
 home = "ocp_verify.checks.sweep" if os.path.isdir("ocp_verify/checks") else "ocp_verify.sweep"
 examine, results = (importlib.import_module(f"{home}.{name}") for name in ("examine", "results"))
 importlib.import_module(f"ocp_verify.engines.{sys.argv[1]}.engine")
-plan, began = results.Plan((sys.argv[1],)), time.process_time()
 for items in json.load(sys.stdin):
-    *_, outcome = examine.examine(examine.Job(ThreePartition(items), plan))
+    signal.setitimer(signal.ITIMER_PROF, float(sys.argv[2]))  # which ends the process
+    began = time.process_time()
+    *_, outcome = examine.examine(examine.Job(ThreePartition(items), results.Plan((sys.argv[1],))))
     assert outcome.counterexample is None
-print(time.process_time() - began)
+    print(time.process_time() - began, flush=True)
 """
 
 
@@ -40,25 +42,47 @@ def samples(seed: int, size: int) -> dict[str, list[tuple[int, ...]]]:
     }
 
 
-def seconds(folder: Path | str, engine: str, sample: list[tuple[int, ...]]) -> float:
-    command = [sys.executable, "-c", TIMER, engine]
-    return float(subprocess.check_output(command, input=json.dumps(sample).encode(), cwd=folder))
+def timed(
+    folder: Path | str, engine: str, sample: list[tuple[int, ...]], limit: float
+) -> list[float]:
+    """An instance that reaches the limit is counted at it."""
+    command, times = [sys.executable, "-c", TIMER, engine, str(limit)], []
+    while rest := sample[len(times) :]:
+        done = subprocess.run(
+            command, input=json.dumps(rest), stdout=subprocess.PIPE, text=True, cwd=folder
+        )
+        times += map(float, done.stdout.split())
+        if done.returncode == -signal.SIGPROF:
+            times.append(limit)
+        else:
+            done.check_returncode()
+    return times
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("revision")
     parser.add_argument("--seed", type=int, default=100)
-    parser.add_argument("--sample", type=int, default=30)
+    parser.add_argument("--sample", type=int, default=20)
+    parser.add_argument("--limit", type=float, default=5, help="seconds for each instance")
     options = parser.parse_args()
     archive = subprocess.check_output(["git", "archive", options.revision, "ocp_verify"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
         for engine in ("sat", "smt"):
             for name, sample in samples(options.seed, options.sample).items():
-                now, then = seconds(ROOT, engine, sample), seconds(folder, engine, sample)
-                times = f"{then:.2f} s then, {now:.2f} s now, ratio {then / now:.1f}"
-                print(f"{engine}, {name}, {len(sample)} instances: {times}", flush=True)
+                now, then = (timed(at, engine, sample, options.limit) for at in (ROOT, folder))
+                shown = [
+                    f"{sum(t):.2f} s ({t.count(options.limit)} at the limit)" for t in (then, now)
+                ]
+                ratio = f"ratio {sum(then) / sum(now):.1f}"
+                print(
+                    f"{engine}, {name}, {len(sample)} instances:",
+                    *shown,
+                    ratio,
+                    sep="  ",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ def remarks(result: SweepResult) -> list[str]:
 
 
 def expected_time(found: "Forecast", jobs: int) -> str:
-    how = "at least" if found.cut_short else "about"
+    how = "at least" if found.cut_short else "about" if found.sampled >= 50 else "very roughly"
     return (
         f"expected time: {how} {duration(found.core_seconds / jobs)} for the whole range on "
         f"{plural(jobs, 'core')}, give or take {duration(2 * found.error / jobs)}; of "
