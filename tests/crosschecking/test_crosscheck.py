@@ -68,6 +68,7 @@ def test_an_honest_solver_passes(crosscheck, fault, options):
         ("hog", "crash", ["--memory", 100, "--family", "traps", "--count", 1]),
     ],
 )
+@pytest.mark.slow
 def test_planted_faults_are_caught_shrunk_and_replayed(
     cli, crosscheck, tmp_path, fault, kind, options
 ):
@@ -82,12 +83,14 @@ def test_planted_faults_are_caught_shrunk_and_replayed(
     assert [fault["kind"] for fault in again.json["faults"]] == [kind]
 
 
+@pytest.mark.slow
 def test_shrinking_reaches_the_cap_and_keeps_intervals(crosscheck):
     shrunk = load(crosscheck("cap", "--family", "boundary", "--count", 4).json["faults"][0]["file"])
     assert list(shrunk.weights.values()) == [30]
     assert load(crosscheck("greedy", "--family", "traps").json["faults"][0]["file"]).graph.intervals
 
 
+@pytest.mark.slow
 def test_a_hang_ends_its_whole_process_group(crosscheck, tmp_path, monkeypatch):
     monkeypatch.setenv("PLANTED_PIDS", str(tmp_path / "pids"))
     monkeypatch.setattr(shrink, "EFFORT", 100)

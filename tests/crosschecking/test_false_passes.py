@@ -77,6 +77,7 @@ def test_a_solver_that_dies_after_its_status_line_has_crashed(crosscheck):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "latin-1", "utf-16", "cp037"])
+@pytest.mark.slow
 def test_our_competition_lines_read_back(crosscheck, monkeypatch, tmp_path, encoding):
     names = ["", "0", "a b", "a;b", "[x]", "'q'", "\\", '"', "\u2028", "\ud800", "2", "1"]
     data = {"weights": dict.fromkeys(names, 1), "edges": {name: [name] for name in names}}
@@ -93,6 +94,7 @@ def test_reversed_rows_shrink_to_one_and_are_named(crosscheck):
     assert "once rows are written i j" in fault["cause"]
 
 
+@pytest.mark.slow
 def test_a_hang_among_many_rows_shrinks_to_one_edge(crosscheck, tmp_path):
     rows = [f"{i} {i + 4}\n" for i in range(1, 3000, 100)]
     rows.insert(17, "5000 5032\n")

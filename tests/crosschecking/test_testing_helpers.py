@@ -26,6 +26,7 @@ def test_greedy_passes_only_as_a_heuristic(instance):
         assert_solves(greedy, instance)
 
 
+@pytest.mark.slow
 def test_the_strategies_find_a_wrap_around():
     @given(instances())
     def wrapped(instance):

@@ -121,7 +121,7 @@ def test_the_slow_file():
 
 def test_a_search_that_is_stopped_has_moved_both_bounds(monkeypatch):
     instance = tangle(3, 160, optional=False)
-    monkeypatch.setattr(limits, "MAX_BYTES", 200_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 500_000)
     first, stopped = next(improving(instance, "dp")), solve(instance, engine="dp")
     assert (stopped.status, "memory limit" in stopped.reason) == ("feasible", True)
     assert first.lower_bound < stopped.lower_bound < stopped.cost < first.cost
@@ -139,6 +139,7 @@ def test_an_engine_that_meets_a_limit_leaves_the_work_to_the_other(monkeypatch):
         list(share(Bounds(tangle(0, 5).graph), [Sharer(gives_up()), Sharer(gives_up())]))
 
 
+@pytest.mark.slow
 def test_progress_and_ctrl_c(tmp_path):
     instance = tangle(3, 400)
     save(instance, tmp_path / "large.json")

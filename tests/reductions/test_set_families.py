@@ -101,6 +101,7 @@ def test_invalid_sources(make, cause):
 
 
 @pytest.mark.parametrize("source", counting.PROOFS)
+@pytest.mark.slow
 def test_z3_proves_the_counting_step_and_refutes_the_broken_one(source, monkeypatch):
     assert next(strong_hardness.counting_step(source)).holds is True
     prove = counting.PROOFS[source]

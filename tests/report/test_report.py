@@ -82,6 +82,7 @@ def test_names_cannot_break_out_of_an_svg():
         ("agg", b"\xff\xfe not text", False),
     ],
 )
+@pytest.mark.slow
 def test_a_picture_never_costs_a_verdict(tmp_path, backend, settings, drawn):
     (tmp_path / "matplotlibrc").write_bytes(settings)
     options = ["--max-m", 1, "--max-b", 3, "--engine", "sat", "--reduction", "budget-minus-1"]

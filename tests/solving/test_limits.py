@@ -91,6 +91,7 @@ def test_exit_statuses_of_a_time_out(cli):
         ("verify --raw --max-m 6", signal.SIGINT, 130),
     ],
 )
+@pytest.mark.slow
 def test_no_process_outlives_the_command(tmp_path, command, number, status):
     (tmp_path / "hard.json").write_text(dumps(HARD))
     process = subprocess.Popen(

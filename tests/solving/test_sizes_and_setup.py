@@ -17,6 +17,7 @@ def test_a_vast_reduction_is_refused():
 
 
 @pytest.mark.parametrize("to", ["dimacs", "opb", "smtlib"])
+@pytest.mark.slow
 def test_a_vast_export_is_refused_and_can_be_simplified(cli, tmp_path, to):
     rows = [(i, i + 4) for i in range(1, 3000)] + [(i, 3003) for i in range(1, 2000)]
     (tmp_path / "a.nmr").write_text("".join(f"{i} {j}\n" for i, j in rows))

@@ -3,6 +3,7 @@
 import hashlib
 import shutil
 
+import pytest
 from conftest import ROOT, apart
 
 from ocp_verify import verify
@@ -10,6 +11,7 @@ from ocp_verify import verify
 RANGE = ["--max-m", 3, "--max-b", 15, "--engine", "sat", "--json", "--out"]
 
 
+@pytest.mark.slow
 def test_a_changed_reduction_is_checked_again(cli, tmp_path, edited_package):
     assert cli("verify", *RANGE, tmp_path / "out").json["ok"]
     edited = edited_package("return t + b + (m - 1).bit_length() + 1", "return b + 1")

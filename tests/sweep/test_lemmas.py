@@ -53,6 +53,7 @@ def test_the_inductive_proof():
     assert [step.result for step in induction.prove()] == ["proved"] * 10
 
 
+@pytest.mark.slow
 def test_a_smaller_w_breaks_the_proof():
     assert next(induction.prove("one less")).result == "refuted"
     refuted = {step.name for step in induction.prove("t + B") if step.result == "refuted"}

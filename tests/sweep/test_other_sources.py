@@ -69,6 +69,7 @@ def test_the_census_by_both_solvers(source, sets, instances, yes):
 @pytest.mark.parametrize(
     ("source", "name", "first"), [("exact-cover", "exact", FAN), ("set-cover", "cover", TWO)]
 )
+@pytest.mark.slow
 def test_a_users_mutant_is_explained_drawn_and_replayed(cli, tmp_path, source, name, first):
     (tmp_path / "mine.py").write_text(MINE)
     spec, out = f"{tmp_path / 'mine.py'}:{name}", tmp_path / "out"

@@ -45,6 +45,7 @@ def undisturbed(tmp_path_factory):
     return verify(**RANGE, out=folder), rows(folder)
 
 
+@pytest.mark.slow
 def test_a_sweep_killed_three_times(tmp_path, undisturbed):
     for target in (40, 120, 200):
         process = start(tmp_path, "--jobs", "1")
@@ -83,6 +84,7 @@ def test_a_larger_range_reuses_and_other_options_do_not(tmp_path):
     assert again.counterexamples[0].instance.budget == 47
 
 
+@pytest.mark.slow
 def test_an_edited_reduction_or_helper_is_not_reused(tmp_path):
     mine, helper = tmp_path / "mine.py", tmp_path / "my_helper.py"
     mine.write_text(
@@ -123,6 +125,7 @@ def test_a_worker_that_dies(tmp_path, deaths, undecided):
     assert (result.ok, result.undecided, result.failed) == (not undecided, undecided, 0)
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing(tmp_path, undisturbed):
     process = start(
         tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
@@ -173,6 +176,7 @@ def test_a_range_too_long_to_count_can_still_finish(monkeypatch):
     assert not verify(**SMALL, max_time=1e-9).ok
 
 
+@pytest.mark.slow
 def test_a_huge_range_says_its_size_and_time(cli):
     run = cli("verify", "--max-m", 8, "--max-b", 80, "--engine", "sat", "--max-time", 3, "--json")
     assert (run.status, run.json["ok"]) == (3, False)
@@ -180,6 +184,7 @@ def test_a_huge_range_says_its_size_and_time(cli):
     assert "expected time: " in run.err
 
 
+@pytest.mark.slow
 def test_the_forecast_finds_a_tail_that_an_even_sample_would_miss():
     def slow_when_tiny(items, b):
         import time

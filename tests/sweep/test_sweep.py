@@ -32,6 +32,7 @@ def test_a_range_without_a_hard_no_says_so(cli):
 
 
 @pytest.mark.parametrize("raw", [False, True])
+@pytest.mark.slow
 def test_the_smallest_hard_no(raw):
     found = outcome(SMALLEST_HARD_NO, "sat", "smt", raw=raw)
     assert (found.source_class, found.counterexample) == ("no_hard", None)

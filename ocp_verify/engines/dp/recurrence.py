@@ -62,19 +62,22 @@ class _Tables:
 
     def fill(self) -> Iterator[int]:
         """Fill the tables from the right, and yield the work that each row took."""
-        size, valleys = len(self._prefix) - 1, 0
+        size = len(self._prefix) - 1
         longest: dict[int, int] = {}
         for low in reversed(range(size)):
             longest.update(dict.fromkeys(self._stops_from.get(low, ()), low))
             if low in self._valleys:
-                valleys += 1
                 for high in range(low + 1, size + 1):
                     self._after_valleys[high].append(self._cells[high][-1])
-            self._fill_row(low, longest)
-            yield (size - low) // 2 + len(longest) * (24 + valleys) // 4
+            pivots = self._fill_row(low, longest)
+            yield (size - low + pivots) * 3 // 4
 
-    def _fill_row(self, low: int, longest: dict[int, int]) -> None:
-        """`longest[r]` is the least start, from `low` on, of an edge that stops at r."""
+    def _fill_row(self, low: int, longest: dict[int, int]) -> int:
+        """`longest[r]` is the least start, from `low` on, of an edge that stops at r.
+
+        Returns the number of pivots tried.
+        """
+        pivots = 0
         cost, prefix, cells = self._cost, self._prefix, self._cells
         cell = (0, 0)
         before_valleys: list[Cell] = []
@@ -97,8 +100,9 @@ class _Tables:
                         for (f_left, w_left), (f_right, w_right) in sides
                     ]
                     values += [f + cost[total - w] for f, w in (cell, cells[high][-1])]
-                    cell = (min(values), total)
+                    cell, pivots = (min(values), total), pivots + len(values)
             cells[high].append(cell)
+        return pivots
 
     def best(self, low: int, high: int) -> int:
         return self._cells[high][high - low][0]
