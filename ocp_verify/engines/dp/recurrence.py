@@ -7,7 +7,8 @@ weight of that:
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
+from operator import add, lshift
 
 from ocp_verify.engines.dp.limits import CappedCosts, check_memory
 from ocp_verify.engines.protocol import Work
@@ -24,6 +25,10 @@ def cheapest_order(
     size = len(weights)
     check_memory(size * size // 2 * (130 + min(budget.bit_length(), sum(weights)) // 7))
     tables = _Tables(weights, edges, budget)
+    if sum(map(len, edges)) <= 2 * size:
+        # Nothing is learnt until the tables are full. On a thin chain SAT is often done sooner,
+        # so it is given a start, by counting most of this work in advance.
+        yield len(edges) ** 3 // 12
     yield from tables.fill()
     if tables.best(0, size) > budget:
         return None
@@ -46,6 +51,9 @@ class _Tables:
 
     A pivot is no better than one whose edges are among its own. That leaves the two ends of a
     range and the valleys: labels just after an edge stops and just before another starts.
+
+    The gap of a valley is its own weight and what each side leaves uncovered, so its cost is a
+    power of two from the left side, shifted by a weight from the right.
     """
 
     def __init__(self, weights: Sequence[int], edges: Sequence[range], budget: int) -> None:
@@ -58,7 +66,10 @@ class _Tables:
             self._stops_from.setdefault(span.start, []).append(span.stop)
         stops = {span.stop for span in edges if span}
         self._valleys = {p for p in stops if p + 1 in self._stops_from or p + 1 not in stops}
-        self._after_valleys: list[list[Cell]] = [[] for _ in range(size + 1)]
+        self._limit = budget.bit_length()
+        # By right end, for each valley from the right: F after it, and what that leaves uncovered.
+        self._right_costs: list[list[int]] = [[] for _ in range(size + 1)]
+        self._right_gaps: list[list[int]] = [[] for _ in range(size + 1)]
 
     def fill(self) -> Iterator[int]:
         """Fill the tables from the right, and yield the work that each row took."""
@@ -68,9 +79,12 @@ class _Tables:
             longest.update(dict.fromkeys(self._stops_from.get(low, ()), low))
             if low in self._valleys:
                 for high in range(low + 1, size + 1):
-                    self._after_valleys[high].append(self._cells[high][-1])
+                    cost, covered = self._cells[high][-1]
+                    gap = self._prefix[high] - self._prefix[low + 1] - covered
+                    self._right_costs[high].append(cost)
+                    self._right_gaps[high].append(gap if gap < self._limit else self._limit)
             pivots = self._fill_row(low, longest)
-            yield (size - low + pivots) * 3 // 4
+            yield 3 * (size - low) + pivots // 3
 
     def _fill_row(self, low: int, longest: dict[int, int]) -> int:
         """`longest[r]` is the least start, from `low` on, of an edge that stops at r.
@@ -80,11 +94,13 @@ class _Tables:
         pivots = 0
         cost, prefix, cells = self._cost, self._prefix, self._cells
         cell = (0, 0)
-        before_valleys: list[Cell] = []
+        left_costs: list[int] = []
+        left_powers: list[int] = []
         components: list[tuple[int, int]] = []
         for high in range(low + 1, len(prefix)):
             if high - 1 in self._valleys:
-                before_valleys.append(cell)
+                left_costs.append(cell[0])
+                left_powers.append(cost[prefix[high] - prefix[low] - cell[1]])
             if (start := longest.get(high)) is not None:
                 while components and components[-1][1] > start:
                     start = min(start, components.pop()[0])
@@ -94,13 +110,11 @@ class _Tables:
                     cell = (left[0] + right[0], left[1] + right[1])
                 else:
                     total = prefix[high] - prefix[low]
-                    sides = zip(before_valleys, reversed(self._after_valleys[high]), strict=True)
-                    values = [
-                        f_left + f_right + cost[total - w_left - w_right]
-                        for (f_left, w_left), (f_right, w_right) in sides
-                    ]
-                    values += [f + cost[total - w] for f, w in (cell, cells[high][-1])]
-                    cell, pivots = (min(values), total), pivots + len(values)
+                    sides = map(add, left_costs, reversed(self._right_costs[high]))
+                    gaps = map(lshift, left_powers, reversed(self._right_gaps[high]))
+                    ends = [f + cost[total - w] for f, w in (cell, cells[high][-1])]
+                    values = chain(ends, map(add, sides, gaps))
+                    cell, pivots = (min(values), total), pivots + 10 + len(left_costs)
             cells[high].append(cell)
         return pivots
 
