@@ -88,7 +88,8 @@ class Timing:
     """One engine's seconds: in all, on its slowest source, and counted between `TIME_BOUNDS`."""
 
     total: float = 0.0
-    slowest: tuple[float, Source | None] = (0.0, None)
+    slowest: tuple[float, tuple[int, ...] | Source] = (0.0, ())
+    """The seconds and the source; one of 3-Partition is given by its items."""
     histogram: tuple[int, ...] = (0,) * (len(TIME_BOUNDS) + 1)
 
 

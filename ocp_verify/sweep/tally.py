@@ -63,7 +63,9 @@ class Tally:
         old = self._timings[engine]
         histogram = list(old.histogram)
         histogram[bisect.bisect(TIME_BOUNDS, seconds)] += 1
-        slowest = (seconds, source) if seconds > old.slowest[0] else old.slowest
+        slowest = old.slowest
+        if seconds > slowest[0]:
+            slowest = (seconds, getattr(source, "items", source))
         self._timings[engine] = Timing(old.total + seconds, slowest, tuple(histogram))
 
     def counts(self) -> Counts:

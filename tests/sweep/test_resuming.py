@@ -239,3 +239,9 @@ def test_a_cluster_that_loses_a_worker(cluster, tmp_path, undisturbed):
     assert remote.ok
     assert check_certificate(tmp_path / "mine").certificates == remote.instances
     assert verify(source="set-cover", max_elements=2, engine="sat", scheduler=address).ok
+
+
+def test_the_slowest_source_of_3_partition_is_given_by_its_items():
+    seconds, items = verify(max_m=1, max_b=3, engine="sat", jobs=1).timings["sat"].slowest
+    assert seconds > 0
+    assert items == (1, 1, 1)
