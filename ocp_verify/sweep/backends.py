@@ -129,7 +129,7 @@ def _ends(future: Any, batch: list[Job]) -> Iterator[tuple[Job, Ended[Outcome]]]
 
 @cache
 def _code_digest() -> str:
-    files = sorted(Path(__file__).parents[2].rglob("*.py"))
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 

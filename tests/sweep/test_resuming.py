@@ -16,7 +16,7 @@ from processes import is_gone, wait_for
 from ocp_verify import InputError, check_certificate, verify
 from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.protocol import Problem
-from ocp_verify.sweep import tally
+from ocp_verify.sweep import backends, tally
 from ocp_verify.sweep.forecast import forecast
 from ocp_verify.sweep.results import Plan
 
@@ -239,6 +239,20 @@ def test_a_cluster_that_loses_a_worker(cluster, tmp_path, undisturbed):
     assert remote.ok
     assert check_certificate(tmp_path / "mine").certificates == remote.instances
     assert verify(source="set-cover", max_elements=2, engine="sat", scheduler=address).ok
+
+
+def test_a_cluster_compares_our_own_code_and_no_other(tmp_path):
+    def digest():
+        script = "from ocp_verify.sweep.backends import _code_digest; print(_code_digest())"
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+
+    shutil.copytree(ROOT / "ocp_verify", tmp_path / "ocp_verify")
+    (tmp_path / "another_package.py").write_text("version = 2\n")
+    assert digest().strip() == backends._code_digest()
+    with (tmp_path / "ocp_verify/engines/sat/pricing.py").open("a") as file:
+        file.write("MOST_WEIGHED = 9\n")
+    with pytest.raises(InputError, match="another version"):
+        backends._run_batch("sweep", digest().strip(), b"")
 
 
 def test_the_slowest_source_of_3_partition_is_given_by_its_items():
