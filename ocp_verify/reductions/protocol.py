@@ -111,6 +111,9 @@ class Problem:
         first, second = (_bound(axis, given.get(axis.option)) for axis in self.axes)
         return first, second
 
+    def named(self, bounds: Cell) -> dict[str, int]:
+        return {axis.option: bound for axis, bound in zip(self.axes, bounds, strict=True)}
+
     def cells(self, bounds: Cell) -> Iterator[Cell]:
         rows, columns = (range(a.least, top + 1) for a, top in zip(self.axes, bounds, strict=True))
         return ((row, column) for row in rows for column in columns)

@@ -109,7 +109,7 @@ def _manifest(plan: Plan, bounds: Cell) -> str:
     manifest = {
         "format": FORMAT,
         "source": plan.problem.name,
-        **{axis.option: bound for axis, bound in zip(plan.problem.axes, bounds, strict=True)},
+        **plan.problem.named(bounds),
         "reduction": plan.reduction.name,
         "built_in": not plan.reduction.is_users,
         "engines": plan.engines,

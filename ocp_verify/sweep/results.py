@@ -3,12 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from ocp_verify.model.display import Shown
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import Reduction
-from ocp_verify.reductions.problems import RANGE_OPTIONS
 from ocp_verify.reductions.protocol import Cell, Problem, Source, SourceClass, rank
 
 Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
@@ -34,14 +33,15 @@ class Plan:
 
 @dataclass(frozen=True, repr=False)
 class _About(Shown):
-    """Sorts by its source, and has that source's fields, such as `m`, `b` and `items`."""
+    """Sorts by its source, and has that source's fields: those below, or others such as `sets`."""
 
     source: Source
+    m: int | None = field(default=None, init=False, repr=False)
+    b: int | None = field(default=None, init=False, repr=False)
+    items: tuple[int, ...] | None = field(default=None, init=False, repr=False)
 
-    def __getattr__(self, name: str) -> Any:
-        if name != "source" and name in self.source.fields:
-            return self.source.fields[name]
-        raise AttributeError(name)
+    def __post_init__(self) -> None:
+        vars(self).update(self.source.fields)
 
     def __lt__(self, other: "_About") -> bool:
         return rank(self.source) < rank(other.source)
@@ -115,7 +115,10 @@ class SweepResult(Counts):
 
     not_reached: int
     """How many of the undecided were never started, as the run ended first."""
-    bounds: Cell
+    max_m: int | None = None
+    max_b: int | None = None
+    max_elements: int | None = None
+    max_sets: int | None = None
     plan: Plan = field(repr=False)
     counterexamples: tuple[Counterexample, ...]
     undecided_sources: tuple[Undecided, ...]
@@ -123,12 +126,11 @@ class SweepResult(Counts):
     timings: Mapping[str, Timing] = field(compare=False, repr=False)
     seconds: float = field(compare=False)
 
-    def __getattr__(self, name: str) -> int | None:
-        """Give `max_m` and the other bounds by name; those of another source are None."""
-        if name not in RANGE_OPTIONS:
-            raise AttributeError(name)
-        options = (axis.option for axis in self.plan.problem.axes)
-        return dict(zip(options, self.bounds, strict=True)).get(name)
+    @property
+    def bounds(self) -> Cell:
+        """The two bounds of this source problem. Those of the others are None."""
+        first, second = (getattr(self, axis.option) for axis in self.plan.problem.axes)
+        return first, second
 
     @property
     def ok(self) -> bool:

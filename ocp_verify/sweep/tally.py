@@ -81,7 +81,7 @@ class Tally:
         return SweepResult(
             **(self._total + Counter(undecided=unseen)),
             not_reached=unseen,
-            bounds=self._bounds,
+            **self._plan.problem.named(self._bounds),
             plan=self._plan,
             counterexamples=tuple(self._counterexamples),
             undecided_sources=tuple(self._undecided),

@@ -1,6 +1,7 @@
 """A script written against release 0.1 must run unchanged."""
 
 import pickle
+from dataclasses import asdict, replace
 
 import pytest
 from conftest import TEST_B
@@ -46,8 +47,8 @@ def test_the_names_arguments_and_fields_of_the_first_release(tmp_path):
     assert (result.max_m, result.max_b, result.by_m[1].failed, seen[-1].instances) == (1, 6, 2, 2)
     assert (first.m, first.b, first.items, first.broken) == (1, 3, (1, 1, 1), "completeness")
     assert pickle.loads(pickle.dumps(result)) == result
-    assert verify(**options, reduction="paper", timeout=1e-9).undecided_sources[0].items == (
-        1,
-        1,
-        1,
-    )
+    late = verify(**options, reduction="paper", timeout=1e-9).undecided_sources[0]
+    for one in (first, late):
+        assert [asdict(one)[name] for name in ("m", "b", "items")] == [1, 3, (1, 1, 1)]
+    assert (late.items, asdict(result)["max_b"]) == ((1, 1, 1), 6)
+    assert replace(result, max_m=2, max_b=7).bounds == (2, 7)
