@@ -4,6 +4,8 @@ import pytest
 from asking import Planted
 
 from ocp_verify import ThreePartition, reduce, verify
+from ocp_verify.engines.sat import pricing, tallies
+from ocp_verify.engines.smt import census
 from ocp_verify.reductions.three_partition.definition import PAPER, THREE_PARTITION
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.solving import search
@@ -73,3 +75,24 @@ def test_an_engine_that_wrongly_says_no_is_caught(monkeypatch):
     )
     assert outcome(YES, "smt").counterexample.broken == "completeness"
     assert outcome(YES, "sat", "smt").counterexample.broken == "disagreement"
+
+
+def no_multiplicities(labels, kinds):
+    yield 0
+
+
+MISCOUNTS = {
+    "pricing": ("sat", pricing.Prices, "least", property(lambda prices: 1 << 99)),
+    "tallies": ("sat", tallies, "multiplicities", no_multiplicities),
+    "census": ("smt", census.Census, "_kinds", lambda self, budget: ()),
+}
+
+
+@pytest.mark.parametrize("fault", MISCOUNTS)
+def test_a_miscount_in_one_engine_does_not_reach_the_other(monkeypatch, fault):
+    faulty, *planted = MISCOUNTS[fault]
+    [sound] = {"sat", "smt"} - {faulty}
+    monkeypatch.setattr(*planted)
+    assert outcome(YES, sound).counterexample is None
+    found = outcome(YES, "sat", "smt").counterexample
+    assert (found.broken, found.engine) == ("disagreement", sound)
