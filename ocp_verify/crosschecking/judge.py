@@ -10,18 +10,15 @@ from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.instance import Instance
 
-Kind = Literal[
+WrongResult = Literal[
     "invalid_covering",
     "cost_mismatch",
     "false_optimality",
     "suboptimal",
     "below_optimum",
     "wrong_answer",
-    "invalid_model",
-    "crash",
-    "timeout",
-    "unreadable_output",
 ]
+Kind = Literal[WrongResult, "invalid_model", "crash", "timeout", "unreadable_output"]
 
 
 @dataclass(frozen=True)

@@ -6,23 +6,17 @@ Effort is counted in runs, not seconds, so the result does not depend on the mac
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 from ocp_verify.crosschecking.cases import Case, at_the_threshold, in_format, in_segments
+from ocp_verify.crosschecking.judge import WrongResult
 from ocp_verify.crosschecking.trials import Solver, Trial, trials
 from ocp_verify.formats import nmr
 from ocp_verify.model.instance import Instance
 
 Item = TypeVar("Item")
 
-_WRONG_RESULTS = (
-    "invalid_covering",
-    "cost_mismatch",
-    "false_optimality",
-    "suboptimal",
-    "below_optimum",
-    "wrong_answer",
-)
+_WRONG_RESULTS = get_args(WrongResult)
 EFFORT = 5000
 TIMEOUT_EFFORT = 50
 """What a run that times out counts for."""
