@@ -99,6 +99,7 @@ def crosscheck(
 
     `solver` is a command line with {} for the file, or a function of an `Instance`. Either runs
     in a new process for each case, within `timeout` seconds and `memory` MiB.
+    `progress` is called with the number of cases tried so far, and a short note.
     """
     from ocp_verify.crosschecking import run
     from ocp_verify.crosschecking.launch import Limits
@@ -143,7 +144,7 @@ def audit(
 ) -> AuditResult:
     """Compute each checkable claim. `ok` means that every result is the documented one.
 
-    `timeout` is for each instance or computation.
+    `timeout` is for each instance or computation. `progress` is called with each claim's result.
     """
     from ocp_verify.auditing import claims
 

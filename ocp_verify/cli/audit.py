@@ -8,7 +8,9 @@ from ocp_verify.report import audit_text
 
 
 def audit(jobs: Jobs = None, timeout: Timeout = None, as_json: Json = False) -> None:
-    """Compute each checkable claim of the paper. Exits 0 if every result is the documented one.
+    """Compute each checkable claim of the paper.
+
+    Our own two reductions are checked too. Exits 0 if every result is the documented one.
 
     \b
     Example:

@@ -21,7 +21,7 @@ from ocp_verify.cli.common import (
 def reduce(
     items: Annotated[
         list[str],
-        typer.Argument(metavar="ITEM...", help="3m items, B being implied; or sets, as in 0,1,2."),
+        typer.Argument(metavar="ITEM", help="3m items, B being implied; or sets, as in 0,1,2."),
     ],
     source: Source = "3-partition",
     reduction: Reduction = None,

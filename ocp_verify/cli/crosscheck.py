@@ -14,7 +14,7 @@ from ocp_verify.report import crosscheck_text
 def crosscheck(
     solver: Annotated[str, Option(metavar="COMMAND", help="The solver, with {} for the file.")],
     files: Annotated[
-        list[str] | None, typer.Argument(metavar="[FILE...]", help="Default: generated cases.")
+        list[str] | None, typer.Argument(metavar="FILE", help="Default: generated cases.")
     ] = None,
     format: Annotated[
         str | None,
@@ -53,7 +53,7 @@ def crosscheck(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Test another solver against exact answers, and shrink what it gets wrong.
+    """Test another solver against exact answers. Whatever it gets wrong is shrunk.
 
     \b
     Examples:

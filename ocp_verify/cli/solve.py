@@ -70,7 +70,7 @@ def decide(
 
 
 def solve(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Instance files, or -.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Instance files, or -.")],
     engine: Annotated[
         str, typer.Option(metavar="NAME", help="auto, sat, smt, dp, greedy or sbbu.")
     ] = "auto",

@@ -58,7 +58,7 @@ def verify(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Check a reduction on every instance of its source problem in a range.
+    """Check a reduction on every source instance in a range.
 
     \b
     Examples:
