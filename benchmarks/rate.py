@@ -18,7 +18,9 @@ def main() -> None:
     options = parser.parse_args()
     plan, bounds = Plan(tuple(options.engines)), (options.max_m, options.max_b)
     found = forecast(plan, bounds, jobs=job_count(None), size=options.sample, seconds=600)
-    print(f"{range_size(plan.problem, bounds)[0]:,} instances; {expected_time(found, 1)}")
+    print(f"{range_size(plan.problem, bounds)[0]:,} instances")
+    for cores in (1, 1000):
+        print(expected_time(found, cores))
 
 
 if __name__ == "__main__":

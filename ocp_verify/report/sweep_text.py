@@ -90,10 +90,13 @@ def remarks(result: SweepResult) -> list[str]:
 
 def expected_time(found: "Forecast", jobs: int) -> str:
     how = "at least" if found.cut_short else "about" if found.sampled >= 50 else "very roughly"
+    seconds, remark = found.core_seconds / jobs, f"give or take {duration(2 * found.error / jobs)}"
+    if seconds < found.handling_seconds:
+        seconds, remark = found.handling_seconds, "which is the time to hand the instances out"
     return (
-        f"expected time: {how} {duration(found.core_seconds / jobs)} for the whole range on "
-        f"{plural(jobs, 'core')}, give or take {duration(2 * found.error / jobs)}; of "
-        f"{found.sampled} instances sampled, the slowest took {duration(found.slowest)}"
+        f"expected time: {how} {duration(seconds)} for the whole range on {plural(jobs, 'core')}, "
+        f"{remark}; of {found.sampled} instances sampled, the slowest took "
+        f"{duration(found.slowest)}"
     )
 
 

@@ -18,7 +18,7 @@ from ocp_verify.sweep.examine import Job, examine
 from ocp_verify.sweep.results import Plan
 from ocp_verify.workers import Pool
 
-HANDLING_SECONDS = 0.001
+HANDLING_SECONDS = 0.0006
 """What it takes to hand an instance out and store its result: see docs/performance.md."""
 
 
@@ -31,6 +31,8 @@ class Forecast:
     sampled: int
     cut_short: int
     """How many of the sample met a limit. If any did, the estimate is only a lower bound."""
+    handling_seconds: float
+    """The part of the core time that one process spends, and that no number of cores shortens."""
 
 
 def forecast(plan: Plan, bounds: Cell, *, jobs: int, size: int, seconds: float) -> Forecast | None:
@@ -52,7 +54,8 @@ def forecast(plan: Plan, bounds: Cell, *, jobs: int, size: int, seconds: float) 
     if len(estimates) < 2:
         return None
     error = stdev(estimates) / len(estimates) ** 0.5
-    return Forecast(fmean(estimates), error, max(times), len(times), cut_short)
+    handling = total * HANDLING_SECONDS
+    return Forecast(fmean(estimates), error, max(times), len(times), cut_short, handling)
 
 
 def _timed(job: Job) -> Iterator[float]:

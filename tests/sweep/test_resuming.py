@@ -7,6 +7,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -16,6 +17,7 @@ from processes import is_gone, wait_for
 from ocp_verify import InputError, check_certificate, verify
 from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.protocol import Problem
+from ocp_verify.report.sweep_text import expected_time
 from ocp_verify.sweep import backends, tally
 from ocp_verify.sweep.forecast import forecast
 from ocp_verify.sweep.results import Plan
@@ -182,6 +184,13 @@ def test_a_huge_range_says_its_size_and_time(cli):
     assert (run.status, run.json["ok"]) == (3, False)
     assert f"this range holds {run.json['instances']:,} instances" in run.err
     assert "expected time: " in run.err
+
+
+def test_more_cores_do_not_shorten_the_time_to_hand_instances_out():
+    found = forecast(Plan(("sat",)), (8, 40), jobs=1, size=2, seconds=600)
+    found = replace(found, core_seconds=7200, error=60, sampled=400)
+    assert "about 30 min for the whole range on 4 cores, give or take" in expected_time(found, 4)
+    assert "about 9.7 min for the whole range on 1,000 cores, which" in expected_time(found, 1000)
 
 
 @pytest.mark.slow
