@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ocp_verify.auditing.results import Finding
 from ocp_verify.model.covering import check_covering
+from ocp_verify.model.errors import present
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import Reduction
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
@@ -68,7 +69,7 @@ def _broken_lemmas(source: ThreePartition) -> Iterator[set[int]]:
     instance = phi(source)
     if source.partition():
         confirm_queries_can_fail(instance, source, 1)
-    yield set(dict(violations(instance, source.m, instance.budget or 0)))
+    yield set(dict(violations(instance, source.m, present(instance.budget, "the budget"))))
 
 
 def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:

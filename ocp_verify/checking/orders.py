@@ -14,7 +14,7 @@ from ocp_verify.formats.solver_output import (
 )
 from ocp_verify.model.costs import LIMIT, parse_budget, readable, step_cost
 from ocp_verify.model.covering import Checked, check_covering
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.errors import InputError, present, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import as_name
 
@@ -30,7 +30,7 @@ def check_order(instance: Instance, order: Iterable[object], rows: Rows) -> Chec
         if (word := as_name(entry)) is None:
             raise InputError(f"step {place} is {quote(entry)}; expected an edge name or a number")
         words.append(word)
-    names = read_order(words, instance.edge_numbers, rows) or ()
+    names = present(read_order(words, instance.edge_numbers, rows), "the order")
     checked = check_covering(instance, names, instance.budget)
     cost = sum(step_cost(step.weight) for step in checked.steps)
     covers = instance.required <= {label for step in checked.steps for label in step.residual}

@@ -11,7 +11,7 @@ from ocp_verify.crosschecking.formulas import judge_formula
 from ocp_verify.crosschecking.judge import Verdict, judge
 from ocp_verify.crosschecking.launch import Limits, Run, launch
 from ocp_verify.formats.solver_output import Patterns, UnreadableError, read_output
-from ocp_verify.model.errors import quote
+from ocp_verify.model.errors import present, quote
 from ocp_verify.solving.export import FORMULAS
 from ocp_verify.workers import describe_exit
 
@@ -85,7 +85,8 @@ def _judged(solver: Solver, case: Case, output: str) -> Verdict:
     if exact is None or exact.status == "unknown":
         return Verdict("unjudged", str(exact and exact.reason))
     if case.format in FORMULAS:
-        satisfiable = exact.cost is not None and exact.cost <= (instance.budget or 0)
+        budget = present(instance.budget, "the budget")
+        satisfiable = exact.cost is not None and exact.cost <= budget
         return judge_formula(case.format, case.text, satisfiable, output)
     said = read_output(output, solver.patterns, instance.edge_numbers, case.rows)
     return judge(instance, exact.cost, said, heuristic=solver.heuristic, decide=solver.decide)

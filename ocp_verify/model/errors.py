@@ -4,10 +4,17 @@ import json
 import reprlib
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TypeVar
+
+Value = TypeVar("Value")
 
 
 class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
+
+
+class TooLargeError(InputError):
+    """A file is past the limit on size, so nothing is known of what it holds."""
 
 
 class SetupError(InputError):
@@ -46,3 +53,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     close = get_close_matches(word.lower(), choices, n=1)
     return f"did you mean {quote(close[0])}?" if close else f"use one of {', '.join(choices)}"
+
+
+def present(value: Value | None, what: str) -> Value:
+    """Return a value that must be there. No default stands in, as it could become an answer."""
+    if value is None:
+        raise EngineError(f"{what} is missing, which is a fault in ocp-verify")
+    return value

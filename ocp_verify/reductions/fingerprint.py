@@ -6,9 +6,9 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "795177e4fee122ef",
-    "exact_cover": "a7939de410347a07",
-    "set_cover": "63e7deaed20d3870",
+    "three_partition": "452b8b85f075c99c",
+    "exact_cover": "843e4b6d73f48757",
+    "set_cover": "f9f2e1e0ea5208c5",
 }
 """For the code of each source problem, the fingerprint under which it behaves as released.
 

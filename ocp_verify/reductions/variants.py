@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from ocp_verify.model.errors import present
 from ocp_verify.model.instance import Instance
 
 
@@ -22,7 +23,7 @@ def unit_weights(instance: Instance) -> Instance:
 
 
 def budget_plus(instance: Instance, extra: int) -> Instance:
-    return instance.with_budget((instance.budget or 0) + extra)
+    return instance.with_budget(present(instance.budget, "the budget") + extra)
 
 
 def only_edges(instance: Instance, keep: Callable[[str], bool]) -> Instance:

@@ -6,7 +6,7 @@ from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.library import CardEnc
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import EngineError
+from ocp_verify.model.errors import EngineError, present
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.three_partition.phi import is_assignment, opening_of, opening_weight
 from ocp_verify.reductions.three_partition.problem import ThreePartition
@@ -48,7 +48,7 @@ def confirm_queries_can_fail(instance: Instance, source: ThreePartition, t: int)
     With m = 1 there is a single assignment edge, so only Lemma 1 can be broken.
     """
     slack = 1 << (opening_weight(source.m, source.b, t) + t + source.b)
-    found = dict(violations(instance, source.m, (instance.budget or 0) + slack))
+    found = dict(violations(instance, source.m, present(instance.budget, "the budget") + slack))
     if missed := (set(LEMMAS) if source.m > 1 else {1}) - set(found):
         raise EngineError(f"the query for Lemma {min(missed)} finds nothing under a loose budget")
 

@@ -254,6 +254,14 @@ def gives_up_when_easy(attempt):
         ({"parts": [{"labels": [], "edges": [], "least": "9", "rule": "trust"}]}, "no rule"),
         (
             {"parts": [{"labels": [], "edges": [], "least": "9", "rule": "prices", "measure": ""}]},
+            "neither",
+        ),
+        (
+            {
+                "parts": [
+                    {"labels": [], "edges": [], "least": "9", "rule": "prices", "measure": "labels"}
+                ]
+            },
             "nothing is req",
         ),
     ],

@@ -19,7 +19,7 @@ from ocp_verify.formats.certificate import (
 from ocp_verify.formats.files import naming
 from ocp_verify.model.costs import parse_budget, readable
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import quote
+from ocp_verify.model.errors import present, quote
 from ocp_verify.model.instance import Instance
 
 _RULES = {"intervals": intervals.check, "prices": prices.check, "states": states.check}
@@ -38,8 +38,11 @@ class Claim:
     @property
     def refuted_budget(self) -> int:
         """The budget to be proved too small, or -1 if the claim needs no proof."""
-        limit = {"no": self.instance.budget, "optimal": (self.cost or 0) - 1}.get(self.kind)
-        return -1 if limit is None else limit
+        if self.kind == "no":
+            return present(self.instance.budget, "the budget of a no")
+        if self.kind == "optimal":
+            return present(self.cost, "the cost of an optimum") - 1
+        return -1
 
     @property
     def statement(self) -> str:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from ocp_verify.certificates.checker.drat import proof_fault
 from ocp_verify.engines.sat.encoding import LAYERS, encode
-from ocp_verify.formats.certificate import field, mapping, require
+from ocp_verify.formats.certificate import InvalidError, field, mapping, require
 from ocp_verify.model.hypergraph import Hypergraph
 
 Outside = Callable[[str, str], str | None]
@@ -55,7 +55,8 @@ def replay(
             place = f"clause {row}" if row else "the header"
             wrong = f"{names[0]} is not the encoding of this instance and budget"
             require(theirs == ours, f"{wrong}: they differ at {place}")
-    proof = read(names[1]) or ""
+    if (proof := read(names[1])) is None:
+        raise InvalidError(f"{names[1]} is missing")
     fault = proof_fault(formula, proof) or (also(formula, proof) if also else None)
     require(fault is None, f"{names[1]} does not refute its formula: {fault}")
 

@@ -12,7 +12,9 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
     Those in no other edge at all are in its step. The others cost 2^weight wherever they are
     covered. No label is the own of two edges, so no cost is counted twice.
     """
-    by_weight = field(part, "measure", str) == "weight"  # the price is for a unit of that
+    measure = field(part, "measure", str)
+    require(measure in ("labels", "weight"), 'the measure is neither "labels" nor "weight"')
+    by_weight = measure == "weight"  # the price is for a unit of that
     count = sum(
         w if by_weight else 1 for w, s in zip(graph.weights, graph.required, strict=True) if s
     )

@@ -11,6 +11,7 @@ from ocp_verify.engines.heuristics import lower_bound
 from ocp_verify.engines.protocol import Bounds
 from ocp_verify.engines.sharing import Sharer, share
 from ocp_verify.model.covering import order_cost
+from ocp_verify.model.errors import present
 from ocp_verify.model.hypergraph import Hypergraph
 
 _WIDEST_BEAM = 100 << 20
@@ -33,8 +34,8 @@ class DpEngine:
         if (line := as_intervals(graph)) is None:
             yield from self._search(bounds)
             return
-        budget = bounds.target
-        order = yield from recurrence.cheapest_order(line.weights, line.intervals or (), budget)
+        budget, spans = bounds.target, present(line.required_intervals, "the line of intervals")
+        order = yield from recurrence.cheapest_order(line.weights, spans, budget)
         if order is not None:
             bounds.offer(order)
         bounds.prove(budget + 1 if order is None else order_cost(graph, order))

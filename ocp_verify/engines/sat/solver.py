@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ocp_verify.engines.protocol import Work
 from ocp_verify.engines.sat.formula import Formula
 from ocp_verify.engines.sat.library import Cadical195
+from ocp_verify.model.errors import EngineError
 
 _FIRST_SLICE, _LONGEST_SLICE = 300, 20_000
 
@@ -43,6 +44,8 @@ class Solver:
 
     def core(self) -> set[int]:
         """After a no: assumptions that cannot all hold. None at all, if the formula cannot."""
+        if self._cadical.get_status() is not False:
+            raise EngineError("a core was asked of a search that did not end in a no")
         return set(self._cadical.get_core() or ())
 
     def proof(self) -> str:
