@@ -5,18 +5,25 @@ from collections.abc import Iterator
 
 from ocp_verify.crosschecking.judge import Verdict
 from ocp_verify.formats.solver_output import UnreadableError, tagged_lines
+from ocp_verify.model.errors import quote
 from ocp_verify.workers import run_apart
 
 _STATUS = re.compile(
     r"^(?:s +)?(sat|unsat|satisfiable|unsatisfiable|unknown|indeterminate)\s*$", re.M | re.I
 )
-_VALUE = r"true|false|#b[01]+|#x[0-9a-fA-F]+|\(_\s+bv\d+\s+\d+\)"
+_LITERALS = re.compile(r"\s*+-?\d++(?:\s++-?\d++)*+\s*+")
+_COMMENT = re.compile(r"\s*(?:c\b|;)")
+_A_VALUE = re.compile(r"\d+(?:\.\d+)?|\b(?:true|false)\b", re.I)
+_FEWEST_VALUES = 3
+"""Text after the status that holds fewer values than this is a log line, and no model."""
+
+_VALUE = r"true|false|[#0]b[01]+|#x[0-9a-fA-F]+|\(_\s+bv\d+\s+\d+\)"
 _SORT = r"\(\)\s+(?:Bool|\(_\s+BitVec\s+\d+\))"
-_BINDING = re.compile(rf"\((?:define-fun\s+)?\|?(\w+)\|?\s+(?:{_SORT}\s+)?({_VALUE})\s*\)")
+_BINDING = re.compile(rf"\((?:define-fun\s+|=\s+)?\|?(\w+)\|?\s+(?:{_SORT}\s+)?({_VALUE})\s*\)")
 
 
 def judge_formula(format: str, formula: str, satisfiable: bool, output: str) -> Verdict:
-    """Judge the status line, and the model if there is one."""
+    """Judge the status line, and the model. One in a layout that we do not know is no pass."""
     statuses = {word.lower()[:3] for word in _STATUS.findall(output)}
     if len(statuses) != 1:
         raise UnreadableError(f"expected one status line, and found {len(statuses)}")
@@ -27,37 +34,57 @@ def judge_formula(format: str, formula: str, satisfiable: bool, output: str) -> 
         return Verdict("wrong_answer", f"it says {said}, but the formula is {truth}")
     if not satisfiable:
         return Verdict("right")
-    if format == "dimacs":
-        return _judge_assignment(formula, output)
-    if not (bindings := _BINDING.findall(output)):
-        return Verdict("right")
-    ended = run_apart(_judge_model, (formula, bindings), timeout=60)
-    return ended.value or Verdict("unjudged", f"its model could not be checked: {ended.problem}")
+    _, _, rest = _STATUS.split(output, maxsplit=1)
+    after = [line for line in rest.splitlines() if not _COMMENT.match(line)]
+    judge = _judge_literals if format == "dimacs" else _judge_bindings
+    if verdict := judge(formula, output, after):
+        return verdict
+    if len(_A_VALUE.findall("\n".join(after))) >= _FEWEST_VALUES:
+        return _unread(next(filter(_A_VALUE.search, after)))
+    return Verdict("right")
 
 
-def _judge_assignment(formula: str, output: str) -> Verdict:
-    if not (lines := tagged_lines(output, "v")):
-        return Verdict("right")
+def _unread(line: str) -> Verdict:
+    return Verdict("unjudged", f"it prints what may be a model, in no known layout: {quote(line)}")
+
+
+def _judge_literals(formula: str, output: str, after: list[str]) -> Verdict | None:
+    """A model is `v` lines or, as MiniSat and Yices print it, bare literals after the status."""
+    if not (lines := [*tagged_lines(output, "v"), *filter(_LITERALS.fullmatch, after)]):
+        return None
     try:
         true = {int(word) for line in lines for word in line.split()} - {0}
     except ValueError:
-        raise UnreadableError('a "v" line holds something other than literals') from None
+        raise UnreadableError("its model holds something other than literals") from None
     if both := [literal for literal in true if -literal in true]:
         return Verdict("invalid_model", f"its model gives variable {max(both)} both values")
     clauses = (line for line in formula.splitlines() if line[0] not in "cp")
     for number, clause in enumerate(clauses, 1):
         if true.isdisjoint(map(int, clause.split())):
             return Verdict("invalid_model", f"its model does not satisfy clause {number}: {clause}")
-    return Verdict("right")
+    return Verdict("right", checked="model")
 
 
-def _judge_model(task: tuple[str, list[tuple[str, str]]]) -> Iterator[Verdict]:
+def _judge_bindings(formula: str, output: str, after: list[str]) -> Verdict | None:
+    """A model is `(define-fun name () sort value)`, `(name value)` or `(= name value)`."""
+    declared = set(re.findall(r"^\(declare-const (\w+)", formula, re.MULTILINE))
+    bindings = [(name, value) for name, value in _BINDING.findall(output) if name in declared]
+    unbound = declared.difference(name for name, _ in bindings)
+    for line in after:  # Z3 repeats our own definitions, which test a constant in an `ite`
+        if not unbound.isdisjoint(re.findall(r"(?<!\(ite )\b\w+", line)):
+            return _unread(line)
+    if not bindings:
+        return None
+    ended = run_apart(_extend, (formula, bindings), timeout=60)
+    return ended.value or Verdict("unjudged", f"its model could not be checked: {ended.problem}")
+
+
+def _extend(task: tuple[str, list[tuple[str, str]]]) -> Iterator[Verdict]:
     """A solver may leave constants out, so its values need only extend to a model."""
     import z3
 
     formula, bindings = task
-    declared = set(re.findall(r"^\(declare-const (\w+)", formula, re.MULTILINE))
-    pinned = "".join(f"(assert (= {name} {value}))" for name, value in bindings if name in declared)
+    pinned = "".join(f"(assert (= {name} {re.sub('^0b', '#b', v)}))" for name, v in bindings)
     solver = z3.SolverFor("QF_BV")
     try:
         solver.from_string(
@@ -70,4 +97,4 @@ def _judge_model(task: tuple[str, list[tuple[str, str]]]) -> Iterator[Verdict]:
     if verdict == z3.unsat:
         yield Verdict("invalid_model", "its model does not satisfy the formula")
     elif verdict == z3.sat:
-        yield Verdict("right")
+        yield Verdict("right", checked="model")

@@ -1,6 +1,6 @@
 """Hold an OCP solver's answer to the exact one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -29,6 +29,8 @@ class Verdict:
     reason: str = ""
     cost: Fraction | None = None
     """The cost of an accepted answer to an optimisation question."""
+    checked: Literal["order", "model"] | None = None
+    """What came with an accepted answer, and was checked."""
 
     @property
     def is_fault(self) -> bool:
@@ -68,12 +70,13 @@ def judge(
         silent = Verdict("unreadable_output", "it gives neither a cost nor an order")
         return Verdict("right") if deciding else silent
 
+    right = Verdict("right", checked=None if said.order is None else "order")
     gives = f"it gives the cost {_show(cost)}"
     over = budget is not None and cost > budget
     if cost < optimum:
         return Verdict("below_optimum", f"{gives}, but {truth}")
     if deciding:
-        return Verdict("invalid_covering", f"{gives}, but {truth}") if over else Verdict("right")
+        return Verdict("invalid_covering", f"{gives}, but {truth}") if over else right
     if cost > optimum and not heuristic:
         if said.status == "optimal":
             return Verdict("false_optimality", f"{gives} as optimal, but {truth}")
@@ -82,7 +85,7 @@ def judge(
         return Verdict("unjudged", f"{gives}, above the optimum, and no order to check that by")
     if decide and over and (within or said.status != "optimal"):
         return Verdict("declined")  # a covering that is too dear is neither a yes nor a no
-    return Verdict("right", cost=cost)
+    return replace(right, cost=cost)
 
 
 def _real_cost(instance: Instance, said: Said, budget: int | None) -> Fraction | Verdict | None:

@@ -38,6 +38,15 @@ class CrosscheckResult(Shown):
     allow_unknown: bool
     gaps: tuple[tuple[Fraction, int], ...] = field(repr=False)
     """(cost, optimum) for each accepted answer to an optimisation question."""
+    orders_costed: int = 0
+    """How many accepted answers came with an order, which the plain checker costed."""
+    models_checked: int = 0
+    """How many came with a model, which was held to the formula."""
+
+    @property
+    def nothing_to_check(self) -> int:
+        """How many were right, but came with neither: a no, a bare yes or a bare cost."""
+        return self.right - self.orders_costed - self.models_checked
 
     @property
     def ok(self) -> bool:

@@ -93,12 +93,15 @@ def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckRe
         stopped_early=stopped_early,
         allow_unknown=request.allow_unknown,
         gaps=tuple(tally.gaps),
+        orders_costed=tally.checked["order"],
+        models_checked=tally.checked["model"],
     )
 
 
 class _Tally:
     def __init__(self) -> None:
         self.kinds: Counter[str] = Counter()
+        self.checked: Counter[str | None] = Counter()
         self.smallest: dict[str, Trial] = {}
         self.unjudged: list[str] = []
         self.gaps: list[tuple[Fraction, int]] = []
@@ -108,6 +111,7 @@ class _Tally:
         for trial in results:
             verdict, exact = trial.verdict, trial.case.exact
             self.kinds[verdict.kind] += 1
+            self.checked[verdict.checked] += 1
             if verdict.is_fault:
                 known = self.smallest.setdefault(verdict.kind, trial)
                 self.smallest[verdict.kind] = min(known, trial, key=lambda one: one.case.size)

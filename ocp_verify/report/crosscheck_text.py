@@ -29,6 +29,9 @@ def as_json(report: CrosscheckResult) -> dict[str, Any]:
         "ok": report.ok,
         "cases": report.cases,
         "right": report.right,
+        "orders_costed": report.orders_costed,
+        "models_checked": report.models_checked,
+        "nothing_to_check": report.nothing_to_check,
         "declined": report.declined,
         "unjudged": report.unjudged,
         "stopped_early": report.stopped_early,
@@ -46,6 +49,11 @@ def summary(report: CrosscheckResult) -> str:
         *[f"{len(report.unjudged):,} not judged"] * bool(report.unjudged),
     ]
     lines = [f"{word}: {plural(report.cases, 'case')}: {', '.join(counts)}."]
+    lines.append(
+        f"Accepted: {plural(report.orders_costed, 'order')} costed, "
+        f"{plural(report.models_checked, 'model')} checked, "
+        f"{plural(report.nothing_to_check, 'right answer')} with nothing to check."
+    )
     if not report.faults and not report.right:
         lines.append("Nothing could be judged, so this is not a pass.")
     elif report.declined and not report.allow_unknown:

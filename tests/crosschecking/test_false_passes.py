@@ -115,3 +115,36 @@ def test_the_documented_command_for_the_authors_program(crosscheck, tmp_path):
         run = crosscheck(f"{PLANTED} overflow {{}} {flags}", *words[4:], tmp_path / "row.nmr")
         kinds += [(fault["kind"], fault["edges"]) for fault in run.json["faults"]]
     assert kinds == [("cost_mismatch", 1)] * 2
+
+
+@pytest.mark.parametrize(
+    ("format", "output", "result"),
+    [
+        ("dimacs", "SAT\n-1 -2 -3 -4 0\n", "invalid_model"),
+        ("dimacs", "sat\n1 -2\n", "invalid_model"),
+        ("dimacs", "SAT\n1 2 3 -4 0\n", "models_checked"),
+        ("dimacs", "s SATISFIABLE\nv 1\nv 2 3 -4 0\nc 1 2 3", "models_checked"),
+        ("dimacs", "SAT\nx1=0 x2=0\n", "unjudged"),
+        ("dimacs", "3 restarts\nSAT\nc 1 2 3\ntime: 0.1 s", "nothing_to_check"),
+        ("smtlib", "sat\n(= used_0 false)\n(= owns_0_0 false)\n", "invalid_model"),
+        ("smtlib", "sat\n(= used_0 true)\n(= time_0 0b0)\n", "models_checked"),
+        ("smtlib", "sat\n(= used_0 true)\nowns_0_0 -> false\n", "unjudged"),
+        ("smtlib", "sat\n(a true) (b false) (c true)\n", "unjudged"),
+        ("smtlib", "sat\n", "nothing_to_check"),
+        ("json", '{"answer": "yes", "order": [1]}', "orders_costed"),
+        ("json", '{"answer": "yes"}', "nothing_to_check"),
+    ],
+)
+def test_a_model_is_checked_or_reported_and_the_pass_is_accounted_for(
+    crosscheck, saying, tmp_path, format, output, result
+):
+    (tmp_path / "one.json").write_text('{"weights": {"a": 1}, "edges": [["a"]], "budget": 2}')
+    run = crosscheck(saying(output), "--format", format, tmp_path / "one.json")
+    keys = ("orders_costed", "models_checked", "nothing_to_check", "unjudged")
+    found = [key for key in keys if run.json[key]] + [f["kind"] for f in run.json["faults"]]
+    assert (found, run.status) == ([result], {"invalid_model": 1, "unjudged": 3}.get(result, 0))
+
+
+def test_the_text_accounts_for_the_pass(cli, saying):
+    said = cli("crosscheck", "--solver", saying(BEST), TEST_B).out
+    assert "1 order costed, 0 models checked, 0 right answers with nothing to check" in said
