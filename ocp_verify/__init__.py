@@ -7,10 +7,10 @@ certificate checker loads no more than it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ocp_verify.model.release import __version__
+
 if TYPE_CHECKING:
     from ocp_verify.api import *  # noqa: F403
-
-__version__ = "0.2.0"
 
 __all__ = [  # noqa: F405
     "AuditResult",
@@ -23,6 +23,8 @@ __all__ = [  # noqa: F405
     "InputWarning",
     "Instance",
     "LimitError",
+    "Problem",
+    "Reduction",
     "SetCover",
     "Solution",
     "SweepResult",

@@ -4,13 +4,16 @@ import os
 import resource
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from processes import wait_for
 
 import ocp_verify
 from ocp_verify.cli import main
@@ -97,3 +100,30 @@ def cli(monkeypatch, capsys):
         return Run(stopped.value.code, *capsys.readouterr())
 
     return run
+
+
+def rows(folder):
+    try:
+        with closing(sqlite3.connect(f"file:{folder}/results.sqlite?mode=ro", uri=True)) as db:
+            return db.execute("SELECT items, class, failure FROM results ORDER BY items").fetchall()
+    except sqlite3.OperationalError:
+        return []
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers, all on loopback."""
+    dask = [sys.executable, "-m", "dask"]
+    common = ["--scheduler-file", tmp_path / "scheduler.json", "--host", "127.0.0.1"]
+    common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [[*dask, "scheduler", "--port", "0", *common]]
+    commands += [[*dask, "worker", "--nthreads", "1", "--no-nanny", *common]] * 2
+    with open(tmp_path / "log", "w") as log:
+        processes = [subprocess.Popen(command, stderr=log, cwd=tmp_path) for command in commands]
+    try:
+        wait_for(lambda: (tmp_path / "log").read_text().count("Registered to") == 2)
+        yield json.loads((tmp_path / "scheduler.json").read_text())["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()

@@ -7,8 +7,9 @@ The command line calls this package and nothing deeper. Of these names, only tho
 from ocp_verify.api.answering import decide, decide_file, solve, solve_files
 from ocp_verify.api.checking import audit, check, check_certificate, check_file, crosscheck
 from ocp_verify.api.verifying import keep_counterexample, sweep_size, verify
-from ocp_verify.api.writing import draw, export, reduce, save, source_from_words
+from ocp_verify.api.writing import draw, export, reduce, reduce_written, save
 from ocp_verify.auditing.results import AuditResult
+from ocp_verify.checking.finding import MANIFESTS
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.crosschecking.families import FAMILIES
 from ocp_verify.crosschecking.results import CrosscheckResult
@@ -18,14 +19,16 @@ from ocp_verify.model.covering import Checked
 from ocp_verify.model.errors import EngineError, InputError, InputWarning, LimitError
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.exact_cover import ExactCover
+from ocp_verify.reductions.own import Problem, Reduction
 from ocp_verify.reductions.problems import PROBLEMS
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.solving.answers import Decision, Solution
-from ocp_verify.sweep.results import Counts, SweepResult
+from ocp_verify.sweep.results import Counts, Interrupted, SweepResult
 
 __all__ = [
     "FAMILIES",
+    "MANIFESTS",
     "PROBLEMS",
     "AuditResult",
     "CertificateCheck",
@@ -38,7 +41,10 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Instance",
+    "Interrupted",
     "LimitError",
+    "Problem",
+    "Reduction",
     "SetCover",
     "Solution",
     "SweepResult",
@@ -57,10 +63,10 @@ __all__ = [
     "load",
     "naming",
     "reduce",
+    "reduce_written",
     "save",
     "solve",
     "solve_files",
-    "source_from_words",
     "sweep_size",
     "verify",
     "write_output",

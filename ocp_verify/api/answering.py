@@ -112,10 +112,10 @@ def solve_files(
     Ctrl-C ends the run with the best covering of the file in hand.
     """
     folders = [certificate] * len(files)
-    if certificate and len(files) > 1:
-        folders = [certificate / f"{n}-{Path(file).name}" for n, file in enumerate(files, 1)]
-    for claimed in filter(None, folders):  # first, so that no file can go missing unseen
-        layout.prepare(claimed)
+    if certificate and len(files) > 1:  # first, so that no file can go missing unseen
+        folders = [*layout.prepare_several(certificate, files)]
+    elif certificate:
+        layout.prepare(certificate)
     for file, folder in zip(files, folders, strict=True):
         try:
             loaded = read(file, encoding)

@@ -17,7 +17,9 @@ from ocp_verify.model.covering import Checked
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least, seconds, whole_number
-from ocp_verify.reductions.choice import UserFunction
+from ocp_verify.reductions.choice import Given
+from ocp_verify.reductions.own import Problem
+from ocp_verify.reductions.problems import problem_named
 from ocp_verify.workers import job_count
 
 
@@ -49,7 +51,8 @@ def check_file(
 def check_certificate(
     path: PathLike,
     *,
-    reduction: str | UserFunction | None = None,
+    source: str | Problem | None = None,
+    reduction: Given = None,
     checker: str | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
@@ -57,7 +60,7 @@ def check_certificate(
 ) -> CertificateCheck:
     """Check every certificate and every sweep in a folder, trusting no solver.
 
-    `reduction` confirms that a sweep is about your function. `checker` is an outside proof
+    `source` and `reduction` confirm that a sweep is about your own. `checker` is an outside proof
     checker, such as "drat-trim {formula} {proof}". `timeout` is for each certificate.
     `progress` is called with the number checked so far, and the number in all.
     """
@@ -65,6 +68,7 @@ def check_certificate(
 
     return check_folder(
         Path(path),
+        problem=None if source is None else problem_named(source),
         reduction=reduction,
         checker=checker,
         jobs=job_count(jobs),
@@ -97,9 +101,9 @@ def crosscheck(
 ) -> CrosscheckResult:
     """Hold a solver to exact answers, on `files` or on generated cases, and shrink its faults.
 
-    `solver` is a command line with {} for the file, or a function of an `Instance`. Either runs
-    in a new process for each case, within `timeout` seconds and `memory` MiB.
-    `progress` is called with the number of cases tried so far, and a short note.
+    `solver` is a command line with {} for the file, a function of an `Instance`, or
+    "FILE.py:FUNCTION". It runs in a new process for each case, within `timeout` seconds and
+    `memory` MiB. `progress` is called with the number of cases tried so far, and a short note.
     """
     from ocp_verify.crosschecking import run
     from ocp_verify.crosschecking.launch import Limits

@@ -1,24 +1,35 @@
 """The functions that make an instance, or write one in some form."""
 
-import re
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from ocp_verify.api.answering import solve
 from ocp_verify.api.arguments import given_instance
-from ocp_verify.formats.files import PathLike, write_file, write_output
+from ocp_verify.formats.files import (
+    PathLike,
+    check_size,
+    naming,
+    read_text,
+    write_file,
+    write_output,
+)
 from ocp_verify.formats.loading import text_for
-from ocp_verify.model.costs import from_decimal
+from ocp_verify.formats.written import Written
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least, seconds
-from ocp_verify.reductions.choice import UserFunction, choose
+from ocp_verify.reductions.choice import Chosen, Given, choose
 from ocp_verify.reductions.exact_cover import ExactCover
 from ocp_verify.reductions.images import image
+from ocp_verify.reductions.own_problem import load_problem
 from ocp_verify.reductions.problems import PROBLEMS, problem_named
+from ocp_verify.reductions.protocol import Source, SourceProblem
 from ocp_verify.reductions.set_cover import SetCover
+from ocp_verify.reductions.three_partition.phi import least_file_size
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.solving.answers import Solution
 
@@ -27,42 +38,51 @@ def reduce(
     source: ThreePartition | ExactCover | SetCover | Iterable[int],
     *,
     t: int = 1,
-    reduction: str | UserFunction | None = None,
+    reduction: Given = None,
 ) -> Instance:
     """Build the image of a source instance. Bare numbers are the items of a 3-Partition instance.
 
     By default that is the paper's Φ(A, B), whose closing tokens weigh `t`, or the standard
     reduction of the source's problem. `reduction` names another, as in `verify`.
     """
-    if not isinstance(source, ThreePartition | ExactCover | SetCover):
-        source = ThreePartition(source)
-    [name] = (n for n, p in PROBLEMS.items() if isinstance(source, type(p.smallest_hard_no)))
-    chosen = replace(choose(reduction, name), t=at_least(1, t, "t"))
+    for problem in PROBLEMS.values():
+        if isinstance(source, type(problem.smallest_hard_no)):
+            return image(_chosen(problem, reduction, t), cast(Source, source))
+    return reduce(ThreePartition(cast(Iterable[int], source)), t=t, reduction=reduction)
+
+
+def _chosen(problem: SourceProblem, reduction: Given, t: int) -> Chosen:
+    chosen = replace(choose(reduction, problem), t=at_least(1, t, "t"))
     if chosen.t != 1 and not chosen.is_paper:
         raise InputError(f"t is for the paper's reduction, and not for {chosen.name}")
-    return image(chosen, source)
+    return chosen
 
 
-def source_from_words(
-    name: str, words: Sequence[str], k: int | None, elements: int | None
-) -> ThreePartition | ExactCover | SetCover:
-    """Read a source from the command line: items, or sets with commas inside each."""
-    problem_named(name)
-    if (k is None) == (name == "set-cover"):
-        raise InputError("--k is needed for set-cover, and is for nothing else")
-    if name == "3-partition":
-        if elements is not None:
-            raise InputError("--elements is for exact-cover and set-cover")
-        items: list[Any] = " ".join(words).replace(",", " ").split()
-        return ThreePartition(items)
-    sets: list[list[Any]] = [
-        [
-            from_decimal(x) if re.fullmatch("[0-9]+", x) else x
-            for x in re.split(r"\s*,\s*|\s+", word)
-        ]
-        for word in words
-    ]
-    return ExactCover(sets, elements) if k is None else SetCover(sets, k, elements)
+def reduce_written(
+    name: str,
+    words: Sequence[str],
+    file: str | None,
+    *,
+    encoding: str | None,
+    k: int | None,
+    elements: int | None,
+    t: int,
+    reduction: str | None,
+) -> Instance:
+    """Build the image of a source from the command line or from a file, to be written as a file."""
+    problem = problem_named(name)
+    chosen = _chosen(problem, reduction, t)
+    if bool(words) == (file is not None):
+        raise InputError("give the source either as arguments or with --from FILE")
+    with redirect_stdout(sys.stderr):  # what the user's code prints is no part of the file
+        if problem.user:
+            load_problem(problem.user)
+        with nullcontext() if file is None else naming(file):
+            text = None if file is None else read_text(file, encoding)
+            source = problem.read(Written(text, words, k, elements))
+        if chosen.is_paper and isinstance(source, ThreePartition):
+            check_size(least_file_size(source), "the reduced instance")
+        return image(chosen, source)
 
 
 def save(instance: Instance, path: PathLike) -> None:

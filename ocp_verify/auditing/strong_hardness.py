@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ocp_verify.auditing.results import Finding
 from ocp_verify.auditing.theorems import verdict
 from ocp_verify.reductions.choice import choose
+from ocp_verify.reductions.problems import PROBLEMS
 from ocp_verify.sweep.results import Plan
 from ocp_verify.sweep.run import sweep
 from ocp_verify.workers import run_apart
@@ -27,7 +28,10 @@ def counting_step(source: str) -> Iterator[Finding]:
 
 
 def reduction_holds(source: str, jobs: int, timeout: float | None) -> Finding:
-    plans = [Plan(("sat", "smt"), choose(name, source)) for name in ("standard", "unit-weights")]
+    plans = [
+        Plan(("sat", "smt"), choose(name, PROBLEMS[source]))
+        for name in ("standard", "unit-weights")
+    ]
     bounds = RANGES[source]
     swept = verdict(
         (sweep(plan, bounds, jobs=jobs, timeout=timeout, all_or_nothing=True) for plan in plans),

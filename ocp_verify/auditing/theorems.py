@@ -10,7 +10,7 @@ from ocp_verify.auditing.results import Finding
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import present
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.choice import Reduction
+from ocp_verify.reductions.choice import Chosen
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.reductions.three_partition.phi import phi
 from ocp_verify.reductions.three_partition.problem import ThreePartition
@@ -152,7 +152,7 @@ class Theorems:
 
     def any_t(self) -> Finding:
         found = verdict(
-            (self._sweep(Plan(("sat",), Reduction(t=t)), 3, 15) for t in OTHER_T),
+            (self._sweep(Plan(("sat",), Chosen(t=t)), 3, 15) for t in OTHER_T),
             f"no counterexample for t in {OTHER_T} with m <= 3, B <= 15; "
             "the separation and the lemmas are proved for every t",
         )

@@ -1,7 +1,8 @@
-"""Keep a certificate's folder: claim it, fill it, and tell whether it is still whole."""
+"""Keep a certificate's folder: claim it and fill it."""
 
+import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,13 @@ from ocp_verify.formats.certificate import (
     UNFINISHED,
     UnknownFormatError,
     field,
-    open_folder,
-    proof_names,
+    require,
 )
 from ocp_verify.formats.files import PathLike, naming, read_text, write_file, writing
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.model.errors import InputError, quote
+
+LIST, LIST_FORMAT = "certificates.json", "ocp-certificates/1"
 
 _WHY_UNFINISHED = """\
 A run of ocp-verify was to write a certificate here, and has not done so.
@@ -49,18 +51,30 @@ def store(folder: PathLike, files: Mapping[str, str]) -> None:
         Path(folder, UNFINISHED).unlink(missing_ok=True)
 
 
-def looks_whole(folder: Path) -> bool:
-    """Tell quickly whether a certificate of version 1 has all its files, and none is cut short."""
-    try:
-        proofs = field(open_folder(folder)[0], "proofs", list)
-        for names in map(proof_names, range(len(proofs))):
-            formula, proof = ((folder / name).read_bytes() for name in names)
-            clauses = int(formula.split(maxsplit=4)[3])
-            if formula.count(b" 0\n") != clauses or not (b"\n" + proof).endswith(b"\n0\n"):
-                return False
-    except (OSError, ValueError, IndexError):
-        return False
-    return True
+def prepare_several(folder: Path, files: Sequence[str]) -> list[Path]:
+    """Claim a subfolder for each file, and record them all, so that none can go missing unseen."""
+    names = [f"{place}-{Path(file).name}" for place, file in enumerate(files, 1)]
+    if (folder / LIST).exists():
+        with naming(folder):
+            listed(folder)  # which refuses a file of the user's
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    write_file(
+        folder / LIST, json.dumps({"format": LIST_FORMAT, "folders": names}, indent=2) + "\n"
+    )
+    for name in names:
+        prepare(folder / name)
+    return [folder / name for name in names]
+
+
+def listed(folder: Path) -> list[str]:
+    """Name the subfolders that the latest run over several files meant to fill."""
+    names = field(read_manifest(folder / LIST, [LIST_FORMAT]), "folders", list)
+    plain = all(
+        isinstance(n, str) and n == Path(n).name and n.strip(".") and "\0" not in n for n in names
+    )
+    require(names and plain, f'{LIST}: "folders" is no list of subfolders')
+    return names
 
 
 def read_manifest(path: Path, formats: Collection[str]) -> dict[str, Any]:
@@ -68,7 +82,7 @@ def read_manifest(path: Path, formats: Collection[str]) -> dict[str, Any]:
         manifest = parse_json(read_text(path))
         version = field(manifest, "format", str)
     if version not in formats:
-        known = " and ".join(map(quote, formats))
+        known = ", ".join(map(quote, formats))
         raise UnknownFormatError(
             f"{path}: the format is {quote(version)}; this version reads {known}"
         )

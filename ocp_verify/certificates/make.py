@@ -1,21 +1,35 @@
 """Turn an answer, from any engine, into the files of a certificate."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from ocp_verify.certificates.checker.claims import Claim, check
 from ocp_verify.certificates.checker.clauses import Outside
-from ocp_verify.certificates.proofs import CONTRADICTED, Proof, prove
+from ocp_verify.certificates.counting import by_counting
+from ocp_verify.certificates.proofs import CONTRADICTED, Proof, in_runs, prove
 from ocp_verify.formats import instance_json, nmr
-from ocp_verify.formats.certificate import FORMAT, MANIFEST, InvalidError, proof_names
+from ocp_verify.formats.certificate import (
+    FORMAT,
+    MANIFEST,
+    MAX_PROOF_BYTES,
+    InvalidError,
+    proof_names,
+)
+from ocp_verify.formats.files import check_size
 from ocp_verify.model.costs import exact, exact_or_none
 from ocp_verify.model.errors import EngineError, LimitError
+from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
+from ocp_verify.model.release import __version__
 from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.solving.search import Search
-from ocp_verify.solving.simplify import Simplified, simplify
+from ocp_verify.solving.simplify import Part, Simplified, simplify
+from ocp_verify.solving.simplify.repeats import Block
 
 REFUSED = "the checker refuses the proof of this answer, which is a fault in ocp-verify"
+
+_compact = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def claim_of(instance: Instance, answer: Decision | Solution) -> Claim | None:
@@ -47,10 +61,35 @@ def _bounds(simplified: Simplified, budget: int, *, raw: bool) -> Iterator[tuple
         missing -= least
 
 
-def files_of(claim: Claim, *, raw: bool) -> dict[str, str]:
+def _unsplit(graph: Hypergraph, simplified: Simplified) -> Simplified:
+    """Keep only the step that drops repeated blocks, if there is one, and leave a single part."""
+    steps = [step for step in simplified.steps if step.rule == "repeats"]
+    size, edges = len(graph.weights), graph.edges
+    if steps:
+        block = Block(**steps[0].cases[0])
+        edges = edges[: block.edges]
+        if block.low + block.labels * (len(graph.edges) // block.edges) == size:
+            size = block.low + block.labels  # the other blocks' labels are the last ones
+    left = Hypergraph(graph.weights[:size], graph.required[:size], edges)
+    return Simplified([], 0, [Part(left, range(len(edges)), range(size))], steps)
+
+
+def _refutation(
+    graph: Hypergraph, budget: int, simplified: Simplified, *, raw: bool
+) -> tuple[Simplified, Iterable[tuple[int, Proof]]]:
+    """Counting is tried on the whole first, as it needs no steps and gives the shortest proof."""
+    if not raw and graph.required_intervals is None:
+        whole = _unsplit(graph, simplified)
+        if fields := by_counting(whole.parts[0].graph, budget + 1):
+            return whole, [(budget + 1, Proof(fields))]
+    return simplified, _bounds(simplified, budget, raw=raw)
+
+
+def files_of(claim: Claim, *, raw: bool, simplified: Simplified | None = None) -> dict[str, str]:
     """Give every file but the instance, by name, the manifest first."""
     manifest: dict[str, object] = {
         "format": FORMAT,
+        "writer": f"ocp-verify {__version__}",
         "claim": claim.kind,
         "budget": exact_or_none(claim.instance.budget),
         "cost": exact_or_none(claim.cost),
@@ -58,26 +97,31 @@ def files_of(claim: Claim, *, raw: bool) -> dict[str, str]:
         **(claim.extra or {}),
     }
     texts: list[tuple[str, ...]] = []
-    if claim.refuted_budget >= 0 and claim.instance.graph.uncoverable is None:
-        simplified = simplify(claim.instance.graph, raw=raw)
+    if claim.needs_proof:
+        graph = claim.instance.graph
+        simplified = simplified or simplify(graph, raw=raw)
+        simplified, proofs = _refutation(graph, claim.refuted_budget, simplified, raw=raw)
         manifest["steps"] = [step._asdict() for step in simplified.steps if step.cases]
         manifest["parts"] = parts = []
-        proofs = _bounds(simplified, claim.refuted_budget, raw=raw)
         for part, (least, proof) in zip(simplified.parts, proofs, strict=False):
-            where = {"labels": [*part.labels], "edges": [*part.origin]}
+            where = {"labels": in_runs(part.labels), "edges": in_runs(part.origin)}
             parts.append({**where, "least": exact(least), **proof.fields})
             texts += [proof.files] if proof.files else []
-    compact = json.JSONEncoder(separators=(",", ":"), default=list).encode
-    lines = (f'  "{key}": {compact(value)}' for key, value in manifest.items())
+    lines = (f'  "{key}": {_compact(value)}' for key, value in manifest.items())
     files = {MANIFEST: "{\n" + ",\n".join(lines) + "\n}\n"}
+    check_size(len(files[MANIFEST]), MANIFEST)
     for index, pair in enumerate(texts):
+        if max(map(len, pair)) > MAX_PROOF_BYTES:
+            raise LimitError("a formula or its proof would be above the limit of 1 GiB")
         files.update(zip(proof_names(index), pair, strict=True))
     return files
 
 
-def checked_files(claim: Claim, *, raw: bool, also: Outside | None = None) -> dict[str, str]:
+def checked_files(
+    claim: Claim, *, raw: bool, also: Outside | None = None, simplified: Simplified | None = None
+) -> dict[str, str]:
     """Nothing is issued that the checker has not accepted."""
-    files = files_of(claim, raw=raw)
+    files = files_of(claim, raw=raw, simplified=simplified)
     try:
         check(json.loads(files[MANIFEST]), claim.instance, files.get, also)
     except InvalidError as error:
@@ -98,4 +142,7 @@ def instance_file(instance: Instance) -> dict[str, str]:
 def certify(task: tuple[Claim, bool]) -> Iterator[dict[str, str]]:
     """Yield the files of a folder. A generator, so that a worker can run it."""
     claim, raw = task
-    yield checked_files(claim, raw=raw) | instance_file(claim.instance)
+    instance, stored = claim.instance, instance_file(claim.instance)
+    if "instance.json" in stored and claim.needs_proof:  # JSON does not promise an order of keys
+        claim = replace(claim, extra={"labels": instance.labels, "edges": instance.edge_names})
+    yield checked_files(claim, raw=raw) | stored

@@ -10,6 +10,9 @@ from pathlib import Path
 from ocp_verify.formats.files import write_file
 from ocp_verify.model.errors import EngineError, InputError, SetupError, quote
 
+_ACCEPTED = {"s VERIFIED", "s VERIFIED UNSAT"}
+"""What drat-trim prints, and cake_lpr."""
+
 
 def parse_checker(command: str) -> tuple[str, ...]:
     """Split the command line of an outside checker, which is run without a shell."""
@@ -25,7 +28,7 @@ def parse_checker(command: str) -> tuple[str, ...]:
 
 
 def outside_fault(checker: Sequence[str], formula: str, proof: str) -> str | None:
-    """Require the line `s VERIFIED` from an outside checker. Its exit status means nothing."""
+    """Read an outside checker's `s` line, or raise if it has no verdict. Its status is ignored."""
     with tempfile.TemporaryDirectory(prefix="ocp-verify-") as scratch:
         cnf, drat = Path(scratch, "formula.cnf"), Path(scratch, "proof.drat")
         write_file(cnf, formula)
@@ -39,9 +42,12 @@ def outside_fault(checker: Sequence[str], formula: str, proof: str) -> str | Non
             ) from None
     if run.returncode < 0:
         raise EngineError(f"the outside checker died by signal {-run.returncode}")
-    lines = map(str.strip, run.stdout.decode("utf-8", "replace").splitlines())
-    verdicts = {line for line in lines if line.startswith("s ")}
-    if verdicts == {"s VERIFIED"}:
+    out, err = (text.decode("utf-8", "replace").splitlines() for text in (run.stdout, run.stderr))
+    verdicts = {line.strip() for line in out if line.strip().startswith("s ")}
+    if "s NOT VERIFIED" in verdicts:
+        return 'the outside checker printed "s NOT VERIFIED"'
+    if verdicts and verdicts <= _ACCEPTED:
         return None
-    said = ", ".join(map(quote, sorted(verdicts))) or 'no "s" line'
-    return f'the outside checker printed {said}, not "s VERIFIED" alone'
+    said = [line.strip() for line in (*out, *err) if line.strip()]
+    last = f"its last line is {quote(said[-1])}" if said else "it printed nothing"
+    raise EngineError(f"the outside checker reached no verdict: {last}")

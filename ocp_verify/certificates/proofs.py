@@ -1,23 +1,30 @@
 """Prove that one part costs at least so much, by whichever rule is cheapest."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from heapq import heappop, heappush
+from itertools import groupby
+from math import inf
 from typing import NamedTuple
 
+from ocp_verify.certificates.checker import intervals
+from ocp_verify.certificates.counting import by_counting
 from ocp_verify.engines.dp.branching import Branching
 from ocp_verify.engines.dp.consecutive import interval_order
 from ocp_verify.engines.dp.states import States
 from ocp_verify.engines.protocol import Bounds, Work, finish
 from ocp_verify.engines.sat.encoding import encode
-from ocp_verify.engines.sat.pricing import Prices
 from ocp_verify.engines.sharing import Sharer, share
-from ocp_verify.model.errors import EngineError
+from ocp_verify.model.errors import EngineError, LimitError, present
 from ocp_verify.model.hypergraph import Hypergraph
 
 CONTRADICTED = "the engines disagree: a covering was found where one had said there is none"
 
 HEAD_START = 3000
 """The work that the search does alone: about what it takes to set a small formula up."""
+SHORT_LINE = 250
+MOST_PATIENCE = 2_000_000
+"""The most work, about two seconds of it, to spend on another proof for a longer line."""
 
 
 class Proof(NamedTuple):
@@ -30,13 +37,37 @@ def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
     """With `raw` the proof is DRAT, of a formula that rests on no symmetry."""
     if raw:
         return finish(_by_drat(graph, least, symmetry=False))
+    line = None
     if all(graph.required):
         line = interval_order(graph) if graph.intervals is None else [*range(len(graph.weights))]
-        if line is not None:
-            return Proof({"rule": "intervals", "line": line})
-    if (prices := Prices(graph, least)).least >= least:
-        return Proof({"rule": "prices", "measure": prices.measure})
-    found, unsettled = [], Bounds(graph)
+    if line is None:
+        fields = by_counting(graph, least)
+        return Proof(fields) if fields else present(_by_search(graph, least, inf), "the proof")
+    if len(line) > SHORT_LINE:  # the recurrence takes cubic time to check, so look for less
+        patience = min(len(line) ** 3 // 200, MOST_PATIENCE)
+        with suppress(LimitError):
+            if found := _by_search(graph, least, patience):
+                return found
+    if intervals.is_too_large(graph, least):
+        raise LimitError(
+            f"a chain of intervals over {len(line):,} labels is more than the recurrence can "
+            "check, and no other rule found a short proof"
+        )
+    return Proof({"rule": "intervals", "line": in_runs(line)})
+
+
+def in_runs(numbers: Iterable[int]) -> list[int | str]:
+    """Write three or more consecutive numbers as "first-last"."""
+    written: list[int | str] = []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        written += run if len(run) < 3 else [f"{run[0]}-{run[-1]}"]
+    return written
+
+
+def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
+    """Let the search and the SAT solver take turns, for so much work in all."""
+    found: list[Proof] = []
 
     def attempt(work: Work[Proof]) -> Iterator[int]:
         found.append((yield from work))
@@ -46,7 +77,11 @@ def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
         Sharer(attempt(_by_states(graph, least))),
         Sharer(attempt(_by_drat(graph, least, symmetry=True)), wait=HEAD_START),
     ]
-    return next(found[0] for _ in share(unsettled, rivals) if found)
+    for work in share(Bounds(graph), rivals):
+        patience -= work
+        if found or patience < 0:
+            break
+    return found[0] if found else None
 
 
 def _by_drat(graph: Hypergraph, least: int, *, symmetry: bool) -> Work[Proof]:

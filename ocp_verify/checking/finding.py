@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import closing, suppress
+from itertools import count
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ocp_verify.formats.certificate import MANIFEST, UNFINISHED
+from ocp_verify.certificates import layout
+from ocp_verify.certificates.opening import LEGACY
+from ocp_verify.formats.certificate import MANIFEST, UNFINISHED, field
+from ocp_verify.formats.files import format_suffix, naming, read_text
+from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.model.errors import InputError
 from ocp_verify.sweep import folder as sweep_folder
+from ocp_verify.sweep.store import Store
 
-_OF_A_FILE = re.compile(r"([1-9][0-9]*)-.*\.\w+")
-"""How `solve` names the subfolder of each of several files."""
 _OF_A_CERTIFICATE = {MANIFEST, UNFINISHED, "proof.drat"}
 _OF_A_SWEEP = {sweep_folder.MANIFEST, sweep_folder.DATABASE}
+MANIFESTS = (MANIFEST, sweep_folder.MANIFEST, layout.LIST)
+_BEFORE_LISTS = (LEGACY, "ocp-certificate/2")
+"""The versions that were written for several files with no list of them."""
 
 
 class Found(NamedTuple):
@@ -34,15 +42,55 @@ def find(folder: Path, seen: set[Path] | None = None) -> Iterator[Found]:
     below = [entry for entry in entries if entry.is_dir()]
     if names & _OF_A_SWEEP:
         yield Found("sweep", folder)
-        below = [entry for entry in below if entry.name != sweep_folder.CERTIFICATES]
+        seen.update(path.resolve() for path in _owned_by_sweep(folder))
     if names & _OF_A_CERTIFICATE:
         yield Found("certificate", folder)
-    numbers = set()
-    for entry in below:
-        inside = list(find(entry, seen))
-        yield from inside
-        if numbered := _OF_A_FILE.fullmatch(entry.name):
-            numbers.add(int(numbered[1]))
-            yield from [] if inside else [Found("certificate", entry)]
-    if numbers and (gap := min(set(range(1, len(numbers) + 2)) - numbers)) < max(numbers):
-        yield Found("certificate", folder / f"{gap}-*")
+    found = [one for entry in below for one in find(entry, seen)]
+    yield from found
+    with naming(folder):
+        promised = layout.listed(folder) if layout.LIST in names else _implied(below)
+    there = {path.resolve() for kind, path in found if kind == "certificate"}
+    yield from (
+        Found("certificate", folder / n) for n in promised if (folder / n).resolve() not in there
+    )
+
+
+def _version(folder: Path) -> str | None:
+    with suppress(InputError):
+        return field(parse_json(read_text(folder / MANIFEST)), "format", str)
+    return None
+
+
+def _owned_by_sweep(folder: Path) -> Iterator[Path]:
+    """Version 1 kept a certificate, of that version, for each result in its store.
+
+    The sweep's own check asks for those that it needs. Nothing else is left to it.
+    """
+    if not (paths := sorted(folder.glob(f"{sweep_folder.CERTIFICATES}/*/m*-b*-*"))):
+        return
+    database = folder / sweep_folder.DATABASE  # if it does not open, the sweep's check says so
+    with suppress(InputError), closing(Store(database, "", writable=False)) as store:
+        for path in paths:
+            items = path.name.rpartition("-")[2].replace("_", " ")
+            if store.holds(path.parent.name, items) and _version(path) in (LEGACY, None):
+                yield path
+
+
+def _implied(below: list[Path]) -> list[str]:
+    """Where an earlier release wrote 1-FILE, 2-FILE and so on, the numbers are all the record."""
+    numbered = {
+        path: int(number[1])
+        for path in below
+        if (number := re.fullmatch(r"([1-9][0-9]{0,8})-.*\.\w+", path.name))
+    }
+    # A name such as 2026-12-21.v1 is neither an instance file's, nor next in the count.
+    members = {
+        path: (number, _version(path))
+        for path, number in numbered.items()
+        if format_suffix(path) in (".json", ".nmr") or number <= len(numbered) + 1
+    }
+    if not (numbers := [n for n, version in members.values() if version in _BEFORE_LISTS]):
+        return []
+    taken = {number for number, _ in members.values()}
+    gap = next(number for number in count(1) if number not in taken)
+    return [path.name for path in members] + ([f"{gap}-*"] if gap < max(numbers) else [])

@@ -1,109 +1,98 @@
 """Check one certificate, alone or as that of a source in a sweep. This runs in a worker."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from ocp_verify.certificates import bundles
-from ocp_verify.certificates.checker import claims
 from ocp_verify.certificates.checker.claims import Claim, Verified
+from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.certificates.opening import check_stored
 from ocp_verify.certificates.outside import outside_fault
 from ocp_verify.checking.results import CertificateCheck, Proved
-from ocp_verify.formats import instance_json
-from ocp_verify.formats.certificate import (
-    MANIFEST,
-    InvalidError,
-    UnknownFormatError,
-    instance_path,
-    open_folder,
-    read_proof,
-    require,
-)
-from ocp_verify.model.errors import InputError, SetupError, quote
-from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.choice import Reduction
-from ocp_verify.reductions.images import digest, image
-from ocp_verify.reductions.protocol import Source
-
-LEGACY = "ocp-certificate/1"
+from ocp_verify.formats.certificate import InvalidError, UnknownFormatError, instance_path, require
+from ocp_verify.model.display import plural
+from ocp_verify.model.errors import InputError, LimitError, SetupError, UnreadError, quote
+from ocp_verify.reductions.choice import Chosen
+from ocp_verify.reductions.images import image
+from ocp_verify.reductions.protocol import Cell, SourceProblem, answer
+from ocp_verify.sweep.confirm import confirm, require_answer
+from ocp_verify.sweep.folder import certificate_path
+from ocp_verify.sweep.rows import CLASSES, Row
 
 
 @dataclass(frozen=True)
-class Item:
-    """A certificate: the `bundle` if there is one, and else the folder."""
+class Swept:
+    """What the certificates of one sweep are held to."""
 
+    key: str
+    problem: SourceProblem
+    reduction: Chosen | None
+    """None if the images are taken as stored."""
+
+    @property
+    def can_solve(self) -> bool:
+        """False for a user's problem that was not given, whose answers are taken as stored."""
+        return bool(self.problem.code or self.problem.user)
+
+
+class Item(NamedTuple):
     folder: Path
     place: str
-    checker: tuple[str, ...]
-    source: Source | None = None
-    reduction: Reduction | None = None
-    bundle: bytes | None = None
+    sweep: Swept | None = None
+    cell: Cell = ()
+    key: str = ""
+    row: Row | None = None
+
+    @property
+    def where(self) -> str:
+        if self.sweep is None:
+            return self.place
+        return f"{self.place}{self.sweep.problem.parse(self.cell, self.key)}: "
 
 
-def check_item(item: Item) -> Iterator[CertificateCheck]:
-    wanted = image(item.reduction, item.source) if item.reduction and item.source else None
+def check_item(checker: tuple[str, ...], item: Item) -> Iterator[CertificateCheck]:
+    also = partial(outside_fault, checker) if checker else None
+    # What goes wrong in the user's own code is bad input, so that runs outside the `try`.
+    check = _for_source(item, item.sweep) if item.sweep else partial(check_stored, item.folder)
     try:
-        claim, proofs, proved_again = _verified(item, wanted)
-        if item.source:
-            _check_source(claim, item.source, wanted)
-            _check_answer(claim, item.source, item.reduction)
+        claim, proofs, proved_again = check(also)
     except (UnknownFormatError, SetupError):
         raise
+    except UnreadError as error:
+        raise LimitError(str(error)) from None
     except InputError as error:
-        yield CertificateCheck(False, True, f"{item.place}{error}")
+        yield CertificateCheck(False, True, f"{item.where}{error}")
     else:
-        proved = () if item.source else (_proved(item.folder, claim),)
+        proved = () if item.sweep else (_proved(item.folder, claim),)
         yield CertificateCheck(True, False, "", None, 1, proofs, proved_again, proved)
 
 
-def _verified(item: Item, wanted: Instance | None) -> Verified:
-    also = partial(outside_fault, item.checker) if item.checker else None
-    if item.bundle is not None:
-        files = bundles.unpack(item.bundle)
-        if bundles.INSTANCE in files:
-            wanted = instance_json.loads(files[bundles.INSTANCE])
-        if wanted is None or MANIFEST not in files:
-            raise InvalidError("its certificate lacks the instance or the claim")
-        return claims.check(instance_json.parse_json(files[MANIFEST]), wanted, files.get, also)
-    require(item.folder.is_dir(), "its certificate is missing")
-    manifest, instance = open_folder(item.folder)
-    if manifest["format"] == LEGACY:
-        from ocp_verify.certificates import legacy
+def _for_source(item: Item, sweep: Swept) -> Callable[[Outside | None], Verified]:
+    source, row = sweep.problem.parse(item.cell, item.key), item.row
+    kind, witness = answer(source) if sweep.can_solve else (row and row.kind, None)
+    wanted = optimum = None
+    if sweep.reduction:
+        wanted = image(sweep.reduction, source)
+        optimum = sweep.reduction.optimum(source, witness, wanted)
 
-        return legacy.check(item.folder, manifest, instance, also)
-    return claims.check(manifest, instance, lambda name: read_proof(item.folder / name), also)
+    def check(also: Outside | None) -> Verified:
+        if row and row.failure and not row.bundle:
+            found = row.counterexample(source, with_instance=False)
+            raise InvalidError(f"a counterexample: {found.reason}")
+        stored = (row and row.bundle) or certificate_path(item.folder, sweep.key, source)
+        verified = confirm(source, wanted, stored, also)
+        require(kind in CLASSES, "its stored answer is missing")
+        require_answer(verified.claim, is_yes=kind == "yes", optimum=optimum)
+        return verified
 
-
-def _check_source(claim: Claim, source: Source, wanted: Instance | None) -> None:
-    stated, found = claim.extra or {}, digest(claim.instance)
-    items = stated.get("items")  # which is how version 1 named the source
-    key = " ".join(map(quote, items)) if isinstance(items, list) else stated.get("source")
-    built = wanted is None or wanted is claim.instance or digest(wanted) == found
-    require(
-        built and key == source.key and stated.get("instance_sha256") == found,
-        "the certified instance is not the reduction of this source",
-    )
-
-
-def _check_answer(claim: Claim, source: Source, reduction: Reduction | None) -> None:
-    witness, budget = source.solve() if source.is_coverable() else None, claim.instance.budget
-    if budget is None:
-        raise InvalidError("the certified instance has no budget")
-    if (witness is not None) != (claim.kind in ("yes", "optimal")):
-        direct = "a no" if witness is None else "a yes"
-        raise InvalidError(f"a counterexample: the source is {direct}, but {claim.statement}")
-    if witness is not None and reduction and reduction.maps:
-        require(
-            (claim.kind, claim.cost)
-            == ("optimal", reduction.maps.optimum(source, witness, budget)),
-            "the certificate does not show that the optimum is exactly the stated one",
-        )
+    return check
 
 
 def _proved(folder: Path, claim: Claim) -> Proved:
     instance = claim.instance
     name = "" if instance.name is None else f"{quote(instance.name)}, "
-    size = f"{len(instance.labels):,} labels and {len(instance.edge_names):,} edges"
+    size = f"{plural(len(instance.labels), 'label')} and {plural(len(instance.edge_names), 'edge')}"
     about = f"{name}{size}, as stored in {instance_path(folder)}"
     return Proved(str(folder), claim.kind, claim.statement, about, claim.cost, instance.budget)

@@ -36,11 +36,13 @@ def check(
     ] = None,
     budget: Budget = None,
     encoding: Encoding = None,
+    source: Annotated[
+        str | None,
+        typer.Option(metavar="FILE.py:NAME", help="Run your problem again, and compare."),
+    ] = None,
     reduction: Annotated[
         str | None,
-        typer.Option(
-            metavar="R", help="For a sweep of FILE.py:FUNCTION: run it again and compare."
-        ),
+        typer.Option(metavar="FILE.py:NAME", help="Run your reduction again, and compare."),
     ] = None,
     checker: Annotated[
         str | None,
@@ -60,9 +62,10 @@ def check(
       ocp-verify check cases/testB.json --order E4,E3,E2,E1
       ocp-verify check my-certificate
     """
-    if not Path(file).is_dir():
-        if (reduction, checker) != (None, None):
-            raise api.InputError(f"{file}: --reduction and --checker are for a folder")
+    is_manifest = Path(file).name in api.MANIFESTS and Path(file).is_file()
+    if not Path(file).is_dir() and not (is_manifest and (order, order_file) == (None, None)):
+        if (source, reduction, checker) != (None, None, None):
+            raise api.InputError(f"{file}: --source, --reduction and --checker are for a folder")
         instance, checked = api.check_file(file, order, order_file, budget, encoding)
         if as_json:
             say_json(check_text.covering_json(checked))
@@ -74,6 +77,7 @@ def check(
     with progress_bar(None) as show:
         found = api.check_certificate(
             file,
+            source=source,
             reduction=reduction,
             checker=checker,
             jobs=jobs,

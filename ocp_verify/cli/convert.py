@@ -20,9 +20,13 @@ from ocp_verify.cli.common import (
 
 def reduce(
     items: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(metavar="ITEM", help="3m items, B being implied; or sets, as in 0,1,2."),
-    ],
+    ] = None,
+    file: Annotated[
+        str | None,
+        typer.Option("--from", metavar="FILE", help="Read the source from this file, or from -."),
+    ] = None,
     source: Source = "3-partition",
     reduction: Reduction = None,
     k: Annotated[
@@ -33,6 +37,7 @@ def reduce(
     ] = None,
     t: Annotated[int, typer.Option("--t", "-t", metavar="T", help="A closing token's weight.")] = 1,
     output: Output = "-",
+    encoding: Encoding = None,
     as_json: Json = True,
 ) -> None:
     """Print the reduction of a source instance as an instance file.
@@ -42,8 +47,17 @@ def reduce(
       ocp-verify reduce 4 4 4 4 5 6 6 6 6 -o hard.json
       ocp-verify reduce --source set-cover --k 2 0,1 1,2 3
     """
-    given = api.source_from_words(source, items, k, elements)
-    api.export(api.reduce(given, t=t, reduction=reduction), output, to="json")
+    image = api.reduce_written(
+        source,
+        items or (),
+        file,
+        encoding=encoding,
+        k=k,
+        elements=elements,
+        t=t,
+        reduction=reduction,
+    )
+    api.export(image, output, to="json")
 
 
 def export(
@@ -65,13 +79,19 @@ def export(
     """
     instance = api.load(file, encoding=encoding)
     origin = Path(api.display_name(file)).name
-    with api.naming(file):
-        api.export(
-            instance,
-            output,
-            to=to,
-            budget=budget,
-            simplify=simplify,
-            timeout=timeout,
-            origin=origin,
-        )
+    try:
+        with api.naming(file):
+            api.export(
+                instance,
+                output,
+                to=to,
+                budget=budget,
+                simplify=simplify,
+                timeout=timeout,
+                origin=origin,
+            )
+    except api.LimitError as error:
+        if simplify or not str(error).endswith("the limit"):
+            raise
+        advice = "--simplify exports only what simplification leaves"
+        raise api.LimitError(f"{error}; {advice}") from None

@@ -1,5 +1,6 @@
 """The `verify` command."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,6 +8,7 @@ import typer
 
 from ocp_verify import api
 from ocp_verify.cli.common import (
+    Exit,
     Jobs,
     Json,
     Raw,
@@ -14,12 +16,14 @@ from ocp_verify.cli.common import (
     Source,
     Timeout,
     complain,
+    leave,
     leave_check,
     progress_bar,
     say,
     say_json,
 )
 from ocp_verify.report import sweep_text
+from ocp_verify.report.tables import plural
 
 
 def verify(
@@ -37,12 +41,18 @@ def verify(
     max_sets: Annotated[
         int | None, typer.Option(metavar="K", help="For exact-cover (default 5), set-cover (4).")
     ] = None,
+    max_size: Annotated[
+        int | None, typer.Option(metavar="N", help="For your own problem: the largest size.")
+    ] = None,
     engine: Annotated[str, typer.Option(metavar="NAMES", help="Any of sat, smt, dp.")] = "sat,smt",
     raw: Raw = False,
     reduction: Reduction = None,
+    coverings: Annotated[
+        int | None, typer.Option(metavar="N", help="On each yes, map back up to N coverings.")
+    ] = None,
     lemmas: Annotated[bool, typer.Option("--lemmas", help="Also try to break each lemma.")] = False,
     certify: Annotated[
-        bool, typer.Option("--certify", help="Write certificates to --out.")
+        bool, typer.Option("--certify", help="Have the checker confirm every answer.")
     ] = False,
     out: Annotated[
         Path | None,
@@ -70,29 +80,37 @@ def verify(
         "max_b": max_b,
         "max_elements": max_elements,
         "max_sets": max_sets,
+        "max_size": max_size,
     }
-    size, exact = api.sweep_size(source, **bounds)
-    with progress_bar(size if exact else None) as show:
+    try:
+        with progress_bar(api.sweep_size(source, **bounds)) as show:
 
-        def progress(counts: api.Counts) -> None:
-            show(counts.instances, f"{counts.no_hard} hard no, {counts.failed} counterexamples")
+            def progress(counts: api.Counts) -> None:
+                show(counts.instances, plural(counts.failed, "counterexample"))
 
-        result = api.verify(
-            source=source,
-            **bounds,
-            engine=engine,
-            raw=raw,
-            reduction=reduction,
-            lemmas=lemmas,
-            certify=certify,
-            out=out,
-            jobs=jobs,
-            scheduler=scheduler,
-            timeout=timeout,
-            max_time=max_time,
-            progress=progress,
-            announce=complain,
-        )
+            result = api.verify(
+                source=source,
+                **bounds,
+                engine=engine,
+                raw=raw,
+                reduction=reduction,
+                coverings=coverings,
+                lemmas=lemmas,
+                certify=certify,
+                out=out,
+                jobs=jobs,
+                scheduler=scheduler,
+                timeout=timeout,
+                max_time=max_time,
+                progress=progress if sys.stderr.isatty() else None,
+                announce=complain,
+            )
+    except api.Interrupted as stopped:
+        if as_json:
+            say_json({**sweep_text.as_json(stopped.result), "ok": False, "interrupted": True})
+        else:
+            say(sweep_text.interrupted(stopped.result, out))
+        leave(Exit.INTERRUPTED)
     result = api.keep_counterexample(result)
     if as_json:
         say_json(sweep_text.as_json(result))

@@ -23,6 +23,7 @@ from ocp_verify.formats.files import PathLike, writing
 from ocp_verify.formats.solver_output import Patterns
 from ocp_verify.model.errors import InputError, quote, suggest
 from ocp_verify.model.instance import Instance
+from ocp_verify.shipping.code import names_a_file
 from ocp_verify.solving.export import FORMULAS
 
 MAX_TIMEOUTS = 3
@@ -65,11 +66,11 @@ def crosscheck(request: Request, progress: Progress) -> CrosscheckResult:
 
 
 def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckResult:
-    command = request.solver
-    if not isinstance(command, str):
-        command = shlex.join(command_for(command, out))
+    given = request.solver
+    words = command_for(given, out) if _is_function(given) else parse_command(str(given))
+    command = given if isinstance(given, str) else shlex.join(words)
     solver = Solver(
-        parse_command(command),
+        words,
         request.limits,
         request.patterns,
         request.heuristic,
@@ -137,11 +138,14 @@ def _check_options(request: Request) -> None:
         raise InputError(
             f"--format {request.format} asks yes or no: it takes no pattern and no --heuristic"
         )
-    if not isinstance(request.solver, str):
-        if not callable(request.solver):
-            raise InputError(f"the solver is {quote(request.solver)}; give a command or a function")
-        if request.format in FORMULAS or request.patterns:
-            raise InputError("a Python function is given an Instance: no formula, and no pattern")
+    if not isinstance(request.solver, str) and not callable(request.solver):
+        raise InputError(f"the solver is {quote(request.solver)}; give a command or a function")
+    if _is_function(request.solver) and (request.format in FORMULAS or request.patterns):
+        raise InputError("a Python function is given an Instance: no formula, and no pattern")
+
+
+def _is_function(solver: str | Function) -> bool:
+    return callable(solver) or (names_a_file(solver) and "{}" not in solver)
 
 
 def _cases(request: Request) -> Iterator[Case]:

@@ -4,13 +4,15 @@ import re
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ocp_verify.formats.files import naming, read_text
+from ocp_verify.formats.files import naming, read_text, unreadable
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.formats.loading import load
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.errors import InputError, UnreadError, quote
 from ocp_verify.model.instance import Instance
 
-FORMAT = "ocp-certificate/2"
+FORMAT = "ocp-certificate/3"
+FORMATS = ("ocp-certificate/2", FORMAT)
+"""What the checker reads. Version 3 only adds to version 2."""
 MANIFEST = "certificate.json"
 UNFINISHED = "unfinished.txt"
 """Stands in a folder from the start of a run until its certificate is whole."""
@@ -43,13 +45,24 @@ def numbers(value: object, below: int, length: int | None = None) -> list[int]:
     """Read a list of distinct numbers of labels, edges or states."""
     if (
         not isinstance(value, list)
-        or not all(type(number) is int and 0 <= number < below for number in value)
+        or not set(map(type, value)) <= {int}
+        or (value and not 0 <= min(value) <= max(value) < below)
         or not len(set(value)) == len(value) == (len(value) if length is None else length)
     ):
         raise InvalidError(
             f"{quote(value)} is not {length or 'some'} distinct numbers below {below}"
         )
     return value
+
+
+def runs(value: object, below: int, length: int | None = None) -> list[int]:
+    """Read distinct numbers, of which a run may be written as "first-last"."""
+    found: list[object] = []
+    for entry in value if isinstance(value, list) else ():
+        ends = isinstance(entry, str) and re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", entry)
+        fits = ends and int(ends[1]) <= int(ends[2]) < below and len(found) < below
+        found += range(int(ends[1]), int(ends[2]) + 1) if ends and fits else [entry]
+    return numbers(found if isinstance(value, list) else value, below, length)
 
 
 def mapping(value: object, below: int) -> dict[int, int]:
@@ -74,8 +87,20 @@ def open_folder(folder: Path) -> tuple[Any, Instance]:
         manifest = parse_json(read_text(folder / MANIFEST))
         field(manifest, "format", str)
     instance = load(stored := instance_path(folder))
-    rows_only = stored.suffix == ".nmr"  # which cannot hold a budget
-    return manifest, instance.with_budget(manifest.get("budget")) if rows_only else instance
+    if stored.suffix == ".nmr":  # which cannot hold a budget
+        return manifest, instance.with_budget(manifest.get("budget"))
+    return manifest, _numbered(instance, manifest) if "labels" in manifest else instance
+
+
+def _numbered(instance: Instance, manifest: object) -> Instance:
+    """Put the labels and edges in the order of the proof, whatever a tool did to the keys."""
+    data = instance.to_dict()
+    for key, listed in (("weights", "labels"), ("edges", "edges")):
+        names = field(manifest, listed, list)
+        same = all(isinstance(name, str) for name in names) and sorted(names) == sorted(data[key])
+        require(same, f'"{listed}" does not name just the {listed} of the instance')
+        data[key] = {name: data[key][name] for name in names}
+    return Instance.from_dict(data)
 
 
 def instance_path(folder: Path) -> Path:
@@ -87,11 +112,12 @@ def instance_path(folder: Path) -> Path:
 
 def read_proof(path: Path) -> str:
     try:
-        require(path.stat().st_size <= MAX_PROOF_BYTES, f"{path.name} is above the limit of 1 GiB")
+        if path.stat().st_size > MAX_PROOF_BYTES:
+            raise UnreadError(f"{path.name} is above the limit of 1 GiB")
         require(path.is_file(), f"{path.name} is not a plain file")
         return path.read_text("utf-8-sig", "replace")
     except OSError as error:
-        raise InvalidError(f"{path.name}: cannot read the file: {error.strerror}") from None
+        raise unreadable(error, f"{path.name}: ") from None
 
 
 def proof_names(index: int) -> tuple[str, str]:

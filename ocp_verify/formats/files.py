@@ -17,7 +17,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import BinaryIO
 
-from ocp_verify.model.errors import InputError, LimitError, SetupError, quote
+from ocp_verify.model.errors import InputError, LimitError, SetupError, UnreadError, quote
 
 PathLike = str | os.PathLike[str]
 
@@ -70,7 +70,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
             with open(path, "rb") as file:
                 data = _bounded(file)
     except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror}") from None
+        raise unreadable(error) from None
     text = _decode(_decompress(data), encoding).replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if (position := text.find("\0")) >= 0:
@@ -78,6 +78,17 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def unreadable(error: OSError, place: str = "") -> InputError:
+    absent = isinstance(error, FileNotFoundError | IsADirectoryError | NotADirectoryError)
+    return (InputError if absent else UnreadError)(f"{place}cannot read the file: {error.strerror}")
+
+
+def check_size(size: int, what: str = "the file") -> None:
+    """Refuse to write what `read_text` would refuse to read."""
+    if size > MAX_BYTES:
+        raise LimitError(f"{what} would hold more than {MAX_BYTES >> 20} MiB, which is the limit")
 
 
 def line_at(text: str, position: int) -> int:
@@ -88,7 +99,7 @@ def _bounded(file: BinaryIO) -> bytes:
     whole = io.BytesIO()
     while block := file.read(1 << 20):
         if whole.tell() + len(block) > MAX_BYTES:
-            raise InputError(f"the file holds more than {MAX_BYTES >> 20} MiB, which is the limit")
+            raise UnreadError(f"the file holds more than {MAX_BYTES >> 20} MiB, which is the limit")
         whole.write(block)
     return whole.getvalue()
 

@@ -3,9 +3,10 @@
 import json
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
-from ocp_verify.formats.files import line_at
+from ocp_verify.formats.files import check_size, line_at
 from ocp_verify.model.costs import from_decimal
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
@@ -18,13 +19,13 @@ _STRING_OR_COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)", r
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, *, floats: bool = False) -> Any:
     """Parse JSON with comments and integers of any length. A repeated key is an error."""
     try:
         try:
-            return _loads(text)
+            return _loads(text, floats)
         except json.JSONDecodeError:
-            return _loads(_STRING_OR_COMMENT.sub(_blank_comment, text))
+            return _loads(_STRING_OR_COMMENT.sub(_blank_comment, text), floats)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
@@ -33,9 +34,10 @@ def parse_json(text: str) -> Any:
         raise InputError("the JSON is nested too deeply; the limit is 3 levels") from None
 
 
-def _loads(text: str) -> Any:
+def _loads(text: str, floats: bool) -> Any:
+    fraction = float if floats else _exactly
     return json.loads(
-        text, object_pairs_hook=_without_repeats, parse_int=from_decimal, parse_float=_exactly
+        text, object_pairs_hook=_without_repeats, parse_int=from_decimal, parse_float=fraction
     )
 
 
@@ -115,9 +117,15 @@ def _not_utf8(text: str, position: int) -> str:
 
 def dumps(instance: Instance, first: Sequence[str] = ()) -> str:
     """Write an instance as ASCII, with one line for each edge. Those in `first` lead."""
+    lengths = [len(label) + 4 for label in instance.labels]  # with its quotes and a separator
+    instance.graph.check_pairs()
+    held = sum(map(lengths.__getitem__, chain.from_iterable(instance.graph.edges)))
+    check_size(sum(lengths) + held + sum(len(name) + 9 for name in instance.edge_names))
     data = instance.to_dict()
     names = dict.fromkeys([*first, *instance.edge_names])
     rows = [f"\n    {json.dumps(name)}: {json.dumps(data['edges'][name])}" for name in names]
     edges = "{" + ",".join(rows) + "\n  }"
     fields = {key: edges if key == "edges" else json.dumps(value) for key, value in data.items()}
-    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in fields.items()) + "\n}\n"
+    whole = "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in fields.items()) + "\n}\n"
+    check_size(len(whole))
+    return whole

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import accumulate, dropwhile
 from operator import not_
 
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.errors import InputError, LimitError, UnreadError, quote
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 
@@ -57,7 +57,7 @@ def edge_name(pair: Pair) -> str | None:
 def parse(text: str) -> Table:
     """Read the rows. Titles may come before them, but no line among them is ever passed over."""
     if text.count("\n") > MAX_LINES:
-        raise InputError(f"the file has more than {MAX_LINES:,} lines, which is the limit")
+        raise UnreadError(f"the file has more than {MAX_LINES:,} lines, which is the limit")
     lines = text.split("\n")
     rows: dict[int, Pair] = {}
     titles: dict[int, list[str]] = {}
@@ -228,7 +228,10 @@ def pairs_of(instance: Instance) -> list[Pair] | None:
 
 def dumps(pairs: Iterable[Pair]) -> str:
     """Write rows of all eight columns, with stand-ins in those that OCP does not use."""
-    return "".join(f"{i:4} {j:4} 1 1 X X XXX XXX\n" for i, j in pairs)
+    rows = [f"{i:4} {j:4} 1 1 X X XXX XXX\n" for i, j in pairs]
+    if len(rows) > MAX_LINES:
+        raise LimitError(f"the file would have more than {MAX_LINES:,} lines, which is the limit")
+    return "".join(rows)
 
 
 def reordered(table: Table, order: Sequence[str]) -> str:

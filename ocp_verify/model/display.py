@@ -18,6 +18,10 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def plural(count: int, noun: str, many: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else many or noun + 's'}"
+
+
 def short(value: object) -> str:
     """Like `repr`, which refuses a huge integer and spells out a long tuple."""
     if isinstance(value, int) and value.bit_length() > 256:

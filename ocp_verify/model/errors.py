@@ -13,8 +13,8 @@ class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
 
 
-class TooLargeError(InputError):
-    """A file is past the limit on size, so nothing is known of what it holds."""
+class UnreadError(InputError):
+    """A file is there but was not read, being too large or locked, so it may well be right."""
 
 
 class SetupError(InputError):

@@ -47,8 +47,7 @@ class Hypergraph:
         """Refuse, before any work that lists every (edge, label) pair, if there are too many."""
         if (pairs := sum(map(len, self.edges))) > MAX_PAIRS:
             raise LimitError(
-                f"this would list {pairs:,} (edge, label) pairs, and the limit is {MAX_PAIRS:,}; "
-                "the dp engine, without --raw, keeps intervals as they are"
+                f"this would list {pairs:,} (edge, label) pairs, and the limit is {MAX_PAIRS:,}"
             )
 
     @cached_property

@@ -1,119 +1,123 @@
-"""The reduction under test: a built-in one, or the user's own function."""
+"""The reduction under test: a built-in one, or the user's own."""
 
-import ast
 import hashlib
-import pickle
-import sys
-import traceback
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
-from types import ModuleType
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, cast
 
-from ocp_verify.model.errors import InputError, quote, suggest
+from ocp_verify.formats.files import naming
+from ocp_verify.model.errors import InputError, present, quote, suggest
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.fingerprint import revision
-from ocp_verify.reductions.problems import PROBLEMS, problem_named
-from ocp_verify.reductions.protocol import Maps, Problem, Source
+from ocp_verify.reductions.own import Reduction, UserFunction
+from ocp_verify.reductions.own_problem import copied, load_problem, own_problem
+from ocp_verify.reductions.protocol import Maps, Source, SourceProblem
+from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.reductions.three_partition.phi import phi
+from ocp_verify.shipping.code import Shipped, from_file, from_object, names_a_file
 
-UserFunction = Callable[..., Instance | Mapping[str, Any]]
+Given = str | UserFunction | Reduction | None
+"""A built-in name, FILE.py:NAME, a function or a `Reduction`. None is the problem's default."""
 
 
 @dataclass(frozen=True)
-class Reduction:
-    """A reduction that can be sent to another machine.
-
-    A user's carries its `code`: the text of the file at `path`, or else a pickled function.
-    """
+class Chosen:
+    """A reduction and its source problem, in a form that can be sent to another machine."""
 
     name: str = "paper"
     t: int = 1
-    path: str | None = None
-    code: bytes | None = field(default=None, repr=False)
-    source: str = "3-partition"
+    problem: SourceProblem = THREE_PARTITION
+    user: Shipped | None = None
+    own_maps: tuple[str, ...] = ()
+    """The names of a user's maps. Only `looked_into` can tell them."""
 
     @property
-    def problem(self) -> Problem:
-        return PROBLEMS[self.source]
+    def source(self) -> str:
+        return self.problem.name
+
+    @property
+    def is_users(self) -> bool:
+        return self.user is not None
 
     @property
     def is_paper(self) -> bool:
         """Whether the paper's lemmas apply."""
-        return self.code is None and self.name == "paper"
+        return not self.is_users and self.name == "paper"
 
     @property
-    def maps(self) -> Maps | None:
-        return None if self.is_users else self.problem.constructions[self.name].maps
-
-    @property
-    def is_users(self) -> bool:
-        return self.code is not None
+    def maps(self) -> Maps:
+        if not self.is_users:
+            return self.problem.constructions[self.name].maps
+        own = {name: partial(self._map, name) for name in self.own_maps}
+        return Maps(own.get("forward"), own.get("backward"), optimum=None)
 
     @property
     def identity(self) -> str:
         """A string that changes with the name, with t, and with the code, ours or the user's."""
-        prefix = "" if self.source == Reduction.source else f"{self.source}: "
-        if self.code is None:
-            changed = revision(self.problem.code)
+        problem = self.problem
+        prefix = "" if problem is THREE_PARTITION else f"{problem.name}: "
+        if self.user is None:
+            changed = revision(problem.code)
             return f"{prefix}{self.name}, t = {self.t}" + (f", code {changed}" if changed else "")
-        function = self.name.rpartition(":")[2]
-        return f"{prefix}{function}, sha256 {hashlib.sha256(self.code).hexdigest()}"
+        digest = self.user.digest
+        if problem.user:
+            prefix += f"{problem.user.name.rpartition(':')[2]}, sha256 {problem.user.digest}: "
+        elif self.user.path and not self.own_maps:  # its images show a change in another file
+            digest = hashlib.sha256(self.user.code).hexdigest()
+        return f"{prefix}{self.name.rpartition(':')[2]}, sha256 {digest}"
+
+    def optimum(self, source: Source, witness: Any, image: Instance) -> int | None:
+        """Give the least cost of the image of a yes, if the proof states it."""
+        if witness is None or (stated := self.maps.optimum) is None:
+            return None
+        return stated(source, witness, present(image.budget, "the budget"))
 
     def apply(self, source: Source) -> object:
         """Return whatever the reduction makes of a source. The caller validates a user's."""
-        if self.code is None:
+        if self.user is None:
             build = self.problem.constructions[self.name].build
             return phi(cast(Any, source), self.t) if self.is_paper else build(source)
-        try:
-            return _function_of(self)(*source.arguments)
-        except MemoryError:
-            raise
-        except BaseException as error:  # a call to sys.exit too
-            frames = traceback.extract_tb(error.__traceback__)
-            lines = [f"line {frame.lineno}: " for frame in frames if frame.filename == self.path]
-            raise InputError(f"{''.join(lines[-1:])}{type(error).__name__}: {error}") from None
+        with self.user.running():
+            return _loaded(self.user).build(*source.arguments)
+
+    def _map(self, name: str, source: Source, given: object) -> object:
+        user = present(self.user, "the reduction's code")
+        with user.running():
+            made = _loaded(user).maps[name](*source.arguments, copied(given))
+            return list(made) if isinstance(made, Iterator) else made
 
 
-@cache
-def _function_of(reduction: Reduction) -> Any:
-    code = reduction.code or b""
-    if reduction.path is None:
-        return pickle.loads(code)
-    module = ModuleType("ocp_verify_user_reduction")
-    module.__file__ = reduction.path
-    sys.modules[module.__name__] = module
-    sys.path.insert(0, str(Path(reduction.path).parent))
-    exec(compile(code, reduction.path, "exec"), vars(module))
-    name = reduction.name.rpartition(":")[2]
-    if not callable(vars(module).get(name)):
-        raise NameError(f"the file defines no function {quote(name)}")
-    return vars(module)[name]
+def _loaded(user: Shipped) -> Reduction:
+    loaded = user.load()
+    if not isinstance(loaded, Reduction) and not callable(loaded):
+        raise InputError(f"that is {quote(loaded)}, and no function or ocp_verify.Reduction")
+    return loaded if isinstance(loaded, Reduction) else Reduction(loaded)
 
 
-def choose(spec: str | UserFunction | None, source: str = Reduction.source) -> Reduction:
-    """Resolve a built-in name, `FILE.py:FUNCTION` or a function. No user code runs here."""
-    problem = problem_named(source)
-    if callable(spec):
-        from ocp_verify.shipping import pack
+def looked_into(chosen: Chosen) -> Iterator[Chosen]:
+    """Load the user's code, to learn the problem's name and the maps. A worker runs this."""
+    if user := chosen.problem.user:
+        chosen = replace(chosen, problem=own_problem(load_problem(user).name, user))
+    if user := chosen.user:
+        with naming(f"the reduction {chosen.name}"), user.running():
+            chosen = replace(chosen, own_maps=tuple(_loaded(user).maps))
+    yield chosen
 
-        return Reduction(getattr(spec, "__name__", "function"), code=pack(spec), source=source)
+
+def choose(spec: Given, problem: SourceProblem = THREE_PARTITION) -> Chosen:
+    """Resolve what the user gave. None of their code runs here."""
+    if isinstance(spec, Reduction) or callable(spec):
+        whole = spec if isinstance(spec, Reduction) else Reduction(spec)
+        name = getattr(whole.build, "__name__", "function")
+        user = from_object(name, whole, [whole.build, *whole.maps.values()])
+        return Chosen(name, problem=problem, user=user)
+    if spec is None and not problem.constructions:
+        raise InputError(f"{problem.name} has no built-in reduction; give yours with --reduction")
     if spec is None or spec in [*problem.constructions]:
-        return Reduction(spec or problem.standard, source=source)
-    file, _, function = str(spec).rpartition(":")
-    if not file or not function.isidentifier():
-        advice = suggest(str(spec), [*problem.constructions, "FILE.py:FUNCTION"])
-        unknown = f"{quote(spec)} is no built-in reduction from {source}, nor FILE.py:FUNCTION"
+        return Chosen(spec or next(iter(problem.constructions)), problem=problem)
+    if not names_a_file(spec):
+        advice = suggest(str(spec), [*problem.constructions, "FILE.py:NAME"])
+        unknown = f"{quote(spec)} is no built-in reduction from {problem.name}, nor FILE.py:NAME"
         raise InputError(f"{unknown}; {advice}")
-    try:
-        code = Path(file).read_bytes()
-        ast.parse(code, file)
-    except OSError as error:
-        raise InputError(f"{file}: cannot read the file: {error.strerror}") from None
-    except SyntaxError as error:
-        raise InputError(f"{file}: line {error.lineno}: not valid Python: {error.msg}") from None
-    except ValueError as error:
-        raise InputError(f"{file}: not valid Python: {error}") from None
-    return Reduction(spec, path=str(Path(file).resolve()), code=code, source=source)
+    return Chosen(spec, problem=problem, user=from_file(spec))

@@ -7,17 +7,20 @@ edge `O_j` and the edge `T_j`.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from ocp_verify.formats.written import Written
 from ocp_verify.model.covering import Step
 from ocp_verify.model.display import Shown
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.protocol import Axis, Construction, Maps, Problem
+from ocp_verify.reductions.protocol import Axis, Construction, Maps, SourceProblem
 from ocp_verify.reductions.set_families import (
     MAX_SETS,
     Sets,
+    are_places,
     as_text,
     count_families,
     families,
+    from_text,
     in_braces,
     validated,
 )
@@ -72,6 +75,8 @@ class ExactCover(Shown):
         return None
 
     def is_witness(self, witness: Sequence[int]) -> bool:
+        if not are_places(witness, self.sets):
+            return False
         return sorted(x for j in witness for x in self.sets[j]) == list(range(self.n))
 
     def describe(self, witness: Sequence[int]) -> str:
@@ -106,9 +111,14 @@ def _sources_at(n: int, count: int) -> Iterator[ExactCover]:
     return (ExactCover(sets, n) for sets in (() if n % 3 else families(n, count, 3)))
 
 
+def _read(written: Written) -> ExactCover:
+    written.takes(elements=True)
+    return ExactCover(written.sets(), written.elements)
+
+
 _MAPS = Maps(covering_of, cover_of)
 
-EXACT_COVER = Problem(
+EXACT_COVER = SourceProblem(
     name="exact-cover",
     title="Exact Cover by 3-Sets",
     code="exact_cover",
@@ -118,6 +128,8 @@ EXACT_COVER = Problem(
         Axis("max_sets", "sets", least=1, default=5, most=MAX_SETS),
     ),
     sources_at=_sources_at,
+    parse=lambda cell, key: ExactCover(from_text(key.split(":")[1]), cell[0]),
+    read=_read,
     count_at=lambda n, count: 0 if n % 3 else count_families(n, count, 3),
     constructions={
         "standard": Construction("as stated", image, _MAPS),

@@ -6,9 +6,9 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "452b8b85f075c99c",
-    "exact_cover": "843e4b6d73f48757",
-    "set_cover": "f9f2e1e0ea5208c5",
+    "three_partition": "7ff7e6ea5a69ee0a",
+    "exact_cover": "9c00116589e54ab4",
+    "set_cover": "7df86f87e32be41d",
 }
 """For the code of each source problem, the fingerprint under which it behaves as released.
 

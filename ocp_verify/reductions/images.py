@@ -6,11 +6,11 @@ from contextlib import nullcontext
 from ocp_verify.formats.files import naming
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.choice import Reduction
+from ocp_verify.reductions.choice import Chosen
 from ocp_verify.reductions.protocol import Source
 
 
-def image(reduction: Reduction, source: Source) -> Instance:
+def image(reduction: Chosen, source: Source) -> Instance:
     """Apply a reduction. Whatever goes wrong in a user's is reported with the source."""
     mine = reduction.is_users
     with naming(f"the reduction {reduction.name} failed on {source}") if mine else nullcontext():

@@ -1,20 +1,22 @@
 """What the sweep needs to know of a problem that is reduced to OCP."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
+from importlib import import_module
 from itertools import islice
-from random import Random
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol, SupportsIndex
 
+from ocp_verify.formats.written import Written
 from ocp_verify.model.covering import Step
-from ocp_verify.model.errors import InputError, LimitError
+from ocp_verify.model.errors import EngineError, InputError, LimitError, present
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least
+from ocp_verify.shipping.code import Shipped
 
 SourceClass = Literal["yes", "no_uncoverable", "no_hard"]
-Cell = tuple[int, int]
-"""The two sizes of a source, or the two bounds of a range."""
+Cell = tuple[int, ...]
+"""The sizes of a source, or the bounds of a range: one number for each axis of the problem."""
 
 _ENOUGH_INSTANCES = 10**18
 _ENOUGH_WORK = 5_000_000
@@ -36,7 +38,7 @@ class Source(Protocol):
 
     @property
     def key(self) -> str:
-        """Its name in a sweep's store."""
+        """Its name in a sweep's store, from which its problem can `parse` it."""
 
     def is_coverable(self) -> bool:
         """False if it is a no for a reason so plain that it tests no budget."""
@@ -53,11 +55,15 @@ class Source(Protocol):
 class Maps:
     """The proof of a reduction, as functions of a yes."""
 
-    forward: Callable[[Any, Any], list[str]]
-    """From the direct solver's witness to a covering that costs exactly `optimum`."""
-    backward: Callable[[Any, Sequence[Step]], Any]
+    forward: Callable[[Any, Any], Any] | None
+    """From the direct solver's witness to a covering within the budget."""
+    backward: Callable[[Any, Sequence[Step]], Any] | None
     """From any covering within the budget to a witness."""
-    optimum: Callable[[Any, Any, int], int] = lambda source, witness, budget: budget
+    optimum: Callable[[Any, Any, int], int] | None = lambda source, witness, budget: budget
+    """The least cost, if the proof states it. `forward` must then reach it."""
+
+
+NO_MAPS = Maps(None, None, None)
 
 
 @dataclass(frozen=True)
@@ -66,75 +72,90 @@ class Construction:
 
     change: str
     build: Callable[[Any], Instance]
-    maps: Maps | None = None
+    maps: Maps = NO_MAPS
 
 
 class Axis(NamedTuple):
-    """One of the two bounds of a range."""
+    """One of the bounds of a range."""
 
     option: str
     symbol: str
     least: int
-    default: int
+    default: int | None
     most: int | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
+@dataclass(frozen=True, kw_only=True)
+class SourceProblem:
+    """A built-in problem, or one that is made from a user's `Problem`."""
+
     name: str
-    title: str
-    code: str
+    user: Shipped | None = None
+    title: str = field(compare=False)
+    code: str = ""
     """The module or package, in `reductions`, whose every change outdates stored results."""
-    witness: str
-    axes: tuple[Axis, Axis]
-    sources_at: Callable[[int, int], Iterator[Any]]
-    count_at: Callable[[int, int], int]
+    witness: str = field(default="witness", compare=False)
+    axes: tuple[Axis, ...] = (Axis("max_size", "size", least=1, default=None),)
+    sources_at: Callable[..., Iterator[Any]] = field(compare=False)
+    parse: Callable[[Cell, str], Source] = field(compare=False)
+    """Make a source again from its sizes and its key."""
+    read: Callable[[Written], Source] = field(compare=False)
+    """Make the source that a user has written down for `reduce`."""
+    count_at: Callable[..., int] | None = field(default=None, compare=False)
     """How many `sources_at` yields, found without it, so that a source that is skipped shows."""
-    constructions: Mapping[str, Construction]
+    constructions: Mapping[str, Construction] = field(default_factory=dict, compare=False)
     """The first is the default, and has maps."""
-    smallest_hard_no: Source
-    source_at: Callable[[int, int, int], Source] | None = None
+    smallest_hard_no: Source | None = field(default=None, compare=False)
+    source_at: Callable[..., Source] | None = field(default=None, compare=False)
     """Jump to a place in `sources_at`. Needed only if one cell holds easy and hard instances."""
 
-    @property
-    def standard(self) -> str:
-        return next(iter(self.constructions))
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A built-in problem is pickled by its name."""
+        if self.code:
+            return import_module("ocp_verify.reductions.problems").problem_named, (self.name,)
+        return super().__reduce_ex__(protocol)
 
     def bounds(self, given: Mapping[str, object]) -> Cell:
         """Validate a range. A bound that is None has its default."""
         own = [axis.option for axis in self.axes]
         for option in (name for name, value in given.items() if value is not None):
             if option not in own:
-                flags = " and ".join(f"--{name.replace('_', '-')}" for name in own)
-                wrong = f"--{option.replace('_', '-')} is no bound for {self.name}"
-                raise InputError(f"{wrong}, whose range is set by {flags}")
-        first, second = (_bound(axis, given.get(axis.option)) for axis in self.axes)
-        return first, second
+                wrong = f"{flag(option)} is no bound for {self.name}"
+                raise InputError(f"{wrong}, whose range is set by {' and '.join(map(flag, own))}")
+        return tuple(_bound(axis, given.get(axis.option)) for axis in self.axes)
 
     def named(self, bounds: Cell) -> dict[str, int]:
         return {axis.option: bound for axis, bound in zip(self.axes, bounds, strict=True)}
 
     def cells(self, bounds: Cell) -> Iterator[Cell]:
-        rows, columns = (range(a.least, top + 1) for a, top in zip(self.axes, bounds, strict=True))
-        return ((row, column) for row in rows for column in columns)
+        rows, *columns = (range(a.least, top + 1) for a, top in zip(self.axes, bounds, strict=True))
+        if not columns:
+            return ((row,) for row in rows)
+        return ((row, column) for row in rows for column in columns[0])
 
     def sources(self, bounds: Cell) -> Iterator[Source]:
         """Stream every instance of a range, cell by cell."""
         return (source for cell in self.cells(bounds) for source in self.sources_at(*cell))
 
-    def sample(self, cell: Cell, rng: Random) -> Source:
-        """Draw an instance from a cell that has one."""
+    def sample(self, cell: Cell, place: int) -> Source:
+        """Give the instance at a place in a cell or, if there is no way to jump, an early one."""
         if self.source_at:
-            return self.source_at(*cell, rng.randrange(self.count_at(*cell)))
-        source: Source = rng.choice([*islice(self.sources_at(*cell), 20)])
-        return source
+            return self.source_at(*cell, place)
+        first: list[Source] = [*islice(self.sources_at(*cell), 20)]
+        return first[place % len(first)]
 
     def scope(self, bounds: Cell) -> str:
         limits = (f"{axis.symbol} <= {top}" for axis, top in zip(self.axes, bounds, strict=True))
         return f"every {self.title} instance with {' and '.join(limits)}"
 
 
+def flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
 def _bound(axis: Axis, given: object) -> int:
+    if given is None and axis.default is None:
+        raise InputError(f"say how far to go, with {flag(axis.option)}")
     empty = f"the range is empty, so nothing would be checked: the bound on {axis.symbol}"
     bound = at_least(axis.least, axis.default if given is None else given, empty)
     if axis.most is not None and bound > axis.most:
@@ -142,28 +163,46 @@ def _bound(axis: Axis, given: object) -> int:
     return bound
 
 
-def classify(source: Source) -> SourceClass:
+def answer(source: Source) -> tuple[SourceClass, Any]:
     """Solve an instance directly. Only a hard no puts the budget of a reduction to the test."""
     if not source.is_coverable():
-        return "no_uncoverable"
-    return "no_hard" if source.solve() is None else "yes"
+        return "no_uncoverable", None
+    if (witness := source.solve()) is None:
+        return "no_hard", None
+    if not source.is_witness(witness):
+        raise EngineError("the direct solver's answer failed its check")
+    return "yes", witness
+
+
+def classify(source: Source) -> SourceClass:
+    return answer(source)[0]
 
 
 def rank(source: Source) -> tuple[Any, ...]:
     """What "the smallest" means among the sources of one problem."""
+    if "arguments" in source.fields:  # a user's tuples may hold things that cannot be compared
+        return source.cell, len(source.key), source.key
     return source.cell, *source.fields.values()
 
 
 @cache
-def range_size(problem: Problem, bounds: Cell) -> tuple[int, bool]:
-    """Count a range without listing it, in about a second at most.
+def cell_sizes(problem: SourceProblem, bounds: Cell) -> tuple[dict[Cell, int], bool]:
+    """Count the cells of a range without listing them, in about a second at most.
 
-    Returns the count and whether it is exact; for an astronomical range it is a lower bound.
+    The second value is False if the range is so vast that only its first cells were counted.
     """
-    count = work = 0
-    for row, column in problem.cells(bounds):
-        if count > _ENOUGH_INSTANCES or work > _ENOUGH_WORK:
-            return count, False
-        count += problem.count_at(row, column)
-        work += row * row * column
-    return count, True
+    count_at = present(problem.count_at, "the count of a built-in problem")
+    sizes: dict[Cell, int] = {}
+    total = work = 0
+    for cell in problem.cells(bounds):
+        if total > _ENOUGH_INSTANCES or work > _ENOUGH_WORK:
+            return sizes, False
+        sizes[cell] = count_at(*cell)
+        total += sizes[cell]
+        work += cell[0] ** 2 * cell[-1]
+    return sizes, True
+
+
+def range_size(problem: SourceProblem, bounds: Cell) -> tuple[int, bool]:
+    sizes, exact = cell_sizes(problem, bounds)
+    return sum(sizes.values()), exact

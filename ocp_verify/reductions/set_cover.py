@@ -8,19 +8,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+from ocp_verify.formats.written import Written
 from ocp_verify.model.covering import Step
 from ocp_verify.model.display import Shown
-from ocp_verify.model.errors import InputError, LimitError
+from ocp_verify.model.errors import InputError, LimitError, present
 from ocp_verify.model.hypergraph import MAX_PAIRS
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least
-from ocp_verify.reductions.protocol import Axis, Construction, Maps, Problem
+from ocp_verify.reductions.protocol import Axis, Cell, Construction, Maps, SourceProblem
 from ocp_verify.reductions.set_families import (
     MAX_SETS,
     Sets,
+    are_places,
     as_text,
     count_families,
     families,
+    from_text,
     in_braces,
     validated,
 )
@@ -69,6 +72,8 @@ class SetCover(Shown):
         return next(filter(self.is_witness, choices), None)
 
     def is_witness(self, witness: Sequence[int]) -> bool:
+        if not are_places(witness, self.sets):
+            return False
         covered = {x for j in witness for x in self.sets[j]}
         return len(set(witness)) <= self.k and len(covered) == self.n
 
@@ -121,9 +126,19 @@ def _sources_at(n: int, count: int) -> Iterator[SetCover]:
     return (SetCover(sets, k, n) for sets in families(n, count) for k in range(1, count + 1))
 
 
+def _parse(cell: Cell, key: str) -> SetCover:
+    _, sets, k = key.split(":")
+    return SetCover(from_text(sets), int(k), cell[0])
+
+
+def _read(written: Written) -> SetCover:
+    written.takes(k=True, elements=True)
+    return SetCover(written.sets(), present(written.k, "k"), written.elements)
+
+
 _MAPS = Maps(covering_of, cover_of, lambda s, least, budget: budget - 8 * (s.k - len(least)))
 
-SET_COVER = Problem(
+SET_COVER = SourceProblem(
     name="set-cover",
     title="Set Cover",
     code="set_cover",
@@ -133,6 +148,8 @@ SET_COVER = Problem(
         Axis("max_sets", "sets", least=1, default=4, most=MAX_SETS),
     ),
     sources_at=_sources_at,
+    parse=_parse,
+    read=_read,
     count_at=lambda n, count: count * count_families(n, count),
     constructions={
         "standard": Construction("as stated", image, _MAPS),

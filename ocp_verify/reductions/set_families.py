@@ -131,5 +131,14 @@ def as_text(sets: Iterable[Sequence[int]]) -> str:
     return " ".join(",".join(map(str, held)) for held in sets)
 
 
+def from_text(text: str) -> list[list[int]]:
+    return [[int(x) for x in word.split(",")] for word in text.split()]
+
+
+def are_places(witness: Iterable[int], sets: Sets) -> bool:
+    """Python would take a negative number for a place too."""
+    return all(0 <= place < len(sets) for place in witness)
+
+
 def in_braces(sets: Iterable[Sequence[int]]) -> str:
     return " ".join(f"{{{as_text([held])}}}" for held in sets)

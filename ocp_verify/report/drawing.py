@@ -20,9 +20,11 @@ class Subject(NamedTuple):
     format: str
 
 
-def picture(subject: Subject) -> bytes:
+def picture(subject: Subject, seconds: float = _SECONDS) -> bytes:
     """Render an instance and a covering. Whatever prevents that raises `LimitError`."""
-    ended = run_apart(_draw, subject, timeout=_SECONDS)
+    if seconds <= 0:
+        raise LimitError("no time was left to draw it")
+    ended = run_apart(_draw, subject, timeout=min(seconds, _SECONDS))
     if ended.value is None:
         raise LimitError(f"the picture could not be drawn: {ended.problem}")
     content, missing = ended.value

@@ -3,15 +3,19 @@
 import base64
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from importlib.resources import files
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
 from ocp_verify.formats.files import write_file
 from ocp_verify.model.covering import Step, check_covering
 from ocp_verify.model.errors import LimitError
+from ocp_verify.reductions.protocol import Cell
 from ocp_verify.report import sweep_text, tables
 from ocp_verify.report.drawing import Subject, picture
 from ocp_verify.sweep.folder import REPORT
@@ -21,11 +25,22 @@ MAP_M, MAP_B = 40, 400
 """The map shows no more than this; the tables cover the whole range."""
 
 
-def write_report(result: SweepResult, folder: Path) -> None:
-    write_file(folder / REPORT, render(result).encode(errors="replace"))
+def write_report(result: SweepResult, manifest: dict[str, Any], folder: Path, left: float) -> None:
+    """`left` is what remains of the run's time, which a picture must not exceed."""
+    write_file(folder / REPORT, _render(result, manifest, left).encode(errors="replace"))
 
 
-def render(result: SweepResult) -> str:
+def _typeset(text: str) -> Markup:
+    """Set what stands between backticks as code. All of it stays text."""
+    pieces = tables.printable(text).replace(" <= ", " ≤ ").split("`")
+    if len(pieces) % 2 == 0:
+        return escape("`".join(pieces))
+    code = Markup("<code>{}</code>")
+    return Markup().join(code.format(p) if n % 2 else p for n, p in enumerate(pieces))
+
+
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         finalize=lambda value: tables.printable(value) if isinstance(value, str) else value,
         autoescape=True,
@@ -33,40 +48,55 @@ def render(result: SweepResult) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(n="{:,}".format, duration=tables.duration, power=tables.power_text)
-    template = environment.from_string(
-        (files("ocp_verify.report") / "page.html").read_text("utf-8")
+    environment.filters.update(
+        n="{:,}".format, duration=tables.duration, power=tables.power_text, typeset=_typeset
     )
-    last_m, last_b = (max((cell[axis] for cell in result.cells), default=0) for axis in (0, 1))
-    rows, columns = result.plan.problem.axes
-    bs = range(columns.least, min(last_b, MAP_B) + 1)
+    return environment.from_string((files("ocp_verify.report") / "page.html").read_text("utf-8"))
+
+
+def _render(result: SweepResult, manifest: dict[str, Any], left: float) -> str:
     smallest = next(iter(result.counterexamples), None)
     bounds = [tables.duration(bound) for bound in TIME_BOUNDS]
-    return template.render(
+    code = dict(
+        p for u in (result.plan.problem.user, result.plan.reduction.user) if u for p in u.files
+    )
+    return _template().render(
         result=result,
+        manifest=manifest,
+        listings=zip(manifest["files"].items(), map(_lines, code.values()), strict=True),
         state="failed" if result.failed else "ok" if result.ok else "open",
         verdict=sweep_text.verdict(result),
         scope=sweep_text.scope(result),
         remarks=sweep_text.remarks(result),
         problem=result.plan.problem,
-        bs=bs,
-        grid={
-            m: [_cell(result, m, b) for b in bs] for m in range(rows.least, min(last_m, MAP_M) + 1)
-        },
+        by_size=sweep_text.by_size(result),
+        map=_map(result),
         buckets=[
             f"under {bounds[0]}",
             *(f"{low} to {high}" for low, high in pairwise(bounds)),
             f"{bounds[-1]} or more",
         ],
-        smallest=smallest and _counterexample(smallest, result),
+        smallest=smallest and _counterexample(smallest, result, left),
     )
 
 
-def _cell(result: SweepResult, m: int, b: int) -> dict[str, object]:
-    counts = result.cells.get((m, b), Counts())
-    problem = result.plan.problem
-    rows, columns = problem.axes
-    size = problem.count_at(m, b) if result.not_reached else counts.instances
+def _lines(code: bytes) -> list[str]:
+    return code.decode(errors="replace").expandtabs(4).splitlines()
+
+
+def _map(result: SweepResult) -> dict[str, Any] | None:
+    """A problem with two sizes gets a map of one against the other."""
+    if len(axes := result.plan.problem.axes) != 2 or not result.cells:
+        return None
+    last_m, last_b = (max(cell[axis] for cell in result.cells) for axis in (0, 1))
+    rows = range(axes[0].least, min(last_m, MAP_M) + 1)
+    columns = range(axes[1].least, min(last_b, MAP_B) + 1)
+    return {"columns": columns, "rows": {m: [_cell(result, (m, b)) for b in columns] for m in rows}}
+
+
+def _cell(result: SweepResult, cell: Cell) -> dict[str, object]:
+    counts = result.cells.get(cell, Counts())
+    size = result.sizes.get(cell, counts.instances)
     unfinished = size - counts.instances + counts.undecided
     kinds = (
         ("failed", counts.failed),
@@ -75,26 +105,29 @@ def _cell(result: SweepResult, m: int, b: int) -> dict[str, object]:
         ("plain", size),
     )
     kind, number = next(((kind, number) for kind, number in kinds if number), ("none", 0))
+    sizes = zip(result.plan.problem.axes, cell, strict=True)
     title = (
-        f"{rows.symbol} = {m}, {columns.symbol} = {b}: "
-        f"{counts.yes} yes, {counts.no_uncoverable} uncoverable, "
-        f"{counts.no_hard} hard no, {unfinished} undecided, {counts.failed} counterexamples"
+        f"{', '.join(f'{axis.symbol} = {value}' for axis, value in sizes)}: "
+        f"{counts.yes} yes, {counts.no_uncoverable} uncoverable, {counts.no_hard} hard no, "
+        f"{unfinished} undecided, {tables.plural(counts.failed, 'counterexample')}"
     )
     text = f"{number // 1000}k" if number >= 10_000 else str(number)
     return {"kind": kind, "text": "" if kind in ("plain", "none") else text, "title": title}
 
 
-def _counterexample(found: Counterexample, result: SweepResult) -> dict[str, object]:
+def _counterexample(found: Counterexample, result: SweepResult, left: float) -> dict[str, object]:
     steps: Sequence[Step] = ()
     drawn = no_picture = total = None
     if found.instance:
+        title = str(found.source)
         if found.order is not None:
             checked = check_covering(found.instance, found.order, found.instance.budget)
             steps, total = checked.steps, sweep_text.total(checked)
-        title = str(found.source)
+            title += f"\n{total}"
         try:
             with warnings.catch_warnings(action="ignore"):  # the table has the names
-                svg = picture(Subject(found.instance, found.order or (), title, "svg"))
+                order = tuple(step.edge for step in steps)
+                svg = picture(Subject(found.instance, order, title, "svg"), left)
             drawn = base64.b64encode(svg).decode()
         except LimitError as error:  # the verdict and the table of steps remain
             no_picture = str(error)

@@ -1,18 +1,19 @@
 """Plain-text tables. A user's names are never read as markup or as terminal controls."""
 
+import os
+import shutil
+import sys
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Step
+from ocp_verify.model.display import plural as plural
 from ocp_verify.model.display import printable as printable
 
 MAX_STEPS = 40
 MAX_LABELS = 8
-
-
-def plural(count: int, noun: str, many: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else many or noun + 's'}"
 
 
 def _width(text: str) -> int:
@@ -75,3 +76,14 @@ def duration(seconds: float) -> str:
     unit, size = next(((u, size) for u, size in units if seconds >= size), ("ms", 0.001))
     amount = seconds / size
     return f"{amount:,.0f} {unit}" if amount >= 10 else f"{amount:.2g} {unit}"
+
+
+def prose(text: str) -> str:
+    """Fit a sentence to a terminal, breaking no word. A file or a pipe gets it on one line."""
+    if not sys.stdout.isatty() and "COLUMNS" not in os.environ:
+        return printable(text)
+    return "\n".join(wrapped(printable(text), shutil.get_terminal_size().columns - 1))
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap(text, max(width, 10), break_long_words=False, break_on_hyphens=False)

@@ -142,8 +142,8 @@ def _question(instance: Instance, *, as_clauses: bool) -> tuple[Hypergraph, int]
             size += 6 * len(labels) + weights
         if size > MAX_SIZE:
             raise LimitError(
-                f"the formula would have more than {MAX_SIZE:,} clauses or terms, which is the "
-                "limit; --simplify exports only what simplification leaves"
+                f"the formula would have more than {MAX_SIZE:,} clauses or terms, "
+                "which is the limit"
             )
     return graph, budget
 

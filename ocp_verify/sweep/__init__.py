@@ -1,1 +1,1 @@
-"""Check a reduction on every 3-Partition instance in a range."""
+"""Check a reduction on every instance of a source problem in a range."""

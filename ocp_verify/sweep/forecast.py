@@ -7,19 +7,22 @@ likely its instance was to be drawn.
 
 import time
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 from statistics import fmean, stdev
 
 from ocp_verify.reductions.protocol import Cell
 from ocp_verify.solving.registry import modules_of
-from ocp_verify.sweep.examine import Job, examine
+from ocp_verify.sweep.backends import Backend, Settings
+from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.results import Plan
-from ocp_verify.workers import Pool
 
-HANDLING_SECONDS = 0.0006
-"""What it takes to hand an instance out and store its result: see docs/performance.md."""
+HANDLING_SECONDS = 0.00002
+"""What the one process that runs a sweep spends on each instance: see docs/performance.md."""
+PASSING_SECONDS = 0.0002
+"""What a worker spends on receiving each instance, and on sending its result."""
 
 
 @dataclass(frozen=True)
@@ -32,25 +35,27 @@ class Forecast:
     cut_short: int
     """How many of the sample met a limit. If any did, the estimate is only a lower bound."""
     handling_seconds: float
-    """The part of the core time that one process spends, and that no number of cores shortens."""
+    """The time of that one process, which no number of cores shortens."""
 
 
-def forecast(plan: Plan, bounds: Cell, *, jobs: int, size: int, seconds: float) -> Forecast | None:
-    """Time up to `size` instances within about `seconds`. None if too few were timed."""
-    problem, rng, deadline = plan.problem, Random(0), time.monotonic() + seconds
-    counts = {cell: count for cell in problem.cells(bounds) if (count := problem.count_at(*cell))}
-    total = sum(counts.values())
+def forecast(
+    plan: Plan, sources: Range, backend: Backend, *, size: int, seconds: float
+) -> Forecast | None:
+    """Time up to `size` instances within `seconds`. None if too few were timed."""
+    rng, deadline, total = Random(0), time.monotonic() + seconds, sources.size
+    counts = {cell: count for cell, count in sources.sizes.items() if count}
     chance = {cell: (count / total + 1 / len(counts)) / 2 for cell, count in counts.items()}
-    cells = rng.choices([*chance], [*chance.values()], k=size)
-    work = (Job(problem.sample(cell, rng), plan) for cell in cells if time.monotonic() < deadline)
-    limit, preload = seconds / 2, modules_of(*plan.engines)
+    sample: list[tuple[Cell, int | str]] = []
+    for cell in rng.choices([*chance], [*chance.values()], k=size):
+        place = rng.randrange(counts[cell])
+        sample.append((cell, sources.listed[cell][place] if sources.listed else place))
+    settings = Settings(limit := seconds / 2, tuple(modules_of(*plan.engines)))
+    ends = backend.run(partial(_timed, plan), sample, settings, lambda: time.monotonic() > deadline)
     estimates, times, cut_short = [], [], 0
-    with closing(Pool()) as pool:
-        for job, ended in pool.run(_timed, work, jobs=jobs, timeout=limit, preload=preload):
-            times.append(limit if ended.unless_bad_input().timed_out else ended.value or 0)
-            cut_short += ended.value is None
-            cell = job.source.cell
-            estimates.append((times[-1] + HANDLING_SECONDS) * counts[cell] / chance[cell])
+    for (cell, _), ended in ends:
+        times.append(limit if ended.unless_bad_input().timed_out else ended.value or 0)
+        cut_short += ended.value is None
+        estimates.append((times[-1] + PASSING_SECONDS) * counts[cell] / chance[cell])
     if len(estimates) < 2:
         return None
     error = stdev(estimates) / len(estimates) ** 0.5
@@ -58,8 +63,11 @@ def forecast(plan: Plan, bounds: Cell, *, jobs: int, size: int, seconds: float) 
     return Forecast(fmean(estimates), error, max(times), len(times), cut_short, handling)
 
 
-def _timed(job: Job) -> Iterator[float]:
+def _timed(plan: Plan, drawn: tuple[Cell, int | str]) -> Iterator[float]:
+    """A source is drawn by its place in its cell, or by its key."""
+    (cell, which), problem = drawn, plan.problem
+    source = problem.parse(cell, which) if isinstance(which, str) else problem.sample(cell, which)
     began = time.process_time()
-    for _ in examine(job):
+    for _ in Case(source, plan).examine():
         pass
     yield time.process_time() - began

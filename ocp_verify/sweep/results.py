@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from ocp_verify.model.display import Shown
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.choice import Reduction
-from ocp_verify.reductions.protocol import Cell, Problem, Source, SourceClass, rank
+from ocp_verify.reductions.choice import Chosen
+from ocp_verify.reductions.protocol import Cell, Source, SourceClass, SourceProblem, rank
 
 Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
 
@@ -21,27 +21,34 @@ class Plan:
     """What is done to each source instance."""
 
     engines: tuple[str, ...]
-    reduction: Reduction = field(default_factory=Reduction)
+    reduction: Chosen = field(default_factory=Chosen)
     raw: bool = False
     lemmas: bool = False
     certify: bool = False
+    coverings: int = 0
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> SourceProblem:
         return self.reduction.problem
 
 
 @dataclass(frozen=True, repr=False)
 class _About(Shown):
-    """Sorts by its source, and has that source's fields: those below, or others such as `sets`."""
+    """Sorts by its source, and has that source's fields. Those of other problems are None."""
 
     source: Source
+    arguments: tuple[Any, ...] = field(init=False, repr=False)
     m: int | None = field(default=None, init=False, repr=False)
     b: int | None = field(default=None, init=False, repr=False)
     items: tuple[int, ...] | None = field(default=None, init=False, repr=False)
+    n: int | None = field(default=None, init=False, repr=False)
+    sets: tuple[tuple[int, ...], ...] | None = field(default=None, init=False, repr=False)
+    k: int | None = field(default=None, init=False, repr=False)
+    size: int | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
-        vars(self).update(self.source.fields)
+        for name, value in {**self.source.fields, "arguments": self.source.arguments}.items():
+            object.__setattr__(self, name, value)
 
     def __lt__(self, other: "_About") -> bool:
         return rank(self.source) < rank(other.source)
@@ -78,9 +85,12 @@ class Outcome:
     source_class: SourceClass
     seconds: Mapping[str, float]
     counterexample: Counterexample | None = None
-    certificate: bytes | None = None
+    certificate: Mapping[str, str] | None = None
+    """Its files, once the checker has accepted them."""
     digest: str | None = None
     """The fingerprint of the reduced instance, if the reduction is a user's."""
+    coverings: int = 0
+    all_coverings: bool = False
 
 
 @dataclass(frozen=True)
@@ -103,6 +113,12 @@ class Counts(Shown):
     undecided: int = 0
     failed: int = 0
     reused: int = field(default=0, compare=False)
+    certified: int = 0
+    """On how many instances the checker confirmed the answer."""
+    coverings: int = 0
+    """How many coverings were listed and mapped back, on all the yeses together."""
+    all_coverings: int = 0
+    """On how many yeses there was no other covering within the budget."""
 
     @property
     def instances(self) -> int:
@@ -111,7 +127,7 @@ class Counts(Shown):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SweepResult(Counts):
-    """The verdict on a range. `cells` holds the counts for each pair of sizes, such as (m, B)."""
+    """The verdict on a range. `cells` holds the counts by size, such as (m, B)."""
 
     not_reached: int
     """How many of the undecided were never started, as the run ended first."""
@@ -119,18 +135,20 @@ class SweepResult(Counts):
     max_b: int | None = None
     max_elements: int | None = None
     max_sets: int | None = None
+    max_size: int | None = None
     plan: Plan = field(repr=False)
     counterexamples: tuple[Counterexample, ...]
     undecided_sources: tuple[Undecided, ...]
     cells: Mapping[Cell, Counts] = field(repr=False)
+    sizes: Mapping[Cell, int] = field(default_factory=dict, compare=False, repr=False)
+    """How many sources each cell has, reached or not."""
     timings: Mapping[str, Timing] = field(compare=False, repr=False)
     seconds: float = field(compare=False)
 
     @property
     def bounds(self) -> Cell:
-        """The two bounds of this source problem. Those of the others are None."""
-        first, second = (getattr(self, axis.option) for axis in self.plan.problem.axes)
-        return first, second
+        """The bounds of this source problem. Those of the others are None."""
+        return tuple(getattr(self, axis.option) for axis in self.plan.problem.axes)
 
     @property
     def ok(self) -> bool:
@@ -146,8 +164,16 @@ class SweepResult(Counts):
 
     @property
     def by_m(self) -> dict[int, Counts]:
-        """The counts by the first size: m, or the number of elements."""
+        """The counts by the first size: m, the number of elements, or a user's size."""
         totals: dict[int, Counter[str]] = defaultdict(Counter)
-        for (m, _), counts in self.cells.items():
+        for (m, *_), counts in self.cells.items():
             totals[m].update(vars(counts))
         return {m: Counts(**total) for m, total in totals.items()}
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a sweep, with what had been found."""
+
+    def __init__(self, result: SweepResult) -> None:
+        super().__init__()
+        self.result = result

@@ -1,25 +1,23 @@
-"""The results of every run on a sweep folder, in SQLite, each committed as it arrives."""
+"""The results of every run on a sweep folder, in SQLite, committed several times a second."""
 
-import json
 import sqlite3
-import zlib
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
-from ocp_verify.formats import instance_json
-from ocp_verify.model.errors import InputError, LimitError
-from ocp_verify.reductions.protocol import Source
-from ocp_verify.sweep.results import Counterexample, Outcome
+from ocp_verify.formats.certificate import UnknownFormatError
+from ocp_verify.model.errors import InputError, LimitError, UnreadError
+from ocp_verify.sweep.rows import Row
 
-VERSION = 2
-"""Version 1 lacks the table of certificates, and gets it when it is next written."""
-_SCHEMA = f"""
-BEGIN;
+VERSION = 3
+"""An earlier version gets what it lacks when it is next written."""
+_TABLES = """
 CREATE TABLE IF NOT EXISTS results (
     key TEXT NOT NULL,    -- the reduction and the options: see "key" in sweep.json
     items TEXT NOT NULL,  -- the source instance
-    m INTEGER NOT NULL,   -- its two sizes
+    m INTEGER NOT NULL,   -- its two sizes; b is 0 if it has only one
     b INTEGER NOT NULL,
     class TEXT NOT NULL,  -- yes, no_uncoverable, no_hard or undecided
     reason TEXT,          -- why it is undecided
@@ -28,16 +26,22 @@ CREATE TABLE IF NOT EXISTS results (
     failure TEXT,         -- JSON, for a counterexample
     instance BLOB,        -- its reduced instance: JSON, compressed by zlib
     PRIMARY KEY (key, items)
-);
+) WITHOUT ROWID;
 CREATE TABLE IF NOT EXISTS certificates (
     key TEXT NOT NULL,
     items TEXT NOT NULL,
-    bundle BLOB NOT NULL, -- the files by name: JSON, compressed by xz
+    bundle BLOB NOT NULL, -- the files by name: JSON, compressed by zlib or xz
     PRIMARY KEY (key, items)
-);
-PRAGMA user_version = {VERSION};
-COMMIT;
+) WITHOUT ROWID;
 """
+_SINCE_VERSION_3 = """
+ALTER TABLE results ADD coverings INTEGER NOT NULL DEFAULT 0;      -- how many were mapped back
+ALTER TABLE results ADD all_coverings INTEGER NOT NULL DEFAULT 0;  -- 1 if there is no other
+ALTER TABLE results ADD seal BLOB;                                 -- see `Row.sealed`
+"""
+_COLUMNS = "items, m, b, class, reason, seconds, digest, failure, instance"
+_NEWER_COLUMNS = "coverings, all_coverings, seal"
+_NOT_READ = ("SQLITE_BUSY", "SQLITE_LOCKED", "SQLITE_PERM", "SQLITE_READONLY", "SQLITE_CANTOPEN")
 
 
 class Store:
@@ -49,91 +53,94 @@ class Store:
             address = f"{path.absolute().as_uri()}?mode={'rwc' if writable else 'ro'}"
             self._db = sqlite3.connect(address, isolation_level=None, uri=True)
             try:
-                self._prepare()
+                self._query = self._prepare()
             except BaseException:
                 self._db.close()
                 raise
 
-    def _prepare(self) -> None:
+    def _prepare(self) -> str:
+        """Bring the tables up to date, if they may be written. Return the query for one row."""
         [version] = self._db.execute("PRAGMA user_version").fetchone()
         [tables] = self._db.execute("SELECT count(*) FROM sqlite_master").fetchone()
         if tables and not 1 <= version <= VERSION:
-            raise InputError(f"{self._path}: its format is {version}; this version reads {VERSION}")
+            known = f"this version reads up to {VERSION}"
+            raise UnknownFormatError(f"{self._path}: its format is {version}; {known}")
         if self._writable:
             # With a write-ahead log, a commit survives kill -9 without waiting for the disk.
             self._db.execute("PRAGMA journal_mode = WAL")
             self._db.execute("PRAGMA synchronous = NORMAL")
-            self._db.executescript(_SCHEMA)
-
-    def bundle(self, source: Source) -> bytes | None:
-        with self._explained():
-            row = self._db.execute(
-                "SELECT CAST(bundle AS BLOB) FROM certificates WHERE key = ? AND items = ?",
-                (self._key, source.key),
-            ).fetchone()
-        return None if row is None else row[0]
+            if version < VERSION:
+                changes = f"{_TABLES}{_SINCE_VERSION_3}PRAGMA user_version = {VERSION};"
+                self._db.executescript(f"BEGIN;{changes}COMMIT;")
+                version = VERSION
+        bundle = "SELECT CAST(bundle AS BLOB) FROM certificates WHERE key = ?1 AND items = ?2"
+        return (
+            f"SELECT {_COLUMNS}, {_NEWER_COLUMNS if version >= 3 else '0, 0, NULL'}, "
+            f"{f'({bundle})' if version >= 2 else 'NULL'} "
+            "FROM results WHERE key = ?1 AND items = ?2"
+        )
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.Error as error:
-            if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            name = getattr(error, "sqlite_errorname", "")
+            if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
                 raise LimitError(
                     f"{self._path}: cannot write ({error}). What was stored is kept: "
                     "make room, and run the same command again"
                 ) from None
-            raise InputError(f"{self._path}: {error}") from None
+            unread = name.startswith(_NOT_READ) and self._path.exists()
+            raise (UnreadError if unread else InputError)(f"{self._path}: {error}") from None
 
-    def get(self, source: Source) -> Outcome | None:
-        """Return the stored outcome. An undecided source has none, so it is tried again."""
+    def _select(self, query: str, *values: object) -> list[Any]:
         with self._explained():
-            row = self._db.execute(
-                "SELECT class, seconds, digest, failure, instance FROM results "
-                "WHERE key = ? AND items = ? AND class IN ('yes', 'no_uncoverable', 'no_hard')",
-                (self._key, source.key),
-            ).fetchone()
-        if row is None:
-            return None
-        source_class, seconds, digest, failure, packed = row
-        found = None
-        if failure is not None:
-            broken, engine, reason, order = json.loads(failure)
-            instance = instance_json.loads(zlib.decompress(packed).decode())
-            order = None if order is None else tuple(order)
-            found = Counterexample(source, broken, engine, reason, order, instance)
-        return Outcome(source_class, json.loads(seconds), found, digest=digest)
+            return self._db.execute(query, values).fetchall()
 
-    def put(self, source: Source, outcome: Outcome | str) -> None:
-        """Store an outcome together with its certificate, or the reason why there is none."""
-        values: tuple[object, ...]
-        if isinstance(outcome, str):
-            values = (
-                "undecided",
-                outcome.encode(errors="replace").decode(),
-                None,
-                None,
-                None,
-                None,
-            )
-        else:
-            failure = packed = None
-            if (found := outcome.counterexample) and found.instance:
-                failure = json.dumps([found.broken, found.engine, found.reason, found.order])
-                packed = zlib.compress(instance_json.dumps(found.instance).encode())
-            seconds = json.dumps({engine: round(s, 6) for engine, s in outcome.seconds.items()})
-            values = (outcome.source_class, None, seconds, outcome.digest, failure, packed)
-        place = (self._key, source.key)
+    def get(self, sources: Sequence[str]) -> list[Row | None]:
+        with self._explained():
+            found = [self._db.execute(self._query, (self._key, s)).fetchone() for s in sources]
+        return [row and Row(*row) for row in found]
+
+    def is_empty(self) -> bool:
+        return not self._select("SELECT 1 FROM results WHERE key = ? LIMIT 1", self._key)
+
+    def holds(self, key: str, source: str) -> bool:
+        return bool(self._select("SELECT 1 FROM results WHERE key = ? AND items = ?", key, source))
+
+    def sources_by_size(self, largest: int) -> dict[int, list[str]]:
+        found = defaultdict(list)
+        query = "SELECT m, CAST(items AS TEXT) FROM results WHERE key = ? AND m <= ? ORDER BY m"
+        for size, items in self._select(query, self._key, min(largest, 1 << 62)):
+            found[size].append(items)
+        return found
+
+    def put(self, rows: Sequence[Row], *, certify: bool) -> None:
+        """Store rows together with their certificates, all or none."""
+        key, db = self._key, self._db
+        results = [(key, *row[:12]) for row in rows]
+        with self._explained(), db:
+            db.execute("BEGIN")
+            db.executemany(f"INSERT OR REPLACE INTO results VALUES (?{', ?' * 12})", results)
+            if certify:
+                without = [(key, row.items) for row in rows if not row.bundle]
+                db.executemany("DELETE FROM certificates WHERE key = ? AND items = ?", without)
+                bundles = [(key, row.items, row.bundle) for row in rows if row.bundle]
+                db.executemany("INSERT OR REPLACE INTO certificates VALUES (?, ?, ?)", bundles)
+
+    def adopt(self, other: str) -> None:
+        """Copy the results that are filed under another key."""
         with self._explained(), self._db:
             self._db.execute("BEGIN")
-            self._db.execute(
-                "INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                (*place, *source.cell, *values),
-            )
-            self._db.execute("DELETE FROM certificates WHERE key = ? AND items = ?", place)
-            if isinstance(outcome, Outcome) and outcome.certificate:
-                bundle = outcome.certificate
-                self._db.execute("INSERT INTO certificates VALUES (?, ?, ?)", (*place, bundle))
+            for table, columns in (
+                ("results", f"{_COLUMNS}, {_NEWER_COLUMNS}"),
+                ("certificates", "items, bundle"),
+            ):
+                copy = (
+                    f"INSERT OR IGNORE INTO {table} SELECT ?, {columns} FROM {table} WHERE key = ?"
+                )
+                self._db.execute(copy, (self._key, other))
 
     def close(self) -> None:
         if self._writable:

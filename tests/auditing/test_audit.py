@@ -3,7 +3,7 @@ import pytest
 from ocp_verify import audit
 from ocp_verify.auditing import claims, construction, examples, induction, proteins, theorems
 from ocp_verify.auditing.results import Audited, Finding
-from ocp_verify.reductions.choice import Reduction
+from ocp_verify.reductions.choice import Chosen
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
 
 
@@ -41,7 +41,7 @@ def test_planted_faults_change_the_findings(monkeypatch):
 
 def test_a_sweep_that_fails_or_stops_is_not_reported_as_holding(monkeypatch):
     monkeypatch.setattr(theorems, "OTHER_T", (2,))
-    monkeypatch.setattr(theorems, "Reduction", lambda t: Reduction("budget-minus-1"))
+    monkeypatch.setattr(theorems, "Chosen", lambda t: Chosen("budget-minus-1"))
     assert theorems.Theorems(2, None).any_t().holds is False
     assert theorems.Theorems(2, 1e-9).lemma(1) == Finding(None, "a computation did not finish")
 

@@ -326,7 +326,7 @@ def test_a_huge_certificate_is_refused_unread(cli, tmp_path):
         with open(folder / name, "ab") as file:
             file.truncate(2 << 30)
         run = cli("check", folder)
-        assert (run.status, "limit" in run.out) == (1, True)
+        assert (run.status, "limit" in run.out) == (3, True)
     long = Instance(dict.fromkeys(range(3000), 2), [(i, i + 1) for i in range(2999)])
     with pytest.raises(LimitError, match="more than can be checked"):
         intervals.check(long.graph, 9, {"line": [*range(3000)]})

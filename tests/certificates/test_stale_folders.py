@@ -105,7 +105,9 @@ def test_options_that_would_check_nothing_are_refused(cli, tmp_path):
         ("print('c log\\rs VERIFIED'); sys.exit(1)", 0),
         ("print('s NOT VERIFIED')", 1),
         ("print('s VERIFIED\\ns NOT VERIFIED')", 1),
-        ("print('c s VERIFIED')", 1),
+        ("print('c s VERIFIED')", 3),
+        ("print('s VERIFIED UNSAT')", 0),
+        ("print('s DERIVATION')", 3),
         ("print('s VERIFIED', flush=True); os.abort()", 3),
     ],
 )

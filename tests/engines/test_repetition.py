@@ -18,7 +18,7 @@ from ocp_verify.engines.smt.engine import SmtEngine
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.solving.answers import decide_here, solve_here
 from ocp_verify.solving.simplify import general, simplify
-from ocp_verify.solving.simplify.repeats import block_length
+from ocp_verify.solving.simplify.repeats import first_block
 
 
 @st.composite
@@ -45,14 +45,14 @@ def blocks(draw):
 def test_the_shortcut_to_copies_leaves_what_the_rule_leaves(instance):
     quick = simplify(instance.graph)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(general, "block_length", lambda graph: None)
+        patch.setattr(general, "first_block", lambda graph: None)
         plain = simplify(instance.graph)
     assert (quick.forced_cost, quick.parts) == (plain.forced_cost, plain.parts)
     assert solve_here(instance, "dp").cost == optimum(instance)
 
 
 def test_the_shortcut_is_taken_on_phi():
-    assert block_length(reduce([1] * 6).graph) == 40
+    assert first_block(reduce([1] * 6).graph) == (40, 6, 40)
 
 
 @given(

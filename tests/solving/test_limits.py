@@ -50,8 +50,9 @@ def own_pid(_):
 
 
 def test_workers_are_reused_and_then_replaced(monkeypatch):
-    monkeypatch.setattr(workers, "_TASKS_PER_WORKER", 3)
-    monkeypatch.setattr(workers, "_SHORTEST_LIFE", 0)
+    monkeypatch.setattr(workers.process, "_TASKS_PER_WORKER", 3)
+    monkeypatch.setattr(workers.process, "_SHORTEST_LIFE", 0)
+    monkeypatch.setattr(workers.batches, "MAX_BATCH", 1)
     with closing(workers.Pool()) as pool:
         pids = [ended.value for _, ended in pool.run(own_pid, range(6))]
     assert list(Counter(pids).values()) == [3, 3]

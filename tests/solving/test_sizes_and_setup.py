@@ -1,5 +1,6 @@
 """What is too large is refused at once, and what is wrongly installed is said once."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -52,7 +53,7 @@ def test_the_wrong_pysat_is_named_once(tmp_path, arguments):
 def test_workers_end_with_their_parent_where_sigio_does_not_kill(tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import fcntl\nfcntl.F_SETOWN = None\n")
     script = (
-        "import ocp_verify as o, ocp_verify.workers as w\n"
+        "import ocp_verify as o, ocp_verify.workers.process as w\n"
         "w._SIGIO_KILLS = False\n"
         "hard = o.reduce([1] * 18)\n"
         "o.decide(hard, budget=hard.budget - 1, raw=True, engine='sat')\n"
@@ -69,5 +70,5 @@ def test_workers_end_with_their_parent_where_sigio_does_not_kill(tmp_path):
 def test_the_cores_are_counted_without_affinity(monkeypatch):
     from ocp_verify import workers
 
-    monkeypatch.delattr(workers.os, "sched_getaffinity", raising=False)
-    assert workers.job_count(None) == workers.os.cpu_count()
+    monkeypatch.delattr(os, "sched_getaffinity", raising=False)
+    assert workers.job_count(None) == os.cpu_count()

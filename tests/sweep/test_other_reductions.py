@@ -8,7 +8,7 @@ from ocp_verify import InputError, ThreePartition, load, reduce, verify
 from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
-from ocp_verify.sweep.examine import Job, examine
+from ocp_verify.sweep.examine import Case
 from ocp_verify.sweep.results import Plan
 
 HARD = SMALLEST_HARD_NO.items
@@ -40,7 +40,7 @@ def test_each_mutant_fails_first_where_documented(name):
 @pytest.mark.parametrize("name", MUTANTS)
 def test_smt_agrees_on_the_deciding_instance(name):
     items, broken = FIRST_FAILURE[name] or (HARD, None)
-    *_, outcome = examine(Job(ThreePartition(items), Plan(("smt",), choose(name))))
+    *_, outcome = Case(ThreePartition(items), Plan(("smt",), choose(name))).examine()
     assert (outcome.counterexample and outcome.counterexample.broken) == broken
 
 

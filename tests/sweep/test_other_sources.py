@@ -10,7 +10,7 @@ from conftest import ROOT
 from ocp_verify import ExactCover, SetCover, reduce, verify
 from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.problems import PROBLEMS
-from ocp_verify.sweep.examine import Job, examine
+from ocp_verify.sweep.examine import Case
 from ocp_verify.sweep.results import Plan
 
 RANGES = {"exact-cover": (9, 4), "set-cover": (2, 3)}
@@ -50,8 +50,8 @@ def options(source):
     ("source", "name"), [(s, name) for s in RANGES for name in PROBLEMS[s].constructions]
 )
 def test_each_reduction_fails_first_where_documented(source, name):
-    plan = Plan(("sat",), choose(name, source))
-    outcomes = ([*examine(Job(s, plan))][-1] for s in PROBLEMS[source].sources(RANGES[source]))
+    plan = Plan(("sat",), choose(name, PROBLEMS[source]))
+    outcomes = ([*Case(s, plan).examine()][-1] for s in PROBLEMS[source].sources(RANGES[source]))
     found = sorted(outcome.counterexample for outcome in outcomes if outcome.counterexample)
     assert next(((f.source, f.broken) for f in found), None) == FIRST_FAILURE.get((source, name))
 

@@ -1,37 +1,29 @@
 import fcntl
-import json
 import resource
 import shutil
 import signal
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 from dataclasses import replace
 
 import psutil
 import pytest
-from conftest import CASES, COMMAND, ROOT
+from conftest import CASES, COMMAND, ROOT, apart, rows
 from processes import is_gone, wait_for
 
 from ocp_verify import InputError, check_certificate, verify
 from ocp_verify.reductions.choice import choose
-from ocp_verify.reductions.protocol import Problem
+from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.report.sweep_text import expected_time
-from ocp_verify.sweep import backends, tally
+from ocp_verify.sweep import cluster as on_cluster
+from ocp_verify.sweep import listing
+from ocp_verify.sweep.backends import locally
 from ocp_verify.sweep.forecast import forecast
+from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.results import Plan
 
 RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
 SMALL = {"max_m": 2, "max_b": 9, "engine": "sat"}
-
-
-def rows(folder):
-    try:
-        with closing(sqlite3.connect(f"file:{folder}/results.sqlite?mode=ro", uri=True)) as db:
-            return db.execute("SELECT items, class, failure FROM results ORDER BY items").fetchall()
-    except sqlite3.OperationalError:
-        return []
 
 
 def start(folder, *options, **popen):
@@ -165,15 +157,18 @@ def test_the_stored_sample_still_opens(cli, tmp_path):
     assert (failed.reused, failed.counterexamples[0].broken) == (1, "completeness")
 
 
-def test_an_instance_that_the_enumeration_skips_is_caught(monkeypatch):
-    real = Problem.sources
-    monkeypatch.setattr(Problem, "sources", lambda *given: (s for s in real(*given) if s.b != 6))
-    result = verify(**SMALL)
-    assert (result.ok, result.undecided) == (False, 2)
+@pytest.mark.parametrize(
+    ("planted", "said"),
+    [("if b != 6: yield", '"undecided": 2'), ("for _ in range(1 + (b == 6)): yield", "too many")],
+)
+def test_an_instance_that_the_enumeration_skips_or_repeats_is_caught(edited_package, planted, said):
+    edited = edited_package("yield ThreePartition(items, b)", f"{planted} ThreePartition(items, b)")
+    run = apart("verify", "--max-m", 2, "--max-b", 9, "--engine", "dp", "--json", cwd=edited)
+    assert (run.status, said in run.out + run.err) == (3, True)
 
 
 def test_a_range_too_long_to_count_can_still_finish(monkeypatch):
-    monkeypatch.setattr(tally, "range_size", lambda m, b: (1, False))
+    monkeypatch.setattr(listing, "cell_sizes", lambda *_: ({(1, 3): 1}, False))
     assert verify(**SMALL).ok
     assert not verify(**SMALL, max_time=1e-9).ok
 
@@ -186,11 +181,16 @@ def test_a_huge_range_says_its_size_and_time(cli):
     assert "expected time: " in run.err
 
 
+def sampled(plan, bounds, size):
+    with locally(1) as backend:
+        return forecast(plan, Range.of(THREE_PARTITION, bounds), backend, size=size, seconds=600)
+
+
 def test_more_cores_do_not_shorten_the_time_to_hand_instances_out():
-    found = forecast(Plan(("sat",)), (8, 40), jobs=1, size=2, seconds=600)
+    found = sampled(Plan(("sat",)), (8, 40), 2)
     found = replace(found, core_seconds=7200, error=60, sampled=400)
     assert "about 30 min for the whole range on 4 cores, give or take" in expected_time(found, 4)
-    assert "about 9.7 min for the whole range on 1,000 cores, which" in expected_time(found, 1000)
+    assert "about 19 s for the whole range on 1,000 cores, which" in expected_time(found, 1000)
 
 
 @pytest.mark.slow
@@ -204,27 +204,8 @@ def test_the_forecast_finds_a_tail_that_an_even_sample_would_miss():
         return {"weights": {}, "edges": {}, "budget": 0}
 
     plan = Plan(("dp",), choose(slow_when_tiny))
-    found = forecast(plan, (6, 36), jobs=1, size=400, seconds=600)
+    found = sampled(plan, (6, 36), 400)
     assert (found.sampled, found.cut_short, found.slowest >= 0.05) == (400, 0, True)
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A real scheduler and two workers, all on loopback."""
-    dask = [sys.executable, "-m", "dask"]
-    common = ["--scheduler-file", tmp_path / "scheduler.json", "--host", "127.0.0.1"]
-    common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    commands = [[*dask, "scheduler", "--port", "0", *common]]
-    commands += [[*dask, "worker", "--nthreads", "1", "--no-nanny", *common]] * 2
-    with open(tmp_path / "log", "w") as log:
-        processes = [subprocess.Popen(command, stderr=log, cwd=tmp_path) for command in commands]
-    try:
-        wait_for(lambda: (tmp_path / "log").read_text().count("Registered to") == 2)
-        yield json.loads((tmp_path / "scheduler.json").read_text())["address"], processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
 
 
 @pytest.mark.slow
@@ -252,16 +233,16 @@ def test_a_cluster_that_loses_a_worker(cluster, tmp_path, undisturbed):
 
 def test_a_cluster_compares_our_own_code_and_no_other(tmp_path):
     def digest():
-        script = "from ocp_verify.sweep.backends import _code_digest; print(_code_digest())"
+        script = "from ocp_verify.sweep.cluster import _code_digest; print(_code_digest())"
         return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
 
     shutil.copytree(ROOT / "ocp_verify", tmp_path / "ocp_verify")
     (tmp_path / "another_package.py").write_text("version = 2\n")
-    assert digest().strip() == backends._code_digest()
+    assert digest().strip() == on_cluster._code_digest()
     with (tmp_path / "ocp_verify/engines/sat/pricing.py").open("a") as file:
         file.write("MOST_WEIGHED = 9\n")
     with pytest.raises(InputError, match="another version"):
-        backends._run_batch("sweep", digest().strip(), b"")
+        on_cluster._run_batch("sweep", digest().strip(), b"")
 
 
 def test_the_slowest_source_of_3_partition_is_given_by_its_items():

@@ -10,14 +10,14 @@ from ocp_verify.reductions.three_partition.definition import PAPER, THREE_PARTIT
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.solving import search
 from ocp_verify.sweep import examine as module
-from ocp_verify.sweep.examine import Job, examine
+from ocp_verify.sweep.examine import Case
 from ocp_verify.sweep.results import Plan
 
 YES = ThreePartition([4, 4, 4, 4, 5, 5])
 
 
 def outcome(source, *engines, **options):
-    return list(examine(Job(source, Plan(engines, **options))))[-1]
+    return list(Case(source, Plan(engines, **options)).examine())[-1]
 
 
 def test_the_default_range(cli):

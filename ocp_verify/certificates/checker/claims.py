@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ocp_verify.certificates.checker import clauses, intervals, prices, states
+from ocp_verify.certificates.checker import clauses, intervals, kinds, prices, states
 from ocp_verify.certificates.checker.steps import Remainder
 from ocp_verify.formats.certificate import (
     FORMAT,
+    FORMATS,
     UnknownFormatError,
     field,
     open_folder,
@@ -22,7 +23,12 @@ from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import present, quote
 from ocp_verify.model.instance import Instance
 
-_RULES = {"intervals": intervals.check, "prices": prices.check, "states": states.check}
+_RULES = {
+    "intervals": intervals.check,
+    "prices": prices.check,
+    "kinds": kinds.check,
+    "states": states.check,
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,11 @@ class Claim:
         if self.kind == "optimal":
             return present(self.cost, "the cost of an optimum") - 1
         return -1
+
+    @property
+    def needs_proof(self) -> bool:
+        """A required label that is in no edge is proof enough."""
+        return self.refuted_budget >= 0 and self.instance.graph.uncoverable is None
 
     @property
     def statement(self) -> str:
@@ -94,10 +105,12 @@ def check(
     also: clauses.Outside | None = None,
 ) -> Verified:
     """`read` gives a DRAT proof or its formula by name, or None for a formula that is not kept."""
-    if (version := field(manifest, "format", str)) != FORMAT:
-        raise UnknownFormatError(f'the format is {quote(version)}; this version reads "{FORMAT}"')
+    if (version := field(manifest, "format", str)) not in FORMATS:
+        raise UnknownFormatError(
+            f'the format is {quote(version)}; this version reads up to "{FORMAT}"'
+        )
     claim = read_claim(manifest, instance)
-    if claim.refuted_budget < 0 or instance.graph.uncoverable is not None:
+    if not claim.needs_proof:
         return Verified(claim, 0)
     left = Remainder(instance.graph)
     for place, step in enumerate(field(manifest, "steps", list), 1):

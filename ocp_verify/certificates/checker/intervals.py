@@ -1,6 +1,6 @@
 """A bound on intervals with every label required, by the recurrence of docs/intervals.md."""
 
-from ocp_verify.formats.certificate import field, numbers, require
+from ocp_verify.formats.certificate import field, require, runs
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.hypergraph import Hypergraph, as_edge
 
@@ -8,11 +8,16 @@ MAX_LABELS = 2000
 MAX_TABLE_BITS = 1 << 33
 
 
+def is_too_large(graph: Hypergraph, least: int) -> bool:
+    n, bits = len(graph.weights), min(least.bit_length(), sum(graph.weights))
+    return n > MAX_LABELS or n * n * bits > MAX_TABLE_BITS
+
+
 def check(graph: Hypergraph, least: int, part: object) -> None:
     """Some last step covers just the labels that only the edges through one *pivot* hold."""
     n, cap = len(graph.weights), least.bit_length()
-    line = numbers(field(part, "line", list), n, n)
-    if n > MAX_LABELS or n * n * min(cap, sum(graph.weights)) > MAX_TABLE_BITS:
+    line = runs(field(part, "line", list), n, n)
+    if is_too_large(graph, least):
         raise LimitError(
             f"intervals over {n:,} labels, at such costs, are more than can be checked"
         )

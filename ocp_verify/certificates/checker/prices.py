@@ -1,37 +1,67 @@
 """A bound by counting: no step covers required labels for less than a certain price each."""
 
-from itertools import accumulate, combinations
+from itertools import combinations
 
-from ocp_verify.formats.certificate import field, require
+from ocp_verify.formats.certificate import InvalidError, field, require
 from ocp_verify.model.hypergraph import Hypergraph
+
+MOST_WEIGHED = 8
+
+Kind = tuple[int, ...]
+"""The weights of the required labels that a step covers, in ascending order."""
 
 
 def check(graph: Hypergraph, least: int, part: object) -> None:
-    """An edge pays for its *own* labels: optional, and in no other edge with a required one.
+    require(not tight_kinds(graph, least, part), "a step covers labels at the price, and no more")
 
-    Those in no other edge at all are in its step. The others cost 2^weight wherever they are
-    covered. No label is the own of two edges, so no cost is counted twice.
+
+def tight_kinds(graph: Hypergraph, least: int, part: object) -> set[Kind]:
+    """Require that no step pays less than the *price*, and list those that pay exactly that.
+
+    The price is `least` - 1 divided by all that is required, so a covering that costs less than
+    `least` can only have steps that pay exactly that.
     """
     measure = field(part, "measure", str)
     require(measure in ("labels", "weight"), 'the measure is neither "labels" nor "weight"')
-    by_weight = measure == "weight"  # the price is for a unit of that
-    count = sum(
-        w if by_weight else 1 for w, s in zip(graph.weights, graph.required, strict=True) if s
-    )
-    require(count, "nothing is required, so nothing need be paid")
-    cap = least.bit_length() + count.bit_length()
-    serves = [any(graph.required[label] for label in labels) for labels in graph.edges]
-    servers = [sum(serves[edge] for edge in edges) for edges in graph.holders]
-    for edge, labels in enumerate(graph.edges):
-        own = [s for s in labels if not graph.required[s] and servers[s] == 1]
-        apart = sum(1 << min(graph.weights[s], cap) for s in own if len(graph.holders[s]) > 1)
-        along = sum(graph.weights[s] for s in own if len(graph.holders[s]) == 1)
-        needed = sorted(graph.weights[s] for s in labels if graph.required[s])
-        owned = list(enumerate(accumulate(needed), 1))  # k labels weigh at least the k lightest
-        if by_weight:
-            require(len(needed) <= 8, f"edge {edge} has too many required labels to be weighed")
-            owned = [(sum(s), sum(s)) for k, _ in owned for s in combinations(needed, k)]
-        for k, weight in owned:
-            charge = apart + (1 << min(along + weight, cap))
-            # If every step pays more than (least - 1) / count for each unit, all pay `least`.
-            require(charge * count > (least - 1) * k, f"edge {edge} covers {k} units for less")
+    units = len if measure == "labels" else sum
+    total = units([w for w, must in zip(graph.weights, graph.required, strict=True) if must])
+    require(total, "nothing is required, so nothing need be paid")
+    cap = least.bit_length() + total.bit_length()  # a charge cut off here is still above the price
+    tight = set()
+    for (apart, along, needed), edge in _charges(graph, cap).items():
+        sizes = range(1, len(needed) + 1)
+        if measure == "labels":  # any other labels of that number are heavier, so they pay more
+            kinds = [needed[:size] for size in sizes]
+        else:
+            require(len(needed) <= MOST_WEIGHED, f"edge {edge} has too many labels to be weighed")
+            kinds = [kind for size in sizes for kind in combinations(needed, size)]
+        for kind in kinds:
+            charge = apart + (1 << min(along + sum(kind), cap))
+            above = charge * total - (least - 1) * units(kind)
+            if above < 0:
+                raise InvalidError(f"edge {edge} covers {units(kind)} units for less")
+            if above == 0:
+                tight.add(kind)
+    return tight
+
+
+def _charges(graph: Hypergraph, cap: int) -> dict[tuple[int, int, Kind], int]:
+    """An edge pays for its *own* labels: optional, and in no other edge with a required one.
+
+    Those in no other edge at all go `along` in its step. The others cost 2^weight wherever they
+    are covered, so they are paid `apart`. No label is the own of two edges.
+    """
+    weights, required, holders = graph.weights, graph.required, graph.holders
+    serving = {edge for label, must in enumerate(required) if must for edge in holders[label]}
+    found = {}
+    for edge in serving:
+        apart, along, needed = 0, 0, []
+        for label in graph.edges[edge]:
+            if required[label]:
+                needed.append(weights[label])
+            elif len(holders[label]) == 1:
+                along += weights[label]
+            elif len(serving.intersection(holders[label])) == 1:
+                apart += 1 << min(weights[label], cap)
+        found[apart, along, tuple(sorted(needed))] = edge
+    return found

@@ -2,8 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
-from ocp_verify.formats.certificate import field, mapping, numbers, require
+from ocp_verify.formats.certificate import field, mapping, numbers, require, runs
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.covering import uncovered
 from ocp_verify.model.errors import quote
@@ -26,6 +27,7 @@ class Remainder:
             "forced": self._take_forced,
             "unions": self._drop_unions,
             "copies": self._drop_copies,
+            "repeats": self._drop_repeats,
         }
         name, cases = field(step, "rule", str), field(step, "cases", list)
         require(name in rules and cases, f"{quote(name)} is no rule, or is not applied")
@@ -105,6 +107,29 @@ class Remainder:
             for edge in images:
                 del self._edges[edge]
 
+    def _drop_repeats(self, cases: list[object]) -> None:
+        """Blocks of edges that become the first block when a stretch of labels is folded up.
+
+        A covering could use the first block throughout. It would pay once for the labels that
+        are folded together, and no residual would grow.
+        """
+        graph = self._graph
+        whole = len(self._edges) == len(graph.edges) and not any(self._gone)
+        require(whole and len(cases) == 1, "repeats come first, and once")
+        length, low, width = (field(cases[0], key, int) for key in ("edges", "low", "labels"))
+        require(0 < length <= len(graph.edges) and low >= 0 and width > 0, "a block is empty")
+        first, blocks = graph.edges[:length], len(graph.edges) // length
+        high = low + width * blocks
+        require(high <= len(graph.weights), "the blocks have too few labels")
+        require(not any(graph.required[low:high]), "a required label is folded")
+        same = graph.weights[low:high] == graph.weights[low : low + width] * blocks
+        require(same, "the blocks differ in their weights")
+        fold = [*range(low), *[*range(low, low + width)] * blocks, *range(high, len(graph.weights))]
+        folded = [fold[label] for label in chain.from_iterable(graph.edges)]
+        same = [*map(len, graph.edges)] == [*map(len, first)] * blocks
+        require(same and folded == [*chain.from_iterable(first)] * blocks, "a block is no repeat")
+        self._edges = dict(enumerate(first))
+
     def _described(
         self, labels: Iterable[int], holders: Mapping[int, list[int]], images: Mapping[int, int]
     ) -> Counter[Hashable]:
@@ -120,18 +145,25 @@ class Remainder:
 
     def split(self, parts: Sequence[object]) -> Iterator[Hypergraph]:
         """Build each part, numbered as it lists its labels and edges. No other edge may meet it."""
-        labels = [numbers(field(part, "labels", list), len(self._gone)) for part in parts]
-        edges = [numbers(field(part, "edges", list), len(self._graph.edges)) for part in parts]
-        inside = set(numbers([s for some in labels for s in some], len(self._gone)))
+        label_count, edge_count = len(self._gone), len(self._graph.edges)
+        labels = [runs(field(part, "labels", list), label_count) for part in parts]
+        edges = [runs(field(part, "edges", list), edge_count) for part in parts]
+        inside = set(numbers([*chain.from_iterable(labels)], label_count))
+        listed = set(numbers([*chain.from_iterable(edges)], edge_count))
         require(not any(self._gone[s] for s in inside), "a part has a label that is gone")
-        listed = set(numbers([e for some in edges for e in some], len(self._graph.edges)))
         for edge in self._edges.keys() - listed:
             require(inside.isdisjoint(self._residual(edge)), f"edge {edge} is left out of its part")
+        require(listed <= self._edges.keys(), "a part has an edge that has been dropped")
         for own, members in zip(labels, edges, strict=True):
-            place = {label: index for index, label in enumerate(own)}
-            held = []
-            for residual in map(self._residual, members):
-                require(residual <= place.keys(), "an edge reaches out of its part")
-                held.append(as_edge(place[label] for label in residual))
-            weights = tuple(self._weights[label] for label in own)
-            yield Hypergraph(weights, tuple(self._required[label] for label in own), tuple(held))
+            weights = tuple([self._weights[label] for label in own])
+            required = tuple([self._required[label] for label in own])
+            yield Hypergraph(weights, required, self._renumbered(own, members))
+
+    def _renumbered(self, own: list[int], members: list[int]) -> tuple[Sequence[int], ...]:
+        held = [self._edges[edge] for edge in members]
+        if own == [*range(len(own))] and all(edge[-1] < len(own) for edge in held if edge):
+            return tuple(held)  # none of their labels is gone, and each keeps its number
+        place = {label: index for index, label in enumerate(own)}
+        residuals = [self._residual(edge) for edge in members]
+        require(all(new <= place.keys() for new in residuals), "an edge reaches out of its part")
+        return tuple(as_edge(place[label] for label in new) for new in residuals)

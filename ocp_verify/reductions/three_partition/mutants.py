@@ -1,14 +1,17 @@
 """Variants of Φ. The broken ones show that a sweep can fail; the correct ones, that it is fair."""
 
 from itertools import combinations
+from math import comb
 
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.protocol import Construction
 from ocp_verify.reductions.three_partition.phi import (
+    check_edges,
     construct,
     is_assignment,
     opening_weight,
     phi,
+    triplets_for,
 )
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.reductions.variants import budget_plus, only_edges
@@ -19,16 +22,17 @@ def _w(source: ThreePartition) -> int:
 
 
 def _with_w(source: ThreePartition, w: int) -> Instance:
-    return construct(source, source.triplets(), bins=source.m, t=1, w=max(w, 1))
+    return construct(source, triplets_for(source, source.m), bins=source.m, t=1, w=max(w, 1))
 
 
 def _all_triples(source: ThreePartition) -> Instance:
+    check_edges(2 * source.m * comb(len(source.items), 3))
     triples = list(combinations(range(len(source.items)), 3))
     return construct(source, triples, bins=source.m, t=1, w=_w(source))
 
 
 def _one_bin(source: ThreePartition) -> Instance:
-    return construct(source, source.triplets(), bins=1, t=1, w=_w(source))
+    return construct(source, triplets_for(source, 1), bins=1, t=1, w=_w(source))
 
 
 def _last_item_optional(source: ThreePartition) -> Instance:

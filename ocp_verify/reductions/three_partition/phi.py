@@ -18,7 +18,7 @@ from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.three_partition.problem import ThreePartition, Triplet
 
 MAX_EDGES = 4_000_000
-_KEPT = 1000
+_KEPT = 2000
 
 
 def opening_weight(m: int, b: int, t: int) -> int:
@@ -35,14 +35,38 @@ def canonical_cost(m: int, b: int, t: int, w: int) -> int:
 
 def phi(source: ThreePartition, t: int = 1) -> Instance:
     """Build Φ(A, B), with closing tokens of weight `t`."""
-    most = MAX_EDGES // (2 * source.m)
-    if comb(len(source.items), 3) > most and (count := source.count_triplets(most)) > most:
+    w = opening_weight(source.m, source.b, t)
+    return construct(source, triplets_for(source, source.m), bins=source.m, t=t, w=w)
+
+
+def triplets_for(source: ThreePartition, bins: int) -> list[Triplet]:
+    """List the triplets, unless so many bins of them would be too large."""
+    most = MAX_EDGES // (2 * bins)
+    if comb(len(source.items), 3) > most:
+        check_edges(2 * bins * source.count_triplets(most))
+    return source.triplets()
+
+
+def check_edges(count: int) -> None:
+    if count > MAX_EDGES:
         raise LimitError(
-            f"the reduced instance would have at least {2 * source.m * count:,} edges, "
+            f"the reduced instance would have at least {count:,} edges, "
             f"and the limit is {MAX_EDGES:,}"
         )
-    w = opening_weight(source.m, source.b, t)
-    return construct(source, source.triplets(), bins=source.m, t=t, w=w)
+
+
+def least_file_size(source: ThreePartition) -> int:
+    """Bound from below the bytes of Φ as an instance file, without building it."""
+    bins, triplets = source.m, source.count_triplets(MAX_EDGES)
+    check_edges(2 * bins * triplets)
+    weights = f'"omega__": {source.b % 10**9}, "tau__": 1, '
+    edges = '\n    "A__": ["omega__"],\n    "E__": ["omega__", "tau__"],' + 3 * '"alpha_1", '
+    digits = bins * _digits_up_to(triplets) + triplets * _digits_up_to(bins)
+    return bins * triplets * len(weights + edges) + 7 * digits  # seven names carry i and j
+
+
+def _digits_up_to(last: int) -> int:
+    return sum(last + 1 - 10**power for power in range(len(str(last))))
 
 
 def construct(

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from ocp_verify.engines.groups import Shape, connected, groups, shape_of
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.hypergraph import Hypergraph, as_edge
-from ocp_verify.solving.simplify.parts import Applied, Part, Shifted, Simplified
-from ocp_verify.solving.simplify.repeats import block_length
+from ocp_verify.solving.simplify.parts import Applied, Part, Simplified
+from ocp_verify.solving.simplify.repeats import first_block
 
 
 def simplify_general(graph: Hypergraph) -> Simplified:
@@ -32,11 +32,9 @@ class _State:
     def __init__(self, graph: Hypergraph) -> None:
         self.result = Simplified([], 0, [])
         edges = graph.edges
-        if (length := block_length(graph)) is not None:
-            blocks = range(length, len(edges), length)
-            copies = [Shifted(range(start, start + length)) for start in blocks]
-            self.result.steps.append(Applied("copies", copies))
-            edges = edges[:length]
+        if block := first_block(graph):
+            self.result.steps.append(Applied("repeats", [block._asdict()]))
+            edges = edges[: block.edges]
         self.weights, self.required = list(graph.weights), list(graph.required)
         self.edges: dict[int, Sequence[int]] = {e: s for e, s in enumerate(edges) if s}
         self._known_holders: tuple[int, dict[int, list[int]]] = (-1, {})

@@ -1,8 +1,8 @@
 """What the simplifications leave of an instance."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
@@ -16,21 +16,11 @@ class Part:
     labels: Sequence[int]
 
 
-@dataclass(frozen=True)
-class Shifted:
-    """Pairs each of some edges with the edge at its place in the first block, if asked to."""
-
-    edges: range
-
-    def __iter__(self) -> Iterator[tuple[int, int]]:
-        return zip(self.edges, range(len(self.edges)), strict=True)
-
-
 class Applied(NamedTuple):
     """A rule with the cases it was applied to, as docs/certificates.md lists them."""
 
-    rule: Literal["twins", "forced", "unions", "copies"]
-    cases: Sequence[object]
+    rule: Literal["twins", "forced", "unions", "copies", "repeats"]
+    cases: Sequence[Any]
 
 
 @dataclass

@@ -6,12 +6,21 @@ a loop writes them. Whole lists are compared at once, where rule 5 would describ
 
 from itertools import chain, compress, count
 from operator import not_
+from typing import NamedTuple
 
 from ocp_verify.model.hypergraph import Hypergraph
 
 
-def block_length(graph: Hypergraph) -> int | None:
-    """Count the edges of the first block, if all the others are copies of it."""
+class Block(NamedTuple):
+    """The first block: so many `edges`, with so many `labels` of their own from `low` on."""
+
+    edges: int
+    low: int
+    labels: int
+
+
+def first_block(graph: Hypergraph) -> Block | None:
+    """Find the first block, if all the other edges are copies of it."""
     edges, required = graph.edges, graph.required
     if (length := _guess(graph)) is None or len(edges) % length:
         return None
@@ -27,7 +36,8 @@ def block_length(graph: Hypergraph) -> int | None:
     if high > len(required) or any(required[low:high]) or weights[step:] != weights[:-step]:
         return None
     moved = [*range(low), *range(low + step, high + step), *range(high, len(required))]
-    return length if labels[held:] == [moved[label] for label in labels[:-held]] else None
+    repeats = labels[held:] == [moved[label] for label in labels[:-held]]
+    return Block(length, low, step) if repeats else None
 
 
 def _guess(graph: Hypergraph) -> int | None:

@@ -1,0 +1,40 @@
+"""Check a certificate's folder, of whichever version."""
+
+from pathlib import Path
+
+from ocp_verify.certificates.checker import claims
+from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.formats.certificate import InvalidError, instance_path, open_folder, read_proof
+from ocp_verify.formats.files import read_text
+from ocp_verify.formats.instance_json import parse_json
+from ocp_verify.model.errors import UnreadError
+from ocp_verify.model.instance import KEYS
+
+LEGACY = "ocp-certificate/1"
+
+
+def check_stored(folder: Path, also: Outside | None) -> claims.Verified:
+    if not folder.is_dir():
+        raise InvalidError("its certificate is missing")
+    manifest, instance = open_folder(folder)
+    try:
+        if manifest["format"] == LEGACY:
+            from ocp_verify.certificates import legacy
+
+            return legacy.check(folder, manifest, instance, also)
+        return claims.check(manifest, instance, lambda name: read_proof(folder / name), also)
+    except InvalidError as error:
+        claims.read_claim(manifest, instance)  # a fault in this half needs no numbers to be seen
+        if "labels" not in manifest and _keys_were_sorted(instance_path(folder)):
+            raise UnreadError(
+                "instance.json has been saved again, and the order of its keys has changed. This "
+                f"proof numbers labels and edges in that order, so it no longer fits ({error}). "
+                "Restore the file, or write the certificate again"
+            ) from None
+        raise
+
+
+def _keys_were_sorted(path: Path) -> bool:
+    """We write the keys in one order, in which the weights come before the edges."""
+    keys = [*parse_json(read_text(path))] if path.suffix == ".json" else []
+    return keys != sorted(keys, key=KEYS.index)

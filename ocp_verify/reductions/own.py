@@ -1,0 +1,58 @@
+"""What a user writes: a source problem, and a reduction with the maps of its proof."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.instance import Instance
+
+UserFunction = Callable[..., Instance | Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A decision problem. A *source* is one instance of it: a tuple of numbers, text and tuples.
+
+    `instances(size)` yields every source of that size. `solve(*source)` gives a witness, or None
+    for a no. `is_witness(*source, witness)` says whether something is a witness.
+    """
+
+    name: str
+    instances: Callable[[int], Iterable[tuple[Any, ...]]]
+    solve: Callable[..., Any]
+    is_witness: Callable[..., bool]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name:
+            raise InputError(f"the name of a problem is {quote(self.name)}; it must be text")
+        _require_functions(instances=self.instances, solve=self.solve, is_witness=self.is_witness)
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """`build(*source)` gives an `Instance`, or a dict, with a budget.
+
+    `forward(*source, witness)` gives an order within that budget. `backward(*source, steps)` gives
+    a witness, from the steps of any such order. An `assert` in either states a lemma.
+    """
+
+    build: UserFunction
+    _: KW_ONLY
+    forward: Callable[..., Iterable[Any]] | None = None
+    backward: Callable[..., Any] | None = None
+
+    def __post_init__(self) -> None:
+        _require_functions(build=self.build, **self.maps)
+
+    @property
+    def maps(self) -> dict[str, Callable[..., Any]]:
+        """Those that were given, by name."""
+        both = {"forward": self.forward, "backward": self.backward}
+        return {name: function for name, function in both.items() if function is not None}
+
+
+def _require_functions(**given: object) -> None:
+    for name, function in given.items():
+        if not callable(function):
+            raise InputError(f"`{name}` is {quote(function)}; it must be a function")

@@ -1,0 +1,143 @@
+"""A user's `Problem` as a source problem. Nothing that its functions return is taken unchecked."""
+
+import json
+import math
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+from ocp_verify.formats.files import naming
+from ocp_verify.formats.written import Written
+from ocp_verify.model.costs import DECIMAL_BITS
+from ocp_verify.model.display import Shown, short
+from ocp_verify.model.errors import InputError, present, quote
+from ocp_verify.model.values import whole_number
+from ocp_verify.reductions.own import Problem
+from ocp_verify.reductions.protocol import Cell, SourceProblem
+from ocp_verify.shipping.code import Shipped
+
+_PLAIN = "a source is a tuple of plain data: numbers, text, and tuples of those"
+_as_key = json.JSONEncoder(separators=(",", ":")).encode
+
+
+@dataclass(frozen=True, repr=False)
+class OwnSource(Shown):
+    """`user` is None for a source that was only stored, which can then not be solved."""
+
+    user: Shipped | None = field(compare=False, repr=False)
+    size: int
+    arguments: tuple[Any, ...]
+
+    @property
+    def cell(self) -> Cell:
+        return (self.size,)
+
+    @property
+    def fields(self) -> dict[str, object]:
+        return {"size": self.size, "arguments": self.arguments}
+
+    @cached_property
+    def key(self) -> str:
+        return _as_key(self.arguments)
+
+    def is_coverable(self) -> bool:
+        return True
+
+    def solve(self) -> Any | None:
+        witness = self._call("solve")
+        if witness is None:
+            return None
+        gives = f"on {self}, `solve` gives {quote(witness)}"
+        if _truth(witness) is not None:
+            raise InputError(f"{gives}; it must give a witness for a yes, and None for a no")
+        if not self.is_witness(witness):
+            raise InputError(f"{gives}, which `is_witness` rejects; a no is None")
+        return witness
+
+    def is_witness(self, witness: Any) -> bool:
+        verdict = self._call("is_witness", copied(witness))
+        if (truth := _truth(verdict)) is None:
+            raise InputError(f"on {self}, `is_witness` gives {quote(verdict)}, not True or False")
+        return truth
+
+    def describe(self, witness: Any) -> str:
+        return quote(witness)
+
+    def _call(self, function: str, *more: object) -> Any:
+        user = present(self.user, "the problem's code")
+        with naming(f"`{function}` failed on {self}"), user.running():
+            return getattr(user.load(), function)(*self.arguments, *more)
+
+    def __str__(self) -> str:
+        return short(self.arguments)
+
+
+def copied(witness: Any) -> Any:
+    """Give each function a witness of its own, so that none sees what another did to it."""
+    try:
+        return deepcopy(witness)
+    except Exception as error:
+        raise InputError(
+            f"the witness {quote(witness)} cannot be copied ({error}); give a list or a set"
+        ) from None
+
+
+def _truth(value: Any) -> bool | None:
+    """Read True or False, NumPy's too. Anything else is neither."""
+    is_numpys = getattr(value, "dtype", None) == "bool" and value.shape == ()
+    return bool(value) if isinstance(value, bool) or is_numpys else None
+
+
+def _plain(value: Any, sequence: type[tuple[Any, ...]] | type[list[Any]]) -> Any:
+    """Return plain data with tuples in place of each `sequence`, or raise."""
+    if type(value) is sequence:
+        return tuple([_plain(part, sequence) for part in value])
+    if type(value) is int and value.bit_length() > DECIMAL_BITS:
+        raise InputError(f"a source holds {quote(value)}, and the limit is {DECIMAL_BITS}")
+    if type(value) in (int, str, bool) or (type(value) is float and math.isfinite(value)):
+        return value
+    if (number := whole_number(value)) is None:
+        raise InputError(f"{quote(value)} is a {type(value).__name__}; {_PLAIN}")
+    return number
+
+
+def _source(user: Shipped | None, size: int, given: object, sequence: Any) -> OwnSource:
+    if not isinstance(given, sequence):
+        raise InputError(f"{quote(given)} is no tuple; {_PLAIN}")
+    return OwnSource(user, size, _plain(sequence(given), sequence))
+
+
+def load_problem(user: Shipped) -> Problem:
+    with naming(user.name), user.running():
+        if not isinstance(problem := user.load(), Problem):
+            raise InputError(f"that is {quote(problem)}, and no ocp_verify.Problem")
+    return problem
+
+
+def _sources_at(user: Shipped | None, size: int) -> Iterator[OwnSource]:
+    problem = load_problem(user := present(user, "the problem's code"))
+    with naming(f"`instances({size})` failed"), user.running():
+        for given in problem.instances(size):
+            yield _source(user, size, given, tuple)
+
+
+def _parse(user: Shipped | None, cell: Cell, key: str) -> OwnSource:
+    return _source(user, cell[0], json.loads(key), list)
+
+
+def _read(user: Shipped | None, written: Written) -> OwnSource:
+    written.takes()
+    return _source(user, 0, written.json(), list)
+
+
+def own_problem(name: str, user: Shipped | None) -> SourceProblem:
+    return SourceProblem(
+        name=name,
+        title=name,
+        user=user,
+        sources_at=partial(_sources_at, user),
+        parse=partial(_parse, user),
+        read=partial(_read, user),
+    )

@@ -1,0 +1,193 @@
+"""Pickle a user's functions, classes and modules by value, with the state that they have now.
+
+cloudpickle does that only for what cannot be imported. Anything else it sends by name, and the
+receiver would import it afresh, without what the caller has changed since.
+"""
+
+import functools
+import hashlib
+import importlib.util
+import io
+import pickle
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NoReturn
+
+import cloudpickle
+from cloudpickle.cloudpickle import _dynamic_class_reduce
+
+from ocp_verify.model.errors import InputError
+from ocp_verify.shipping import _cached
+from ocp_verify.shipping.homes import is_users_module
+
+_CACHED = type(functools.cache(print))
+_OF_THE_PROCESS = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__")
+_ADVICE = "Create such an object inside the function, or give the function as FILE.py:NAME"
+
+
+class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    """`homes` are the modules of the functions that were given: the user's, even if installed."""
+
+    def __init__(self, homes: set[str]) -> None:
+        self._file = io.BytesIO()
+        super().__init__(self._file)
+        self._homes = homes
+        self._imported: list[ModuleType] = []
+        self.modules: dict[str, ModuleType] = {}
+        """The user's modules of which anything was packed."""
+
+    def pack(self, thing: object) -> bytes:
+        try:
+            self.dump(thing)
+            for module in self._imported:  # which grows meanwhile
+                self.dump(module)
+        except Exception as error:
+            raise InputError(
+                f"your code runs in another process, and cannot be sent there: {error}. {_ADVICE}"
+            ) from None
+        return self._file.getvalue()
+
+    def _users(self, name: object) -> ModuleType | None:
+        module = sys.modules.get(name) if isinstance(name, str) else None
+        if module is None or not (name in self._homes or is_users_module(module)):
+            return None
+        return self.modules.setdefault(module.__name__, module)
+
+    def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, ModuleType) and self._users(obj.__name__) is obj:
+            state = {key: value for key, value in vars(obj).items() if key not in _OF_THE_PROCESS}
+            sendable = {key: _or_unsent(value, obj, key) for key, value in state.items()}
+            return _module, _address(obj), sendable, None, None, _install
+        if isinstance(obj, FunctionType):
+            home = self._users(obj.__globals__.get("__name__"))
+            if home and vars(home) is obj.__globals__:  # its functions go on sharing their globals
+                self.globals_ref.setdefault(id(obj.__globals__), _Globals(home))
+            if home or self._users(obj.__module__):
+                self._note_imports(obj)
+                return self._dynamic_function_reduce(obj)
+        if isinstance(obj, type) and self._users(obj.__module__):
+            return _dynamic_class_reduce(obj)
+        if isinstance(obj, _CACHED):
+            by_name = getattr(sys.modules.get(obj.__module__), getattr(obj, "__name__", ""), None)
+            if by_name is not obj or self._users(obj.__module__):
+                return _cached, (obj.__wrapped__, obj.cache_parameters())
+        return super().reducer_override(obj)
+
+    def _note_imports(self, function: FunctionType) -> None:
+        """A module that is imported inside a function is among its names or its constants."""
+        package = function.__globals__.get("__package__")
+        for name in _names(function.__code__):
+            relative = [package, f"{package}.{name}"] if package else []
+            for full in (name.partition(".")[0], name, *relative):
+                module = None if full == "__main__" else self._users(full)
+                if module and module not in self._imported:
+                    self._imported.append(module)
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+        elif isinstance(constant, str):
+            yield constant
+
+
+class Hasher(Packer):
+    """Writes what a `Packer` does, less what differs between two runs of the same code."""
+
+    def digest(self, thing: object) -> str:
+        return hashlib.sha256(self.pack(thing)).hexdigest()
+
+    def persistent_id(self, obj: Any) -> Any:
+        """New objects stand for these, so that it cannot matter which of them were one object."""
+        if type(obj) is str:
+            return [obj.encode(errors="surrogatepass")]
+        if type(obj) is bytes:
+            return f"b{obj.hex()}"
+        if type(obj) in (tuple, set, frozenset):
+            return [type(obj), *(obj if type(obj) is tuple else sorted(obj, key=repr))]
+        if type(obj) is CodeType:  # a notebook's file name holds the number of its process
+            names = obj.co_names, obj.co_varnames, obj.co_freevars, obj.co_cellvars
+            lines = obj.co_firstlineno, obj.co_linetable, obj.co_exceptiontable
+            return [obj.co_code, obj.co_consts, obj.co_argcount, obj.co_flags, names, lines]
+        return None
+
+    def reducer_override(self, obj: Any) -> Any:
+        reduced = super().reducer_override(obj)
+        if isinstance(obj, type) and reduced is not NotImplemented:  # it holds a random number
+            steady = [part for part in reduced[1] if not re.fullmatch("[0-9a-f]{32}", str(part))]
+            return reduced[0], tuple(steady), *reduced[2:]
+        return reduced
+
+
+class _Shallow(cloudpickle.Pickler):  # type: ignore[misc]
+    def persistent_id(self, obj: Any) -> Any:
+        return 0 if isinstance(obj, ModuleType | FunctionType | type) else None
+
+
+def _or_unsent(value: object, module: ModuleType, name: str) -> object:
+    """A module goes whole, but what cannot go with it matters only if it is used."""
+    try:
+        if isinstance(value, FunctionType) and value.__globals__ is vars(module):
+            used = set(_names(value.__code__)).difference(_OF_THE_PROCESS)
+            _Shallow(io.BytesIO()).dump([vars(module).get(other) for other in used])
+        _Shallow(io.BytesIO()).dump(value)
+    except Exception as error:
+        return _Unsent(f"{module.__name__}.{name} cannot be sent to another process: {error}")
+    return value
+
+
+class _Unsent:
+    def __init__(self, why: str) -> None:
+        self._why = why
+
+    def __reduce__(self) -> Any:
+        return _Unsent, (self._why,)
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise InputError(f"{self._why}. {_ADVICE}")
+
+    __getattr__ = __call__ = __bool__ = __iter__ = __getitem__ = __enter__ = __exit__ = _refuse
+
+
+class _Globals:
+    def __init__(self, module: ModuleType) -> None:
+        self._address = _address(module)
+
+    def __reduce__(self) -> Any:
+        return _globals, self._address
+
+
+def _address(module: ModuleType) -> tuple[str, str | None]:
+    return module.__name__, vars(module).get("__file__")
+
+
+# The rest runs in the receiver, which is a process that serves this code and no other.
+
+
+def unpack(packed: bytes) -> Any:
+    reader = pickle.Unpickler(io.BytesIO(packed))
+    thing = reader.load()
+    with suppress(EOFError):
+        while True:
+            reader.load()  # a module that it imports
+    return thing
+
+
+@functools.cache
+def _module(name: str, file: str | None) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(name, file) if file else None
+    return importlib.util.module_from_spec(spec) if spec else ModuleType(name)
+
+
+def _globals(name: str, file: str | None) -> dict[str, Any]:
+    return vars(_module(name, file))
+
+
+def _install(module: ModuleType, state: dict[str, Any]) -> None:
+    vars(module).update(state)
+    sys.modules[module.__name__] = module

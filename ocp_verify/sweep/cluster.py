@@ -1,0 +1,163 @@
+"""Run batches on a Dask cluster. Nothing here waits for the cluster without a limit."""
+
+import asyncio
+import hashlib
+import pickle
+import queue
+import threading
+import time
+import uuid
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future
+from contextlib import closing, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ocp_verify.model.errors import InputError, LimitError, quote
+from ocp_verify.sweep.backends import Backend, Local, Settings
+from ocp_verify.workers import Batches, Ended, Function, Pool, Wait
+from ocp_verify.workers.tasks import Task, Value
+
+BATCH_SECONDS = 2
+"""Long enough that the scheduler does little, and short enough that a killed run loses little."""
+NO_WORKER_SECONDS = 120
+_CONNECTING_SECONDS, _TICK = 10, 0.1
+
+
+@contextmanager
+def on_cluster(address: str, seconds: float) -> Iterator[Backend]:
+    """`seconds` is what is left of the run's time."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask: install the extra, as in pip install ".[cluster]"'
+        ) from None
+    try:
+        patience = max(min(seconds, _CONNECTING_SECONDS), 1)
+        client = Client(address, timeout=patience, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {quote(address)}: cannot connect: {error}") from None
+    cluster = Cluster(client, address)
+    try:
+        yield cluster
+    finally:
+        with suppress(Exception):  # the cluster may be gone
+            client.run(_finish, cluster.id, on_error="ignore", callback_timeout=1)
+        with suppress(Exception):
+            client.close(timeout=1)
+
+
+class Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address, self.id = client, address, uuid.uuid4().hex
+        self._threads, self._asked, self._staffed = 0, time.monotonic(), time.monotonic()
+        self._counting = self._later(client.nthreads)
+        with suppress(Exception):  # `cores` reports it
+            self._counting.result(timeout=1)
+
+    def _later(self, ask: Callable[[], Awaitable[Any]]) -> Future[Any]:
+        """Ask on Dask's own thread. Asked on this one, a lost result would be waited for."""
+
+        async def answer() -> Any:
+            return await ask()
+
+        return asyncio.run_coroutine_threadsafe(answer(), self._client.loop.asyncio_loop)
+
+    @property
+    def cores(self) -> int:
+        """The worker threads, counted once a second as workers come and go."""
+        now = time.monotonic()
+        if self._counting.done():
+            try:
+                self._threads = sum(self._counting.result().values())
+            except Exception as error:
+                raise LimitError(f"{self._address}: the scheduler was lost: {error}") from None
+            if self._threads:
+                self._staffed = now
+            if now > self._asked + 1:
+                self._counting, self._asked = self._later(self._client.nthreads), now
+        if now > self._staffed + NO_WORKER_SECONDS:
+            raise LimitError(f"{self._address}: there was no worker for {NO_WORKER_SECONDS} s")
+        return max(self._threads, 1)
+
+    def run(
+        self,
+        function: Function[Task, Value],
+        tasks: Iterable[Task | Wait],
+        settings: Settings,
+        stop: Callable[[], bool],
+    ) -> Generator[tuple[Task, Ended[Value]], None, None]:
+        """Keep two batches in flight for each thread. Dask reruns those of a lost worker."""
+        batches = Batches(tasks, BATCH_SECONDS)
+        finished: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
+        running: dict[Future[bytes], list[Task]] = {}
+        try:
+            while (batches or running) and not stop():
+                room = 2 * self.cores
+                while len(running) < room and (batch := batches.take()):
+                    result = self._submit(pickle.dumps((function, batch, settings)))
+                    running[result] = batch
+                    result.add_done_callback(finished.put)
+                with suppress(queue.Empty):
+                    starved = bool(batches) and len(running) < room
+                    result = finished.get(timeout=0 if starved else _TICK)
+                    batch = running.pop(result)
+                    ends, seconds = _ends(result, len(batch))
+                    batches.put_back(batch[len(ends) :])
+                    batches.note(len(ends), seconds)
+                    yield from zip(batch, ends, strict=False)
+        finally:
+            for result in running:
+                result.cancel()
+
+    def _submit(self, packed: bytes) -> Future[bytes]:
+        future = self._client.submit(_run_batch, self.id, _code_digest(), packed, pure=False)
+        return self._later(lambda: future)
+
+
+def _ends(result: Future[bytes], size: int) -> tuple[list[Ended[Any]], float]:
+    try:
+        ends, seconds = pickle.loads(result.result())
+    except InputError:
+        raise
+    except Exception as error:
+        lost: Ended[Any] = Ended(None, f"the cluster lost it: {type(error).__name__}: {error}")
+        return [lost] * size, BATCH_SECONDS
+    return ends, seconds
+
+
+@cache
+def _code_digest() -> str:
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+
+# The rest runs on the cluster's workers. Each sweep has its own subprocesses there, as they
+# remember the modules that a user's code imported.
+_sweeps: dict[str, tuple[Pool, threading.Event]] = defaultdict(lambda: (Pool(), threading.Event()))
+
+
+def _run_batch(sweep_id: str, code_digest: str, packed: bytes) -> bytes:
+    """Run tasks in order. If they take far longer than was expected, leave the rest."""
+    if code_digest != _code_digest():
+        raise InputError("a worker has another version of ocp-verify; install the same everywhere")
+    function, batch, settings = pickle.loads(packed)
+    pool, over = _sweeps[sweep_id]
+    began, ends = time.monotonic(), []
+    with closing(Local(pool, 1).run(function, batch, settings, over.is_set)) as results:
+        for _, ended in results:
+            ends.append(ended)
+            if time.monotonic() > began + 2 * BATCH_SECONDS:
+                break
+    if over.is_set():
+        pool.close()
+    return pickle.dumps((ends, time.monotonic() - began))
+
+
+def _finish(sweep_id: str) -> None:
+    pool, over = _sweeps[sweep_id]
+    over.set()
+    pool.close()

@@ -1,0 +1,59 @@
+"""Check the stored certificate of one source: for `check`, and before a sweep reuses it."""
+
+from pathlib import Path
+
+from ocp_verify.certificates import bundles
+from ocp_verify.certificates.checker import claims
+from ocp_verify.certificates.checker.claims import Claim, Verified
+from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.certificates.opening import check_stored
+from ocp_verify.formats import instance_json
+from ocp_verify.formats.certificate import MANIFEST, InvalidError, require
+from ocp_verify.model.errors import quote
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.images import digest
+from ocp_verify.reductions.protocol import Source
+
+
+def confirm(
+    source: Source, wanted: Instance | None, stored: bytes | Path, also: Outside | None = None
+) -> Verified:
+    """Check a bundle or a folder, and that it is about this source and its image, if given."""
+    if isinstance(stored, Path):
+        verified = check_stored(stored, also)
+    else:
+        files, instance = bundles.unpack(stored), wanted
+        if bundles.INSTANCE in files:
+            instance = instance_json.loads(files[bundles.INSTANCE])
+        if instance is None or MANIFEST not in files:
+            raise InvalidError("its certificate lacks the instance or the claim")
+        verified = claims.check(
+            instance_json.parse_json(files[MANIFEST]), instance, files.get, also
+        )
+    about = _is_about(verified.claim, source, wanted)
+    require(about, "the certified instance is not the reduction of this source")
+    return verified
+
+
+def _is_about(claim: Claim, source: Source, wanted: Instance | None) -> bool:
+    stated = claim.extra or {}
+    items = stated.get("items")  # which is how version 1 named the source
+    key = " ".join(map(quote, items)) if isinstance(items, list) else stated.get("source")
+    if claim.instance is wanted:  # it was checked on the image itself
+        return key == source.key
+    found = digest(claim.instance)
+    built = wanted is None or digest(wanted) == found
+    return built and key == source.key and stated.get("instance_sha256") == found
+
+
+def require_answer(claim: Claim, *, is_yes: bool, optimum: int | None) -> None:
+    """Hold a claim to the source's direct answer, and to the optimum if the proof states one."""
+    if claim.instance.budget is None:
+        raise InvalidError("the certified instance has no budget")
+    if is_yes != (claim.kind in ("yes", "optimal")):
+        direct = "a yes" if is_yes else "a no"
+        raise InvalidError(f"a counterexample: the source is {direct}, but {claim.statement}")
+    require(
+        optimum is None or (claim.kind, claim.cost) == ("optimal", optimum),
+        "the certificate does not show that the optimum is exactly the stated one",
+    )
