@@ -78,4 +78,36 @@ def gadget_systems(draw, max_edges=6):
     return Instance(weights, edges, held)
 
 
+@st.composite
+def blocks(draw):
+    """One block of edges written out two or three times, and then perhaps spoilt."""
+    own, copies = draw(st.integers(1, 2)), draw(st.integers(2, 3))
+    block = draw(st.lists(st.sets(st.integers(0, 2 + own), min_size=1), min_size=1, max_size=2))
+    edges = [{s + (s > 2) * own * copy for s in edge} for copy in range(copies) for edge in block]
+    weights = [1, 2, 1] + draw(st.lists(st.integers(1, 3), min_size=own, max_size=own)) * copies
+    required = {s for edge in edges for s in edge if s < 3}
+    label = draw(st.integers(0, len(weights) - 1))
+    match draw(st.sampled_from(["weight", "edge", "required", None, None])):
+        case "weight":
+            weights[label] += 1
+        case "edge":
+            edges[draw(st.integers(0, len(edges) - 1))] ^= {label}
+        case "required":
+            required ^= {label}
+    return Instance(dict(enumerate(weights)), edges, required)
+
+
+@st.composite
+def tolled_sets(draw, max_sets=5):
+    """Sets of equal or unequal labels behind tolls, so that pricing may leave an exact cover."""
+    size = draw(st.integers(2, 6))
+    subset = st.sets(st.integers(0, size - 1), min_size=1, max_size=3)
+    sets = draw(st.lists(subset, min_size=1, max_size=max_sets))
+    weights = {s: draw(st.sampled_from([1, 1, 2])) for held in sets for s in held}
+    required, toll = [*weights], draw(st.sampled_from([5, 7, 70]))
+    weights |= {f"o{j}": toll for j in range(len(sets))}
+    edges = [edge for j, held in enumerate(sets) for edge in ([f"o{j}"], [*held, f"o{j}"])]
+    return Instance(weights, edges, required)
+
+
 INSTANCES = st.one_of(set_systems(), set_systems(WIDE), interval_systems(), gadget_systems())

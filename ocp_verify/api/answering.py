@@ -28,12 +28,15 @@ def decide(
     raw: bool = False,
     timeout: float | None = None,
     certificate: PathLike | None = None,
+    announce: Callable[[str], None] | None = None,
 ) -> Decision:
     """Decide whether a covering costs at most `budget`, which defaults to the instance's own.
 
-    A time-out or a crash gives the answer "unknown", with the reason.
+    A time-out or a crash gives the answer "unknown", with the reason. `announce` is told when
+    the answer is there and the work on its certificate begins.
     """
-    return _answer(run_decide, given_instance(instance, budget), engine, raw, timeout, certificate)
+    instance = given_instance(instance, budget)
+    return _answer(run_decide, instance, engine, raw, timeout, certificate, announce)
 
 
 def solve(
@@ -44,14 +47,15 @@ def solve(
     timeout: float | None = None,
     certificate: PathLike | None = None,
     progress: Callable[[Solution], None] | None = None,
+    announce: Callable[[str], None] | None = None,
 ) -> Solution:
     """Find the cheapest covering, whatever the instance's budget.
 
     A time-out or a crash gives the best covering and bound so far, with the reason. `progress`
-    is called with those whenever they have moved.
+    is called with those whenever they have moved. `announce` is as in `decide`.
     """
     run = partial(run_solve, progress=progress)
-    return _answer(run, given_instance(instance), engine, raw, timeout, certificate)
+    return _answer(run, given_instance(instance), engine, raw, timeout, certificate, announce)
 
 
 def _answer(
@@ -61,6 +65,7 @@ def _answer(
     raw: bool,
     timeout: float | None,
     certificate: PathLike | None,
+    announce: Callable[[str], None] | None,
 ) -> Answer:
     timeout = seconds(timeout)
     if certificate is None:
@@ -71,6 +76,8 @@ def _answer(
     began = time.monotonic()
     answer = run(instance, engine, raw=raw, timeout=timeout)
     spent = time.monotonic() - began
+    if announce:
+        announce("making the certificate")
     return attach(instance, answer, certificate, raw=raw, timeout=timeout, spent=spent)
 
 

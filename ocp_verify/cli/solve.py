@@ -54,9 +54,9 @@ def decide(
       ocp-verify decide cases/testB.json --budget 291
     """
     _one_style(json=as_json, competition=competition)
-    instance, decision = api.decide_file(
-        file, budget, encoding, certificate, engine=engine, raw=raw, timeout=timeout
-    )
+    with status_line(shown=not competition) as show:
+        options = {"engine": engine, "raw": raw, "timeout": timeout, "announce": show}
+        instance, decision = api.decide_file(file, budget, encoding, certificate, **options)
     if competition:
         lines, status = answers_text.competition(decision)
         tell(lines)
@@ -112,6 +112,7 @@ def solve(
         output=output,
         compare=compare,
         progress=watcher.see,
+        announce=watcher.show,
         engine=engine,
         raw=raw,
         timeout=timeout,
@@ -156,6 +157,9 @@ class _Watcher:
         self.told: int | None = None
         self._competition = competition
         self._show: Callable[[str], None] = lambda text: None
+
+    def show(self, text: str) -> None:
+        self._show(text)
 
     def see(self, best: api.Solution) -> None:
         self._show(answers_text.solution_headline("so far", best))

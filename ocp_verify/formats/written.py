@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from ocp_verify.formats.instance_json import parse_json
@@ -44,7 +45,7 @@ class Written:
         _require_numbers(rows)
         return [field for _, fields in rows for field in fields]
 
-    def sets(self) -> list[list[Any]]:
+    def sets(self, *, every_element: bool = False) -> list[list[Any]]:
         """Elements become numbers from 0. In a file they may count from 1, or have names."""
         if self.text is None:
             return [[*map(_field, re.split(r"\s*,\s*|\s+", word))] for word in self.words]
@@ -57,7 +58,11 @@ class Written:
             number = {element: place for place, element in enumerate(elements)}
         else:
             _require_numbers(rows)
-            number = {element: int(element) - (0 not in elements) for element in elements}
+            first = int(0 not in elements)
+            number = {element: int(element) - first for element in elements}
+            idle = next(x for x in count() if x + first not in elements)
+            if every_element and idle < max(number.values()):
+                raise InputError(f"element {idle + first} is in no set; the sets must cover all")
         return [[number[field] for field in fields] for _, fields in rows]
 
 

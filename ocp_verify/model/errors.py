@@ -48,6 +48,11 @@ def quote(value: object) -> str:
         return f"a {type(value).__name__}"
 
 
+def in_python(value: object) -> str:
+    """Like `quote`, for what a Python function returned."""
+    return repr(value) if value is None or isinstance(value, bool) else quote(value)
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """End a message about an unknown word with the nearest known one, or with all of them."""
     choices = list(known)

@@ -8,7 +8,7 @@ from importlib.resources import files
 RELEASED = {
     "three_partition": "7ff7e6ea5a69ee0a",
     "exact_cover": "9c00116589e54ab4",
-    "set_cover": "7df86f87e32be41d",
+    "set_cover": "0f3c48caa8ccf259",
 }
 """For the code of each source problem, the fingerprint under which it behaves as released.
 

@@ -12,7 +12,7 @@ from ocp_verify.formats.files import naming
 from ocp_verify.formats.written import Written
 from ocp_verify.model.costs import DECIMAL_BITS
 from ocp_verify.model.display import Shown, short
-from ocp_verify.model.errors import InputError, present, quote
+from ocp_verify.model.errors import InputError, in_python, present
 from ocp_verify.model.values import whole_number
 from ocp_verify.reductions.own import Problem
 from ocp_verify.reductions.protocol import Cell, SourceProblem
@@ -49,7 +49,7 @@ class OwnSource(Shown):
         witness = self._call("solve")
         if witness is None:
             return None
-        gives = f"on {self}, `solve` gives {quote(witness)}"
+        gives = f"on {self}, `solve` gives {in_python(witness)}"
         if _truth(witness) is not None:
             raise InputError(f"{gives}; it must give a witness for a yes, and None for a no")
         if not self.is_witness(witness):
@@ -59,11 +59,13 @@ class OwnSource(Shown):
     def is_witness(self, witness: Any) -> bool:
         verdict = self._call("is_witness", copied(witness))
         if (truth := _truth(verdict)) is None:
-            raise InputError(f"on {self}, `is_witness` gives {quote(verdict)}, not True or False")
+            raise InputError(
+                f"on {self}, `is_witness` gives {in_python(verdict)}, not True or False"
+            )
         return truth
 
     def describe(self, witness: Any) -> str:
-        return quote(witness)
+        return in_python(witness)
 
     def _call(self, function: str, *more: object) -> Any:
         user = present(self.user, "the problem's code")
@@ -80,7 +82,7 @@ def copied(witness: Any) -> Any:
         return deepcopy(witness)
     except Exception as error:
         raise InputError(
-            f"the witness {quote(witness)} cannot be copied ({error}); give a list or a set"
+            f"the witness {in_python(witness)} cannot be copied ({error}); give a list or a set"
         ) from None
 
 
@@ -95,24 +97,24 @@ def _plain(value: Any, sequence: type[tuple[Any, ...]] | type[list[Any]]) -> Any
     if type(value) is sequence:
         return tuple([_plain(part, sequence) for part in value])
     if type(value) is int and value.bit_length() > DECIMAL_BITS:
-        raise InputError(f"a source holds {quote(value)}, and the limit is {DECIMAL_BITS}")
+        raise InputError(f"a source holds {in_python(value)}, and the limit is {DECIMAL_BITS}")
     if type(value) in (int, str, bool) or (type(value) is float and math.isfinite(value)):
         return value
     if (number := whole_number(value)) is None:
-        raise InputError(f"{quote(value)} is a {type(value).__name__}; {_PLAIN}")
+        raise InputError(f"{in_python(value)} is a {type(value).__name__}; {_PLAIN}")
     return number
 
 
 def _source(user: Shipped | None, size: int, given: object, sequence: Any) -> OwnSource:
     if not isinstance(given, sequence):
-        raise InputError(f"{quote(given)} is no tuple; {_PLAIN}")
+        raise InputError(f"{in_python(given)} is no tuple; {_PLAIN}")
     return OwnSource(user, size, _plain(sequence(given), sequence))
 
 
 def load_problem(user: Shipped) -> Problem:
     with naming(user.name), user.running():
         if not isinstance(problem := user.load(), Problem):
-            raise InputError(f"that is {quote(problem)}, and no ocp_verify.Problem")
+            raise InputError(f"that is {in_python(problem)}, and no ocp_verify.Problem")
     return problem
 
 

@@ -133,7 +133,7 @@ def _parse(cell: Cell, key: str) -> SetCover:
 
 def _read(written: Written) -> SetCover:
     written.takes(k=True, elements=True)
-    return SetCover(written.sets(), present(written.k, "k"), written.elements)
+    return SetCover(written.sets(every_element=True), present(written.k, "k"), written.elements)
 
 
 _MAPS = Maps(covering_of, cover_of, lambda s, least, budget: budget - 8 * (s.k - len(least)))

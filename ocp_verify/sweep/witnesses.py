@@ -8,7 +8,7 @@ from typing import Any
 from ocp_verify.formats.solver_output import read_order
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import InputError, present, quote
+from ocp_verify.model.errors import InputError, in_python, present
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import as_name
 from ocp_verify.reductions.own_problem import copied
@@ -34,7 +34,7 @@ class Witnesses:
         except AssertionFailedError as error:
             return None, f"{start} stops at {error}"
         if (order := self._as_order(made)) is None:
-            return None, f"{start} gives {quote(made)}, which is no list of edges"
+            return None, f"{start} gives {in_python(made)}, which is no list of edges"
         checked = check_covering(self.instance, order, self.instance.budget)
         if not checked.ok:
             return order, f"{start} gives no covering within the budget: {checked.reason}"
@@ -66,7 +66,7 @@ class Witnesses:
             return f"{start} stops at {error}"
         if self._accepts(made):
             return None
-        return f"{start} gives {quote(made)}, which is no {self.noun}"
+        return f"{start} gives {in_python(made)}, which is no {self.noun}"
 
     def _accepts(self, made: object) -> bool:
         if made is None or isinstance(made, bool):

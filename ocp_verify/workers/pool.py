@@ -14,7 +14,7 @@ from ocp_verify.workers.batches import WAIT, Batches, Wait
 from ocp_verify.workers.process import Worker
 from ocp_verify.workers.tasks import Ended, Function, Task, Value, Watch
 
-BATCH_SECONDS = 0.1
+BATCH_SECONDS = 0.4
 _LONGEST_WAIT, _SHORT_WAIT = 0.25, 0.02
 
 
@@ -124,13 +124,12 @@ class Pool:
 
 
 def _wait_for(workers: list[Worker], seconds: float) -> None:
-    if (
-        workers
-        and seconds
-        and all(worker.size > 10 and 6 * len(worker.left) > worker.size for worker in workers)
-    ):
-        time.sleep(BATCH_SECONDS / 10)  # none is near its end, so many results are read at once
-    elif workers:
+    """While each is far from the end of its batch, let results gather: waking up is costly."""
+    if not workers or not seconds:
+        return
+    if all(len(worker.left) > 3 + worker.size // 12 for worker in workers):
+        time.sleep(_SHORT_WAIT)
+    else:
         patience = min(worker.deadline for worker in workers) - time.monotonic()
         wait([worker.channel for worker in workers], min(max(patience, 0), seconds))
 

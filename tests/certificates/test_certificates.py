@@ -166,12 +166,12 @@ def test_stored_samples_still_check(cli, sample):
     assert (run.status, run.json["proved_again"]) == (0, sample.name.endswith("encoding-1"))
 
 
-@pytest.mark.parametrize("rule", ["intervals", "prices", "states"])
-def test_without_drat_the_checker_needs_only_the_standard_library(rule):
-    sample = SAMPLES / f"certificate-2-{rule}"
+@pytest.mark.parametrize("name", ["2-intervals", "2-prices", "2-states", "3-kinds"])
+def test_without_drat_the_checker_needs_only_the_standard_library(name):
+    sample, rule = SAMPLES / f"certificate-{name}", name[2:]
     assert f'"rule":"{rule}"' in (sample / "certificate.json").read_text()
     command = [sys.executable, "-S", "-m", "ocp_verify.certificates.checker", sample]
-    assert subprocess.check_output(command, cwd=ROOT).startswith(b"valid: the optimum is")
+    assert subprocess.check_output(command, cwd=ROOT).startswith(b"valid: ")
 
 
 def test_what_cannot_be_checked_is_no_pass(cli, copies, tmp_path):

@@ -106,3 +106,19 @@ def test_no_process_outlives_the_command(tmp_path, command, number, status):
     assert b"Traceback" not in process.communicate(timeout=30)[1]
     assert process.returncode == status
     wait_for(lambda: all(map(is_gone, children)), 10)
+
+
+def fated(number):
+    if number == 150:
+        time.sleep(600)
+    if number == 170:
+        os.kill(os.getpid(), signal.SIGKILL)
+    yield number
+
+
+def test_within_a_batch_only_the_task_at_fault_is_lost():
+    with closing(workers.Pool()) as pool:
+        ends = list(pool.run(fated, range(300), timeout=1, retry=True))
+    assert [task for task, _ in ends] == [*range(300)]
+    lost = {task: ended.problem[:14] for task, ended in ends if ended.value != task}
+    assert lost == {150: "the time limit", 170: "the worker die"}

@@ -6,8 +6,14 @@ import subprocess
 import sys
 
 import pytest
-from conftest import CASES, TEST_A, TEST_B, apart
+from conftest import CASES, COMMAND, TEST_A, TEST_B, apart
 from processes import busy_children, is_gone, wait_for
+
+from ocp_verify import LimitError, ThreePartition, load, reduce, save
+from ocp_verify.formats import files, nmr
+from ocp_verify.formats.instance_json import dumps
+from ocp_verify.model import hypergraph
+from ocp_verify.reductions.three_partition.phi import least_file_size
 
 MEMORY = [(resource.RLIMIT_AS, 1 << 30)]
 
@@ -72,3 +78,43 @@ def test_the_cores_are_counted_without_affinity(monkeypatch):
 
     monkeypatch.delattr(os, "sched_getaffinity", raising=False)
     assert workers.job_count(None) == os.cpu_count()
+
+
+def test_a_file_that_could_not_be_read_back_is_refused_before_it_is_built(tmp_path):
+    run = apart(
+        "reduce", *[5] * 75, "-o", tmp_path / "r.json", limits=[(resource.RLIMIT_AS, 200 << 20)]
+    )
+    assert (run.status, "more than 256 MiB" in run.err, [*tmp_path.iterdir()]) == (3, True, [])
+
+
+@pytest.mark.parametrize("items", [[1] * 3, [5] * 18, [4, 4, 4, 4, 5, 6, 6, 6, 6]])
+def test_the_estimate_refuses_no_file_that_would_fit(items):
+    assert least_file_size(ThreePartition(items)) <= len(dumps(reduce(items)))
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.nmr"])
+def test_nothing_is_saved_that_is_too_large_to_load(tmp_path, monkeypatch, name):
+    helix = load(CASES / "helix.nmr")
+    monkeypatch.setattr(files, "MAX_BYTES", 500)
+    monkeypatch.setattr(nmr, "MAX_LINES", 2)
+    with pytest.raises(LimitError, match="the limit"):
+        save(helix, tmp_path / name)
+
+
+@pytest.mark.parametrize("mutant", ["all-triples", "w-b-plus-1"])
+def test_a_vast_variant_is_refused_too(mutant):
+    run = apart("reduce", *[1] * 900, "--reduction", mutant, limits=MEMORY)
+    assert (run.status, "edges, and the limit is" in run.err) == (3, True)
+
+
+def test_a_limit_advises_no_option_that_the_command_lacks(cli, monkeypatch):
+    monkeypatch.setattr(hypergraph, "MAX_PAIRS", 3)
+    run = cli("reduce", 1, 1, 1)
+    assert (run.status, run.err.endswith("and the limit is 3\n")) == (3, True)
+
+
+@pytest.mark.slow
+def test_the_time_limit_ends_a_slow_enumeration():
+    options = ["--source", "exact-cover", "--max-elements", "12", "--max-sets", "10"]
+    done = subprocess.run([*COMMAND, "verify", *options, "--max-time", "2"], timeout=40)
+    assert done.returncode == 3

@@ -1,5 +1,6 @@
 import fcntl
 import resource
+import runpy
 import shutil
 import signal
 import subprocess
@@ -122,7 +123,7 @@ def test_a_worker_that_dies(tmp_path, deaths, undecided):
 @pytest.mark.slow
 def test_a_full_disk_loses_nothing(tmp_path, undisturbed):
     process = start(
-        tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+        tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (70_000, 70_000))
     )
     out, err = process.communicate()
     assert (process.returncode, out) == (3, b"")
@@ -249,3 +250,60 @@ def test_the_slowest_source_of_3_partition_is_given_by_its_items():
     seconds, items = verify(max_m=1, max_b=3, engine="sat", jobs=1).timings["sat"].slowest
     assert seconds > 0
     assert items == (1, 1, 1)
+
+
+@pytest.mark.slow
+def test_the_time_limit_holds_when_the_last_worker_is_lost_with_a_result(cluster, monkeypatch):
+    address, workers = cluster
+    later = on_cluster.Cluster._later
+
+    def lose_it_first(self, ask):
+        if ask != self._client.nthreads:
+            wait_for(ask().done)
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+        return later(self, ask)
+
+    monkeypatch.setattr(on_cluster.Cluster, "_later", lose_it_first)
+    result = verify(max_m=1, max_b=3, engine="dp", scheduler=address, max_time=6)
+    assert (result.ok, result.not_reached) == (False, 1)
+
+
+@pytest.mark.slow
+def test_the_time_is_announced_for_the_cores_of_the_cluster(cluster):
+    said = []
+    verify(
+        max_m=5,
+        max_b=40,
+        engine="dp",
+        jobs=7,
+        scheduler=cluster[0],
+        max_time=9,
+        announce=said.append,
+    )
+    assert "on 2 cores" in said[1]
+
+
+@pytest.mark.slow
+def test_ctrl_c_gives_the_counts_and_how_to_resume(tmp_path):
+    command = [*COMMAND, "verify", "--max-m", "6", "--max-b", "30", "--out", tmp_path]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        wait_for(lambda: rows(tmp_path))
+        process.send_signal(signal.SIGINT)
+        said = process.stdout.read()
+    assert (process.returncode, "same command again to resume" in said) == (130, True)
+    assert "INTERRUPTED: 13,527 instances: " in said
+
+
+def test_a_function_that_an_earlier_release_filed_by_name_resumes(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "samples" / "sweep-2-function", tmp_path / "sweep")
+    reduction = runpy.run_path(str(CASES / "my_reduction.py"))["reduction"]
+    options = {"max_m": 1, "max_b": 6, "engine": "sat", "certify": True, "out": folder}
+    assert verify(**options, reduction=reduction).reused == 2
+    assert check_certificate(folder, reduction=reduction)
