@@ -104,10 +104,10 @@ def _by_states(graph: Hypergraph, least: int) -> Work[Proof]:
     search, start = Branching(states, least.bit_length()), states.start()
     if (yield from search.least(start, needed - 1)) < needed:
         raise EngineError(CONTRADICTED)
-    return Proof({"rule": "states", "states": _records(search, start, needed)})
+    return Proof({"rule": "states", "states": (yield from _records(search, start, needed))})
 
 
-def _records(search: Branching, start: int, needed: int) -> list[object]:
+def _records(search: Branching, start: int, needed: int) -> Work[list[object]]:
     """List the states that the bound rests on, each with no more of a bound than is needed of it.
 
     A state's reasons are its own subsets, so they are smaller numbers, and come first.
@@ -115,12 +115,13 @@ def _records(search: Branching, start: int, needed: int) -> list[object]:
     needs, queue, found = {start: needed}, [-start], []
     while queue:
         state = -heappop(queue)
-        rule, reasons = _reasons(search, state, needs[state])
+        rule, reasons = yield from _reasons(search, state, needs[state])
         found.append((state, rule, list(dict.fromkeys(other for other, _ in reasons))))
         for other, need in reasons:
             if other not in needs:
                 heappush(queue, -other)
             needs[other] = max(needs.get(other, 0), need)
+        yield search.states.spent()
     place = {state: index for index, (state, _, _) in enumerate(reversed(found))}
     return [
         [f"{state:x}", f"{needs[state]:x}", rule, [place[other] for other in reasons]]
@@ -128,19 +129,24 @@ def _records(search: Branching, start: int, needed: int) -> list[object]:
     ]
 
 
-def _reasons(search: Branching, state: int, need: int) -> tuple[str, list[tuple[int, int]]]:
-    """Give the rule for a state's bound, and the bounds that it needs of other states."""
+def _reasons(search: Branching, state: int, need: int) -> Work[tuple[str, list[tuple[int, int]]]]:
+    """Give the rule for a state's bound, and the bounds that it needs of other states.
+
+    The search leaves out moves that it could have made earlier. A proof has to list them all.
+    """
     states, bound = search.states, search.bound
     if (pieces := states.components(state)) != [state]:
         reasons = []
-        for piece in sorted(pieces, key=lambda piece: -bound.get(piece, 0)):
-            if (part := min(bound.get(piece, 0), need)) > 0:
+        for piece in pieces:
+            others = sum(bound.get(other, 0) for other in pieces[pieces.index(piece) + 1 :])
+            least = (yield from search.least(piece, need - others - 1)) if need > others else 0
+            if (part := min(least, need)) > 0:
                 reasons.append((piece, part))
                 need -= part
         return "sum", reasons
-    later = [
-        (states.after(state, move), excess) for excess, move in states.moves(state, need - 1)[0]
-    ]
+    moves = states.first(state, need - 1).moves
+    smallest = [(e, m) for e, m in moves if not any(o != m and o & m == o for _, o in moves)]
+    later = [(states.after(state, move)[0], excess) for excess, move in smallest]
     for other, _ in later:
         if bound.get(other, 0) >= need:
             return "sum", [(other, need)]

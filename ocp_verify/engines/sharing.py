@@ -1,33 +1,46 @@
 """Let several computations take turns at the same bounds."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ocp_verify.engines.protocol import Bounds
 from ocp_verify.model.errors import LimitError
 
+IDLE_RATE = 6
+"""What a unit of work counts for, if it is done by one that is not moving the bounds."""
+PATIENCE = 4
+"""One that found a better covering is moving them until its work has grown by this factor."""
 
-class Sharer(NamedTuple):
+
+@dataclass(eq=False)
+class Sharer:
     steps: Iterator[int]
     complete: bool = True
     """Whether it would settle the bounds by itself."""
-    rate: int = 1
-    """What a unit of its work counts for."""
     wait: int = 0
     """How much work the others do before it starts."""
 
 
 def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
-    """Always go on with whoever has done least. One that meets a limit leaves it to the others."""
-    done = {sharer: sharer.wait for sharer in sharers}
-    while not bounds.settled and any(sharer.complete for sharer in done):
-        sharer = min(done, key=done.__getitem__)
+    """Go on with whoever has been charged least. One that meets a limit leaves it to the others."""
+    charged = {sharer: sharer.wait for sharer in sharers}
+    done, improving_until = dict.fromkeys(sharers, 0), dict.fromkeys(sharers, 0)
+    prover = None  # whoever last raised the lower bound
+    while not bounds.settled and any(sharer.complete for sharer in charged):
+        sharer = min(charged, key=charged.__getitem__)
+        lower, upper = bounds.lower, bounds.upper
         try:
             work = next(sharer.steps)
         except (StopIteration, LimitError) as end:
-            del done[sharer]
-            if isinstance(end, LimitError) and not any(other.complete for other in done):
+            del charged[sharer]
+            if isinstance(end, LimitError) and not any(other.complete for other in charged):
                 raise
-        else:
-            done[sharer] += sharer.rate * work
-            yield work
+            continue
+        done[sharer] += work
+        if bounds.lower > lower:
+            prover = sharer
+        if bounds.upper < upper:
+            improving_until[sharer] = PATIENCE * done[sharer]
+        is_moving = prover in (None, sharer) or done[sharer] <= improving_until[sharer]
+        charged[sharer] += work if is_moving else IDLE_RATE * work
+        yield work

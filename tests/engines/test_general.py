@@ -121,7 +121,7 @@ def test_the_slow_file():
 
 def test_a_search_that_is_stopped_has_moved_both_bounds(monkeypatch):
     instance = tangle(3, 160, optional=False)
-    monkeypatch.setattr(limits, "MAX_BYTES", 500_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 900_000)
     first, stopped = next(improving(instance, "dp")), solve(instance, engine="dp")
     assert (stopped.status, "memory limit" in stopped.reason) == ("feasible", True)
     assert first.lower_bound < stopped.lower_bound < stopped.cost < first.cost

@@ -1,14 +1,18 @@
 """Beam search: a good covering soon, with no proof that it is the best."""
 
+from bisect import insort
+from collections import defaultdict
 from heapq import nsmallest
 from typing import NamedTuple
 
-from ocp_verify.engines.dp.states import States
+from ocp_verify.engines.dp.states import Move, States, still_there
 from ocp_verify.engines.protocol import Work
 from ocp_verify.model.hypergraph import Order
 
-_MOVES = 12
+_MOVES = 20
 """Only this many of the cheapest moves are tried from a state."""
+_KEPT = 80
+"""So many are handed on, so that a later state seldom has to look at all its edges."""
 
 
 class _Path(NamedTuple):
@@ -18,30 +22,49 @@ class _Path(NamedTuple):
     before: "_Path | None" = None
 
 
+class _End(NamedTuple):
+    """A path that may go on, with the moves of the state before it and those that have shrunk."""
+
+    path: _Path
+    older: list[Move]
+    newer: list[Move]
+
+
 def beam(states: States, start: int, width: int, limit: int) -> Work[Order | None]:
-    """Of the states with the same number of labels left, go on from the `width` cheapest."""
-    layers: dict[int, dict[int, _Path]] = {start.bit_count(): {start: _Path(0, start)}}
+    """Go on from a state only if fewer than `width` are as cheap, and have as few labels left."""
+    layers: dict[int, dict[int, _End]] = defaultdict(dict)
+    layers[start.bit_count()][start] = _End(_Path(0, start), [], [])
+    waiting: list[tuple[int, int]] = []  # the excess and the labels left, of all in the layers
     best = None
     while layers:
-        for path in nsmallest(width, layers.pop(max(layers)).values(), key=lambda p: p[:2]):
-            if path.excess > limit:
+        layer = layers.pop(left := max(layers))
+        waiting = [one for one in waiting if one[1] < left]
+        states.work += (len(waiting) + len(layer)) // 20
+        most = waiting[width - 1][0] if len(waiting) >= width else limit
+        for path, older, newer in nsmallest(width, layer.values(), key=lambda end: end.path[:2]):
+            if path.excess > min(most, limit):
                 break
             if not path.state & states.required:
                 best, limit = path, path.excess - 1
                 break
-            useful = path.state
-            if useful & ~states.required:  # some pieces may hold nothing required
-                useful = sum(states.components(useful))
-            for excess, move in states.moves(useful, limit - path.excess, _MOVES)[0]:
-                state = states.after(path.state, move)
-                layer = layers.setdefault(state.bit_count(), {})
-                if state not in layer or path.excess + excess < layer[state].excess:
-                    layer[state] = _Path(path.excess + excess, state, move, path)
+            if len(moves := still_there(older + newer, path.state)[:_KEPT]) < _MOVES:
+                moves = states.first(path.state, limit - path.excess).moves[:_KEPT]
+            states.work += 8 + len(moves) // 4
+            for excess, move in moves[:_MOVES]:
+                if (total := path.excess + excess) > limit:
+                    break
+                state, shrunk, _ = states.after(path.state, move, moves[-1][0])
+                later = layers[state.bit_count()]
+                if state not in later or total < later[state].path.excess:
+                    later[state] = _End(_Path(total, state, move, path), moves, shrunk)
+                    insort(waiting, (total, state.bit_count()))
             yield states.spent()
-    if best is None:
-        return None
+    return None if best is None else _order(states, best)
+
+
+def _order(states: States, path: _Path) -> Order:
     backwards = []
-    while best.before is not None:
-        backwards.append(states.steps(best.before.state, best.move))
-        best = best.before
+    while path.before is not None:
+        backwards.append(states.steps(path.before.state, path.move))
+        path = path.before
     return [edge for steps in reversed(backwards) for edge in steps]

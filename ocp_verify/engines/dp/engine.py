@@ -51,19 +51,17 @@ class DpEngine:
             bounds,
             [
                 Sharer(_deepen(self._branching, bounds)),
-                Sharer(_widen(states, bounds), complete=False, rate=3),
+                Sharer(_widen(states, bounds), complete=False),
             ],
         )
 
 
 def _deepen(branching: Branching, bounds: Bounds) -> Iterator[int]:
-    """Search under a limit that grows by a quarter each time, until a covering is within it."""
+    """Search under a limit that doubles each time, until a covering is within it."""
     states, limit = branching.states, 0
     start = states.start()
     while not bounds.settled:
-        limit = min(
-            max(limit + limit // 4, bounds.lower - states.floor), bounds.target - states.floor
-        )
+        limit = min(max(2 * limit, bounds.lower - states.floor), bounds.target - states.floor)
         if (excess := (yield from branching.least(start, limit))) <= limit:
             bounds.offer(states.steps(states.everything, None) + branching.order(start))
         bounds.prove(states.floor + excess)

@@ -4,12 +4,30 @@ A *state* is the set of labels still uncovered, as a bit mask. A *move* is a res
 counted as *excess*: what a step pays beyond 2^weight for each required label that it covers.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ocp_verify.engines.dp.limits import CappedCosts, check_memory
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 _REMEMBERED_BYTES = 1 << 26
+
+Move = tuple[int, int]
+"""The excess of a residual, and the residual."""
+
+
+class Choice(NamedTuple):
+    """A state with the moves to try, least excess first. Any other costs `dearer` or more."""
+
+    state: int
+    moves: list[Move]
+    dearer: int
+
+
+def still_there(moves: list[Move], state: int) -> list[Move]:
+    """Keep the moves that are residuals of a later state too, once each and in order."""
+    return sorted({move for move in moves if move[1] & state == move[1]})
 
 
 def labels_of(mask: int) -> Iterator[int]:
@@ -30,6 +48,8 @@ class States:
             self._cost[w] * must for w, must in zip(graph.weights, graph.required, strict=True)
         ]
         self.floor = sum(self._floors)
+        self.beyond = ceiling + 1
+        """An excess that is of no use."""
         self.everything = (1 << size) - 1
         self.required = sum(must << label for label, must in enumerate(graph.required))
         self._edges = {e: sum(1 << s for s in held) for e, held in enumerate(graph.edges) if held}
@@ -72,43 +92,44 @@ class States:
         self.work += 2 + move.bit_count()
         return cost[together] + apart
 
-    def moves(
-        self, state: int, most: int, count: int = -1
-    ) -> tuple[list[tuple[int, int]], int | None]:
-        """List (excess, move) up to an excess of `most` or a `count`, and give the next excess.
-
-        A residual that contains another is left out: taking the other first only splits its step.
-        """
+    def first(self, state: int, most: int) -> Choice:
+        """List the moves of a state whose excess is at most `most`."""
         excess = self.excess
-        found: list[tuple[int, int]] = []
-        self.work += 8 + len(self._masks) // 4
-        for move in sorted({mask & state for mask in self._masks}, key=excess.__getitem__):
-            if (paid := excess[move]) > most or len(found) == count:
-                return found, paid
-            for _, other in found:
-                if other & move == other:
-                    break
-            else:
-                if move:
-                    found.append((paid, move))
-        return found, None
+        self.work += 8 + len(self._masks) // 3
+        moves = sorted([(excess[move], move) for move in {m & state for m in self._masks} if move])
+        cut = bisect_left(moves, (most + 1,))
+        return Choice(state, moves[:cut], moves[cut][0] if moves[cut:] else self.beyond)
 
-    def after(self, state: int, move: int, free: list[int] | None = None) -> int:
-        """Make a move, then every step that it makes free of excess. `free` collects those."""
-        excess, holders = self.excess, self._holders
-        state &= ~move
-        self.work += 4
+    def after(
+        self, state: int, move: int, most: int = -1, free: list[int] | None = None
+    ) -> tuple[int, list[Move], int]:
+        """Make a move, then every step that it makes free of excess. `free` collects those.
+
+        Returns the state; the residuals that have shrunk to an excess of at most `most`, of which
+        some may have shrunk again; and the least excess of the others that have shrunk.
+        """
+        excess, holders, shrunk, dearer = self.excess, self._holders, [], self.beyond
+        state ^= move
+        work = 2
         while move:
             label = move.bit_length() - 1
             move ^= 1 << label
-            self.work += 1
+            work += 1
             for mask in holders[label]:
-                if (residual := mask & state) and not excess[residual]:
+                if not (residual := mask & state):
+                    continue
+                if (paid := excess[residual]) > most and paid:
+                    if paid < dearer:
+                        dearer = paid
+                elif paid:
+                    shrunk.append((paid, residual))
+                else:
                     state ^= residual
                     move |= residual
                     if free is not None:
                         free.append(residual)
-        return state
+        self.work += work
+        return state, shrunk, dearer
 
     def start(self, free: list[int] | None = None) -> int:
         """Take the steps that are free from the outset."""
@@ -117,7 +138,7 @@ class States:
             if (residual := mask & state) and not self.excess[residual]:
                 if free is not None:
                     free.append(residual)
-                state = self.after(state, residual, free)
+                state, _, _ = self.after(state, residual, free=free)
         return state
 
     def components(self, state: int) -> list[int]:
@@ -142,7 +163,7 @@ class States:
         if move is None:
             self.start(moves)
         else:
-            self.after(state, move, moves)
+            self.after(state, move, free=moves)
         order = []
         for residual in moves:
             holders = (

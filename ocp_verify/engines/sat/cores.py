@@ -47,22 +47,18 @@ class _Cores:
     def run(self) -> Iterator[int]:
         bounds, price = self._bounds, self._price
         level = max(price.values(), default=0)
-        waiting: list[_Tally] = []  # relaxed only at the next model, so that cores stay apart
         while not bounds.settled:
             self._rule_out(bounds.target - self._paid)
-            assumed = sorted((x for x in price if price[x] >= level), key=lambda x: -price[x])
-            yield len(price) // 4
-            if not (yield from self._solver.solve([-x for x in assumed])):
-                waiting += yield from self._pay_for_core()
-                continue
+            waiting = yield from self._pay_for_cores(level)
+            if bounds.settled:
+                return
             if (order := self._encoding.decode(self._solver.model())) is None:
                 raise EngineError("a SAT model breaks the order constraints")
             bounds.offer(order)
             cheaper = [value for value in price.values() if value < level]
-            if waiting:
+            if waiting:  # relaxed only now, so that the cores stayed apart
                 for tally in waiting:
                     self._charge(tally)
-                waiting = []
             elif cheaper:
                 level = max(cheaper) // 2
             elif not bounds.settled:
@@ -73,12 +69,24 @@ class _Cores:
             self._formula.add(-literal)
             del self._price[literal]
 
-    def _pay_for_core(self) -> Work[list[_Tally]]:
+    def _pay_for_cores(self, level: int) -> Work[list[_Tally]]:
+        """Go on until a model has none of the literals that are still priced at `level` or more."""
+        price, waiting = self._price, []
+        assumed = [-x for x, value in price.most_common() if value >= level]
+        yield len(price) // 2
+        while not self._bounds.settled and not (yield from self._solver.solve(assumed)):
+            if not (core := (yield from self._shrunk([-x for x in sorted(self._solver.core())]))):
+                self._bounds.prove(self._bounds.target + 1)
+                break
+            waiting.append(self._pay_for(core))
+            for literal in core:
+                if price[literal] < level or not price[literal]:
+                    assumed.remove(-literal)
+        return waiting
+
+    def _pay_for(self, core: list[int]) -> _Tally:
         """One literal of the core holds, so the least price among them is paid for certain."""
         price = self._price
-        if not (core := (yield from self._shrunk([-x for x in sorted(self._solver.core())]))):
-            self._bounds.prove(self._bounds.target + 1)
-            return []
         least = min(price[literal] for literal in core)
         self._paid += least
         self._bounds.prove(self._paid)
@@ -89,7 +97,7 @@ class _Cores:
                 del price[literal]
             if tally := self._tallies.pop(literal, None):
                 self._charge(tally._replace(free=tally.free + 1))
-        return [_Tally(core, 1, least, [])]
+        return _Tally(core, 1, least, [])
 
     def _shrunk(self, core: list[int]) -> Work[list[int]]:
         """Try the core without each literal in turn, cheapest first."""
