@@ -23,6 +23,7 @@ __all__ = [  # noqa: F405
     "InputWarning",
     "Instance",
     "LimitError",
+    "Picture",
     "Problem",
     "Reduction",
     "SetCover",

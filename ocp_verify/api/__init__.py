@@ -4,10 +4,18 @@ The command line calls this package and nothing deeper. Of these names, only tho
 `ocp_verify.__all__` repeats are public.
 """
 
-from ocp_verify.api.answering import decide, decide_file, solve, solve_files
+from ocp_verify.api.answering import decide, decide_file, files_to_solve, solve, solve_files
 from ocp_verify.api.checking import audit, check, check_certificate, check_file, crosscheck
 from ocp_verify.api.verifying import keep_counterexample, sweep_size, verify
-from ocp_verify.api.writing import draw, export, reduce, reduce_written, save
+from ocp_verify.api.writing import (
+    draw,
+    export,
+    is_for_comparison,
+    reduce,
+    reduce_written,
+    save,
+    write_comparison,
+)
 from ocp_verify.auditing.results import AuditResult
 from ocp_verify.checking.finding import MANIFESTS
 from ocp_verify.checking.results import CertificateCheck
@@ -23,6 +31,7 @@ from ocp_verify.reductions.own import Problem, Reduction
 from ocp_verify.reductions.problems import PROBLEMS
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.report.drawing import Picture
 from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.sweep.results import Counts, Interrupted, SweepResult
 
@@ -43,6 +52,7 @@ __all__ = [
     "Instance",
     "Interrupted",
     "LimitError",
+    "Picture",
     "Problem",
     "Reduction",
     "SetCover",
@@ -59,6 +69,8 @@ __all__ = [
     "display_name",
     "draw",
     "export",
+    "files_to_solve",
+    "is_for_comparison",
     "keep_counterexample",
     "load",
     "naming",
@@ -69,5 +81,6 @@ __all__ = [
     "solve_files",
     "sweep_size",
     "verify",
+    "write_comparison",
     "write_output",
 ]

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from ocp_verify.api.arguments import given_instance
 from ocp_verify.certificates import layout
 from ocp_verify.formats.files import PathLike, naming, write_output
-from ocp_verify.formats.loading import load, read
+from ocp_verify.formats.loading import instance_files, load, read
 from ocp_verify.model.errors import InputError, SetupError
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import seconds
@@ -104,11 +104,22 @@ class Solved:
     interrupted: bool
 
 
+def files_to_solve(paths: Sequence[str], certificate: Path | None) -> list[str]:
+    """Put its instance files in the place of each folder."""
+    try:
+        return [file for path in paths for file in instance_files(path)]
+    except InputError:
+        if certificate:  # so that an earlier run's certificates cannot pass for this one's
+            layout.prepare(certificate)
+        raise
+
+
 def solve_files(
     files: Sequence[str],
     *,
     encoding: str | None,
     certificate: Path | None,
+    several: bool,
     output: str | None,
     compare: bool,
     progress: Callable[[Solution], None],
@@ -116,10 +127,11 @@ def solve_files(
 ) -> Iterator[Solved | InputError]:
     """Solve each file. A bad one is yielded as its error, so that it costs the others nothing.
 
-    Ctrl-C ends the run with the best covering of the file in hand.
+    With `several`, each certificate gets a subfolder. Ctrl-C ends the run with the best covering
+    of the file in hand.
     """
     folders = [certificate] * len(files)
-    if certificate and len(files) > 1:  # first, so that no file can go missing unseen
+    if certificate and several:  # first, so that no file can go missing unseen
         folders = [*layout.prepare_several(certificate, files)]
     elif certificate:
         layout.prepare(certificate)

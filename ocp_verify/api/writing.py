@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import nullcontext, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import cast, overload
 
 from ocp_verify.api.answering import solve
 from ocp_verify.api.arguments import given_instance
@@ -31,7 +31,12 @@ from ocp_verify.reductions.protocol import Source, SourceProblem
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.phi import least_file_size
 from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.report import comparison, drawing
+from ocp_verify.report.answers_text import picture_title
+from ocp_verify.report.drawing import Picture
 from ocp_verify.solving.answers import Solution
+
+_EASY_LABELS, _DRAWING_SECONDS = 150, 10
 
 
 def reduce(
@@ -116,21 +121,59 @@ def export(
     )
 
 
+@overload
 def draw(
     instance: Instance,
     path: PathLike,
     *,
+    engine: str = ...,
+    timeout: float | None = ...,
+    title: str | None = ...,
+) -> Solution: ...
+@overload
+def draw(
+    instance: Instance, *, engine: str = ..., timeout: float | None = ..., title: str | None = ...
+) -> Picture: ...
+def draw(
+    instance: Instance,
+    path: PathLike | None = None,
+    *,
     engine: str = "auto",
     timeout: float | None = None,
     title: str | None = None,
-) -> Solution:
-    """Solve an instance, and draw it with its best order as a .svg, .png or .pdf file."""
-    from ocp_verify.report.answers_text import picture_title
-    from ocp_verify.report.drawing import FORMATS, Subject, picture
+) -> Solution | Picture:
+    """Solve an instance, and draw it with its best order as a .svg, .png or .pdf file.
 
-    if (format := Path(path).suffix.lower().removeprefix(".")) not in FORMATS:
+    With no path, return a `Picture` for a notebook to show. With no `timeout`, a tangled instance
+    of more than 150 required labels is drawn with the best covering found in 10 s.
+    """
+    format = "png" if path is None else Path(path).suffix.lower().removeprefix(".")
+    if format not in drawing.FORMATS:
         raise InputError(f"{path}: the name of a picture must end in .svg, .png or .pdf")
+    drawing.check_size(given_instance(instance))
+    is_hard = instance.graph.required_intervals is None and len(instance.required) > _EASY_LABELS
+    if timeout is None and is_hard:
+        timeout = _DRAWING_SECONDS
     solution = solve(instance, engine=engine, timeout=timeout)
     heading = picture_title(title or instance.name or "The instance", instance, solution)
-    write_file(path, picture(Subject(instance, solution.order or (), heading, format)))
+    covering = drawing.Covering(instance, solution.order or ())
+    content = drawing.picture(drawing.Subject(covering, [heading], format))
+    if path is None:
+        return Picture(solution, content)
+    write_file(path, content)
     return solution
+
+
+def is_for_comparison(output: str | None, files: Sequence[str]) -> bool:
+    """Whether `--compare -o` names a table or a picture, and not a file in its best order."""
+    if output is None or any(Path(output).resolve() == Path(file).resolve() for file in files):
+        return False
+    return Path(output).suffix.lower().removeprefix(".") in ("csv", *drawing.FORMATS)
+
+
+def write_comparison(rows: list[comparison.Comparison], path: str) -> None:
+    if (format := Path(path).suffix.lower().removeprefix(".")) == "csv":
+        write_file(path, comparison.as_csv(rows))
+    else:
+        title = ["How far each heuristic is above the optimum"]
+        write_file(path, drawing.picture(drawing.Subject(rows, title, format)))

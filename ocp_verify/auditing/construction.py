@@ -6,6 +6,7 @@ from math import comb
 
 from ocp_verify.auditing.results import Finding
 from ocp_verify.model.covering import check_covering
+from ocp_verify.model.display import plural
 from ocp_verify.model.errors import present
 from ocp_verify.reductions.three_partition.enumeration import sources
 from ocp_verify.reductions.three_partition.phi import is_assignment, partition_of, phi
@@ -73,6 +74,7 @@ def bijection() -> Finding:
     images = [frozenset(partition_of(source, found.steps)) for found in verdicts if found.ok]
     return Finding(
         len(images) == len(set(images)),
-        f"{source}: {len(images)} coverings within C map to {len(set(images))} partition(s); "
+        f"{source}: {len(images)} coverings within C map to "
+        f"{plural(len(set(images)), 'partition')}; "
         "the proof needs only a map in each direction",
     )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ocp_verify.auditing.results import Finding
 from ocp_verify.model.covering import check_covering
+from ocp_verify.model.display import plural
 from ocp_verify.model.errors import present
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import Chosen
@@ -77,7 +78,7 @@ def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
         for found in result.counterexamples:
             return Finding(False, f"{found.source}: {found.reason}")
         if not result.ok:
-            return Finding(None, f"{result.undecided} instances were left undecided")
+            return Finding(None, f"the sweep left {plural(result.undecided, 'instance')} undecided")
         if result.bounds[0] > 2 and not result.budget_tested:
             return Finding(None, "the sweep met no hard no")
     return Finding(True, evidence)

@@ -64,6 +64,9 @@ def prepare_several(folder: Path, files: Sequence[str]) -> list[Path]:
     )
     for name in names:
         prepare(folder / name)
+    if not (folder / MANIFEST).exists():  # the subfolders now bear the marks
+        with writing(folder):
+            (folder / UNFINISHED).unlink(missing_ok=True)
     return [folder / name for name in names]
 
 

@@ -91,7 +91,7 @@ def _check_all(
             proved += one.proved
             progress(total["certificates"], size)
     if reason is None and total["certificates"] != max(size, 1):
-        reason = f"{total['certificates']:,} certificates were reached, of {size:,}"
+        reason = f"only {total['certificates']:,} of the {size:,} certificates could be reached"
     return CertificateCheck(
         reason is None, False, reason or "", None, proved=tuple(proved), **total
     )

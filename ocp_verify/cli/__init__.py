@@ -12,6 +12,7 @@ from ocp_verify import __version__
 from ocp_verify.api import EngineError, InputError, InputWarning, LimitError
 from ocp_verify.cli import audit, check, convert, crosscheck, draw, solve, verify
 from ocp_verify.cli.common import Exit, complain, say
+from ocp_verify.cli.help import GroupedCommand
 
 app = typer.Typer(
     add_completion=False,
@@ -20,16 +21,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command()(verify.verify)
-app.command()(solve.decide)
-app.command()(solve.solve)
-app.command()(check.check)
-app.command()(audit.audit)
-# A negative item should be refused as an item, not as an unknown option.
-app.command(context_settings={"ignore_unknown_options": True})(convert.reduce)
-app.command()(convert.export)
-app.command()(crosscheck.crosscheck)
-app.command()(draw.draw)
+for _command in (
+    verify.verify,
+    solve.decide,
+    solve.solve,
+    check.check,
+    audit.audit,
+    convert.reduce,
+    convert.export,
+    crosscheck.crosscheck,
+    draw.draw,
+):
+    # A negative item should be refused as an item, not as an unknown option.
+    _settings = {"ignore_unknown_options": _command is convert.reduce}
+    app.command(cls=GroupedCommand, context_settings=_settings)(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -82,7 +82,7 @@ def check(
             checker=checker,
             jobs=jobs,
             timeout=timeout,
-            progress=lambda done, total: show(done, f"of {total:,} certificates checked"),
+            progress=lambda done, total: show(done, f"of {total:,} checked"),
         )
     if as_json:
         say_json(check_text.as_json(found))

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from ocp_verify import api
-from ocp_verify.report.tables import printable
+from ocp_verify.report.tables import prose
 
 
 class Exit(IntEnum):
@@ -40,14 +40,26 @@ Timeout = Annotated[
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", help="Processes at once. Default: all cores.")
 ]
-Source = Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(api.PROBLEMS)}.")]
-_BUILT_IN = " ".join(f"For {n}: {', '.join(p.constructions)}." for n, p in api.PROBLEMS.items())
+Source = Annotated[
+    str,
+    typer.Option(
+        metavar="NAME",
+        help=f"The problem to reduce from: {', '.join(api.PROBLEMS)}, or your own as FILE.py:NAME.",
+    ),
+]
 Reduction = Annotated[
-    str | None, typer.Option(metavar="R", help=f"FILE.py:FUNCTION, or a built-in one. {_BUILT_IN}")
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Your own as FILE.py:NAME, or a built-in one from docs/verify.md. "
+        "Default: the problem's standard one, which for 3-partition is the paper's.",
+    ),
 ]
 Output = Annotated[
     str,
-    typer.Option("-o", "--output", metavar="FILE", help="Where to write; - is standard output."),
+    typer.Option(
+        "-o", "--output", metavar="FILE", help="Where to write. Default: standard output."
+    ),
 ]
 
 
@@ -66,7 +78,7 @@ def say_json(value: object) -> None:
 
 
 def complain(message: str) -> None:
-    print(f"ocp-verify: {printable(message)}", file=sys.stderr)
+    print(prose(f"ocp-verify: {message}", sys.stderr), file=sys.stderr)
 
 
 def leave(status: int) -> NoReturn:

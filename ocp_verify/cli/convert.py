@@ -30,12 +30,19 @@ def reduce(
     source: Source = "3-partition",
     reduction: Reduction = None,
     k: Annotated[
-        int | None, typer.Option("--k", "-k", metavar="K", help="For set-cover: the sets allowed.")
+        int | None,
+        typer.Option("--k", "-k", metavar="K", help="For set-cover: how many sets may be used."),
     ] = None,
     elements: Annotated[
-        int | None, typer.Option(metavar="N", help="Default: one more than the greatest named.")
+        int | None,
+        typer.Option(metavar="N", help="How many elements there are, if some are in no set."),
     ] = None,
-    t: Annotated[int, typer.Option("--t", "-t", metavar="T", help="A closing token's weight.")] = 1,
+    t: Annotated[
+        int,
+        typer.Option(
+            "--t", "-t", metavar="T", help="For the paper's reduction: a closing token's weight."
+        ),
+    ] = 1,
     output: Output = "-",
     encoding: Encoding = None,
     as_json: Json = True,
@@ -46,6 +53,7 @@ def reduce(
     Examples:
       ocp-verify reduce 4 4 4 4 5 6 6 6 6 -o hard.json
       ocp-verify reduce --source set-cover --k 2 0,1 1,2 3
+      ocp-verify reduce --source exact-cover --from triples.txt
     """
     image = api.reduce_written(
         source,
@@ -62,7 +70,9 @@ def reduce(
 
 def export(
     file: File,
-    to: Annotated[str, typer.Option(metavar="FORMAT", help="dimacs, opb, smtlib or json.")],
+    to: Annotated[
+        str, typer.Option(metavar="FORMAT", help="Required: dimacs, opb, smtlib or json.")
+    ],
     budget: Budget = None,
     output: Output = "-",
     simplify: Annotated[

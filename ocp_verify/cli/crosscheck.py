@@ -12,9 +12,16 @@ from ocp_verify.report import crosscheck_text
 
 
 def crosscheck(
-    solver: Annotated[str, Option(metavar="COMMAND", help="The solver, with {} for the file.")],
+    solver: Annotated[
+        str,
+        Option(
+            metavar="COMMAND",
+            help="Required: the command with {} for the file, or FILE.py:FUNCTION.",
+        ),
+    ],
     files: Annotated[
-        list[str] | None, typer.Argument(metavar="FILE", help="Default: generated cases.")
+        list[str] | None,
+        typer.Argument(metavar="FILE", help="Instances to try. Default: generated cases."),
     ] = None,
     format: Annotated[
         str | None,
@@ -30,17 +37,17 @@ def crosscheck(
     ] = None,
     count: Annotated[int, Option(metavar="N", help="How many cases to generate.")] = 200,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same cases.")] = 0,
-    max_edges: Annotated[int, Option(metavar="N", help="The size of generated cases.")] = 8,
+    max_edges: Annotated[int, Option(metavar="N", help="The most edges in a case.")] = 8,
     decide: Annotated[bool, Option("--decide", help="Add budgets: ask yes or no.")] = False,
     heuristic: Annotated[bool, Option("--heuristic", help="Accept suboptimal answers.")] = False,
     allow_unknown: Annotated[
         bool, Option("--allow-unknown", help="Pass although some answers are unknown.")
     ] = False,
     cost_pattern: Annotated[
-        str | None, Option(metavar="REGEX", help="Its group is the cost.")
+        str | None, Option(metavar="REGEX", help="Finds the cost in the output, as its one group.")
     ] = None,
     order_pattern: Annotated[
-        str | None, Option(metavar="REGEX", help="Its group is the order.")
+        str | None, Option(metavar="REGEX", help="Finds the order in the output, as its one group.")
     ] = None,
     timeout: Annotated[float, Option(metavar="SECONDS", help="A hard limit for each run.")] = 5,
     memory: Annotated[int, Option(metavar="MIB", help="The memory that a run may use.")] = 2048,
@@ -58,6 +65,7 @@ def crosscheck(
     \b
     Examples:
       ocp-verify crosscheck --solver './my-solver {}'
+      ocp-verify crosscheck --solver my_solver.py:solve
       ocp-verify crosscheck --solver 'cadical {}' --format dimacs
     """
     with progress_bar(None if files else count) as show:

@@ -12,7 +12,10 @@ from ocp_verify.cli.common import Encoding, Exit, File, Timeout, complain, leave
 def draw(
     file: File,
     output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="PICTURE", help="A .svg, .png or .pdf file.")
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="PICTURE", help="Required: a .svg, .png or .pdf file."
+        ),
     ],
     engine: Annotated[str, typer.Option(metavar="NAME", help="Any engine of solve.")] = "auto",
     timeout: Timeout = None,

@@ -24,7 +24,7 @@ from ocp_verify.cli.common import (
     tell,
 )
 from ocp_verify.report import answers_text, comparison
-from ocp_verify.report.tables import printable
+from ocp_verify.report.tables import prose
 
 Competition = Annotated[
     bool, typer.Option("--competition", help="Print s, o and v lines; exit 10, 20, 30 or 0.")
@@ -70,7 +70,12 @@ def decide(
 
 
 def solve(
-    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Instance files, or -.")],
+    paths: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE", help="Instance files, folders of them, or - for standard input."
+        ),
+    ],
     engine: Annotated[
         str, typer.Option(metavar="NAME", help="auto, sat, smt, dp, greedy or sbbu.")
     ] = "auto",
@@ -79,10 +84,19 @@ def solve(
     timeout: Timeout = None,
     output: Annotated[
         str | None,
-        typer.Option("-o", "--output", metavar="FILE", help="Write the file in the best order."),
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Write the file again, in its best order. "
+            "With --compare, write the table as .csv, or its gaps as .png, .svg or .pdf.",
+        ),
     ] = None,
     compare: Annotated[
-        bool, typer.Option("--compare", help="Show greedy, SBBU and the optimum side by side.")
+        bool,
+        typer.Option(
+            "--compare", help="Show how far the heuristics greedy and SBBU are from the optimum."
+        ),
     ] = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print that comparison as CSV.")] = False,
     encoding: Encoding = None,
@@ -96,19 +110,24 @@ def solve(
     Examples:
       ocp-verify solve cases/testA.json cases/testB.json
       ocp-verify solve cases/helix.nmr -o ordered.nmr
-      ocp-verify solve --compare --csv cases/*.nmr
+      ocp-verify solve proteins/ --compare -o gaps.png
     """
     compare = compare or csv
     _one_style(json=as_json, csv=csv, competition=competition)
     _one_style(compare=compare, competition=competition)
+    files = api.files_to_solve(paths, certificate)
+    table = output if compare and api.is_for_comparison(output, files) else None
+    output = None if table else output
     if (competition or output) and len(files) > 1:
+        advice = "; with --compare, name a .csv, .png, .svg or .pdf file" * compare
         option = "-o" if output else "--competition"
-        raise api.InputError(f"{option} takes one file, not {len(files)}")
+        raise api.InputError(f"{option} takes one file, not {len(files)}{advice}")
     watcher = _Watcher(competition and output != "-")
     results = api.solve_files(
         files,
         encoding=encoding,
         certificate=certificate,
+        several=len(files) > 1 or files != paths,
         output=output,
         compare=compare,
         progress=watcher.see,
@@ -117,7 +136,7 @@ def solve(
         raw=raw,
         timeout=timeout,
     )
-    statuses, rows, gaps = set(), [], []
+    statuses, rows, reasons = set(), [], []
     for place, one in enumerate(watcher.follow(results)):
         if isinstance(one, api.InputError):
             complain(str(one))
@@ -136,7 +155,7 @@ def solve(
         fields = {"file": one.file, **answers_text.as_json(one.solution)}
         if compare:
             rows.append(comparison.compare(one.file, one.solution, one.baselines))
-            gaps += comparison.gaps(one.file, one.solution, one.baselines)
+            reasons += comparison.reasons(one.file, one.solution, one.baselines)
             fields |= comparison.as_json(rows[-1])
         if as_json:
             say_json(fields)
@@ -145,8 +164,13 @@ def solve(
             say("\n" * bool(place) + text)
     if rows and not as_json:
         say(comparison.as_csv(rows) if csv else comparison.as_text(rows) + "\n", end="")
-    for gap in gaps:
-        (complain if csv or as_json else say)(printable(gap))
+    for reason in reasons:
+        if csv or as_json:
+            complain(reason)
+        else:
+            say(prose(reason))
+    if rows and table:
+        api.write_comparison(rows, table)
     leave(Exit.INTERRUPTED if Exit.INTERRUPTED in statuses else min(statuses, default=Exit.OK))
 
 

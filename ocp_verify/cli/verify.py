@@ -33,24 +33,34 @@ def verify(
         typer.Option(metavar="M", help="For 3-partition: the most triplets. Default: 3."),
     ] = None,
     max_b: Annotated[
-        int | None, typer.Option(metavar="B", help="And the largest triplet sum. Default: 20.")
+        int | None, typer.Option(metavar="B", help="For 3-partition: the largest B. Default: 20.")
     ] = None,
     max_elements: Annotated[
-        int | None, typer.Option(metavar="N", help="For exact-cover (default 9), set-cover (4).")
+        int | None,
+        typer.Option(
+            metavar="N", help="The most elements. Default: 9 for exact-cover, 4 for set-cover."
+        ),
     ] = None,
     max_sets: Annotated[
-        int | None, typer.Option(metavar="K", help="For exact-cover (default 5), set-cover (4).")
+        int | None,
+        typer.Option(
+            metavar="K", help="The most sets. Default: 5 for exact-cover, 4 for set-cover."
+        ),
     ] = None,
     max_size: Annotated[
         int | None, typer.Option(metavar="N", help="For your own problem: the largest size.")
     ] = None,
-    engine: Annotated[str, typer.Option(metavar="NAMES", help="Any of sat, smt, dp.")] = "sat,smt",
+    engine: Annotated[
+        str, typer.Option(metavar="NAMES", help="Any of sat, smt and dp, with commas.")
+    ] = "sat,smt",
     raw: Raw = False,
     reduction: Reduction = None,
     coverings: Annotated[
         int | None, typer.Option(metavar="N", help="On each yes, map back up to N coverings.")
     ] = None,
-    lemmas: Annotated[bool, typer.Option("--lemmas", help="Also try to break each lemma.")] = False,
+    lemmas: Annotated[
+        bool, typer.Option("--lemmas", help="Also try to break each of the paper's lemmas.")
+    ] = False,
     certify: Annotated[
         bool, typer.Option("--certify", help="Have the checker confirm every answer.")
     ] = False,
@@ -74,6 +84,8 @@ def verify(
     Examples:
       ocp-verify verify --max-m 3 --max-b 24 --engine sat
       ocp-verify verify --source exact-cover --max-elements 9 --max-sets 4
+      ocp-verify verify --source cases/vertex_cover.py:problem --max-size 3 \\
+          --reduction cases/vertex_cover.py:reduction --certify --out evidence
     """
     bounds: dict[str, Any] = {
         "max_m": max_m,

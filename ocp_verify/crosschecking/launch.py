@@ -1,6 +1,7 @@
 """Run someone's solver once: no shell, a scratch copy of the input, and limits."""
 
 import os
+import re
 import selectors
 import shlex
 import shutil
@@ -8,6 +9,7 @@ import subprocess
 import tempfile
 import threading
 import time
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,11 +19,12 @@ from typing import Literal
 import psutil
 
 from ocp_verify.formats.files import marked_encoding, write_file
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.errors import InputError, InputWarning, quote
 from ocp_verify.workers import kill_group
 
 Limit = Literal["time", "memory", "output"]
 _TICK = 0.05
+_QUOTED = r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\""""
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,14 @@ def parse_command(command: str) -> list[str]:
         words = shlex.split(command)
     except ValueError as error:
         raise InputError(f"--solver {quote(command)}: {error}") from None
+    if operator := re.search(r"[<>|;&]+", re.sub(_QUOTED, "", command)):
+        in_a_shell = shlex.join(["sh", "-c", command.replace("{}", '"$0"')])
+        warnings.warn(
+            f"--solver is run without a shell, so {quote(operator[0])} is only an argument; "
+            f"for a shell, give this command: {in_a_shell} {{}}",
+            InputWarning,
+            stacklevel=2,
+        )
     if not any("{}" in word for word in words[1:]):
         raise InputError(f"--solver {quote(command)}: put {{}} where the instance file goes")
     if shutil.which(words[0]) is None:

@@ -21,6 +21,7 @@ from ocp_verify.crosschecking.shrink import shrink
 from ocp_verify.crosschecking.trials import Solver, Trial, trials
 from ocp_verify.formats.files import PathLike, writing
 from ocp_verify.formats.solver_output import Patterns
+from ocp_verify.model.display import plural
 from ocp_verify.model.errors import InputError, quote, suggest
 from ocp_verify.model.instance import Instance
 from ocp_verify.shipping.code import names_a_file
@@ -120,7 +121,7 @@ class _Tally:
                 self.unjudged.append(f"{trial.case.origin}: {verdict.reason}")
             elif verdict.cost is not None and exact and exact.cost is not None:
                 self.gaps.append((verdict.cost, exact.cost))
-            progress(self.kinds.total(), f"{len(self.smallest)} kinds of fault")
+            progress(self.kinds.total(), f"{plural(len(self.smallest), 'kind')} of fault")
             if may_stop and self.kinds["timeout"] >= MAX_TIMEOUTS:
                 return True
         return False

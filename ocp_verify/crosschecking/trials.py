@@ -4,7 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ocp_verify.crosschecking.cases import SUFFIXES, Case, solved
 from ocp_verify.crosschecking.formulas import judge_formula
@@ -16,6 +16,7 @@ from ocp_verify.solving.export import FORMULAS
 from ocp_verify.workers import describe_exit
 
 _NORMAL_EXITS = (0, 10, 20, 30)
+_WRONG_ORDERS = ("invalid_covering", "cost_mismatch")
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:
         # A general solver is known by its status line. An OCP solver may exit oddly on giving up.
         excused = run.status > 0 and (case.format in FORMULAS or verdict.kind == "declined")
     except UnreadableError as error:
-        verdict, excused = Verdict("unreadable_output", str(error)), False
+        verdict, excused = Verdict("unreadable_output", f"{_printed(run)}: {error}"), False
     if run.status in _NORMAL_EXITS or excused:
         return verdict
     last_words = "".join(f": {quote(line)}" for line in run.stderr.strip().splitlines()[-1:])
@@ -88,5 +89,21 @@ def _judged(solver: Solver, case: Case, output: str) -> Verdict:
         budget = present(instance.budget, "the budget")
         satisfiable = exact.cost is not None and exact.cost <= budget
         return judge_formula(case.format, case.text, satisfiable, output)
-    said = read_output(output, solver.patterns, instance.edge_numbers, case.rows)
-    return judge(instance, exact.cost, said, heuristic=solver.heuristic, decide=solver.decide)
+
+    def counting_from(first_row: int) -> Verdict:
+        said = read_output(output, solver.patterns, instance.edge_numbers, case.rows, first_row)
+        return judge(instance, exact.cost, said, heuristic=solver.heuristic, decide=solver.decide)
+
+    verdict = counting_from(1)
+    if verdict.is_fault and counting_from(0).kind not in (verdict.kind, *_WRONG_ORDERS):
+        hint = "its order would fit if edges counted from 0, but they count from 1"
+        return replace(verdict, reason=f"{verdict.reason}; {hint}")
+    return verdict
+
+
+def _printed(run: Run) -> str:
+    """Quote the end of the output, where an answer would be."""
+    stream, text = ("", run.stdout) if run.stdout.strip() else (" on standard error", run.stderr)
+    if not (text := text.strip()):
+        return "it printed nothing"
+    return f"it printed {quote(text if len(text) <= 80 else '...' + text[-77:])}{stream}"

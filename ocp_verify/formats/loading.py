@@ -1,9 +1,11 @@
 """Open an instance file of either format."""
 
+import os
 import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from ocp_verify.formats import instance_json, nmr
 from ocp_verify.formats.files import PathLike, display_name, format_suffix, naming, read_text
@@ -53,6 +55,28 @@ def load(path: PathLike, *, encoding: str | None = None) -> Instance:
     `encoding` names a legacy code page. Unicode files need none.
     """
     return read(path, encoding).instance
+
+
+def instance_files(path: str) -> list[str]:
+    """List a folder's instance files by name, and warn of all else in it. A file stands alone."""
+    if path == "-" or not os.path.isdir(path):
+        return [path]
+    try:
+        names = sorted(os.listdir(path))
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the folder: {error.strerror}") from None
+    files: list[str] = []
+    others: list[str] = []
+    for name in names:
+        is_ours = format_suffix(name) in (".json", ".nmr") and not name.startswith(".")
+        (files if is_ours and not os.path.isdir(Path(path, name)) else others).append(name)
+    if not files:
+        raise InputError(f"{path}: the folder holds no .json or .nmr file")
+    if others:
+        shown = ", ".join(others[:5]) + f" and {len(others) - 5} more" * (len(others) > 5)
+        message = f"{path}: only .json and .nmr files are read, so not {shown}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return [os.path.join(path, name) for name in files]
 
 
 def text_for(instance: Instance, path: PathLike) -> str:

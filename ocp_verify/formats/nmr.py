@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import accumulate, dropwhile
 from operator import not_
 
+from ocp_verify.model.display import plural
 from ocp_verify.model.errors import InputError, LimitError, UnreadError, quote
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
@@ -179,7 +180,8 @@ def _common_width(lines: Sequence[str], widths: dict[int, int]) -> int:
     for index, found in widths.items():
         if found < width or (found > width and any(_fields(lines[index], index)[width:])):
             raise InputError(
-                f"line {index + 1}: this row has {found} columns where the others have {width}, "
+                f"line {index + 1}: this row has {plural(found, 'column')} "
+                f"where the others have {width}, "
                 "so it may be cut short or run together; repair it, or keep only i and j everywhere"
             )
     return width

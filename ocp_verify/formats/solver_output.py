@@ -59,13 +59,17 @@ def compile_pattern(option: str, text: str | None) -> re.Pattern[str] | None:
 
 
 def read_output(
-    output: str, patterns: Patterns, names: Collection[str], rows: Sequence[str | None]
+    output: str,
+    patterns: Patterns,
+    names: Collection[str],
+    rows: Sequence[str | None],
+    first_row: int = 1,
 ) -> Said:
     if patterns:
         fields = _by_patterns(output, patterns)
     else:
-        fields = _json_object(output) or _competition_lines(output, names)
-    return said_of(fields, names, rows)
+        fields = _json_object(output) or _competition_lines(output, not first_row or "0" in names)
+    return said_of(fields, names, rows, first_row)
 
 
 def has_answer(output: str) -> bool:
@@ -74,7 +78,10 @@ def has_answer(output: str) -> bool:
 
 
 def said_of(
-    fields: Mapping[str, object], names: Collection[str], rows: Sequence[str | None]
+    fields: Mapping[str, object],
+    names: Collection[str],
+    rows: Sequence[str | None],
+    first_row: int = 1,
 ) -> Said:
     """Validate an answer shaped like the output of `solve --json` or `decide --json`."""
     status = fields.get("status", fields.get("answer"))
@@ -83,7 +90,7 @@ def said_of(
     status = status.lower()
     if status in ("infeasible", "no", "unknown"):
         return Said(status)
-    order = read_order(fields.get("order"), names, rows)
+    order = read_order(fields.get("order"), names, rows, first_row)
     return Said(status, _number(fields.get("cost")), order, _number(fields.get("lower_bound")))
 
 
@@ -128,7 +135,7 @@ def tagged_lines(output: str, tag: str) -> list[str]:
     return [rest.strip() for rest in re.findall(rf"^{tag}(?=\s|$)(.*)", output, re.MULTILINE)]
 
 
-def _competition_lines(output: str, names: Collection[str]) -> dict[str, object]:
+def _competition_lines(output: str, zero_is_an_edge: bool) -> dict[str, object]:
     statuses, costs, values = (tagged_lines(output, tag) for tag in "sov")
     if len(set(statuses)) != 1:
         raise UnreadableError(
@@ -138,7 +145,7 @@ def _competition_lines(output: str, names: Collection[str]) -> dict[str, object]
             "use --cost-pattern and --order-pattern"
         )
     order = _words(" ".join(values)) if values else None
-    if order and order[-1] == "0" and "0" not in names:  # the terminator that DIMACS uses
+    if order and order[-1] == "0" and not zero_is_an_edge:  # the terminator that DIMACS uses
         order.pop()
     status = _S_LINES.get(statuses[0], statuses[0])
     return {"status": status, "cost": costs[-1] if costs else None, "order": order}
@@ -168,9 +175,9 @@ def _number(value: object) -> Fraction | None:
 
 
 def read_order(
-    order: object, names: Collection[str], rows: Sequence[str | None]
+    order: object, names: Collection[str], rows: Sequence[str | None], first_row: int = 1
 ) -> tuple[str, ...] | None:
-    """Read edge names or, failing that, row numbers from 1. A word that is neither is kept."""
+    """Read edge names or, failing that, row numbers. A word that is neither is kept."""
     if order is None:
         return None
     entries = _words(order) if isinstance(order, str) else order
@@ -179,7 +186,7 @@ def read_order(
     words = tuple(as_name(entry) or str(entry) for entry in entries)
     if all(isinstance(entry, str) and entry in names for entry in entries):
         return words
-    numbered = {str(number): name for number, name in enumerate(rows, 1)}
+    numbered = {str(number): name for number, name in enumerate(rows, first_row)}
     if not all(word.isdigit() for word in words):
         return words
     return tuple(name for word in words if (name := numbered.get(word, word)) is not None)

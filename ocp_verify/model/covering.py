@@ -68,7 +68,7 @@ def check_covering(instance: Instance, order: Sequence[str], budget: int | None 
     missing = instance.required.difference(*(step.residual for step in steps))
     if missing:
         first = next(label for label in instance.labels if label in missing)
-        others = f" (nor are {len(missing) - 1} more)" if len(missing) > 1 else ""
+        others = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
         return Checked(False, None, steps, f"required label {quote(first)} is not covered{others}")
     for place, step in enumerate(steps, 1):
         if budget is not None and step.weight and step.weight >= budget.bit_length():

@@ -9,7 +9,7 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from ocp_verify.model.costs import DECIMAL_BITS, exact, parse_budget
-from ocp_verify.model.display import MOST_ITEMS, html_table, short
+from ocp_verify.model.display import MOST_ITEMS, html_table, plural, short
 from ocp_verify.model.errors import InputError, quote, suggest
 from ocp_verify.model.hypergraph import Hypergraph, as_edge
 from ocp_verify.model.values import as_name, whole_number
@@ -140,7 +140,8 @@ class Instance:
 
     def __repr__(self) -> str:
         if len(self.labels) > 50 or len(self.edge_names) > 50:
-            return f"<Instance of {len(self.labels)} labels and {len(self.edge_names)} edges>"
+            labels, edges = plural(len(self.labels), "label"), plural(len(self.edge_names), "edge")
+            return f"<Instance of {labels} and {edges}>"
         text = f"Instance({dict(self.weights)}, {dict(self.edges)}"
         if not all(self.graph.required):
             text += f", required={[label for label in self.labels if label in self.required]}"
@@ -154,7 +155,7 @@ class Instance:
             optional = "" if self.graph.required[label] else ", optional"
             return f"{self.labels[label]} ({short(self.graph.weights[label])}{optional})"
 
-        size = f"{len(self.labels):,} labels, {len(self.edge_names):,} edges"
+        size = f"{plural(len(self.labels), 'label')}, {plural(len(self.edge_names), 'edge')}"
         size += "" if self.budget is None else f", budget {short(self.budget)}"
         edges = zip(self.edge_names[:MOST_ITEMS], self.graph.edges, strict=False)
         rows = ((name, tuple(map(described, labels))) for name, labels in edges)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ocp_verify.formats.written import Written
 from ocp_verify.model.covering import Step
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import Shown, plural
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.protocol import Axis, Construction, Maps, SourceProblem
@@ -38,9 +38,13 @@ class ExactCover(Shown):
         n, sets = validated(sets, n)
         for place, held in enumerate(sets, 1):
             if len(held) != 3:
-                raise InputError(f"set {place} has {len(held)} elements; each must have 3")
+                raise InputError(
+                    f"set {place} has {plural(len(held), 'element')}; each must have 3"
+                )
         if n % 3:
-            raise InputError(f"there are {n} elements; Exact Cover by 3-Sets needs a multiple of 3")
+            raise InputError(
+                f"the sets are over {plural(n, 'element')}; Exact Cover needs a multiple of 3"
+            )
         vars(self).update(n=n, sets=sets)
 
     @property

@@ -6,8 +6,8 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "7ff7e6ea5a69ee0a",
-    "exact_cover": "9c00116589e54ab4",
+    "three_partition": "9623136e5466c9ec",
+    "exact_cover": "c8a401670250e1cb",
     "set_cover": "0f3c48caa8ccf259",
 }
 """For the code of each source problem, the fingerprint under which it behaves as released.

@@ -7,7 +7,7 @@ from typing import Any
 from ocp_verify.model.costs import exact, exact_or_none, readable
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.instance import Instance
-from ocp_verify.report.tables import printable, steps_table
+from ocp_verify.report.tables import printable, prose, steps_table
 from ocp_verify.solving.answers import Decision, Solution
 
 COMPETITION = {
@@ -83,7 +83,7 @@ def solution_text(file: str, instance: Instance, solution: Solution, *, whole: b
 
 
 def _with_steps(headline: str, instance: Instance, answer: Decision | Solution, whole: bool) -> str:
-    blocks = [printable(f"{headline} ({answer.reason})" if answer.reason else headline)]
+    blocks = [prose(f"{headline} ({answer.reason})" if answer.reason else headline)]
     if answer.order:
         steps = check_covering(instance, answer.order, answer.cost).steps
         blocks.append(steps_table(steps, whole=whole))

@@ -1,15 +1,14 @@
-"""The audit as a table, and as JSON."""
+"""The audit in words, and as JSON."""
 
 import shutil
-import textwrap
 from dataclasses import asdict
-from itertools import groupby, zip_longest
+from itertools import groupby
 from typing import Any
 
 from ocp_verify.auditing.results import AuditResult
-from ocp_verify.report.tables import table
+from ocp_verify.report.tables import wrapped
 
-_HEADINGS = {"paper": "the paper's claim", "project": "this project's claim"}
+_HEADINGS = {"paper": "The paper's claims", "project": "This project's claims"}
 
 
 def as_json(result: AuditResult) -> dict[str, Any]:
@@ -17,14 +16,13 @@ def as_json(result: AuditResult) -> dict[str, Any]:
 
 
 def summary(result: AuditResult) -> str:
-    width = max(shutil.get_terminal_size((120, 0)).columns - 58, 30)
+    width = min(shutil.get_terminal_size().columns, 100) - 1
     blocks = []
     for origin, claims in groupby(result.claims, lambda claim: claim.origin):
-        rows: list[tuple[str, ...]] = []
+        blocks.append(f"{_HEADINGS[origin]}\n{'-' * len(_HEADINGS[origin])}")
         for claim in claims:
-            wrapped = textwrap.wrap(claim.claim, 30), textwrap.wrap(claim.evidence, width)
-            rows += zip_longest(wrapped[0], [claim.result], wrapped[1], fillvalue="")
-        blocks.append(table((_HEADINGS[origin], "result", "evidence"), rows, "<<<"))
+            heading = wrapped(f"{claim.result.upper()}: {claim.claim}", width)
+            blocks.append(f"{heading}\n{wrapped(claim.evidence, width, '    ')}")
     names = ", ".join(claim.id for claim in result.unexpected)
     verdict = "Every result is the documented one." if result.ok else f"Not as documented: {names}."
-    return "\n\n".join([*blocks, verdict])
+    return "\n\n".join([*blocks, wrapped(verdict, width)])

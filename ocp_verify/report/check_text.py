@@ -5,7 +5,7 @@ from typing import Any
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.model.costs import exact_or_none, readable
 from ocp_verify.model.covering import Checked
-from ocp_verify.report.tables import plural, printable, steps_table
+from ocp_verify.report.tables import plural, prose, steps_table
 
 
 def covering_json(checked: Checked) -> dict[str, Any]:
@@ -15,7 +15,7 @@ def covering_json(checked: Checked) -> dict[str, Any]:
 def covering_text(checked: Checked, budget: int | None, *, whole: bool) -> str:
     within = "" if budget is None else f", within the budget {readable(budget)}"
     valid = f"valid: a covering of cost {readable(checked.cost or 0)}{within}"
-    verdict = valid if checked.ok else printable(f"invalid: {checked.reason}")
+    verdict = prose(valid if checked.ok else f"invalid: {checked.reason}")
     return f"{verdict}\n\n{steps_table(checked.steps, whole=whole)}" if checked.steps else verdict
 
 
@@ -29,7 +29,7 @@ def as_json(found: CertificateCheck) -> dict[str, Any]:
 
 def summary(found: CertificateCheck, *, outside: bool) -> str:
     if not found.ok:
-        return printable(f"{'invalid' if found.failed else 'unknown'}: {found.reason}")
+        return prose(f"{'invalid' if found.failed else 'unknown'}: {found.reason}")
     lines = [f"valid: {found.reason}."]
     for one in found.proved:
         if len(found.proved) > 1:
@@ -46,4 +46,4 @@ def summary(found: CertificateCheck, *, outside: bool) -> str:
         )
     if found.proved_again:
         lines.append(f"Written under another encoding, and so proved again: {found.proved_again}.")
-    return "\n".join(map(printable, lines))
+    return "\n".join(map(prose, lines))

@@ -5,7 +5,7 @@ from decimal import MAX_EMAX, Context, Decimal, localcontext
 from typing import Any
 
 from ocp_verify.crosschecking.results import CrosscheckResult
-from ocp_verify.report.tables import plural, printable
+from ocp_verify.report.tables import plural, printable, prose
 
 
 def gaps(report: CrosscheckResult) -> dict[str, Any]:
@@ -63,17 +63,19 @@ def summary(report: CrosscheckResult) -> str:
         lines.append("Stopped early, after several time-outs; --timeout allows the solver longer.")
     if (gap := gaps(report))["suboptimal"]:
         lines.append(
-            f"Gaps: {gap['suboptimal']} of {gap['answers']} answers were above the optimum; "
+            f"Above the optimum: {gap['suboptimal']} of {plural(gap['answers'], 'answer')}; "
             f"cost / optimum is {gap['mean_ratio']} on average and {gap['worst_ratio']} at worst."
         )
+    lines = [*map(prose, lines)]
     for fault in report.faults:
-        size = f"{plural(fault.edges, 'edge')}, {plural(fault.labels, 'label')}"
-        size += ", and perhaps not minimal" * (not fault.minimal)
+        size = f"{plural(fault.edges, 'edge')} and {plural(fault.labels, 'label')}"
+        size += ", perhaps not minimal" * (not fault.minimal)
         lines += [
             "",
-            f"{fault.kind} ({plural(fault.count, 'case')}): {fault.reason}",
-            f"  Shrunk: {fault.file} ({size}; from {fault.origin})",
-            *([f"  Cause:  {fault.cause}"] if fault.cause else []),
-            f"  Replay: {fault.replay}",
+            prose(f"{fault.kind} ({plural(fault.count, 'case')}): {fault.reason}"),
+            prose(f"Shrunk to {size}, from {fault.origin}."),
+            *([prose(f"Cause: {fault.cause}")] if fault.cause else []),
+            printable(f"Saved as: {fault.file}"),
+            printable(f"Replay:   {fault.replay}"),
         ]
-    return "\n".join(map(printable, lines))
+    return "\n".join(lines)

@@ -3,25 +3,54 @@
 import os
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ocp_verify.model.errors import InputWarning, LimitError
 from ocp_verify.model.instance import Instance
+from ocp_verify.report.comparison import Comparison
+from ocp_verify.solving.answers import Solution
 from ocp_verify.workers import run_apart
 
 FORMATS = ("svg", "png", "pdf")
+MAX_LABELS = 2000
 _SECONDS = 300
 
 
-class Subject(NamedTuple):
+class Covering(NamedTuple):
     instance: Instance
     order: Sequence[str]
-    title: str
+
+
+class Subject(NamedTuple):
+    content: Covering | list[Comparison]
+    title: Sequence[str]
+    """Its lines."""
     format: str
 
 
+@dataclass(frozen=True)
+class Picture:
+    """What `draw` gives if it has no path. A notebook shows it."""
+
+    solution: Solution
+    png: bytes = field(repr=False)
+
+    def _repr_png_(self) -> bytes:
+        return self.png
+
+
+def check_size(instance: Instance) -> None:
+    """Refuse what cannot be drawn, by what is known before it is solved."""
+    if instance.graph.required_intervals is None and len(instance.required) > MAX_LABELS:
+        needed = len(instance.required)
+        raise LimitError(f"a picture can show {MAX_LABELS:,} labels, and this needs {needed:,}")
+
+
 def picture(subject: Subject, seconds: float = _SECONDS) -> bytes:
-    """Render an instance and a covering. Whatever prevents that raises `LimitError`."""
+    """Whatever prevents the picture raises `LimitError`."""
+    if isinstance(subject.content, Covering):
+        check_size(subject.content.instance)
     if seconds <= 0:
         raise LimitError("no time was left to draw it")
     ended = run_apart(_draw, subject, timeout=min(seconds, _SECONDS))
@@ -37,6 +66,6 @@ def picture(subject: Subject, seconds: float = _SECONDS) -> bytes:
 
 def _draw(subject: Subject) -> Iterator[tuple[bytes, list[int]]]:
     os.environ.pop("MPLBACKEND", None)  # Jupyter names one that may not be installed here
-    from ocp_verify.report.pictures import draw
+    from ocp_verify.report.pictures.render import render
 
-    yield draw(*subject)
+    yield render(subject)

@@ -17,7 +17,7 @@ from ocp_verify.model.covering import Step, check_covering
 from ocp_verify.model.errors import LimitError
 from ocp_verify.reductions.protocol import Cell
 from ocp_verify.report import sweep_text, tables
-from ocp_verify.report.drawing import Subject, picture
+from ocp_verify.report.drawing import Covering, Subject, picture
 from ocp_verify.sweep.folder import REPORT
 from ocp_verify.sweep.results import TIME_BOUNDS, Counterexample, Counts, SweepResult
 
@@ -119,15 +119,15 @@ def _counterexample(found: Counterexample, result: SweepResult, left: float) -> 
     steps: Sequence[Step] = ()
     drawn = no_picture = total = None
     if found.instance:
-        title = str(found.source)
+        title = [str(found.source)]
         if found.order is not None:
             checked = check_covering(found.instance, found.order, found.instance.budget)
             steps, total = checked.steps, sweep_text.total(checked)
-            title += f"\n{total}"
+            title.append(total)
         try:
             with warnings.catch_warnings(action="ignore"):  # the table has the names
                 order = tuple(step.edge for step in steps)
-                svg = picture(Subject(found.instance, order, title, "svg"), left)
+                svg = picture(Subject(Covering(found.instance, order), title, "svg"), left)
             drawn = base64.b64encode(svg).decode()
         except LimitError as error:  # the verdict and the table of steps remain
             no_picture = str(error)

@@ -1,11 +1,14 @@
 """Plain-text tables. A user's names are never read as markup or as terminal controls."""
 
 import os
+import re
 import shutil
 import sys
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+from typing import TextIO
 
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Step
@@ -14,6 +17,7 @@ from ocp_verify.model.display import printable as printable
 
 MAX_STEPS = 40
 MAX_LABELS = 8
+NARROWEST = 16
 
 
 def _width(text: str) -> int:
@@ -24,18 +28,38 @@ def _width(text: str) -> int:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> str:
-    """Lay rows out in columns. `align` has one `<` or `>` for each."""
+    """Lay rows out in columns. `align` has one `<` or `>` for each; text under `<` may wrap."""
     cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
     widths = [max(_width(cell) for cell in column) for column in zip(*cells, strict=True)]
+    texts = [column for column, side in enumerate(align) if side == "<"]
+    excess = sum(widths) + 2 * len(widths) - 1 - shutil.get_terminal_size().columns
+    while excess > 0 and texts and widths[widest := max(texts, key=widths.__getitem__)] > NARROWEST:
+        widths[widest] -= 1
+        excess -= 1
     cells.insert(1, ["-" * width for width in widths])
     lines = []
     for row in cells:
-        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        padded = (
-            c + p if side == "<" else p + c for c, p, side in zip(row, pads, align, strict=True)
-        )
-        lines.append("  ".join(padded).rstrip())
+        for pieces in zip_longest(*map(_fitted, row, widths), fillvalue=""):
+            lines.append("  ".join(map(_padded, pieces, widths, align)).rstrip())
     return "\n".join(lines)
+
+
+def _fitted(text: str, width: int) -> list[str]:
+    """Break between words, and a word that is too long only after a slash or an underscore."""
+    if _width(text) <= width:
+        return [text]
+    lines = [""]
+    for word in re.findall(r"\S+ *", text):
+        for piece in [word] if _width(word.strip()) <= width else re.split(r"(?<=[/_])", word):
+            if lines[-1] and _width(lines[-1] + piece.rstrip()) > width:
+                lines.append("")
+            lines[-1] += piece
+    return [line.rstrip() for line in lines]
+
+
+def _padded(text: str, width: int, side: str) -> str:
+    padding = " " * (width - _width(text))
+    return text + padding if side == "<" else padding + text
 
 
 def power_text(weight: int) -> str:
@@ -78,12 +102,19 @@ def duration(seconds: float) -> str:
     return f"{amount:,.0f} {unit}" if amount >= 10 else f"{amount:.2g} {unit}"
 
 
-def prose(text: str) -> str:
+def prose(text: str, stream: TextIO | None = None) -> str:
     """Fit a sentence to a terminal, breaking no word. A file or a pipe gets it on one line."""
-    if not sys.stdout.isatty() and "COLUMNS" not in os.environ:
+    if not (stream or sys.stdout).isatty() and "COLUMNS" not in os.environ:
         return printable(text)
-    return "\n".join(wrapped(printable(text), shutil.get_terminal_size().columns - 1))
+    return wrapped(text, shutil.get_terminal_size().columns - 1)
 
 
-def wrapped(text: str, width: int) -> list[str]:
-    return textwrap.wrap(text, max(width, 10), break_long_words=False, break_on_hyphens=False)
+def wrapped(text: str, width: int, indent: str = "") -> str:
+    return textwrap.fill(
+        printable(text),
+        max(width, NARROWEST),
+        initial_indent=indent,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

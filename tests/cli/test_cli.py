@@ -1,17 +1,32 @@
 import json
+import re
 
 import pytest
 from conftest import CASES, FAILING, TEST_A, TEST_B
 
 from ocp_verify import load, reduce
 from ocp_verify.cli import app
+from ocp_verify.report.tables import table
 
 
 @pytest.mark.parametrize("command", [[], *([c.callback.__name__] for c in app.registered_commands)])
-def test_every_help_page_has_an_example(cli, command):
+def test_every_help_page_has_an_example_and_fits_80_columns(cli, monkeypatch, command):
+    monkeypatch.setenv("COLUMNS", "80")
     run = cli(*command, "--help")
-    assert run.status == 0
+    assert (run.status, max(map(len, run.out.splitlines())) <= 80) == (0, True)
+    assert not re.search(r"\b(str|int|None|True|PATH|TEXT)\b|\w-\n", run.out)
     assert " ".join(["ocp-verify", *command]) in run.out.split("Example")[1]
+
+
+def test_tables_wrap_between_words(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    row = ("a_folder/with_a_long_name/and_a_file.nmr", "one, two-three, four, five", 1234567)
+    text = table(("file", "labels", "cost"), [row], "<<>")
+    assert [line.split() for line in text.splitlines()[2:]] == [
+        ["a_folder/with_a_", "one,", "two-three,", "1234567"],
+        ["long_name/and_a_", "four,", "five"],
+        ["file.nmr"],
+    ]
 
 
 def test_decide(cli):

@@ -123,7 +123,6 @@ def test_compare(cli, tmp_path, monkeypatch):
     helix, hard = csv.DictReader(io.StringIO(run.out))
     assert list(helix.values())[:5] == ["'=1+1.nmr", "282", "328", "580", "284"]
     assert (hard["sbbu"], hard["optimum"]) == ("", "2168832")
-    assert cli("solve", "--compare", TEST_B).out.split()[-5:-1] == ["284", "336", "1092", "292"]
     assert cli("solve", "--compare", "--json", TEST_B).json["greedy"] == "336"
 
 

@@ -1,5 +1,6 @@
 import json
 import re
+import struct
 from xml.etree import ElementTree
 
 import pytest
@@ -7,8 +8,10 @@ from conftest import CASES, FAILING, apart
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ocp_verify import Instance, verify
-from ocp_verify.report import pictures
+from ocp_verify import Instance, LimitError, draw, load, verify
+from ocp_verify.api import writing
+from ocp_verify.report.drawing import Covering, Subject
+from ocp_verify.report.pictures.render import render
 
 NASTY = '<script>alert("$\\frac{")</script>$'
 
@@ -49,7 +52,7 @@ def test_a_counterexample_is_drawn_and_names_stay_text(tmp_path):
     [
         ("testB.json", ["optimal, cost 292", "cost 256"]),
         ("helix.nmr", ["optimal, cost 284", "atom", "7-18"]),
-        ("smallest-hard-no.json", ["88 unused edges are not shown", "above the budget 1769472"]),
+        ("smallest-hard-no.json", ["Not shown: 88 unused edges", "budget 1769472"]),
         ("smallest-uncoverable.json", ["infeasible (required label", "in no edge"]),
         ("heavy-label.json", ["unused"]),
     ],
@@ -69,7 +72,7 @@ def test_draw_png_and_bad_names(cli, tmp_path):
 
 def test_names_cannot_break_out_of_an_svg():
     name = "--><a/>$x^$"
-    svg, _ = pictures.draw(Instance({name: 1}, {name: [name]}), [name], name, "svg")
+    svg, _ = render(Subject(Covering(Instance({name: 1}, {name: [name]}), [name]), [name], "svg"))
     assert not [node for node in ElementTree.fromstring(svg).iter() if node.tag.endswith("}a")]
 
 
@@ -109,7 +112,7 @@ def test_long_names_can_be_told_apart(cli, tmp_path):
 
 @given(st.sets(st.text("ab\n\\n…", max_size=40), max_size=6))
 def test_shortened_names_never_collide(names):
-    from ocp_verify.report.names import short_names
+    from ocp_verify.report.pictures.names import short_names
 
     assert len(set(short_names(names).values())) == len(names)
 
@@ -119,3 +122,17 @@ def test_a_missing_glyph_gives_a_warning_and_pdf_is_written(cli, tmp_path):
     run = cli("draw", "-", "-o", tmp_path / "a.pdf", stdin=data)
     assert (run.status, "no glyph for U+8868" in run.err) == (0, True)
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_large_instance_is_a_matrix_and_a_notebook_can_show_it(monkeypatch):
+    monkeypatch.setattr(writing, "_DRAWING_SECONDS", 1)
+    picture = draw(load(FAILING / "draw-300.json"))
+    width, height = struct.unpack(">II", picture._repr_png_()[16:24])
+    assert (picture.solution.status, max(width, height) < 1600) == ("feasible", True)
+
+
+def test_what_cannot_be_drawn_is_refused_before_it_is_solved(monkeypatch):
+    monkeypatch.setattr(writing, "solve", None)
+    ring = Instance(dict.fromkeys(range(2001), 2), [[s, (s + 1) % 2001] for s in range(2001)])
+    with pytest.raises(LimitError, match="can show 2,000 labels"):
+        draw(ring)

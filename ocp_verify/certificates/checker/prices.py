@@ -39,7 +39,7 @@ def tight_kinds(graph: Hypergraph, least: int, part: object) -> set[Kind]:
             charge = apart + (1 << min(along + sum(kind), cap))
             above = charge * total - (least - 1) * units(kind)
             if above < 0:
-                raise InvalidError(f"edge {edge} covers {units(kind)} units for less")
+                raise InvalidError(f"edge {edge} covers labels for less than the price")
             if above == 0:
                 tight.add(kind)
     return tight

@@ -9,7 +9,7 @@ from itertools import combinations, combinations_with_replacement
 from math import comb, prod
 
 from ocp_verify.model.costs import from_decimal
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import Shown, plural
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.values import whole_number
 
@@ -147,7 +147,7 @@ def _item(place: int, given: object) -> int:
 def _validated_target(items: tuple[int, ...], b: int | None) -> int:
     if not items or len(items) % 3:
         raise InputError(
-            f"there are {len(items)} items; 3-Partition needs a positive multiple of 3"
+            f"you gave {plural(len(items), 'item')}; 3-Partition needs a positive multiple of 3"
         )
     m, total = len(items) // 3, sum(items)
     if b is None:

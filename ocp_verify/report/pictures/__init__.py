@@ -1,0 +1,1 @@
+"""Pictures, by matplotlib. Only a worker imports the modules that draw: see `drawing.py`."""

@@ -1,0 +1,85 @@
+import csv
+import gzip
+import json
+import shutil
+
+import pytest
+from conftest import CASES, TEST_B
+
+from ocp_verify import load
+from ocp_verify.report.comparison import gap_text
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    shutil.copy(TEST_B, folder / "b.json")
+    (folder / "A.NMR.gz").write_bytes(gzip.compress((CASES / "helix.nmr").read_bytes()))
+    return folder
+
+
+def test_a_folder_is_solved_by_name_and_all_else_in_it_is_reported(cli, folder):
+    (folder / "notes.txt").write_text("1 9")
+    (folder / "._b.json").write_text("not json")
+    (folder / "deeper.json").mkdir()
+    run = cli("solve", folder, "--json")
+    assert [json.loads(line)["cost"] for line in run.out.splitlines()] == ["284", "292"]
+    assert (run.status, "not ._b.json, deeper.json, notes.txt" in run.err) == (0, True)
+
+
+def test_a_folder_with_no_instance_is_refused(cli, tmp_path):
+    run = cli("solve", tmp_path)
+    assert (run.status, "holds no .json or .nmr file" in run.err) == (2, True)
+
+
+def test_a_bad_file_in_a_folder_fails_the_check_of_its_certificates(cli, folder, tmp_path):
+    assert cli("solve", folder, "--certificate", tmp_path / "proofs").status == 0
+    assert cli("check", tmp_path / "proofs", "--json").json["certificates"] == 2
+    (folder / "b.json").write_text("{")
+    assert cli("solve", folder, "--certificate", tmp_path / "proofs").status == 2
+    assert cli("check", tmp_path / "proofs").status == 1
+
+
+def test_a_folder_that_has_been_emptied_leaves_no_certificate_standing(cli, folder, tmp_path):
+    assert cli("solve", folder, "--certificate", tmp_path / "proofs").status == 0
+    for file in folder.iterdir():
+        file.unlink()
+    assert cli("solve", folder, "--certificate", tmp_path / "proofs").status == 2
+    assert cli("check", tmp_path / "proofs").status == 1
+    shutil.copy(TEST_B, folder)
+    assert cli("solve", folder, "--certificate", tmp_path / "proofs").status == 0
+    assert cli("check", tmp_path / "proofs").status == 0
+
+
+def test_the_gaps_are_shown_and_written(cli, folder, tmp_path):
+    run = cli("solve", folder, "--compare", "-o", tmp_path / "gaps.csv")
+    assert ["b.json", "284", "292", "+15.1%", "+274.0%"] in map(str.split, run.out.splitlines())
+    _, row = csv.DictReader((tmp_path / "gaps.csv").read_text().splitlines())
+    assert (row["greedy"], row["greedy_gap"], row["sbbu_gap"]) == ("336", "0.150685", "2.73973")
+    assert cli("solve", folder, "--compare", "-o", tmp_path / "gaps.svg").status == 0
+    assert "+274.0%" in (tmp_path / "gaps.svg").read_text()
+    assert "name a .csv" in cli("solve", folder, "--compare", "-o", tmp_path / "gaps.txt").err
+
+
+@pytest.mark.parametrize("name", ["ordered.nmr", "rows.csv"])
+def test_compare_still_writes_one_file_in_its_best_order(cli, tmp_path, name):
+    shutil.copy(CASES / "helix.nmr", tmp_path / "rows.csv")
+    assert cli("solve", tmp_path / "rows.csv", "--compare", "-o", tmp_path / name).status == 0
+    assert load(tmp_path / name).edge_names[0] == "15-20"
+
+
+@pytest.mark.parametrize(
+    ("cost", "best", "text"),
+    [
+        (2**130, 2**130, "0"),
+        (2**130 + 1, 2**130, "+7.3e-38%"),
+        (10035, 10000, "+0.35%"),
+        (12, 1, "x12"),
+        (2**5000, 2, "x7.1e+1504"),
+        (0, 0, "0"),
+        (None, 4, "-"),
+    ],
+    ids=range(7),
+)
+def test_only_equal_costs_have_no_gap(cost, best, text):
+    assert gap_text(cost, best) == text
