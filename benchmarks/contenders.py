@@ -1,18 +1,27 @@
-"""Time contenders on questions, each in a worker with one core."""
+"""Run our engines and the peers on the same questions, each in a worker with one core."""
 
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from importlib import import_module
 from typing import NamedTuple
 from unittest.mock import patch
 
-from ocp_verify import Instance
+from ocp_verify import Instance, LimitError
 from ocp_verify.solving import search
-from ocp_verify.solving.answers import decide_here, solve_here
+from ocp_verify.solving.answers import decide_here, improving
 from ocp_verify.workers import Pool
 
-PEERS = ("cp-sat owners", "cp-sat partition")
+PEERS = {
+    "didp a*": "peer_didp",
+    "didp cabs": "peer_didp",
+    "didp cabs, all layers": "peer_didp",
+    "didp lnbs": "peer_didp",
+    "cp-sat partition": "peer_cp_sat",
+    "cp-sat owners": "peer_cp_sat",
+}
+OURS = ["ocp_verify.engines.dp.engine", "ocp_verify.engines.sat.engine", "z3"]
 
 
 class Question(NamedTuple):
@@ -23,54 +32,64 @@ class Question(NamedTuple):
     instance: Instance
 
 
-def timed(task: tuple[int, Instance, str, bool]) -> Iterator[tuple[object, float]]:
+class Reached(NamedTuple):
+    """An answer or a cost. `seconds` is None unless it was proved within the limit."""
+
+    answer: object
+    seconds: float | None = None
+
+
+def _attempt(task: tuple[int, Instance, str, float]) -> Iterator[Reached]:
     """The clock covers simplifying, encoding, solving and checking the covering."""
-    _, instance, engine, raw = task
-    start = search.start_engine
+    _, instance, engine, limit = task
+    start, until = search.start_engine, time.monotonic() + limit
     if engine in PEERS:
-        from peer import MODELS
 
         def start(name: str, graph: object, *, raw: bool) -> object:
-            return MODELS[name](graph)
+            return import_module(PEERS[name]).MODELS[name](graph, until)
 
-    with patch.object(search, "start_engine", start):
+    with patch.object(search, "start_engine", start), suppress(LimitError):
         began = time.process_time()
         if instance.budget is None:
-            answer = solve_here(instance, engine, raw=raw).cost
+            for solution in improving(instance, engine):
+                yield Reached(answer := solution.cost)
         else:
-            answer = decide_here(instance, instance.budget, engine, raw=raw).answer
-        yield answer, time.process_time() - began
+            answer = decide_here(instance, instance.budget, engine).answer
+        yield Reached(answer, time.process_time() - began)
+
+
+def run(engine: str, questions: Sequence[Question], limits: Sequence[float]) -> list[Reached]:
+    """A peer stops itself at a question's own limit. Anything is killed at the longest."""
+    tasks = [(n, question.instance, engine, limits[n]) for n, question in enumerate(questions)]
+    preload = [PEERS[engine]] if engine in PEERS else OURS
+    reached = [Reached(None)] * len(tasks)
+    with closing(Pool()) as pool:
+        for (n, *_), ended in pool.run(_attempt, tasks, timeout=max(limits), preload=preload):
+            if ended.problem and not ended.timed_out:
+                sys.exit(f"{engine}, {questions[n].name}: {ended.problem}")
+            reached[n] = ended.value or Reached(None)
+    return reached
 
 
 class Race:
-    """The seconds of each contender on each question. Answers that differ are fatal."""
+    """Each contender's seconds on each question, or None. Answers that differ are fatal."""
 
-    def __init__(self, questions: Sequence[Question], limit: float, jobs: int) -> None:
-        self.questions, self.limit, self._jobs = questions, limit, jobs
-        self.seconds: dict[str, list[float]] = {}
+    def __init__(self, questions: Sequence[Question], limit: float) -> None:
+        self.questions, self.limit = questions, limit
+        self.seconds: dict[str, list[float | None]] = {}
+        self.winners: dict[int, str] = {}
         self._answers: dict[int, object] = {}
 
-    def run(self, engine: str, *, raw: bool = False) -> list[float]:
-        """Whatever meets a limit is counted at the time limit."""
-        tasks = [(n, question.instance, engine, raw) for n, question in enumerate(self.questions)]
-        seconds = [self.limit] * len(tasks)
-        ours = ["ocp_verify.engines.dp.engine", "ocp_verify.engines.sat.engine", "z3"]
-        preload = ["peer"] if engine in PEERS else ours
-        with closing(Pool()) as pool:
-            ends = pool.run(timed, tasks, jobs=self._jobs, timeout=self.limit, preload=preload)
-            for (number, *_), ended in ends:
-                if ended.value:
-                    answer, seconds[number] = ended.value
-                    if self._answers.setdefault(number, answer) != answer:
-                        sys.exit(f"{engine} disagrees on {self.questions[number].name}")
-                elif not ended.timed_out:
-                    print(
-                        f"{engine}, {self.questions[number].name}: {ended.problem}", file=sys.stderr
-                    )
-        return seconds
-
-    def enter(self, engine: str, *, raw: bool = False) -> None:
-        """`cp-sat` is the better of the two models on each question."""
-        names = PEERS if engine == "cp-sat" else [engine]
-        runs = [self.run(name, raw=raw) for name in names]
-        self.seconds[engine + " raw" * raw] = [min(row) for row in zip(*runs, strict=True)]
+    def enter(self, name: str, engines: Sequence[str]) -> None:
+        """Take the best of these on each question. None runs on once another has done better."""
+        best: list[float | None] = [None] * len(self.questions)
+        for engine in engines:
+            limits = [self.limit if known is None else 1.2 * known + 0.01 for known in best]
+            for n, (answer, seconds) in enumerate(run(engine, self.questions, limits)):
+                if seconds is None:
+                    continue
+                if self._answers.setdefault(n, answer) != answer:
+                    sys.exit(f"{engine} disagrees on {self.questions[n].name}")
+                if best[n] is None or seconds < best[n]:
+                    best[n], self.winners[n] = seconds, engine
+        self.seconds[name] = best

@@ -54,10 +54,10 @@ def setcover(rng: Random, n: int) -> Instance:
 
 
 FAMILIES: dict[str, tuple[Callable[[Random, int], Instance], tuple[int, ...]]] = {
-    "dense": (dense, (20, 30, 45, 70)),
-    "optional": (optional, (20, 30, 45, 60)),
+    "dense": (dense, (45, 70, 110, 150)),
+    "optional": (optional, (30, 45, 60, 80)),
     "banded": (banded, (30, 60, 100)),
-    "setcover": (setcover, (4, 6, 10)),
+    "setcover": (setcover, (6, 10, 13)),
     "shuffled": (shuffled, (50, 100, 200)),
 }
 """Each family, with the sizes at which it is timed."""

@@ -1,63 +1,79 @@
 """Every benchmark, side by side in one run: `make bench`. docs/performance.md reads the output."""
 
 import argparse
-import os
-import subprocess
-import sys
 import tempfile
-import time
+from collections import Counter
 from pathlib import Path
+from statistics import fmean
 
+import families
 import samples
-from contenders import Race
+from contenders import PEERS, Question, Race, run
+from processes import unpack, whole
 
 from ocp_verify.report.tables import table
-from ocp_verify.workers import job_count
+
+PROVERS = [name for name in PEERS if name != "didp lnbs"]
+FINDERS = ["didp cabs", "didp lnbs"]
+SWEEPS = {
+    "3-Partition, sat": "--max-m 6 --max-b 24 --engine sat",
+    "3-Partition, smt": "--max-m 4 --max-b 22 --engine smt",
+    "Exact Cover": "--source exact-cover --max-elements 9 --max-sets 5",
+    "Set Cover": "--source set-cover --max-sets 3",
+}
 
 
-def show(race: Race, ratios: list[tuple[str, str]]) -> None:
+def show(race: Race, ours: str) -> None:
+    """Compare times only where both sides finish, and count the time-outs apart."""
     groups: dict[str, list[int]] = {}
     for number, question in enumerate(race.questions):
         groups.setdefault(question.group, []).append(number)
-    groups["all"] = list(range(len(race.questions)))
-
-    def total(name: str, group: str) -> float:
-        return sum(race.seconds[name][number] for number in groups[group])
-
-    def cell(name: str, group: str) -> str:
-        late = sum(race.seconds[name][number] >= race.limit for number in groups[group])
-        return f"{total(name, group):.2f}" + f" ({late})" * bool(late)
-
-    print(f"Seconds in all [instances], with (time-outs) counted at {race.limit:g} s\n")
-    rows = [(name, *(cell(name, group) for group in groups)) for name in race.seconds]
-    rows += [
-        (f"{slow} / {fast}", *(f"{total(slow, g) / total(fast, g):.1f}" for g in groups))
-        for slow, fast in ratios
-    ]
-    header = [f"{group} [{len(numbers)}]" for group, numbers in groups.items()]
-    print(table(["", *header], rows, "<" + ">" * len(groups)), end="\n\n", flush=True)
+    mine, theirs, rows = race.seconds[ours], race.seconds["best peer"], []
+    for group, numbers in groups.items():
+        both = [n for n in numbers if mine[n] is not None and theirs[n] is not None]
+        fast, slow = (sum(side[n] for n in both) for side in (mine, theirs))
+        late = [sum(side[n] is None for n in numbers) for side in (mine, theirs)]
+        ratio = f"{slow / fast:.1f}" if both else ""
+        winners = Counter(race.winners[n] for n in both).most_common()
+        best = "; ".join(f"{name}: {count}" for name, count in winners)
+        rows.append((group, len(both), f"{fast:.2f}", f"{slow:.2f}", ratio, *late, best))
+    header = ("", "both finish", ours, "peer", "ratio", "our time-outs", "peer's", "best peer")
+    print(table(header, rows, "<>>>>>><"), end="\n\n", flush=True)
 
 
 def reduced(options: argparse.Namespace) -> None:
-    race = Race(samples.reduced(options.seed), options.limit, options.jobs)
-    for engine in ("sat", "smt", "cp-sat"):
-        race.enter(engine)
-    show(race, [("cp-sat", "sat"), ("cp-sat", "smt")])
+    race = Race(samples.reduced(options.seed), options.limit)
+    for engine in ("sat", "smt"):
+        race.enter(engine, [engine])
+    race.enter("best peer", PROVERS)
+    for engine in ("sat", "smt"):
+        show(race, engine)
 
 
 def general(options: argparse.Namespace) -> None:
-    race = Race(samples.general(options.seed, options.seeds), options.limit, options.jobs)
-    for engine in ("auto", "dp", "sat", "cp-sat"):
-        race.enter(engine)
-    show(race, [("cp-sat", "auto")])
-    times = zip(race.seconds["auto"], race.seconds["dp"], race.seconds["sat"], strict=True)
-    margins = [(auto / (3 * min(alone) + 0.2), n) for n, (auto, *alone) in enumerate(times)]
-    share, worst = max(margins)
-    print(
-        f"auto: at most {share:.0%} of 3 x its best engine + 0.2 s, {race.questions[worst].name}\n"
-    )
+    race = Race(samples.general(options.seed, options.seeds), options.limit)
+    race.enter("auto", ["auto"])
+    race.enter("best peer", PROVERS)
+    show(race, "auto")
     if options.plot:
         plot(race, options.plot)
+
+
+def anytime(options: argparse.Namespace) -> None:
+    """The mean cost of the best covering that each has found when the time is up."""
+    rows, seeds = [], range(options.seed, options.seed + options.seeds)
+    for family in ("dense", "optional"):
+        for n in (300, 1000, 3000):
+            questions = [Question(family, str(s), families.make(family, n, s)) for s in seeds]
+            limits = [options.limit] * len(questions)
+            greedy, auto, *peers = (
+                [reached.answer for reached in run(engine, questions, limits)]
+                for engine in ("greedy", "auto", *FINDERS)
+            )
+            means = (f"{fmean(costs):,.0f}" for costs in (greedy, map(min, *peers), auto))
+            rows.append((f"{family} {n}", *means, sum(map(int.__lt__, auto, greedy))))
+    header = ("", "greedy", "DIDP", "auto", "times below greedy")
+    print(table(header, rows, "<>>>>"), end="\n\n", flush=True)
 
 
 def plot(race: Race, path: Path) -> None:
@@ -65,8 +81,8 @@ def plot(race: Race, path: Path) -> None:
 
     figure = Figure(figsize=(6.4, 3.8), layout="constrained")
     axes = figure.subplots()
-    for (name, seconds), dashes in zip(race.seconds.items(), ("-", "--", "-.", ":"), strict=True):
-        solved = sorted(max(time, 0.001) for time in seconds if time < race.limit)
+    for (name, seconds), dashes in zip(race.seconds.items(), ("-", "--"), strict=True):
+        solved = sorted(max(time, 0.001) for time in seconds if time is not None)
         counts = [*range(1, len(solved) + 1), len(solved)]
         axes.step([*solved, race.limit], counts, dashes, where="post", lw=2, label=name)
     axes.set(xscale="log", xlabel="seconds for each instance", xlim=(0.001, race.limit))
@@ -74,20 +90,6 @@ def plot(race: Race, path: Path) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="upper left")
     figure.savefig(path, dpi=110, metadata={"Software": None})
-
-
-def whole_process(*arguments: str) -> tuple[float, float]:
-    """Return the seconds and the peak megabytes of one command."""
-    # Linux hands a parent's peak memory down, so the command is started by a small go-between.
-    script = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    command = [sys.executable, "-IS", "-c", script, sys.executable, "-m", "ocp_verify", *arguments]
-    began = time.perf_counter()
-    peak = int(subprocess.check_output(command))
-    return time.perf_counter() - began, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def proteins(options: argparse.Namespace) -> None:
@@ -106,14 +108,32 @@ def proteins(options: argparse.Namespace) -> None:
             measured = []
             for text in texts:
                 path.write_text(text)
-                measured.append(whole_process("solve", "--json", os.fspath(path)))
-            (time1, memory1), (time2, memory2) = measured
+                measured.append(whole("solve", "--json", path))
+            (time1, _, memory1, _), (time2, _, memory2, _) = measured
             cells = (time1, time2, time2 / time1, memory1, memory2, memory2 / memory1)
             rows.append((name, *(f"{value:.1f}" for value in cells)))
     print(table(("solve", "s", "then", "ratio", "MB", "then", "ratio"), rows, "<>>>>>>"))
 
 
-BENCHMARKS = {"reduced": reduced, "general": general, "proteins": proteins}
+def released(options: argparse.Namespace) -> None:
+    """Compare sweeps and proteins with those of another revision, by the best of three runs."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        earlier = unpack(options.revision, Path(folder))
+        commands = {name: ["verify", *flags.split()] for name, flags in SWEEPS.items()}
+        for name, text in samples.proteins(options.seed).items():
+            Path(folder, f"{name}.nmr").write_text(text)
+            commands[name] = ["solve", Path(folder, f"{name}.nmr")]
+        for name, command in commands.items():
+            runs = [(whole(*command, code=earlier), whole(*command)) for _ in range(3)]
+            then, now = (
+                min(used.core_seconds for used in side) for side in zip(*runs, strict=True)
+            )
+            rows.append((name, f"{then:.1f}", f"{now:.1f}", f"{then / now:.2f}"))
+    print(table(("core seconds", options.revision, "now", "ratio"), rows, "<>>>"))
+
+
+BENCHMARKS = {f.__name__: f for f in (general, anytime, reduced, proteins, released)}
 
 
 def main() -> None:
@@ -121,8 +141,8 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=BENCHMARKS)
     parser.add_argument("--seed", type=int, default=100, help="engines were tuned on lower ones")
     parser.add_argument("--seeds", type=int, default=3, help="instances of each family and size")
-    parser.add_argument("--limit", type=float, default=15, help="seconds for each question")
-    parser.add_argument("--jobs", type=int, default=job_count(None))
+    parser.add_argument("--limit", type=float, default=10, help="seconds for each question")
+    parser.add_argument("--revision", default="HEAD", help="what `released` compares with")
     parser.add_argument("--plot", type=Path, help="draw general instances solved against time")
     options = parser.parse_args()
     for name in options.only:

@@ -62,3 +62,11 @@ def chain(edges: int, seed: int) -> str:
         pairs.append((start, start + step + rng.randint(4, 5)))
         start += step
     return nmr.dumps(pairs)
+
+
+def proteins(seed: int) -> dict[str, str]:
+    return {
+        "protein": protein_like(9_000, 35_000, seed),
+        "sparse protein": protein_like(9_000, 6_000, seed),
+        "chain": chain(250, seed),
+    }

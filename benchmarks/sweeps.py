@@ -1,89 +1,90 @@
-"""Time the whole check of single sources, beside an earlier revision, on one core in one run."""
+"""What a sweep of Φ costs: its certificates, handing its work out, and ranges too large to run."""
 
 import argparse
-import io
 import json
-import signal
-import subprocess
 import sys
-import tarfile
 import tempfile
+import time
 from pathlib import Path
 from random import Random
+from statistics import median
+from subprocess import DEVNULL
 
-from ocp_verify.reductions.three_partition.enumeration import count_at, source_at, sources
+import psutil
+from processes import whole
 
-ROOT = Path(__file__).resolve().parent.parent
+from ocp_verify.reductions.protocol import classify
+from ocp_verify.reductions.three_partition.enumeration import count_at, source_at
+from ocp_verify.report.sweep_text import expected_time
+from ocp_verify.sweep.backends import locally
+from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.forecast import forecast
+from ocp_verify.sweep.listing import Range
+from ocp_verify.sweep.results import Plan
 
-# This runs in either revision, so it finds the sweep wherever that revision keeps it.
-TIMER = """
-import importlib, json, os, signal, sys, time
-from ocp_verify import ThreePartition
-home = "ocp_verify.checks.sweep" if os.path.isdir("ocp_verify/checks") else "ocp_verify.sweep"
-examine, results = (importlib.import_module(f"{home}.{name}") for name in ("examine", "results"))
-importlib.import_module(f"ocp_verify.engines.{sys.argv[1]}.engine")
-for items in json.load(sys.stdin):
-    signal.setitimer(signal.ITIMER_PROF, float(sys.argv[2]))  # which ends the process
-    began = time.process_time()
-    *_, outcome = examine.examine(examine.Job(ThreePartition(items), results.Plan((sys.argv[1],))))
-    assert outcome.counterexample is None
-    print(time.process_time() - began, flush=True)
-"""
+CERTIFIED = Plan(("sat",), certify=True)
 
 
-def samples(seed: int, size: int) -> dict[str, list[tuple[int, ...]]]:
-    rng, cells = Random(seed), [(m, b) for m in (7, 8) for b in range(36, 41)]
-    drawn = rng.choices(cells, [count_at(*cell) for cell in cells], k=size)
-    return {
-        "m <= 6, B <= 14": [source.items for source in sources(6, 14)],
-        "m = 7 or 8, B = 36 to 40": [
-            source_at(*cell, rng.randrange(count_at(*cell))).items for cell in drawn
-        ],
-    }
+def certificates() -> None:
+    """Build the image of a hard no, decide it, and make and check its certificate."""
+    rng = Random(100)
+    for m, sums, wanted in ((8, range(3, 41), 1000), (12, [60], 30)):
+        counts, times = [count_at(m, b) for b in sums], []
+        while len(times) < wanted:
+            [b] = rng.choices(sums, counts)
+            if classify(source := source_at(m, b, rng.randrange(count_at(m, b)))) == "no_hard":
+                began = time.process_time()
+                *_, outcome = Case(source, CERTIFIED).examine()
+                times.append(time.process_time() - began)
+                assert outcome.certificate
+        figures = f"median {median(times):.4f} s, slowest {max(times):.3f} s"
+        print(f"{wanted} hard noes with m = {m}, B <= {max(sums)}: {figures}")
 
 
-def timed(
-    folder: Path | str, engine: str, sample: list[tuple[int, ...]], limit: float
-) -> list[float]:
-    """An instance that reaches the limit is counted at it."""
-    command, times = [sys.executable, "-c", TIMER, engine, str(limit)], []
-    while rest := sample[len(times) :]:
-        done = subprocess.run(
-            command, input=json.dumps(rest), stdout=subprocess.PIPE, text=True, cwd=folder
+def cluster() -> None:
+    """Sweep two ranges on a local Dask cluster. The small one shows the cost of starting."""
+    with tempfile.TemporaryDirectory() as folder:
+        address = Path(folder, "scheduler.json")
+        flags = ["--scheduler-file", address, "--host", "127.0.0.1", "--no-dashboard"]
+        flags += ["--dashboard-address", "127.0.0.1:0"]
+        scheduler, worker = (
+            psutil.Popen([sys.executable, "-m", "dask", *words, *flags], stderr=DEVNULL)
+            for words in (["scheduler", "--port", "0"], ["worker", "--nthreads", "2", "--no-nanny"])
         )
-        times += map(float, done.stdout.split())
-        if done.returncode == -signal.SIGPROF:
-            times.append(limit)
-        else:
-            done.check_returncode()
-    return times
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("revision")
-    parser.add_argument("--seed", type=int, default=100)
-    parser.add_argument("--sample", type=int, default=20)
-    parser.add_argument("--limit", type=float, default=5, help="seconds for each instance")
-    options = parser.parse_args()
-    archive = subprocess.check_output(["git", "archive", options.revision, "ocp_verify"], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder, filter="data")
-        for engine in ("sat", "smt"):
-            for name, sample in samples(options.seed, options.sample).items():
-                now, then = (timed(at, engine, sample, options.limit) for at in (ROOT, folder))
-                shown = [
-                    f"{sum(t):.2f} s ({t.count(options.limit)} at the limit)" for t in (then, now)
-                ]
-                ratio = f"ratio {sum(then) / sum(now):.1f}"
-                print(
-                    f"{engine}, {name}, {len(sample)} instances:",
-                    *shown,
-                    ratio,
-                    sep="  ",
-                    flush=True,
+        try:
+            time.sleep(5)
+            common = ["--engine", "sat", "--scheduler", json.loads(address.read_text())["address"]]
+            for m, b in ((1, 3), (5, 40)):
+                count, before = Range.of(CERTIFIED.problem, (m, b)).size, scheduler.cpu_times()
+                used = whole(
+                    "verify", "--max-m", m, "--max-b", b, "--out", f"{folder}/{m}", *common
                 )
+                spent = {
+                    "verify": used.own_seconds,
+                    "its enumeration": used.core_seconds - used.own_seconds,
+                    "the scheduler": sum(scheduler.cpu_times()[:2]) - sum(before[:2]),
+                }
+                print(f"{count:,} instances in {used.seconds:.0f} s")
+                for name, seconds in spent.items():
+                    print(f"  {name}: {seconds:.2f} s, or {seconds / count * 1e6:.1f} µs for each")
+        finally:
+            for process in (worker, scheduler):
+                process.kill()
+
+
+def estimates() -> None:
+    """Time a sample of each range with certificates, as `verify` does to announce its time."""
+    for bounds in ((8, 50), (10, 50), (12, 60)):
+        sources = Range.of(CERTIFIED.problem, bounds)
+        with locally(1) as backend:
+            found = forecast(CERTIFIED, sources, backend, size=1000, seconds=600)
+        print(f"{CERTIFIED.problem.scope(bounds)}: {sources.size:,}")
+        for cores in (1, 1000):
+            print(f"  {expected_time(found, cores)}")
 
 
 if __name__ == "__main__":
-    main()
+    benchmarks = {f.__name__: f for f in (certificates, cluster, estimates)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("benchmark", choices=benchmarks)
+    benchmarks[parser.parse_args().benchmark]()

@@ -11,7 +11,7 @@ from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.model.costs import from_decimal
 from ocp_verify.model.errors import InputError, InputWarning, quote
 
-_COMMENT = re.compile(r"^\s*[%!].*|(?:^|\s)//.*|#(?!N/A|NAME\?|[A-Z/0]+!).*")
+_COMMENT = re.compile(r"^\s*[%!].*|^sep=.$|(?:^|\s)//.*|#(?!N/A|NAME\?|[A-Z/0]+!).*")
 _GROUP = re.compile(r"[\[({]([^][(){}]*)[\])}]")
 _WHOLE = re.compile(r"\+?(-?[0-9]+)(?:\.00?)?")
 _HAS_A_NUMBER = re.compile(r"[-+]?[.,]?[0-9].*")
@@ -55,6 +55,7 @@ class Written:
                 raise InputError(f"line {line}: this set repeats an element")
         elements = dict.fromkeys(field for _, fields in rows for field in fields)
         if all(isinstance(element, str) for element in elements):
+            _warn_if_a_header(rows)
             number = {element: place for place, element in enumerate(elements)}
         else:
             _require_numbers(rows)
@@ -91,6 +92,13 @@ def _rows(text: str) -> list[Row]:
             warnings.warn(f"line {line}, {title}, is taken as a title", InputWarning, stacklevel=2)
         return rows[titles:]
     return rows
+
+
+def _warn_if_a_header(rows: list[Row]) -> None:
+    """Among names, nothing tells a header from a set. One would share no name with the rest."""
+    if len(rows) > 1 and all(set(rows[0][1]).isdisjoint(fields) for _, fields in rows[1:]):
+        message = f"line {rows[0][0]} is taken as a set; if it is a header, begin it with #"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _fields(text: str) -> list[int | str]:

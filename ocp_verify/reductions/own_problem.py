@@ -18,7 +18,7 @@ from ocp_verify.reductions.own import Problem
 from ocp_verify.reductions.protocol import Cell, SourceProblem
 from ocp_verify.shipping.code import Shipped
 
-_PLAIN = "a source is a tuple of plain data: numbers, text, and tuples of those"
+_PLAIN = "a source is a tuple of plain data: finite numbers, text, and tuples of those"
 _as_key = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -101,7 +101,7 @@ def _plain(value: Any, sequence: type[tuple[Any, ...]] | type[list[Any]]) -> Any
     if type(value) in (int, str, bool) or (type(value) is float and math.isfinite(value)):
         return value
     if (number := whole_number(value)) is None:
-        raise InputError(f"{in_python(value)} is a {type(value).__name__}; {_PLAIN}")
+        raise InputError(f"it holds {in_python(value)}, but {_PLAIN}")
     return number
 
 

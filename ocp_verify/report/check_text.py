@@ -36,8 +36,8 @@ def summary(found: CertificateCheck, *, outside: bool) -> str:
             lines.append(f"- {one.statement}: {one.about or one.folder}")
         elif one.about:
             lines.append(f"The instance: {one.about}")
-    counts = plural(found.certificates, "certificate"), plural(found.proofs, "DRAT proof")
-    lines.append(f"Checked {' and '.join(counts)}.")
+    proofs = f" and {plural(found.proofs, 'DRAT proof')}" if found.proofs else ""
+    lines.append(f"Checked {plural(found.certificates, 'certificate')}{proofs}.")
     if outside:
         lines.append(
             "The outside checker accepted each DRAT proof too."

@@ -197,7 +197,12 @@ FAULTS = {
     ),
     "interval unions": (on_intervals, "_without_unions", "min(inside)[0]", "inside[0][0]"),
     "recurrence": (recurrence._Tables, "_fill_row", "min(values)", "max(values)"),
-    "search": (branching.Branching, "_branch", "rest = min(beyond, dearer - excess)", "rest = max(beyond, dearer)"),
+    "search": (
+        branching.Branching,
+        "_branch",
+        "rest = min(beyond, dearer - excess)",
+        "rest = max(beyond, dearer)",
+    ),
 }
 
 

@@ -55,7 +55,7 @@ def test_pricing_rules_out_no_covering_within_budget(instance, extra):
     for cost, order in coverings(instance):
         if cost <= budget:
             priced = prices.at(cost)
-            assert not priced.impossible
+            assert prices.least <= cost
             assert priced.unused.isdisjoint(order)
             for edge, new in zip(order, residuals(graph, order), strict=True):
                 needed = {label for label in graph.edges[edge] if graph.required[label]}
@@ -66,7 +66,7 @@ def test_pricing_bites_on_a_tight_budget():
     instance = reduce([1] * 6)
     prices = Prices(instance.graph, instance.budget)
     assert len(prices.at(instance.budget).whole) == 40
-    assert prices.at(instance.budget - 1).impossible
+    assert prices.least == instance.budget
     assert prices.at(2 * instance.budget) == Priced()
 
 

@@ -60,3 +60,10 @@ def test_a_users_source_is_json(cli):
     assert cli(*command, "--from", "-", stdin=b"[2, [[0, 1]], 1]").json["budget"] == 28
     assert cli(*command, "--from", "-", stdin=b'{"n": 2}').status == 2
     assert cli(*command).status == 2
+
+
+def test_a_line_that_may_be_a_header_of_names_is_reported_and_excels_own_is_skipped(cli):
+    command = ["reduce", "--source", "set-cover", "-k", 1, "--from", "-"]
+    plain = cli(*command, stdin=b"ann,bob\nbob,cid")
+    assert (plain.err, plain.out) == ("", cli(*command, stdin=b"sep=,\nann,bob\nbob,cid").out)
+    assert "line 1 is taken as a set" in cli(*command, stdin=b"one,other\nann,bob\nbob,cid").err

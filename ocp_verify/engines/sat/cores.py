@@ -14,6 +14,8 @@ from ocp_verify.model.costs import step_cost
 from ocp_verify.model.errors import EngineError
 
 _SHRINKING_CONFLICTS = 50
+_SMALL_CORE = 12
+"""To shrink a core of no more literals takes longer than it saves."""
 
 
 class _Tally(NamedTuple):
@@ -103,7 +105,7 @@ class _Cores:
         """Try the core without each literal in turn, cheapest first."""
         core.sort(key=self._price.__getitem__)
         kept = 0
-        while kept < len(core) > 1:
+        while kept < len(core) > _SMALL_CORE:
             without = core[:kept] + core[kept + 1 :]
             assumptions = [-x for x in reversed(without)]
             if (yield from self._solver.attempt(assumptions, _SHRINKING_CONFLICTS)) is False:

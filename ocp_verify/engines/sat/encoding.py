@@ -23,7 +23,6 @@ LAYERS: tuple[Layer, ...] = (*EXACT_LAYERS, "symmetry")
 class Priced:
     """What pricing has shown of every covering within the budget. Certificates use none of it."""
 
-    impossible: bool = False
     unused: frozenset[int] = frozenset()
     whole: frozenset[int] = frozenset()
     """Edges that, if used, own all their required labels."""

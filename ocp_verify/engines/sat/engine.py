@@ -16,7 +16,6 @@ class SatEngine:
         self._graph, self._raw = graph, raw
         self._prices: Prices | None = None
         self._session: Session | None = None
-        self._built_for = 0
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
         if not self._raw:
@@ -41,13 +40,10 @@ class SatEngine:
 
     def _within(self, budget: int) -> Work[Order | None]:
         priced = self._prices.at(budget) if self._prices else None
-        if priced and priced.impossible:
-            return None
-        if self._session and 2 * budget > self._built_for:
+        if self._session:
             self._session.encoding.tighten(budget, priced)
-        else:  # a much lower budget rules weights out, and a new formula is much smaller
+        else:
             self._session = Session(Encoding(self._graph, budget, priced), symmetry=not self._raw)
-            self._built_for = budget
             yield 3 * len(self._session.encoding.formula.clauses)
         return (yield from self._session.search())
 

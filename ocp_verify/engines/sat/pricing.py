@@ -69,8 +69,7 @@ class Prices:
 
     def at(self, budget: int) -> Priced:
         price, scale = self._tariff.price.as_integer_ratio()
-        if (slack := budget * scale - price * self._tariff.total) < 0:
-            return Priced(impossible=True)
+        slack = budget * scale - price * self._tariff.total
         unused, whole = [], []
         for sort, charges in self._tariff.charges.items():
             affordable = [charge * scale - price * k <= slack for k, charge in charges]
@@ -78,7 +77,7 @@ class Prices:
                 unused += self.sorts[sort]
             elif not any(affordable[:-1]):
                 whole += self.sorts[sort]
-        return Priced(False, frozenset(unused), frozenset(whole))
+        return Priced(frozenset(unused), frozenset(whole))
 
 
 def _sorts(graph: Hypergraph) -> dict[Sort, list[int]]:

@@ -141,14 +141,6 @@ class Script:
             if len(edges) > 1:
                 yield f"(assert {at_most(1, [f'owns_{s}_{e}' for e in edges])})"
 
-    def counts(self, budget: int) -> Iterator[str]:
-        """A covered label costs 2^weight or more, so few of the heaviest can be covered."""
-        graph = self.graph
-        for k in sorted({w for w in graph.weights if w < budget.bit_length()})[-3:]:
-            heavy = [s for s, weight in enumerate(graph.weights) if weight >= k]
-            covered = [any_of([f"used_{e}" for e in graph.holders[s]]) for s in heavy]
-            yield f"(assert {at_most(budget >> k, covered)})"
-
     def lighter_than(self, weights: Sequence[int]) -> Iterator[str]:
         """Given residual weights that exceed the budget, rule out all that are as heavy."""
         escapes = []
@@ -172,13 +164,6 @@ class Script:
         if budget >> low < sum(rises) < 1 << 30:
             numbers = " ".join(map(str, [budget >> low, *rises]))
             yield f"(assert ((_ pble {numbers}) {' '.join(tests)}))"
-
-    def disjoint(self) -> Iterator[str]:
-        """A guess to assume and then drop: no two used edges share a required label."""
-        yield "(declare-const disjoint Bool)"
-        for e, labels in enumerate(self.graph.edges):
-            shared = [s for s in labels if self.graph.required[s] and self.graph.degrees[s] > 1]
-            yield from (f"(assert (=> (and disjoint used_{e}) owns_{s}_{e}))" for s in shared)
 
     def symmetry(self) -> Iterator[str]:
         """Read as binary numbers, the used edges are no less than their image under each swap."""

@@ -17,10 +17,8 @@ from ocp_verify.model.covering import residuals
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
-GUESS_CONFLICTS = 300
 CENSUS_CONFLICTS = 20_000
 _COUNTED = re.compile(r"\(define-fun\s+steps_(\d+)\s+\(\)\s+\(_ BitVec \d+\)\s+#(\w+)\)")
-_UNLIMITED = 2**32 - 1
 _OWNED = re.compile(r"\(define-fun\s+owns_(\d+)_(\d+)\s+\(\)\s+Bool\s+true\)")
 
 
@@ -64,12 +62,11 @@ class SmtEngine:
         if self._built_for is None or 2 * budget <= self._built_for:
             self._build(budget)
         script = self._script
-        self._assert(script.counts(budget))
         if self._excess.helps:
             self._assert(self._excess.bound(budget))
         if "total" in self._layers:
             self._assert(script.bound(budget))
-        while (verdict := self._check()) == z3.sat:
+        while (verdict := self._solver.check()) == z3.sat:
             order = self._decode()
             if order is None:
                 self._add("order", script.order())
@@ -88,31 +85,15 @@ class SmtEngine:
 
     def _build(self, budget: int) -> None:
         self._built_for, self._script = budget, Script(self._graph, budget)
-        # QF_FD starts faster. QF_BV counts better, which matters when no symmetry is broken.
-        self._solver = z3.SolverFor("QF_BV" if self._raw else "QF_FD")
+        self._solver = z3.SolverFor("QF_FD")
         self._solver.set("phase", "always_false")  # start from using no edge
         self._layers: set[str] = set()
         self._assert([*self._script.owners(), *self._script.one_owner(), *self._script.weights()])
         if not self._raw:
-            self._assert([*self._script.symmetry(), *self._script.disjoint()])
+            self._assert(self._script.symmetry())
         self._excess = Excess(self._script, budget)
         if self._excess.helps:
             self._assert([*self._excess.define(), *self._excess.precedence()])
-        self._guessing = not self._raw
-
-    def _check(self) -> object:
-        """Look first among exact covers, which are quick to find. Only a yes is taken from that."""
-        if self._guessing:
-            self._solver.set("max_conflicts", GUESS_CONFLICTS)
-            if self._solver.check(z3.Bool("disjoint")) == z3.sat:
-                return z3.sat
-            self._drop_guess()
-        return self._solver.check()
-
-    def _drop_guess(self) -> None:
-        self._guessing = False
-        self._solver.set("max_conflicts", _UNLIMITED)
-        self._assert(["(assert (not disjoint))"])
 
     def _add(self, layer: str, lines: Iterable[str]) -> None:
         if layer in self._layers:

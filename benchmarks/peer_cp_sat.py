@@ -1,10 +1,11 @@
-"""The peer: the two CP-SAT models that a user would write instead, on one worker.
+"""A peer: the two CP-SAT models that a user would write instead, on one worker.
 
 Both keep CP-SAT's own presolve, symmetry detection and linear relaxation.
 """
 
 from collections.abc import Iterator
 from itertools import combinations
+from time import monotonic
 
 from ortools.sat.python import cp_model
 
@@ -20,11 +21,13 @@ class Owners:
 
     linearization_level = 1
 
-    def __init__(self, graph: Hypergraph) -> None:
-        self.graph = graph
+    def __init__(self, graph: Hypergraph, until: float) -> None:
+        self.graph, self.until = graph, until
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
         graph, model, budget = self.graph, cp_model.CpModel(), bounds.target
+        if monotonic() > self.until:
+            raise LimitError("CP-SAT ran out of time")
         used = [model.new_bool_var("") for _ in graph.edges]
         time = [model.new_int_var(0, len(graph.edges), "") for _ in graph.edges]
         owns, cost = self.residuals(model, used, budget)
@@ -45,6 +48,7 @@ class Owners:
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1
         solver.parameters.linearization_level = self.linearization_level
+        solver.parameters.max_time_in_seconds = max(self.until - monotonic(), 0.001)
         status = solver.solve(model)
         if status == cp_model.OPTIMAL:
             chosen = [edge for edge, literal in enumerate(used) if solver.value(literal)]

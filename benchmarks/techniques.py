@@ -1,0 +1,97 @@
+"""Each technique that is there only for speed: where it gains most, and an edit that ends it."""
+
+_EDITS = {
+    "solving/simplify/general.py": [
+        ("twins", "auto: shuffled", "state.merge_twins()", "pass"),
+        ("forced steps", "auto: sparse protein, shuffled", "state.take_forced()", "pass"),
+        ("unions", "auto: joined protein, shuffled", "state.drop_unions()", "pass"),
+        ("copies", "sat: 3-Partition, shuffled", "state.drop_copies()", "pass"),
+        ("repeats", "sat: 3-Partition", "block := first_block(graph)", "block := None"),
+    ],
+    "solving/simplify/__init__.py": [
+        ("rules on intervals", "auto: protein", "if spans is None", "if True"),
+    ],
+    "solving/simplify/intervals.py": [
+        (
+            "unions of intervals",
+            "auto: joined protein",
+            "len(kept) < len(piece.spans)",
+            "not (kept := piece.spans)",
+        ),
+    ],
+    "engines/sat/engine.py": [
+        ("pricing", "sat: 3-Partition", "not self._prices.beat_the_floor", "True"),
+        ("cores", "sat: Set Cover", "not self._prices.beat_the_floor", "False"),
+        ("tallies", "sat: 3-Partition", "bounds.lower == least", "False"),
+        ("priced edges", "sat: Exact Cover", "self._prices.at(budget)", "None"),
+        ("sat's symmetry", "sat: 3-Partition, optima", "symmetry=not self._raw", "symmetry=False"),
+        ("sat keeps its solver", "sat: 3-Partition, optima", "if self._session:", "if False:"),
+        (
+            "late layers",
+            "sat: Exact Cover",
+            "yield 3 *",
+            "[*map(self._session.encoding.add, ['counts', 'sum', 'order'])]; yield 3 *",
+        ),
+    ],
+    "engines/sat/pricing.py": [
+        ("prices by weight", "sat: 3-Partition", "self.least < budget", "False"),
+    ],
+    "engines/sat/encoding.py": [
+        ("counts", "sat: 3-Partition, raw", "self.budget >> k <= MAX_COUNT", "False"),
+    ],
+    "engines/sat/cores.py": [
+        ("shrinking cores", "sat: dense", "kept < len(core) > _SMALL_CORE", "False"),
+        ("dearest first", "sat: dense", "max(price.values(), default=0)", "0"),
+        ("ruling out", "sat: dense", "self._rule_out(bounds.target - self._paid)", "pass"),
+    ],
+    "engines/sat/excess.py": [
+        ("vertex elimination", "sat: Set Cover", "= 1_500_000", "= -1"),
+    ],
+    "engines/smt/engine.py": [
+        ("census", "smt: 3-Partition", "self._census.helps", "False"),
+        ("smt's excess", "smt: Set Cover", "self._excess.bound(budget)", "[]"),
+        ("precedence", "smt: Set Cover", "self._excess.precedence()", "[]"),
+        ("one owner", "smt: dense", "self._script.one_owner()", "[]"),
+        ("smt's symmetry", "smt: 3-Partition, optima", "self._script.symmetry()", "[]"),
+        ("lighter than", "smt: 3-Partition, optima", "script.lighter_than(weights)", "[]"),
+        ("top digits", "smt: dense", "script.top_digits(budget)", "[]"),
+        ("smt keeps its solver", "smt: 3-Partition, raw", "2 * budget <= self._built_for", "True"),
+        ("smt starts again", "smt: 3-Partition, optima", "2 * budget <= self._built_for", "False"),
+    ],
+    "engines/dp/engine.py": [
+        (
+            "tolls",
+            "dp: 3-Partition",
+            "_graph, bounds.target)",
+            "_graph, bounds.target, tolls=False)",
+        ),
+        ("finding a line", "auto: shuffled", "as_intervals(graph)", "None"),
+        ("segments", "auto: sparse protein", "bounds.prove(lower_bound(graph))", "pass"),
+    ],
+    "engines/dp/branching.py": [
+        ("splitting states", "dp: banded", "if self._skip:", "if True:"),
+        ("splitting seldom", "auto: dense", "self._unsplit // 8", "0"),
+        ("leaving out tried moves", "auto: dense", "moves[place:cut]", "moves[:cut]"),
+        ("later bounds", "auto: optional", "rest > lower", "False"),
+    ],
+    "engines/dp/recurrence.py": [
+        (
+            "valleys",
+            "auto: sparse protein",
+            "{p for p in stops if",
+            "{*range(size)} or {p for p in stops if",
+        ),
+        ("a start for sat", "auto: shuffled", "yield len(edges) ** 3 // 12", "pass"),
+    ],
+    "engines/sharing.py": [
+        ("less for the idle", "auto: optional", "IDLE_RATE * work", "work"),
+    ],
+    "solving/registry.py": [
+        ("sat in auto", "auto: banded", "not needs_no_solver(self._graph)", "False"),
+    ],
+}
+TECHNIQUES = {
+    name: (workload, file, old, new)
+    for file, edits in _EDITS.items()
+    for name, workload, old, new in edits
+}
