@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from ocp_verify.engines.protocol import Bounds
 from ocp_verify.model.errors import LimitError
 
-IDLE_RATE = 6
+IDLE_RATE = 8
 """What a unit of work counts for, if it is done by one that is not moving the bounds."""
-PATIENCE = 4
+PATIENCE = 2
 """One that found a better covering is moving them until its work has grown by this factor."""
+FAR = 2
+"""No proof is in sight while the lower bound has closed less than 1 / FAR of the gap."""
 
 
 @dataclass(eq=False)
@@ -26,6 +28,7 @@ def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
     charged = {sharer: sharer.wait for sharer in sharers}
     done, improving_until = dict.fromkeys(sharers, 0), dict.fromkeys(sharers, 0)
     prover = None  # whoever last raised the lower bound
+    first_lower = bounds.lower
     while not bounds.settled and any(sharer.complete for sharer in charged):
         sharer = min(charged, key=charged.__getitem__)
         lower, upper = bounds.lower, bounds.upper
@@ -42,5 +45,7 @@ def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
         if bounds.upper < upper:
             improving_until[sharer] = PATIENCE * done[sharer]
         is_moving = prover in (None, sharer) or done[sharer] <= improving_until[sharer]
+        if not sharer.complete and FAR * (bounds.lower - first_lower) < bounds.upper - first_lower:
+            is_moving = True  # a better covering is then all that can be hoped for
         charged[sharer] += work if is_moving else IDLE_RATE * work
         yield work

@@ -13,6 +13,7 @@ from oracle import INSTANCES, WIDE, cost_of, gadget_systems, interval_systems, o
 
 from ocp_verify import Instance, LimitError, load, save, solve
 from ocp_verify.engines.dp import branching, limits
+from ocp_verify.engines.dp import engine as dp
 from ocp_verify.engines.dp.beam import beam
 from ocp_verify.engines.dp.consecutive import as_intervals
 from ocp_verify.engines.dp.states import States
@@ -79,6 +80,7 @@ def test_cores_reach_the_optimum_from_below(instance, stamps):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_engines_agree_on_tangled_instances(monkeypatch, seed):
     monkeypatch.setattr(registry, "HEAD_START", 0)
+    monkeypatch.setattr(dp, "BEAM_WAIT", 0)
     instance = tangle(seed, 12 + seed, optional=seed % 2, heavy=62 * (seed % 3 == 0))
     engines = ["dp", "sat", "auto", *["smt"] * (seed < 3)]
     assert len({solve_here(instance, engine).cost for engine in engines}) == 1
@@ -122,6 +124,7 @@ def test_the_slow_file():
 def test_a_search_that_is_stopped_has_moved_both_bounds(monkeypatch):
     instance = tangle(3, 160, optional=False)
     monkeypatch.setattr(limits, "MAX_BYTES", 900_000)
+    monkeypatch.setattr(dp, "BEAM_WAIT", 0)
     first, stopped = next(improving(instance, "dp")), solve(instance, engine="dp")
     assert (stopped.status, "memory limit" in stopped.reason) == ("feasible", True)
     assert first.lower_bound < stopped.lower_bound < stopped.cost < first.cost

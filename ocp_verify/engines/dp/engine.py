@@ -14,6 +14,8 @@ from ocp_verify.model.covering import order_cost
 from ocp_verify.model.errors import present
 from ocp_verify.model.hypergraph import Hypergraph
 
+BEAM_WAIT = 150_000
+"""The work that the search does alone. A beam seldom hastens a proof, so small ones do without."""
 _WIDEST_BEAM = 100 << 20
 """About the most bytes that the paths of a beam may take."""
 
@@ -51,7 +53,7 @@ class DpEngine:
             bounds,
             [
                 Sharer(_deepen(self._branching, bounds)),
-                Sharer(_widen(states, bounds), complete=False),
+                Sharer(_widen(states, bounds), complete=False, wait=BEAM_WAIT),
             ],
         )
 
