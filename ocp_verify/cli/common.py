@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -12,6 +13,9 @@ import typer
 
 from ocp_verify import api
 from ocp_verify.report.tables import prose
+
+_MANY = 10_000
+"""With so many things to do, the progress bar is not told of each."""
 
 
 class Exit(IntEnum):
@@ -109,7 +113,15 @@ def progress_bar(total: int | None) -> Iterator[Callable[[int, str], None]]:
     console = Console(stderr=True)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=total)
-        yield lambda done, note: bar.update(task, completed=done, description=note)
+        due = 0.0
+
+        def show(done: int, note: str) -> None:
+            nonlocal due
+            if time.monotonic() >= due or total is None or total < _MANY:
+                bar.update(task, completed=done, description=note)
+                due = time.monotonic() + 0.1
+
+        yield show
 
 
 @contextmanager

@@ -41,6 +41,7 @@ ALTER TABLE results ADD seal BLOB;                                 -- see `Row.s
 """
 _COLUMNS = "items, m, b, class, reason, seconds, digest, failure, instance"
 _NEWER_COLUMNS = "coverings, all_coverings, seal"
+_PUT = "INSERT OR REPLACE INTO results VALUES"
 _NOT_READ = ("SQLITE_BUSY", "SQLITE_LOCKED", "SQLITE_PERM", "SQLITE_READONLY", "SQLITE_CANTOPEN")
 
 
@@ -119,10 +120,17 @@ class Store:
     def put(self, rows: Sequence[Row], *, certify: bool) -> None:
         """Store rows together with their certificates, all or none."""
         key, db = self._key, self._db
-        results = [(key, *row[:12]) for row in rows]
+        # Most rows leave four columns null, and to bind a None takes sqlite3 a microsecond.
+        plain, full = [], []
+        for row in rows:
+            if row.reason or row.digest or row.failure or row.instance:
+                full.append((key, *row[:12]))
+            else:
+                plain.append((key, *row[:4], row.seconds, *row[9:12]))
         with self._explained(), db:
             db.execute("BEGIN")
-            db.executemany(f"INSERT OR REPLACE INTO results VALUES (?{', ?' * 12})", results)
+            db.executemany(f"{_PUT} (?, ?, ?, ?, ?, NULL, ?, NULL, NULL, NULL, ?, ?, ?)", plain)
+            db.executemany(f"{_PUT} (?{', ?' * 12})", full)
             if certify:
                 without = [(key, row.items) for row in rows if not row.bundle]
                 db.executemany("DELETE FROM certificates WHERE key = ? AND items = ?", without)

@@ -53,20 +53,17 @@ class Tally:
         self._clocks = {engine: _Clock() for engine in plan.engines}
 
     def add(self, row: Row, *, reused: bool) -> None:
-        names = [row.kind]
-        if reused:
-            names.append("reused")
-        if row.failure is not None:
-            names.append("failed")
-        if row.certified or (reused and self._plan.certify):
-            names.append("certified")
-        if row.all_coverings:
-            names.append("all_coverings")
         for counts in (self.total, self._cells[row.m, row.b]):
-            for name in names:
-                counts[name] += 1
+            counts[row.kind] += 1
+            if reused:
+                counts["reused"] += 1
+            if row.failure is not None:
+                counts["failed"] += 1
+            if row.certified or (reused and self._plan.certify):
+                counts["certified"] += 1
             if row.coverings:
                 counts["coverings"] += row.coverings
+                counts["all_coverings"] += row.all_coverings
         if row.seconds:
             for engine, seconds in _read_json(row.seconds)[0].items():
                 self._clocks[engine].add(seconds, row)
