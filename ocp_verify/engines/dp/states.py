@@ -5,6 +5,7 @@ counted as *excess*: what a step pays beyond 2^weight for each required label th
 """
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -54,6 +55,11 @@ class States:
         self.required = sum(must << label for label, must in enumerate(graph.required))
         self._edges = {e: sum(1 << s for s in held) for e, held in enumerate(graph.edges) if held}
         self._toll_edges = self._take_tolls() if tolls else {}
+        kinds = [(w, self._floors[s], s in self._toll_edges) for s, w in enumerate(graph.weights)]
+        of_kind: Counter[object] = Counter()
+        for label, kind in enumerate(kinds):
+            of_kind[kind] |= 1 << label
+        self._alike = [of_kind[kind] for kind in kinds]
         self._masks = list(dict.fromkeys(self._edges.values()))
         self._holders = [
             [self._edges[e] for e in edges if e in self._edges] for edges in graph.holders
@@ -83,13 +89,17 @@ class States:
     def excess_of(self, move: int) -> int:
         weights, cost = self._graph.weights, self._cost
         together = apart = 0
-        for label in labels_of(move):
+        while move:  # all the labels that are alike are counted at once
+            label = move.bit_length() - 1
+            alike = move & self._alike[label]
+            move, count = move ^ alike, alike.bit_count()
             if label in self._toll_edges:
-                apart += cost[weights[label]]
+                apart += count * cost[weights[label]]
             else:
-                together += weights[label]
-                apart -= self._floors[label]
-        self.work += 2 + move.bit_count()
+                together += count * weights[label]
+                apart -= count * self._floors[label]
+            self.work += 1
+        self.work += 2
         return cost[together] + apart
 
     def first(self, state: int, most: int) -> Choice:
