@@ -57,8 +57,8 @@ FAMILIES: dict[str, tuple[Callable[[Random, int], Instance], tuple[int, ...]]] =
     "dense": (dense, (45, 70, 110, 150)),
     "optional": (optional, (30, 45, 60, 80)),
     "banded": (banded, (30, 60, 100)),
-    "setcover": (setcover, (6, 10, 13)),
-    "shuffled": (shuffled, (50, 100, 200)),
+    "setcover": (setcover, (6, 10, 13, 16)),
+    "shuffled": (shuffled, (50, 100, 200, 400)),
 }
 """Each family, with the sizes at which it is timed."""
 
