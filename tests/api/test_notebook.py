@@ -16,6 +16,7 @@ CELLS = [
     "options = dict(source=problem, reduction=reduction, max_size=3, certify=True, out='mine')\n"
     "assert o.verify(**options) and o.verify(**options).reused == 40\n"
     "assert o.check_certificate('mine', source=problem, reduction=reduction)",
+    "o.draw(instance)",
 ]
 
 
@@ -34,5 +35,6 @@ def test_objects_show_as_tables_and_a_counterexample_is_drawn(tmp_path):
         1,
     )
     assert "<img" in (tmp_path / "sweep" / "report.html").read_text()
+    assert "image/png" in notebook.cells[-1].outputs[-1].data
     [copy] = tmp_path.glob("mine/code/*/notebook.py")
     assert "def backward" in copy.read_text()
