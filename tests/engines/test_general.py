@@ -14,7 +14,7 @@ from oracle import INSTANCES, WIDE, cost_of, gadget_systems, interval_systems, o
 from ocp_verify import Instance, LimitError, load, save, solve
 from ocp_verify.engines.dp import branching, limits
 from ocp_verify.engines.dp import engine as dp
-from ocp_verify.engines.dp.beam import beam
+from ocp_verify.engines.dp.beam import beam, redo
 from ocp_verify.engines.dp.consecutive import as_intervals
 from ocp_verify.engines.dp.states import States
 from ocp_verify.engines.protocol import Bounds, finish
@@ -57,14 +57,32 @@ def test_every_bound_that_the_search_remembers_is_true(instance, limits_tried, t
         assert bound + sum(2 ** rest.weights[s] for s in rest.required) <= optimum(rest)
 
 
+def cost_of_moves(instance, states, moves):
+    bounds = Bounds(instance.graph, ceiling=2**999)
+    dp._offer(states, states.start(), moves, bounds)
+    cost = cost_of(instance, [instance.edge_names[edge] for edge in bounds.order])
+    assert cost == states.floor + sum(states.excess[move] for move in moves)
+    return cost
+
+
 @given(FEASIBLE, st.sampled_from([1, 1000]))
 def test_the_beam_finds_a_covering_and_a_wide_one_the_best(instance, width):
     states = States(instance.graph, 2**999)
-    order = states.steps(states.everything, None) + finish(
-        beam(states, states.start(), width, 2**999)
-    )
-    cost = cost_of(instance, [instance.edge_names[edge] for edge in order])
+    cost = cost_of_moves(instance, states, finish(beam(states, states.start(), width, 2**999)))
     assert cost >= optimum(instance) if width == 1 else cost == optimum(instance)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_redoing_a_move_gives_a_covering_that_is_never_dearer_and_sometimes_cheaper(seed):
+    instance, rng = tangle(seed, 120), Random(seed)
+    states = States(instance.graph, 2**999)
+    moves = finish(beam(states, states.start(), 1, 2**999))
+    costs = [cost_of_moves(instance, states, moves)]
+    for _ in range(40):
+        moves = finish(redo(states, states.start(), moves, rng.choice(moves)))
+        costs.append(cost_of_moves(instance, states, moves))
+    assert costs == sorted(costs, reverse=True)
+    assert costs[-1] < costs[0]
 
 
 @settings(max_examples=2 * settings().max_examples)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ocp_verify.engines.dp.states import Move, States, still_there
 from ocp_verify.engines.protocol import Work
-from ocp_verify.model.hypergraph import Order
 
 _MOVES = 20
 """Only this many of the cheapest moves are tried from a state."""
@@ -30,8 +29,11 @@ class _End(NamedTuple):
     newer: list[Move]
 
 
-def beam(states: States, start: int, width: int, limit: int) -> Work[Order | None]:
-    """Go on from a state only if fewer than `width` are as cheap, and have as few labels left."""
+def beam(states: States, start: int, width: int, limit: int) -> Work[list[int] | None]:
+    """Find moves that cover `start` with an excess of at most `limit`.
+
+    Go on from a state only if fewer than `width` are as cheap, and have as few labels left.
+    """
     layers: dict[int, dict[int, _End]] = defaultdict(dict)
     layers[start.bit_count()][start] = _End(_Path(0, start), [], [])
     waiting: list[tuple[int, int]] = []  # the excess and the labels left, of all in the layers
@@ -59,12 +61,23 @@ def beam(states: States, start: int, width: int, limit: int) -> Work[Order | Non
                     later[state] = _End(_Path(total, state, move, path), moves, shrunk)
                     insort(waiting, (total, state.bit_count()))
             yield states.spent()
-    return None if best is None else _order(states, best)
-
-
-def _order(states: States, path: _Path) -> Order:
+    if best is None:
+        return None
     backwards = []
-    while path.before is not None:
-        backwards.append(states.steps(path.before.state, path.move))
-        path = path.before
-    return [edge for steps in reversed(backwards) for edge in steps]
+    while best.before is not None:
+        backwards.append(best.move)
+        best = best.before
+    return backwards[::-1]
+
+
+def redo(states: States, start: int, moves: list[int], dropped: int) -> Work[list[int]]:
+    """Take back a move and those that need it, and finish anew. Keep that if it is no dearer."""
+    state, kept, freed = start, [], 0
+    for move in moves:
+        if move != dropped and states.allows(state, move):
+            kept.append(move)
+            state, _, _ = states.after(state, move)
+        else:
+            freed += states.excess[move]
+    rest = yield from beam(states, state, 1, freed)
+    return moves if rest is None else kept + rest

@@ -1,9 +1,10 @@
 """Choose the dynamic program by the shape of the instance."""
 
 from collections.abc import Iterator
+from random import Random
 
 from ocp_verify.engines.dp import recurrence
-from ocp_verify.engines.dp.beam import beam
+from ocp_verify.engines.dp.beam import beam, redo
 from ocp_verify.engines.dp.branching import Branching
 from ocp_verify.engines.dp.consecutive import as_intervals
 from ocp_verify.engines.dp.states import States
@@ -18,6 +19,8 @@ BEAM_WAIT = 150_000
 """The work that the search does alone. A beam seldom hastens a proof, so small ones do without."""
 _WIDEST_BEAM = 100 << 20
 """About the most bytes that the paths of a beam may take."""
+_REDOS = 10
+"""For each unit of a beam's width."""
 
 
 class DpEngine:
@@ -71,12 +74,26 @@ def _deepen(branching: Branching, bounds: Bounds) -> Iterator[int]:
 
 
 def _widen(states: States, bounds: Bounds) -> Iterator[int]:
+    """Run ever wider beams. After each, redo parts of the best covering that they have found."""
     start, size, width = states.start(), states.everything.bit_length(), 1
+    rng = Random(0)
+    moves: list[int] = []
     while (
         width == 1 or width * size * (1000 + size // 2 + bounds.target.bit_length()) <= _WIDEST_BEAM
     ):
-        order = yield from beam(states, start, width, bounds.target - states.floor)
-        if order is not None:
-            bounds.offer(states.steps(states.everything, None) + order)
+        moves = (yield from beam(states, start, width, bounds.target - states.floor)) or moves
+        for _ in range(_REDOS * width if moves else 0):
+            moves = yield from redo(states, start, moves, rng.choice(moves))
+            _offer(states, start, moves, bounds)
         width *= 3
         yield states.spent()
+
+
+def _offer(states: States, state: int, moves: list[int], bounds: Bounds) -> None:
+    if states.floor + sum(states.excess[move] for move in moves) > bounds.target:
+        return
+    order = states.steps(states.everything, None)
+    for move in moves:
+        order += states.steps(state, move)
+        state, _, _ = states.after(state, move)
+    bounds.offer(order)

@@ -110,6 +110,9 @@ class States:
         cut = bisect_left(moves, (most + 1,))
         return Choice(state, moves[:cut], moves[cut][0] if moves[cut:] else self.beyond)
 
+    def allows(self, state: int, move: int) -> bool:
+        return any(mask & state == move for mask in self._holders[move.bit_length() - 1])
+
     def after(
         self, state: int, move: int, most: int = -1, free: list[int] | None = None
     ) -> tuple[int, list[Move], int]:
