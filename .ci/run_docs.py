@@ -63,7 +63,6 @@ def checks(page: Path) -> Iterator[str | None]:
 
 def main(names: list[str]) -> None:
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    os.environ["COLUMNS"] = "80"
     passed = failed = 0
     for page in (page for pattern in names or PAGES for page in sorted(ROOT.glob(pattern))):
         with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,5 @@
 """Plain-text tables. A user's names are never read as markup or as terminal controls."""
 
-import os
 import re
 import shutil
 import sys
@@ -27,12 +26,17 @@ def _width(text: str) -> int:
     )
 
 
+def _columns(stream: TextIO) -> int:
+    """Only a terminal has a width. A file or a pipe gets each row and sentence on one line."""
+    return shutil.get_terminal_size().columns if stream.isatty() else sys.maxsize
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> str:
     """Lay rows out in columns. `align` has one `<` or `>` for each; text under `<` may wrap."""
     cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
     widths = [max(_width(cell) for cell in column) for column in zip(*cells, strict=True)]
     texts = [column for column, side in enumerate(align) if side == "<"]
-    excess = sum(widths) + 2 * len(widths) - 1 - shutil.get_terminal_size().columns
+    excess = sum(widths) + 2 * len(widths) - 1 - _columns(sys.stdout)
     while excess > 0 and texts and widths[widest := max(texts, key=widths.__getitem__)] > NARROWEST:
         widths[widest] -= 1
         excess -= 1
@@ -103,10 +107,9 @@ def duration(seconds: float) -> str:
 
 
 def prose(text: str, stream: TextIO | None = None) -> str:
-    """Fit a sentence to a terminal, breaking no word. A file or a pipe gets it on one line."""
-    if not (stream or sys.stdout).isatty() and "COLUMNS" not in os.environ:
-        return printable(text)
-    return wrapped(text, shutil.get_terminal_size().columns - 1)
+    """Fit a sentence to a terminal, breaking no word."""
+    width = _columns(stream or sys.stdout) - 1
+    return printable(text) if len(printable(text)) <= width else wrapped(text, width)
 
 
 def wrapped(text: str, width: int, indent: str = "") -> str:

@@ -1,12 +1,13 @@
 import json
 import re
+import sys
 
 import pytest
 from conftest import CASES, FAILING, TEST_A, TEST_B
 
 from ocp_verify import load, reduce
 from ocp_verify.cli import app
-from ocp_verify.report.tables import table
+from ocp_verify.report.tables import prose, table
 
 
 @pytest.mark.parametrize("command", [[], *([c.callback.__name__] for c in app.registered_commands)])
@@ -18,8 +19,16 @@ def test_every_help_page_has_an_example_and_fits_80_columns(cli, monkeypatch, co
     assert " ".join(["ocp-verify", *command]) in run.out.split("Example")[1]
 
 
-def test_tables_wrap_between_words(monkeypatch):
+def test_a_pipe_gets_whole_lines_whatever_the_width(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "30")
+    assert len(cli("decide", CASES / "smallest-uncoverable.json").out.splitlines()) == 1
+    assert len(cli("solve", TEST_A, TEST_B, "--compare").out.splitlines()) == 6
+
+
+def test_a_terminal_gets_lines_that_wrap_between_words(monkeypatch):
     monkeypatch.setenv("COLUMNS", "40")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert prose("well-known " * 4) == "well-known well-known well-known\nwell-known"
     row = ("a_folder/with_a_long_name/and_a_file.nmr", "one, two-three, four, five", 1234567)
     text = table(("file", "labels", "cost"), [row], "<<>")
     assert [line.split() for line in text.splitlines()[2:]] == [
