@@ -49,14 +49,11 @@ _EDITS = {
     ],
     "engines/smt/engine.py": [
         ("census", "smt: 3-Partition", "self._census.helps", "False"),
-        ("smt's excess", "smt: Set Cover", "self._excess.bound(budget)", "[]"),
-        ("precedence", "smt: Set Cover", "self._excess.precedence()", "[]"),
-        ("one owner", "smt: dense", "self._script.one_owner()", "[]"),
-        ("smt's symmetry", "smt: 3-Partition, optima", "self._script.symmetry()", "[]"),
-        ("lighter than", "smt: 3-Partition, optima", "script.lighter_than(weights)", "[]"),
+        ("smt's excess", "smt: Set Cover", "excess.bound()", "[]"),
+        ("precedence", "smt: Set Cover", "excess.precedence()", "[]"),
+        ("one owner", "smt: dense", "script.one_owner()", "[]"),
+        ("smt's symmetry", "smt: 3-Partition, optima", "script.symmetry()", "[]"),
         ("top digits", "smt: dense", "script.top_digits(budget)", "[]"),
-        ("smt keeps its solver", "smt: 3-Partition, raw", "2 * budget <= self._built_for", "True"),
-        ("smt starts again", "smt: 3-Partition, optima", "2 * budget <= self._built_for", "False"),
     ],
     "engines/dp/engine.py": [
         (
@@ -84,7 +81,7 @@ _EDITS = {
         ("a start for sat", "auto: shuffled", "yield len(edges) ** 3 // 12", "pass"),
     ],
     "engines/sharing.py": [
-        ("less for the idle", "auto: optional", "IDLE_RATE * work", "work"),
+        ("less for the idle", "auto: sparse protein", "IDLE_RATE * work", "work"),
     ],
     "solving/registry.py": [
         ("sat in auto", "auto: banded", "not needs_no_solver(self._graph)", "False"),

@@ -132,9 +132,8 @@ def test_the_narrowed_bit_vector_sum_is_exact(weights, data):
 def test_a_layer_that_does_not_hold_is_caught(monkeypatch):
     monkeypatch.setattr(sat.Encoding, "_bound_sum", lambda self: None)
     monkeypatch.setattr(Script, "bound", lambda self, budget: [])
-    monkeypatch.setattr(Script, "lighter_than", lambda self, weights: [])
     monkeypatch.setattr(Script, "top_digits", lambda self, budget: [])
-    monkeypatch.setattr(Excess, "bound", lambda self, budget: [])
+    monkeypatch.setattr(Excess, "bound", lambda self: [])
     graph = Instance({"a": 9, "b": 1}, {"E": ["a"], "F": ["b"]}).graph
     for engine in ("sat", "smt"):
         with pytest.raises(EngineError, match="breaks the"):

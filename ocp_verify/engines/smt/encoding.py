@@ -141,15 +141,6 @@ class Script:
             if len(edges) > 1:
                 yield f"(assert {at_most(1, [f'owns_{s}_{e}' for e in edges])})"
 
-    def lighter_than(self, weights: Sequence[int]) -> Iterator[str]:
-        """Given residual weights that exceed the budget, rule out all that are as heavy."""
-        escapes = []
-        for k in sorted(set(weights)):
-            reach = [e for e, options in enumerate(self.reachable) if options and options[-1] >= k]
-            heavy = [self.weighs("bvuge", e, k) for e in reach]
-            escapes.append(at_most(sum(weight >= k for weight in weights) - 1, heavy))
-        yield f"(assert {any_of(escapes)})"
-
     def top_digits(self, budget: int) -> Iterator[str]:
         """The budget with every cost rounded down, so far that Z3's 32-bit sums cannot wrap."""
         low = max(budget.bit_length() - TOP_DIGITS, 1)

@@ -12,8 +12,7 @@ from ocp_verify.engines.protocol import Bounds, Work, descend
 from ocp_verify.engines.smt.census import Census
 from ocp_verify.engines.smt.encoding import Script
 from ocp_verify.engines.smt.excess import Excess
-from ocp_verify.model.costs import step_cost
-from ocp_verify.model.covering import residuals
+from ocp_verify.model.covering import order_cost
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
@@ -25,7 +24,6 @@ _OWNED = re.compile(r"\(define-fun\s+owns_(\d+)_(\d+)\s+\(\)\s+Bool\s+true\)")
 class SmtEngine:
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
         self._graph, self._raw = graph, raw
-        self._built_for: int | None = None
         self._census: Census | None = None
         self._counter: Any = None
         self._switches = (f"budget_{number}" for number in count())
@@ -33,7 +31,7 @@ class SmtEngine:
     def narrow(self, bounds: Bounds) -> Iterator[int]:
         """Z3 takes no turns with others, so its work is not counted."""
         self._census = self._census or Census(self._graph, bounds.target)
-        if self._census.helps and self._built_for is None:
+        if self._census.helps:
             self._count(self._census, bounds)
         yield 0
         yield from descend(self._within, bounds)
@@ -59,41 +57,33 @@ class SmtEngine:
 
     def _within(self, budget: int) -> Work[Order | None]:
         yield 0
-        if self._built_for is None or 2 * budget <= self._built_for:
-            self._build(budget)
-        script = self._script
-        if self._excess.helps:
-            self._assert(self._excess.bound(budget))
-        if "total" in self._layers:
-            self._assert(script.bound(budget))
+        script = self._start(budget)
         while (verdict := self._solver.check()) == z3.sat:
             order = self._decode()
             if order is None:
                 self._add("order", script.order())
                 continue
-            steps = residuals(self._graph, order)
-            weights = [sum(self._graph.weights[label] for label in new) for new in steps]
-            if sum(map(step_cost, weights)) <= budget:
+            if order_cost(self._graph, order) <= budget:
                 return order
-            if "cuts" not in self._layers:
-                self._add("cuts", [*script.lighter_than(weights), *script.top_digits(budget)])
+            if "top digits" not in self._layers:
+                self._add("top digits", script.top_digits(budget))
             else:
                 self._add("total", [*script.total(), *script.bound(budget)])
         if verdict != z3.unsat:
             raise EngineError(f"Z3 gave up: {self._solver.reason_unknown()}")
         return None
 
-    def _build(self, budget: int) -> None:
-        self._built_for, self._script = budget, Script(self._graph, budget)
+    def _start(self, budget: int) -> Script:
+        script = Script(self._graph, budget)
         self._solver = z3.SolverFor("QF_FD")
         self._solver.set("phase", "always_false")  # start from using no edge
         self._layers: set[str] = set()
-        self._assert([*self._script.owners(), *self._script.one_owner(), *self._script.weights()])
+        self._assert([*script.owners(), *script.one_owner(), *script.weights()])
         if not self._raw:
-            self._assert(self._script.symmetry())
-        self._excess = Excess(self._script, budget)
-        if self._excess.helps:
-            self._assert([*self._excess.define(), *self._excess.precedence()])
+            self._assert(script.symmetry())
+        if (excess := Excess(script, budget)).helps:
+            self._assert([*excess.define(), *excess.precedence(), *excess.bound()])
+        return script
 
     def _add(self, layer: str, lines: Iterable[str]) -> None:
         if layer in self._layers:

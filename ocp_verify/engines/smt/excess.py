@@ -15,15 +15,15 @@ class Excess:
     """What each edge pays above 2^weight for each required label that it owns."""
 
     def __init__(self, script: Script, budget: int) -> None:
-        """Later budgets must not be above this one."""
         self._script, graph = script, script.graph
         limit = budget.bit_length()
         self._floors = [
             must << min(weight, limit)
             for weight, must in zip(graph.weights, graph.required, strict=True)
         ]
-        self._floor, self._width = sum(self._floors), limit + 1
-        self.helps = limit <= MAX_BITS and budget <= 64 * self._floor
+        floor = sum(self._floors)
+        self._slack, self._width = budget - floor, limit + 1
+        self.helps = limit <= MAX_BITS and budget <= 64 * floor
 
     def define(self) -> Iterator[str]:
         """Owned labels weigh less than the limit together, so neither side can wrap."""
@@ -39,10 +39,10 @@ class Excess:
             )
             yield f"(define-fun excess_{e} () (_ BitVec {width}) (bvsub {cost} {owed}))"
 
-    def bound(self, budget: int) -> Iterator[str]:
+    def bound(self) -> Iterator[str]:
         """The top digits of the excesses add up to at most the slack, in Z3's 32-bit sums."""
         edges = range(len(self._script.graph.edges))
-        if (slack := budget - self._floor) < 0:
+        if (slack := self._slack) < 0:
             yield "(assert false)"
             return
         yield from (f"(assert (bvule excess_{e} {constant(slack, self._width)}))" for e in edges)
