@@ -53,7 +53,7 @@ _EDITS = {
         ("precedence", "smt: Set Cover", "excess.precedence()", "[]"),
         ("one owner", "smt: dense", "script.one_owner()", "[]"),
         ("smt's symmetry", "smt: 3-Partition, optima", "script.symmetry()", "[]"),
-        ("top digits", "smt: dense", "script.top_digits(budget)", "[]"),
+        ("top digits", "smt: 3-Partition, optima", "script.top_digits(budget)", "[]"),
     ],
     "engines/dp/engine.py": [
         (
