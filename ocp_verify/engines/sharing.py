@@ -45,7 +45,8 @@ def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
         if bounds.upper < upper:
             improving_until[sharer] = PATIENCE * done[sharer]
         is_moving = prover in (None, sharer) or done[sharer] <= improving_until[sharer]
-        if not sharer.complete and FAR * (bounds.lower - first_lower) < bounds.upper - first_lower:
+        is_far = FAR * (bounds.lower - first_lower) < bounds.upper - first_lower
+        if is_far and not sharer.complete and bounds.enough < bounds.target:
             is_moving = True  # a better covering is then all that can be hoped for
         charged[sharer] += work if is_moving else IDLE_RATE * work
         yield work
