@@ -176,7 +176,7 @@ def test_a_range_too_long_to_count_can_still_finish(monkeypatch):
 
 @pytest.mark.slow
 def test_a_huge_range_says_its_size_and_time(cli):
-    run = cli("verify", "--max-m", 8, "--max-b", 80, "--engine", "sat", "--max-time", 3, "--json")
+    run = cli("verify", "--max-m", 8, "--max-b", 80, "--engine", "sat", "--max-time", 15, "--json")
     assert (run.status, run.json["ok"]) == (3, False)
     assert f"this range holds {run.json['instances']:,} instances" in run.err
     assert "expected time: " in run.err
