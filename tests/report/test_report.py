@@ -124,6 +124,7 @@ def test_a_missing_glyph_gives_a_warning_and_pdf_is_written(cli, tmp_path):
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_a_large_instance_is_a_matrix_and_a_notebook_can_show_it(monkeypatch):
     monkeypatch.setattr(writing, "_DRAWING_SECONDS", 1)
     picture = draw(load(FAILING / "draw-300.json"))

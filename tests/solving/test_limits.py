@@ -116,6 +116,7 @@ def fated(number):
     yield number
 
 
+@pytest.mark.slow
 def test_within_a_batch_only_the_task_at_fault_is_lost():
     with closing(workers.Pool()) as pool:
         ends = list(pool.run(fated, range(300), timeout=1, retry=True))

@@ -44,6 +44,7 @@ def test_smt_agrees_on_the_deciding_instance(name):
     assert (outcome.counterexample and outcome.counterexample.broken) == broken
 
 
+@pytest.mark.slow
 def test_a_correct_variant_raises_no_false_alarm(cli, tmp_path):
     options = ["--max-m", 2, "--max-b", 13, "--lemmas", "--certify", "--out", tmp_path]
     run = cli("verify", "--reduction", EXAMPLE, *options)

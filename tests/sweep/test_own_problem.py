@@ -101,6 +101,7 @@ PLANTED = {
 
 
 @pytest.mark.parametrize(("old", "new", "broken", "said"), PLANTED.values(), ids=PLANTED)
+@pytest.mark.slow
 def test_a_planted_fault_is_caught_and_explained(cli, mine, old, new, broken, said):
     edit(mine, old, new)
     run = cli(
@@ -112,6 +113,7 @@ def test_a_planted_fault_is_caught_and_explained(cli, mine, old, new, broken, sa
     assert cli(*shlex.split(first["replay"])[1:]).status in (0, 1)
 
 
+@pytest.mark.slow
 def test_only_more_coverings_show_a_backward_that_needs_the_intended_one():
     def build(x):
         return ocp.Instance(
@@ -252,6 +254,7 @@ def test_asserts_that_python_would_skip_are_refused():
     assert (run.status, "would skip the asserts" in run.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_range_with_only_one_answer_says_so(cli, mine):
     assert "The range held no no" in cli("verify", *both(mine), "--max-size", 1).out
     edit(mine, "yield size, links, k", "yield from [(size, links, k)] * (len(links) > k)")
@@ -259,6 +262,7 @@ def test_a_range_with_only_one_answer_says_so(cli, mine):
     assert ("held no yes" in said, "Taken on trust" in said, "held, with" in said) == (1, 1, 0)
 
 
+@pytest.mark.slow
 def test_any_edit_outdates_the_results_and_the_folder_repeats_its_run(cli, mine, tmp_path):
     edit(mine, "    return chosen\n", "    from my_maps import same\n    return same(chosen)\n")
     (tmp_path / "my_maps.py").write_text("def same(x):\n    return x\n")
@@ -287,6 +291,7 @@ def test_sources_that_differ_from_the_stored_ones_are_refused(tmp_path):
         even(options={"out": tmp_path / "out"}, instances=instances)
 
 
+@pytest.mark.slow
 def test_check_runs_no_code_unasked_and_misses_no_source(cli, mine, tmp_path):
     out = tmp_path / "out"
     cli("verify", *both(mine), "--max-size", 2, "--engine", "dp", "--certify", "--out", out)

@@ -64,6 +64,7 @@ def test_a_killed_sweep_of_another_source_resumes(tmp_path, source):
     assert check_certificate(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_larger_range_reuses_and_other_options_do_not(tmp_path):
     first = verify(**SMALL, out=tmp_path)
     assert verify(**SMALL | {"max_b": 10}, out=tmp_path).reused == first.instances
