@@ -65,8 +65,8 @@ def run(engine: str, questions: Sequence[Question], limits: Sequence[float]) -> 
     reached = [Reached(None)] * len(tasks)
     with closing(Pool()) as pool:
         for (n, *_), ended in pool.run(_attempt, tasks, timeout=max(limits), preload=preload):
-            if ended.problem and not ended.timed_out:
-                sys.exit(f"{engine}, {questions[n].name}: {ended.problem}")
+            if ended.reason and not ended.timed_out:
+                sys.exit(f"{engine}, {questions[n].name}: {ended.reason}")
             reached[n] = ended.value or Reached(None)
     return reached
 

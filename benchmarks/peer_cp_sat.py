@@ -52,11 +52,11 @@ class Owners:
         status = solver.solve(model)
         if status == cp_model.OPTIMAL:
             chosen = [edge for edge, literal in enumerate(used) if solver.value(literal)]
-            bounds.offer(sorted(chosen, key=lambda edge: solver.value(time[edge])))
+            bounds.offer(sorted(chosen, key=lambda edge: solver.value(time[edge])), "formula")
         elif status != cp_model.INFEASIBLE:
             raise LimitError(f"CP-SAT ended with {solver.status_name(status)}")
         if not bounds.settled:
-            bounds.prove(bounds.target + 1)
+            bounds.prove(bounds.target + 1, "formula")
         yield 0
 
     def residuals(

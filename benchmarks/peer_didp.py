@@ -56,9 +56,9 @@ class Didp:
         while not ended:
             solution, ended = solver.search_next()
             if solution.transitions:
-                bounds.offer([int(step.name) for step in solution.transitions])
+                bounds.offer([int(step.name) for step in solution.transitions], "search")
             if solution.is_optimal or solution.is_infeasible:
-                bounds.prove(bounds.target + 1)
+                bounds.prove(bounds.target + 1, "search")
             yield 0
             if bounds.settled:
                 return

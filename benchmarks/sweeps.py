@@ -16,11 +16,12 @@ from processes import whole
 from ocp_verify.reductions.protocol import classify
 from ocp_verify.reductions.three_partition.enumeration import count_at, source_at
 from ocp_verify.report.sweep_text import expected_time
-from ocp_verify.sweep.backends import locally
+from ocp_verify.sweep.backends import Local
 from ocp_verify.sweep.examine import Case
 from ocp_verify.sweep.forecast import forecast
 from ocp_verify.sweep.listing import Range
-from ocp_verify.sweep.results import Plan
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.workers import shared_pool
 
 CERTIFIED = Plan(("sat",), certify=True)
 
@@ -34,9 +35,9 @@ def certificates() -> None:
             [b] = rng.choices(sums, counts)
             if classify(source := source_at(m, b, rng.randrange(count_at(m, b)))) == "no_hard":
                 began = time.process_time()
-                *_, outcome = Case(source, CERTIFIED).examine()
+                *_, row = Case(source, CERTIFIED).examine()
                 times.append(time.process_time() - began)
-                assert outcome.certificate
+                assert row.certified
         figures = f"median {median(times):.4f} s, slowest {max(times):.3f} s"
         print(f"{wanted} hard noes with m = {m}, B <= {max(sums)}: {figures}")
 
@@ -76,9 +77,8 @@ def estimates() -> None:
     """Time a sample of each range with certificates, as `verify` does to announce its time."""
     for bounds in ((8, 50), (10, 50), (12, 60)):
         sources = Range.of(CERTIFIED.problem, bounds)
-        with locally(1) as backend:
-            found = forecast(CERTIFIED, sources, backend, size=1000, seconds=600)
-        print(f"{CERTIFIED.problem.scope(bounds)}: {sources.size:,}")
+        found = forecast(CERTIFIED, sources, Local(shared_pool, 1), size=1000, seconds=600)
+        print(f"{sources.scope}: {sources.size:,}")
         for cores in (1, 1000):
             print(f"  {expected_time(found, cores)}")
 

@@ -24,7 +24,7 @@ _EDITS = {
         ("cores", "sat: Set Cover", "not self._prices.beat_the_floor", "False"),
         ("tallies", "sat: 3-Partition", "bounds.lower == least", "False"),
         ("priced edges", "sat: Exact Cover", "self._prices.at(budget)", "None"),
-        ("sat's symmetry", "sat: 3-Partition, optima", "symmetry=not self._raw", "symmetry=False"),
+        ("sat's symmetry", "sat: 3-Partition, optima", "symmetry=True", "symmetry=False"),
         ("sat keeps its solver", "sat: 3-Partition, optima", "if self._session:", "if False:"),
         (
             "late layers",
@@ -63,7 +63,12 @@ _EDITS = {
             "_graph, bounds.target, tolls=False)",
         ),
         ("finding a line", "auto: shuffled", "as_intervals(graph)", "None"),
-        ("segments", "auto: sparse protein", "bounds.prove(lower_bound(graph))", "pass"),
+        (
+            "segments",
+            "auto: sparse protein",
+            'bounds.prove(lower_bound(graph), "no_solver")',
+            "pass",
+        ),
     ],
     "engines/dp/branching.py": [
         ("splitting states", "dp: banded", "if self._skip:", "if True:"),

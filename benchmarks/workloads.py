@@ -16,13 +16,12 @@ import samples
 
 from ocp_verify import Instance, reduce
 from ocp_verify.formats import nmr
-from ocp_verify.reductions.choice import Chosen, choose
-from ocp_verify.reductions.problems import problem_named
+from ocp_verify.reductions.choice import choose, problem_named
 from ocp_verify.reductions.protocol import classify
 from ocp_verify.reductions.three_partition.enumeration import count_at, source_at
 from ocp_verify.solving.answers import decide_here, solve_here
 from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.results import Plan
+from ocp_verify.sweep.plan import Plan
 
 SEED = 50
 Jobs = list[Callable[[], object]]
@@ -42,7 +41,7 @@ def drawn(count: int, max_m: int, max_b: int) -> list[object]:
 
 
 def phi(engine: str, count: int, max_m: int, max_b: int, **options: bool) -> Jobs:
-    return examined(drawn(count, max_m, max_b), Plan((engine,), Chosen(), **options))
+    return examined(drawn(count, max_m, max_b), Plan((engine,), **options))
 
 
 def hard_noes(count: int, max_m: int, max_b: int) -> list[object]:
@@ -52,7 +51,7 @@ def hard_noes(count: int, max_m: int, max_b: int) -> list[object]:
 def with_slack(engine: str, count: int, max_m: int, **options: bool) -> Jobs:
     """A correct reduction whose budget is not exactly tight, as a user's may well be."""
     return examined(
-        hard_noes(count, max_m, 30), Plan((engine,), Chosen("budget-plus-1"), **options)
+        hard_noes(count, max_m, 30), Plan((engine,), choose("budget-plus-1"), **options)
     )
 
 

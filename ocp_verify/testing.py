@@ -1,24 +1,41 @@
-"""Test a Python solver in your own pytest suite. Needs Hypothesis: the extra `testing`.
+"""Test a solver or a reduction in your own pytest suite. Needs Hypothesis: the extra `testing`.
 
 @given(instances())
 def test_my_solver(instance):
     assert_solves(my_solver, instance)
+
+@given(my_sources())
+def test_my_reduction(source):
+    assert_reduces(my_problem, my_reduction, source)
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from random import Random
+from typing import Any
 
 from hypothesis import strategies as st
 
+from ocp_verify.api import verify
 from ocp_verify.crosschecking.cases import exact_solution
 from ocp_verify.crosschecking.families import BOUNDARIES, build, traps
 from ocp_verify.crosschecking.function import fields_of
 from ocp_verify.crosschecking.judge import Verdict, judge
 from ocp_verify.formats.solver_output import UnreadableError, said_of
+from ocp_verify.model.display import short
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.choice import Given
+from ocp_verify.reductions.own import Problem
+from ocp_verify.report.sweep_text import explain
 
-__all__ = ["assert_solves", "greedy_traps", "instances", "interval_instances", "weights"]
+__all__ = [
+    "assert_reduces",
+    "assert_solves",
+    "greedy_traps",
+    "instances",
+    "interval_instances",
+    "weights",
+]
 
 
 def weights(*, large: bool = True) -> st.SearchStrategy[int]:
@@ -87,3 +104,34 @@ def assert_solves(
     if verdict.kind != "right":
         reason = verdict.reason or "it says unknown"
         raise AssertionError(f"{verdict.kind}: {reason}\n{instance!r}\nbest order: {exact.order}")
+
+
+def assert_reduces(
+    problem: str | Problem,
+    reduction: Given,
+    source: tuple[Any, ...],
+    *,
+    engine: str | Iterable[str] = "sat,smt",
+    coverings: int | None = None,
+    timeout: float | None = None,
+) -> None:
+    """Run every check of a sweep on one source, and raise `AssertionError` if one fails.
+
+    `problem` and `reduction` are what `verify` takes as `source` and `reduction`. A source that
+    is left undecided does not pass: that raises `LimitError`.
+    """
+    __tracebackhide__ = True
+    result = verify(
+        source=problem,
+        reduction=reduction,
+        only=[source],
+        engine=engine,
+        coverings=coverings,
+        timeout=timeout,
+        jobs=1,
+    )
+    if result.counterexamples:
+        raise AssertionError(explain(result.counterexamples[0], result.plan, heading="Source"))
+    if not result.ok:
+        reasons = "".join(f": {one.reason}" for one in result.undecided_sources)
+        raise LimitError(f"{short(source)} is undecided{reasons}")

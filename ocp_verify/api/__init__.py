@@ -23,22 +23,24 @@ from ocp_verify.crosschecking.families import FAMILIES
 from ocp_verify.crosschecking.results import CrosscheckResult
 from ocp_verify.formats.files import display_name, naming, write_output
 from ocp_verify.formats.loading import load
+from ocp_verify.formats.written import read_tuple
 from ocp_verify.model.covering import Checked
-from ocp_verify.model.errors import EngineError, InputError, InputWarning, LimitError
+from ocp_verify.model.errors import EngineError, InputError, InputWarning, LimitError, TooLargeError
 from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.choice import PROBLEMS
 from ocp_verify.reductions.exact_cover import ExactCover
 from ocp_verify.reductions.own import Problem, Reduction
-from ocp_verify.reductions.problems import PROBLEMS
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report.drawing import Picture
 from ocp_verify.solving.answers import Decision, Solution
-from ocp_verify.sweep.results import Counts, Interrupted, SweepResult
+from ocp_verify.sweep.results import Aborted, Counts, Interrupted, SweepResult
 
 __all__ = [
     "FAMILIES",
     "MANIFESTS",
     "PROBLEMS",
+    "Aborted",
     "AuditResult",
     "CertificateCheck",
     "Checked",
@@ -59,6 +61,7 @@ __all__ = [
     "Solution",
     "SweepResult",
     "ThreePartition",
+    "TooLargeError",
     "audit",
     "check",
     "check_certificate",
@@ -74,6 +77,7 @@ __all__ = [
     "keep_counterexample",
     "load",
     "naming",
+    "read_tuple",
     "reduce",
     "reduce_written",
     "save",

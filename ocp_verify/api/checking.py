@@ -17,9 +17,8 @@ from ocp_verify.model.covering import Checked
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least, seconds, whole_number
-from ocp_verify.reductions.choice import Given
+from ocp_verify.reductions.choice import Given, problem_named
 from ocp_verify.reductions.own import Problem
-from ocp_verify.reductions.problems import problem_named
 from ocp_verify.workers import job_count
 
 

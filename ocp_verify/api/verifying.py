@@ -1,21 +1,22 @@
 """`verify`."""
 
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ocp_verify.formats.files import PathLike
-from ocp_verify.model.errors import InputError
+from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.values import at_least, seconds
-from ocp_verify.reductions.choice import Given, choose
+from ocp_verify.reductions.choice import Given, choose, problem_named
 from ocp_verify.reductions.own import Problem
-from ocp_verify.reductions.problems import problem_named
-from ocp_verify.reductions.protocol import range_size
+from ocp_verify.reductions.own_problem import own_problem
+from ocp_verify.reductions.protocol import Source, SourceProblem, flag, range_size
 from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.solving.registry import EXACT, check_engine
-from ocp_verify.sweep.results import Counts, Plan, SweepResult
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.results import Counts, SweepResult
 from ocp_verify.workers import job_count
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ def verify(
     max_elements: int | None = None,
     max_sets: int | None = None,
     max_size: int | None = None,
+    min_size: int | None = None,
+    only: Iterable[Sequence[Any]] | None = None,
     engine: str | Iterable[str] = "sat,smt",
     raw: bool = False,
     reduction: Given = None,
@@ -46,44 +49,94 @@ def verify(
     scheduler: str | None = None,
     timeout: float | None = None,
     max_time: float | None = None,
+    fail_fast: bool = False,
     progress: Callable[[Counts], None] | None = None,
     announce: Callable[[str], None] | None = None,
+    log: Callable[[str], None] | None = None,
 ) -> SweepResult:
     """Check a reduction on every instance of the `source` problem up to the bounds.
 
     The bounds are `max_m` and `max_b` for "3-partition", `max_elements` and `max_sets` for
     "exact-cover" and "set-cover", and `max_size` for a `Problem` or "FILE.py:NAME" of your own.
+    Your own starts at `min_size`, by default 1. In place of a range, `only` lists single sources,
+    each as the tuple that a reduction is called with.
 
     `reduction` is a built-in name, "FILE.py:NAME", a function or a `Reduction`. On each yes, up to
     `coverings` different coverings are mapped back. With `certify` the checker confirms every
     answer. With `out`, results are stored and reused. `timeout` is for each instance and `max_time`
-    for the whole run. `progress` is called with the counts after each instance. `announce` is told
-    the size of a large range, and then the time that a sample suggests.
-    """
-    from ocp_verify.sweep.run import Watchers, sweep
+    for the whole run. With `fail_fast`, the first counterexample ends it.
 
-    problem = problem_named(source)
-    chosen = choose(reduction, problem)
+    `progress` is called with the counts after each instance. `announce` is told the size of a large
+    range, and then the time that a sample suggests. `log` is given a line about once a minute.
+
+    If your code raises, so does this. The `InputError` has what was found so far as its `result`.
+    """
+    from ocp_verify.sweep.run import Conditions, Watchers, sweep
+
+    problem = _starting_at(problem_named(source), min_size)
     if lemmas and problem is not THREE_PARTITION:
         raise InputError(f"--lemmas is for the paper's reduction, and not for {problem.name}")
-    most = 0 if coverings is None else at_least(1, coverings, "--coverings")
-    plan = Plan(_engine_names(engine), chosen, bool(raw), bool(lemmas), bool(certify), most)
-    given = {"max_m": max_m, "max_b": max_b, "max_elements": max_elements, "max_sets": max_sets}
+    plan = Plan(
+        reduction=choose(reduction, problem),
+        coverings=0 if coverings is None else at_least(1, coverings, "--coverings"),
+        engines=_engine_names(engine),
+        raw=bool(raw),
+        lemmas=bool(lemmas),
+        certify=bool(certify),
+    )
     folder = None if out is None else Path(out)
-    return sweep(
-        plan,
-        problem.bounds({**given, "max_size": max_size}),
+    conditions = Conditions(
         jobs=job_count(jobs),
         scheduler=scheduler,
         timeout=seconds(timeout),
         max_time=seconds(max_time),
         out=folder,
+        fail_fast=bool(fail_fast),
         watchers=Watchers(
             progress=progress,
-            announce=announce and partial(_announce, announce),
+            log=partial(_log, log) if log else None,
+            announce=partial(_announce, announce) if announce else None,
             publish=partial(_publish, folder) if folder else None,
         ),
     )
+    bounds = {
+        "max_m": max_m,
+        "max_b": max_b,
+        "max_elements": max_elements,
+        "max_sets": max_sets,
+        "max_size": max_size,
+    }
+    if only is None:
+        return sweep(plan, problem.bounds(bounds), conditions)
+    for name, value in {**bounds, "min_size": min_size}.items():
+        if value is not None:
+            raise InputError(f"--only takes no range, so leave {flag(name)} out")
+    return sweep(plan, (), conditions, _given_sources(problem, only))
+
+
+def _starting_at(problem: SourceProblem, min_size: int | None) -> SourceProblem:
+    if min_size is None:
+        return problem
+    if problem.is_built_in:
+        raise InputError(f"--min-size is for a problem of your own, and not for {problem.name}")
+    return own_problem(problem.name, problem.user, at_least(0, min_size, "--min-size"))
+
+
+def _given_sources(problem: SourceProblem, only: object) -> list[Source]:
+    from ocp_verify.sweep.listing import given_source
+
+    if isinstance(only, str) or not isinstance(only, Iterable):
+        raise InputError(f"`only` is {quote(only)}; it must be a list of sources, each a tuple")
+    sources = [given_source(problem, given) for given in only]
+    if not sources:
+        raise InputError("`only` is empty, so nothing would be checked")
+    return sources
+
+
+def _log(say: Callable[[str], None], so_far: SweepResult) -> None:
+    from ocp_verify.report.sweep_text import log_line
+
+    say(log_line(so_far))
 
 
 def _publish(folder: Path, result: SweepResult, manifest: dict[str, Any], left: float) -> None:

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext, redirect_stdout
-from dataclasses import replace
 from pathlib import Path
 from typing import cast, overload
 
@@ -22,13 +21,13 @@ from ocp_verify.formats.written import Written
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least, seconds
-from ocp_verify.reductions.choice import Chosen, Given, choose
+from ocp_verify.reductions.choice import PROBLEMS, Given, choose, problem_named
 from ocp_verify.reductions.exact_cover import ExactCover
-from ocp_verify.reductions.images import image
+from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.own_problem import load_problem
-from ocp_verify.reductions.problems import PROBLEMS, problem_named
-from ocp_verify.reductions.protocol import Source, SourceProblem
+from ocp_verify.reductions.protocol import Source
 from ocp_verify.reductions.set_cover import SetCover
+from ocp_verify.reductions.three_partition.definition import PAPER, paper_with_t
 from ocp_verify.reductions.three_partition.phi import least_file_size
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report import comparison, drawing
@@ -52,15 +51,17 @@ def reduce(
     """
     for problem in PROBLEMS.values():
         if isinstance(source, type(problem.smallest_hard_no)):
-            return image(_chosen(problem, reduction, t), cast(Source, source))
+            return _with_t(choose(reduction, problem), t).image(cast(Source, source))
     return reduce(ThreePartition(cast(Iterable[int], source)), t=t, reduction=reduction)
 
 
-def _chosen(problem: SourceProblem, reduction: Given, t: int) -> Chosen:
-    chosen = replace(choose(reduction, problem), t=at_least(1, t, "t"))
-    if chosen.t != 1 and not chosen.is_paper:
-        raise InputError(f"t is for the paper's reduction, and not for {chosen.name}")
-    return chosen
+def _with_t(reduction: AnyReduction, t: int) -> AnyReduction:
+    t = at_least(1, t, "t")
+    if t == 1:
+        return reduction
+    if reduction is not PAPER:
+        raise InputError(f"t is for the paper's reduction, and not for {reduction.name}")
+    return paper_with_t(t)
 
 
 def reduce_written(
@@ -76,7 +77,8 @@ def reduce_written(
 ) -> Instance:
     """Build the image of a source from the command line or from a file, to be written as a file."""
     problem = problem_named(name)
-    chosen = _chosen(problem, reduction, t)
+    named = choose(reduction, problem)
+    chosen = _with_t(named, t)
     if bool(words) == (file is not None):
         raise InputError("give the source either as arguments or with --from FILE")
     with redirect_stdout(sys.stderr):  # what the user's code prints is no part of the file
@@ -85,9 +87,9 @@ def reduce_written(
         with nullcontext() if file is None else naming(file):
             text = None if file is None else read_text(file, encoding)
             source = problem.read(Written(text, words, k, elements))
-        if chosen.is_paper and isinstance(source, ThreePartition):
+        if named is PAPER and isinstance(source, ThreePartition):
             check_size(least_file_size(source), "the reduced instance")
-        return image(chosen, source)
+        return chosen.image(source)
 
 
 def save(instance: Instance, path: PathLike) -> None:

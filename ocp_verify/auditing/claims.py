@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from ocp_verify.auditing import construction, examples, proteins, strong_hardness, theorems
 from ocp_verify.auditing.results import Audited, Finding, Result
-from ocp_verify.workers import run_apart
+from ocp_verify.workers import call_apart
 
 HOLDS: Result = "holds"
 SLIP: Result = "does not hold as printed"
@@ -17,8 +17,8 @@ def audit(jobs: int, timeout: float | None) -> Iterator[Audited]:
 
     def apart(function: Callable[[], Finding]) -> Callable[[], Finding]:
         def run() -> Finding:
-            ended = run_apart(_call, function, timeout=timeout)
-            return ended.value or Finding(None, str(ended.problem))
+            ended = call_apart(function, timeout=timeout)
+            return ended.value or Finding(None, str(ended.reason))
 
         return run
 
@@ -60,7 +60,3 @@ def audit(jobs: int, timeout: float | None) -> Iterator[Audited]:
     ):
         finding = strong_hardness.reduction_holds(source, jobs, timeout)
         yield Audited(source, claim, finding.result, HOLDS, finding.evidence, "project")
-
-
-def _call(function: Callable[[], Finding]) -> Iterator[Finding]:
-    yield function()

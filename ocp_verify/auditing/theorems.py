@@ -1,8 +1,8 @@
 """The theorems and lemmas: on every small instance by the engines, and for all sizes by Z3."""
 
 import random
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+from collections.abc import Iterable
+from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -11,13 +11,14 @@ from ocp_verify.model.covering import check_covering
 from ocp_verify.model.display import plural
 from ocp_verify.model.errors import present
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.choice import Chosen
+from ocp_verify.reductions.three_partition.definition import paper_with_t
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.reductions.three_partition.phi import phi
 from ocp_verify.reductions.three_partition.problem import ThreePartition
-from ocp_verify.sweep.results import Plan, SweepResult
-from ocp_verify.sweep.run import sweep
-from ocp_verify.workers import run_apart
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.results import SweepResult
+from ocp_verify.sweep.run import Conditions, sweep
+from ocp_verify.workers import call_apart
 
 if TYPE_CHECKING:
     from ocp_verify.auditing.obligations import Obligation
@@ -54,23 +55,23 @@ def membership() -> Finding:
     )
 
 
-def _obligations(_: None) -> Iterator[Proofs]:
+def _obligations() -> Proofs:
     from ocp_verify.auditing.induction import prove
 
-    yield {
+    return {
         "paper": {step.name: step for step in prove()},
         "one less": {step.name: step for step in islice(prove("one less"), 1)},
         "t + B": {step.name: step for step in prove("t + B")},
     }
 
 
-def _broken_lemmas(source: ThreePartition) -> Iterator[set[int]]:
+def _broken_lemmas(source: ThreePartition) -> set[int]:
     from ocp_verify.sweep.lemmas import confirm_queries_can_fail, violations
 
     instance = phi(source)
     if source.partition():
-        confirm_queries_can_fail(instance, source, 1)
-    yield set(dict(violations(instance, source.m, present(instance.budget, "the budget"))))
+        confirm_queries_can_fail(instance, source)
+    return set(dict(violations(instance, source.m, present(instance.budget, "the budget"))))
 
 
 def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
@@ -91,9 +92,8 @@ class Theorems:
         self._jobs, self._timeout = jobs, timeout
 
     def _sweep(self, plan: Plan, max_m: int, max_b: int) -> SweepResult:
-        return sweep(
-            plan, (max_m, max_b), jobs=self._jobs, timeout=self._timeout, all_or_nothing=True
-        )
+        conditions = Conditions(jobs=self._jobs, timeout=self._timeout, all_or_nothing=True)
+        return sweep(plan, (max_m, max_b), conditions)
 
     @cached_property
     def _main(self) -> SweepResult:
@@ -105,11 +105,12 @@ class Theorems:
 
     @cached_property
     def _larger_lemmas(self) -> list[set[int] | None]:
-        return [run_apart(_broken_lemmas, s, timeout=self._timeout).value for s in LEMMA_SOURCES]
+        queries = [partial(_broken_lemmas, source) for source in LEMMA_SOURCES]
+        return [call_apart(query, timeout=self._timeout).value for query in queries]
 
     @cached_property
     def _induction(self) -> Proofs | None:
-        return run_apart(_obligations, None, timeout=self._timeout).value
+        return call_apart(_obligations, timeout=self._timeout).value
 
     def _unproved(self, goal: str, too_small: str = "t + B") -> Finding | None:
         """Say what keeps the inductive proof from showing a goal.
@@ -153,7 +154,7 @@ class Theorems:
 
     def any_t(self) -> Finding:
         found = verdict(
-            (self._sweep(Plan(("sat",), Chosen(t=t)), 3, 15) for t in OTHER_T),
+            (self._sweep(Plan(("sat",), paper_with_t(t)), 3, 15) for t in OTHER_T),
             f"no counterexample for t in {OTHER_T} with m <= 3, B <= 15; "
             "the separation and the lemmas are proved for every t",
         )

@@ -2,15 +2,16 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from ocp_verify.certificates import layout
-from ocp_verify.certificates.make import REFUSED, certify, claim_of
-from ocp_verify.certificates.proofs import CONTRADICTED
+from ocp_verify.certificates.make import certify, claim_of
 from ocp_verify.formats.files import PathLike
+from ocp_verify.model.errors import UnprovedError
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import Decision, Solution
-from ocp_verify.workers import run_apart, too_late
+from ocp_verify.workers import call_apart, too_late
 
 Answer = TypeVar("Answer", Decision, Solution)
 
@@ -34,11 +35,12 @@ def attach(
     if claim is None:
         return answer
     left = None if timeout is None else max(timeout - spent, _SHORTEST_WAIT)
-    ended = run_apart(certify, (claim, raw), timeout=left)
+    ended = call_apart(partial(certify, claim, raw=raw), timeout=left)
     if ended.value is None:
-        if str(ended.problem).startswith((CONTRADICTED, REFUSED)):
-            return type(answer)("unknown", reason=ended.problem)
-        problem = too_late(timeout) if timeout and ended.timed_out else ended.problem
-        return replace(answer, reason=f"no certificate was written: {problem}")
+        cause = too_late(timeout) if timeout and ended.timed_out else ended.reason
+        reason = f"no certificate was written: {cause}"
+        if isinstance(ended.error, UnprovedError):
+            return type(answer)("unknown", reason=reason)
+        return replace(answer, reason=reason)
     layout.store(folder, ended.value)
     return replace(answer, certificate=os.fspath(folder))

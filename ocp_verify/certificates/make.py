@@ -14,11 +14,12 @@ from ocp_verify.formats.certificate import (
     MANIFEST,
     MAX_PROOF_BYTES,
     InvalidError,
+    RefusedProofError,
     proof_names,
 )
 from ocp_verify.formats.files import check_size
 from ocp_verify.model.costs import exact, exact_or_none
-from ocp_verify.model.errors import EngineError, LimitError
+from ocp_verify.model.errors import ContradictedError, LimitError, UnprovedError
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.release import __version__
@@ -26,8 +27,6 @@ from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.solving.search import Search
 from ocp_verify.solving.simplify import Part, Simplified, simplify
 from ocp_verify.solving.simplify.repeats import Block
-
-REFUSED = "the checker refuses the proof of this answer, which is a fault in ocp-verify"
 
 _compact = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -55,7 +54,7 @@ def _bounds(simplified: Simplified, budget: int, *, raw: bool) -> Iterator[tuple
             part.start_greedily()
             part.settle(missing - 1)
         elif not raw and not part.graph.weights:
-            raise EngineError(CONTRADICTED)
+            raise ContradictedError(CONTRADICTED)
         least = min(part.upper, missing)
         yield least, prove(part.graph, least, raw=raw)
         missing -= least
@@ -125,11 +124,11 @@ def checked_files(
     try:
         check(json.loads(files[MANIFEST]), claim.instance, files.get, also)
     except InvalidError as error:
-        if "does not refute its formula" in str(error):
-            raise LimitError(
-                f"the solver's proof is not whole ({error}); is the disk full?"
-            ) from None
-        raise EngineError(f"{REFUSED}: {error}") from None
+        cause = "That is a fault in ocp-verify"
+        if isinstance(error, RefusedProofError):
+            cause += ", unless a full disk cut the solver's proof short"
+        refusal = f"the checker refuses the proof of this answer: {error}"
+        raise UnprovedError(f"{refusal}. {cause}") from None
     return files
 
 
@@ -139,10 +138,9 @@ def instance_file(instance: Instance) -> dict[str, str]:
     return {"instance.json": instance_json.dumps(instance)}
 
 
-def certify(task: tuple[Claim, bool]) -> Iterator[dict[str, str]]:
-    """Yield the files of a folder. A generator, so that a worker can run it."""
-    claim, raw = task
+def certify(claim: Claim, *, raw: bool) -> dict[str, str]:
+    """Give all the files of a certificate's folder."""
     instance, stored = claim.instance, instance_file(claim.instance)
     if "instance.json" in stored and claim.needs_proof:  # JSON does not promise an order of keys
         claim = replace(claim, extra={"labels": instance.labels, "edges": instance.edge_names})
-    yield checked_files(claim, raw=raw) | stored
+    return checked_files(claim, raw=raw) | stored

@@ -13,9 +13,9 @@ from ocp_verify.engines.dp.branching import Branching
 from ocp_verify.engines.dp.consecutive import interval_order
 from ocp_verify.engines.dp.states import States
 from ocp_verify.engines.protocol import Bounds, Work, finish
-from ocp_verify.engines.sat.encoding import encode
+from ocp_verify.engines.sat.encoding import EXACT_LAYERS, encode
 from ocp_verify.engines.sharing import Sharer, share
-from ocp_verify.model.errors import EngineError, LimitError, present
+from ocp_verify.model.errors import ContradictedError, LimitError, present
 from ocp_verify.model.hypergraph import Hypergraph
 
 CONTRADICTED = "the engines disagree: a covering was found where one had said there is none"
@@ -34,9 +34,9 @@ class Proof(NamedTuple):
 
 
 def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
-    """With `raw` the proof is DRAT, of a formula that rests on no symmetry."""
+    """With `raw` the proof is DRAT, of the whole formula and with no symmetry."""
     if raw:
-        return finish(_by_drat(graph, least, symmetry=False))
+        return finish(_by_drat(graph, least, raw=True))
     line = None
     if all(graph.required):
         line = interval_order(graph) if graph.intervals is None else [*range(len(graph.weights))]
@@ -75,7 +75,7 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
 
     rivals = [
         Sharer(attempt(_by_states(graph, least))),
-        Sharer(attempt(_by_drat(graph, least, symmetry=True)), wait=HEAD_START),
+        Sharer(attempt(_by_drat(graph, least, raw=False)), wait=HEAD_START),
     ]
     for work in share(Bounds(graph), rivals):
         patience -= work
@@ -84,14 +84,14 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
     return found[0] if found else None
 
 
-def _by_drat(graph: Hypergraph, least: int, *, symmetry: bool) -> Work[Proof]:
+def _by_drat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
     from ocp_verify.engines.sat.session import Session
 
-    encoding = encode(graph, least - 1, ["counts"])
-    session = Session(encoding, symmetry=symmetry, proof=True)
+    encoding = encode(graph, least - 1, EXACT_LAYERS if raw else ["counts"])
+    session = Session(encoding, symmetry=not raw, proof=True)
     yield 3 * len(encoding.formula.clauses)
     if (yield from session.search()) is not None:
-        raise EngineError(CONTRADICTED)
+        raise ContradictedError(CONTRADICTED)
     swaps = [list(images.items()) for images in encoding.swaps]
     fields: dict[str, object] = {"rule": "drat", "layers": encoding.layers, "symmetries": swaps}
     return Proof(fields, (encoding.formula.dimacs(), session.solver.proof()))
@@ -103,7 +103,7 @@ def _by_states(graph: Hypergraph, least: int) -> Work[Proof]:
         return Proof({"rule": "states", "states": []})
     search, start = Branching(states, least.bit_length()), states.start()
     if (yield from search.least(start, needed - 1)) < needed:
-        raise EngineError(CONTRADICTED)
+        raise ContradictedError(CONTRADICTED)
     return Proof({"rule": "states", "states": (yield from _records(search, start, needed))})
 
 

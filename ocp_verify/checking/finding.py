@@ -13,7 +13,7 @@ from ocp_verify.formats.certificate import MANIFEST, UNFINISHED, field
 from ocp_verify.formats.files import format_suffix, naming, read_text
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.model.errors import InputError
-from ocp_verify.sweep import folder as sweep_folder
+from ocp_verify.sweep import names as sweep_folder
 from ocp_verify.sweep.store import Store
 
 _OF_A_CERTIFICATE = {MANIFEST, UNFINISHED, "proof.drat"}

@@ -17,7 +17,8 @@ from ocp_verify.formats.certificate import InvalidError
 from ocp_verify.model.errors import InputError, UnreadError
 from ocp_verify.reductions.choice import Given
 from ocp_verify.reductions.protocol import SourceProblem
-from ocp_verify.workers import Pool, Wait
+from ocp_verify.shipping.code import needs_a_fork
+from ocp_verify.workers import Ended, Pool, Wait, once
 
 
 def check_folder(
@@ -36,7 +37,9 @@ def check_folder(
     if folder.name in MANIFESTS and folder.is_file():
         folder = folder.parent
     batches: list[Iterable[Item | Wait]] = []
-    sweeps, size = [], 0
+    sweeps = []
+    size = 0
+    forked = False
     try:
         if not (found := list(find(folder))):
             raise InputError(f"{folder}: holds no {MANIFESTS[0]} and no {MANIFESTS[1]}")
@@ -54,7 +57,11 @@ def check_folder(
                 batches.append(stack.enter_context(closing(sweep.items())))
                 sweeps.append(Proved(str(path), "sweep", sweep.statement))
                 size += sweep.sources.size
-            result = _check_all(chain(*batches), size, words, jobs, timeout, progress)
+                forked = forked or needs_a_fork(sweep.user_code)
+            pool = stack.enter_context(closing(Pool(forked=forked)))
+            check = once(partial(check_item, words))
+            ends = pool.run(check, chain(*batches), jobs=jobs, timeout=timeout)
+            result = _add_up(stack.enter_context(closing(ends)), size, progress)
     except (InvalidError, UnreadError) as error:
         return CertificateCheck(False, isinstance(error, InvalidError), str(error))
     if not result.ok:
@@ -65,33 +72,28 @@ def check_folder(
     return replace(result, reason=f"each of {len(proved)} claims", proved=proved)
 
 
-def _check_all(
-    items: Iterable[Item | Wait],
+def _add_up(
+    ends: Iterable[tuple[Item, Ended[CertificateCheck]]],
     size: int,
-    checker: tuple[str, ...],
-    jobs: int,
-    timeout: float | None,
     progress: Callable[[int, int], None],
 ) -> CertificateCheck:
     """`size` is counted apart from the items, so that one that is skipped shows."""
     total: Counter[str] = Counter()
     proved: list[Proved] = []
-    reason = None
-    with (
-        closing(Pool()) as pool,
-        closing(pool.run(partial(check_item, checker), items, jobs=jobs, timeout=timeout)) as ends,
-    ):
-        for item, ended in ends:
-            if (one := ended.unless_bad_input().value) is None:
-                reason = f"{item.where}{ended.problem}"
-                continue
-            if one.failed:
-                return one
-            total.update(certificates=1, proofs=one.proofs, proved_again=one.proved_again)
-            proved += one.proved
-            progress(total["certificates"], size)
-    if reason is None and total["certificates"] != max(size, 1):
-        reason = f"only {total['certificates']:,} of the {size:,} certificates could be reached"
+    why_unknown = None
+    for item, ended in ends:
+        one = ended.unless_bad_input().value
+        if one is None:
+            why_unknown = f"{item.where}{ended.reason}"
+            continue
+        if one.failed:
+            return one
+        total.update(certificates=1, proofs=one.proofs, proved_again=one.proved_again)
+        proved += one.proved
+        progress(total["certificates"], size)
+    checked = total["certificates"]
+    if why_unknown is None and checked != max(size, 1):  # to check nothing is no pass
+        why_unknown = f"only {checked:,} of the {size:,} certificates could be reached"
     return CertificateCheck(
-        reason is None, False, reason or "", None, proved=tuple(proved), **total
+        why_unknown is None, False, why_unknown or "", None, proved=tuple(proved), **total
     )

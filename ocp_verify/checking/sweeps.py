@@ -7,17 +7,20 @@ from pathlib import Path
 from typing import Any, Self
 
 from ocp_verify.certificates.layout import read_manifest
-from ocp_verify.checking.items import Item, Swept
+from ocp_verify.checking.items import Item, Standard
 from ocp_verify.formats.certificate import InvalidError, UnknownFormatError, field, require
 from ocp_verify.formats.files import naming
 from ocp_verify.model.errors import InputError, UnreadError, quote
-from ocp_verify.reductions.choice import Chosen, Given, choose
-from ocp_verify.reductions.own_problem import own_problem
-from ocp_verify.reductions.problems import PROBLEMS
-from ocp_verify.reductions.protocol import Cell, SourceProblem
-from ocp_verify.sweep.folder import DATABASE, FORMATS, MANIFEST
-from ocp_verify.sweep.listing import Range
+from ocp_verify.reductions.choice import PROBLEMS, Given, built_in_reductions, choose
+from ocp_verify.reductions.interface import AnyReduction
+from ocp_verify.reductions.own_problem import own_problem, with_code
+from ocp_verify.reductions.protocol import SourceProblem
+from ocp_verify.shipping.code import UserCode
+from ocp_verify.sweep.limits import taken_on_trust
+from ocp_verify.sweep.listing import Range, given_source
+from ocp_verify.sweep.names import DATABASE, FORMAT, FORMATS, MANIFEST
 from ocp_verify.sweep.store import Store
+from ocp_verify.sweep.stored import Judge
 from ocp_verify.workers import WAIT, Wait
 
 
@@ -25,7 +28,7 @@ from ocp_verify.workers import WAIT, Wait
 class StoredSweep:
     folder: Path
     place: str
-    swept: Swept
+    standard: Standard
     sources: Range
     store: Store
 
@@ -42,24 +45,31 @@ class StoredSweep:
         with _as_invalid(place):
             manifest = read_manifest(folder / MANIFEST, FORMATS)
             with naming(MANIFEST):
-                problem, bounds, built_in = _described(manifest)
+                problem = _problem(manifest)
+                chosen = _built_in_reduction(manifest, problem)
                 key = field(manifest, "key", str)
             store = stack.enter_context(closing(Store(folder / DATABASE, key, writable=False)))
-            if not problem.code:
-                stored = _stored_sources(problem, bounds, manifest, store)
-        if given and given.code != problem.code:
+            sources = _sources(manifest, problem, store)
+        if given and given.module != problem.module:
             raise InputError(f"{folder}: this sweep is about {problem.name}, not {given.name}")
-        if problem.code:
-            sources = Range.of(problem, bounds)
-        elif given is None:
-            sources = stored
-        else:
-            problem = own_problem(problem.name, given.user)
-            sources = Range.of(problem, bounds, timeout)
-            other = f"{place}`instances` does not give the sources that this sweep checked"
-            require(sources.digests() == stored.digests(), other)
-        chosen = built_in if reduction is None else choose(reduction, problem)
-        return cls(folder, place, Swept(key, problem, chosen), sources, store)
+        if given and given.user:
+            problem = with_code(problem, problem.name, given.user)
+            if not sources.only:
+                listed = Range.of(problem, sources.bounds, timeout)
+                other = f"{place}`instances` does not give the sources that this sweep checked"
+                require(listed.digests() == sources.digests(), other)
+        if reduction is not None:
+            chosen = choose(reduction, problem)
+        standard = Standard(Judge(folder, key), problem, chosen)
+        if chosen is None or not standard.can_solve:
+            with _as_invalid(place):
+                _require_finished(manifest)
+        return cls(folder, place, standard, sources, store)
+
+    @property
+    def user_code(self) -> list[UserCode | None]:
+        reduction = self.standard.reduction
+        return [self.standard.problem.user, reduction.user if reduction else None]
 
     def items(self) -> Generator[Item | Wait, None, None]:
         with closing(self.sources.chunks()) as chunks:
@@ -70,23 +80,22 @@ class StoredSweep:
                 with _as_invalid(self.place):
                     rows = self.store.get(chunk.keys)
                 for key, row in zip(chunk.keys, rows, strict=True):
-                    yield Item(self.folder, self.place, self.swept, chunk.cell, key, row)
+                    yield Item(self.folder, self.place, self.standard, chunk.cell, key, row)
 
     @property
     def statement(self) -> str:
         """Say what is proved once every certificate has been accepted, and what was trusted."""
-        problem, reduction = self.swept.problem, self.swept.reduction
-        scope = problem.scope(self.sources.bounds)
-        if not self.swept.can_solve:
-            scope = scope.replace("every ", "every stored ", 1)
+        reduction = self.standard.reduction
+        scope = self.sources.scope
         if reduction is None:
-            said = [f"a stored image has the same answer as {scope}; none is missing"]
+            said = [f"a stored image has the same answer as its source, for {scope}"]
         else:
-            name = (
-                "the paper's reduction" if reduction.is_paper else f"the reduction {reduction.name}"
-            )
-            said = [f"{name} gives an image with the same answer for {scope}; none is missing"]
-        if not self.swept.can_solve:
+            said = [f"{reduction.title} gives an image with the same answer for {scope}"]
+        if self.sources.only:
+            said.append("No range was checked")
+        elif self.standard.problem.is_built_in:
+            said[0] += "; none is missing"
+        if not self.standard.can_solve:
             said.append(
                 "The sources and their answers were taken as stored: add --source FILE.py:NAME "
                 "to confirm that your problem gives them"
@@ -96,6 +105,9 @@ class StoredSweep:
                 "The images were taken as stored: add --reduction FILE.py:NAME to confirm that "
                 "your reduction makes them"
             )
+        said.append("Certificates show only the answers, so no witness map or lemma was checked")
+        trusted = taken_on_trust(self.standard.problem, is_a_range=not self.sources.only)
+        said.append(f"Taken on trust: {'; '.join(trusted)}")
         return ". ".join(said)
 
 
@@ -110,27 +122,53 @@ def _as_invalid(place: str) -> Iterator[None]:
         raise InvalidError(f"{place}{error}") from None
 
 
-def _described(manifest: dict[str, Any]) -> tuple[SourceProblem, Cell, Chosen | None]:
-    name = "3-partition" if manifest["format"] == FORMATS[0] else field(manifest, "source", str)
-    if "sources" not in manifest and name not in PROBLEMS:
+def _problem(manifest: dict[str, Any]) -> SourceProblem:
+    """A user's problem has no code yet."""
+    if manifest["format"] == FORMATS[0]:  # which knew no other
+        return PROBLEMS["3-partition"]
+    name = field(manifest, "source", str)
+    if "sources" in manifest:
+        min_size = field(manifest, "min_size", int) if "min_size" in manifest else 1
+        return own_problem(name, None, min_size)
+    if name not in PROBLEMS:
         raise UnknownFormatError(f"this version has no source problem {quote(name)}")
-    problem = own_problem(name, None) if "sources" in manifest else PROBLEMS[name]
-    bounds = problem.bounds({a.option: field(manifest, a.option, int) for a in problem.axes})
+    return PROBLEMS[name]
+
+
+def _built_in_reduction(manifest: dict[str, Any], problem: SourceProblem) -> AnyReduction | None:
     plain = "this sweep stored no certificates; run it again with --certify"
     require(field(manifest, "certify", bool), plain)
     if not field(manifest, "built_in", bool):
-        return problem, bounds, None
-    if (reduction := field(manifest, "reduction", str)) not in problem.constructions:
-        raise UnknownFormatError(f"this version has no built-in reduction {quote(reduction)}")
-    return problem, bounds, Chosen(reduction, problem=problem)
+        return None
+    name = field(manifest, "reduction", str)
+    known = built_in_reductions(problem)
+    if name not in known:
+        raise UnknownFormatError(f"this version has no built-in reduction {quote(name)}")
+    return known[name]
 
 
-def _stored_sources(
-    problem: SourceProblem, bounds: Cell, manifest: dict[str, Any], store: Store
-) -> Range:
-    """List a user's sources from the store. They must be those that the run set out to check."""
-    keys = store.sources_by_size(bounds[0])
+def _sources(manifest: dict[str, Any], problem: SourceProblem, store: Store) -> Range:
+    """A user's sources come from the store. They must be those that the run set out to check."""
+    with naming(MANIFEST):
+        if "only" in manifest:
+            given = field(manifest, "only", list)
+            require(given, '"only" names no source')
+            return Range.of_only(problem, [given_source(problem, one) for one in given])
+        bounds = problem.bounds({a.option: field(manifest, a.option, int) for a in problem.axes})
+    if problem.is_built_in:
+        return Range.of(problem, bounds)
+    keys = store.sources_by_size(problem.axes[0].least, bounds[0])
     sources = Range.of_list(problem, bounds, {(size,): some for size, some in keys.items()})
-    whole = sources.size and sources.digests() == field(manifest, "sources", dict)
-    require(whole, f"a source is missing: the store does not hold just those of {MANIFEST}")
+    is_whole = sources.size > 0 and sources.digests() == field(manifest, "sources", dict)
+    require(is_whole, f"a source is missing: the store does not hold just those of {MANIFEST}")
     return sources
+
+
+def _require_finished(manifest: dict[str, Any]) -> None:
+    """A run that stopped has left rows from before, perhaps of other code than the folder shows.
+
+    Until version 4, other code had another key.
+    """
+    if manifest["format"] == FORMAT:
+        stopped = "the latest run on this folder did not finish; run the same command again"
+        require(field(manifest, "finished", bool), stopped)

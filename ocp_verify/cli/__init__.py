@@ -1,5 +1,6 @@
 """The command line: parse, call, print."""
 
+import os
 import signal
 import sys
 import traceback
@@ -60,7 +61,17 @@ def _root(
     """
 
 
+def _open_closed_streams() -> None:
+    """After `2>&-`, the next file to be opened would get that number, and our messages with it."""
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_RDWR), number)
+            os.set_inheritable(number, True)
+            setattr(sys, name, os.fdopen(number, "w" if number else "r", closefd=False))
+
+
 def main() -> None:
+    _open_closed_streams()
     for number in (signal.SIGTERM, signal.SIGHUP):  # unwind, so that child processes are ended
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, lambda received, _: sys.exit(128 + received))

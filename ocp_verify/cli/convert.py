@@ -100,8 +100,8 @@ def export(
                 timeout=timeout,
                 origin=origin,
             )
-    except api.LimitError as error:
-        if simplify or not str(error).endswith("the limit"):
+    except api.TooLargeError as error:
+        if simplify:
             raise
         advice = "--simplify exports only what simplification leaves"
         raise api.LimitError(f"{error}; {advice}") from None

@@ -9,10 +9,10 @@ from ocp_verify.report.tables import wrapped
 
 _INDENT = 23
 _GROUPS = {
-    "Range": "source max_m max_b max_elements max_sets max_size",
+    "Range": "source max_m max_b max_elements max_sets max_size min_size only",
     "Generated cases": "families count seed max_edges",
     "Reading the solver's answers": "heuristic allow_unknown cost_pattern order_pattern",
-    "Limits and cores": "timeout max_time memory max_output jobs scheduler",
+    "Limits and cores": "timeout max_time fail_fast memory max_output jobs scheduler",
     "Output": "out output certificate compare csv all_steps as_json competition help",
 }
 """Parameters by name. Any other is listed first, under Arguments or Options."""

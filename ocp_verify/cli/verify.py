@@ -1,6 +1,9 @@
 """The `verify` command."""
 
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -50,6 +53,17 @@ def verify(
     max_size: Annotated[
         int | None, typer.Option(metavar="N", help="For your own problem: the largest size.")
     ] = None,
+    min_size: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="For your own problem: the first size. Default: 1."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SOURCE",
+            help="In place of a range, this source, such as '((4, 5, 6), 15)'. May be repeated.",
+        ),
+    ] = None,
     engine: Annotated[
         str, typer.Option(metavar="NAMES", help="Any of sat, smt and dp, with commas.")
     ] = "sat,smt",
@@ -76,6 +90,9 @@ def verify(
     max_time: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="A hard limit for the whole run.")
     ] = None,
+    fail_fast: Annotated[
+        bool, typer.Option("--fail-fast", help="Stop at the first counterexample.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Check a reduction on every source instance in a range.
@@ -94,8 +111,13 @@ def verify(
         "max_sets": max_sets,
         "max_size": max_size,
     }
+    with api.naming("--only"):
+        sources = [api.read_tuple(text) for text in only] if only else None
+    size = len(sources) if sources else api.sweep_size(source, **bounds)
+    on_a_terminal = sys.stderr.isatty()
+    signals: list[int] = []
     try:
-        with progress_bar(api.sweep_size(source, **bounds)) as show:
+        with _signals_as_ctrl_c(signals), progress_bar(size) as show:
 
             def progress(counts: api.Counts) -> None:
                 show(counts.instances, plural(counts.failed, "counterexample"))
@@ -103,6 +125,8 @@ def verify(
             result = api.verify(
                 source=source,
                 **bounds,
+                min_size=min_size,
+                only=sources,
                 engine=engine,
                 raw=raw,
                 reduction=reduction,
@@ -114,18 +138,45 @@ def verify(
                 scheduler=scheduler,
                 timeout=timeout,
                 max_time=max_time,
-                progress=progress if sys.stderr.isatty() else None,
+                fail_fast=fail_fast,
+                progress=progress if on_a_terminal else None,
                 announce=complain,
+                log=None if on_a_terminal else complain,
             )
-    except api.Interrupted as stopped:
-        if as_json:
-            say_json({**sweep_text.as_json(stopped.result), "ok": False, "interrupted": True})
-        else:
-            say(sweep_text.interrupted(stopped.result, out))
-        leave(Exit.INTERRUPTED)
+    except KeyboardInterrupt as interrupt:
+        if isinstance(interrupt, api.Interrupted):
+            _show(interrupt.result, out, as_json=as_json)
+        leave(128 + signals[0] if signals else Exit.INTERRUPTED)
+    except api.Aborted as error:
+        if error.result is not None:
+            _show(error.result, out, as_json=as_json)
+        raise
+    _show(result, out, as_json=as_json)
+    leave_check(failed=result.failed > 0, ok=result.ok)
+
+
+def _show(result: api.SweepResult, out: Path | None, *, as_json: bool) -> None:
     result = api.keep_counterexample(result)
     if as_json:
         say_json(sweep_text.as_json(result))
     else:
         say(sweep_text.summary(result, out))
-    leave_check(failed=result.failed > 0, ok=result.ok)
+
+
+@contextmanager
+def _signals_as_ctrl_c(received: list[int]) -> Iterator[None]:
+    """A batch system ends a job with SIGTERM, and its owner wants the summary too."""
+
+    def interrupt(number: int, _: object) -> None:
+        received.append(number)
+        if len(received) == 1:  # `timeout` sends two, and the second must not cut the summary short
+            raise KeyboardInterrupt
+
+    before = signal.getsignal(signal.SIGTERM)
+    if before != signal.SIG_IGN:
+        signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        if not received:
+            signal.signal(signal.SIGTERM, before)

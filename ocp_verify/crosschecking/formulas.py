@@ -1,12 +1,12 @@
 """Hold a general SAT or SMT solver's answer on an exported formula to the exact one."""
 
 import re
-from collections.abc import Iterator
+from functools import partial
 
 from ocp_verify.crosschecking.judge import Verdict
 from ocp_verify.formats.solver_output import UnreadableError, tagged_lines
 from ocp_verify.model.errors import quote
-from ocp_verify.workers import run_apart
+from ocp_verify.workers import call_apart
 
 _STATUS = re.compile(
     r"^(?:s +)?(sat|unsat|satisfiable|unsatisfiable|unknown|indeterminate)\s*$", re.M | re.I
@@ -75,15 +75,14 @@ def _judge_bindings(formula: str, output: str, after: list[str]) -> Verdict | No
             return _unread(line)
     if not bindings:
         return None
-    ended = run_apart(_extend, (formula, bindings), timeout=60)
-    return ended.value or Verdict("unjudged", f"its model could not be checked: {ended.problem}")
+    ended = call_apart(partial(_extend, formula, bindings), timeout=60)
+    return ended.value or Verdict("unjudged", f"its model could not be checked: {ended.reason}")
 
 
-def _extend(task: tuple[str, list[tuple[str, str]]]) -> Iterator[Verdict]:
+def _extend(formula: str, bindings: list[tuple[str, str]]) -> Verdict:
     """A solver may leave constants out, so its values need only extend to a model."""
     import z3
 
-    formula, bindings = task
     pinned = "".join(f"(assert (= {name} {re.sub('^0b', '#b', v)}))" for name, v in bindings)
     solver = z3.SolverFor("QF_BV")
     try:
@@ -91,10 +90,10 @@ def _extend(task: tuple[str, list[tuple[str, str]]]) -> Iterator[Verdict]:
             formula[formula.index("\n(set-logic") : formula.rindex("(check-sat)")] + pinned
         )
     except z3.Z3Exception:
-        yield Verdict("invalid_model", "its model gives a constant a value of the wrong sort")
-        return
+        return Verdict("invalid_model", "its model gives a constant a value of the wrong sort")
     verdict = solver.check()
     if verdict == z3.unsat:
-        yield Verdict("invalid_model", "its model does not satisfy the formula")
-    elif verdict == z3.sat:
-        yield Verdict("right", checked="model")
+        return Verdict("invalid_model", "its model does not satisfy the formula")
+    if verdict == z3.sat:
+        return Verdict("right", checked="model")
+    return Verdict("unjudged", f"its model could not be checked: {solver.reason_unknown()}")

@@ -1,14 +1,16 @@
 """A Python function as a solver program, so that it runs under the same limits as any other.
 
-python -m ocp_verify.crosschecking.function PACKED INSTANCE
+A function that is given as itself runs in a fork. FILE.py:FUNCTION, and the copy that replays a
+fault, run as: python -m ocp_verify.crosschecking.function PACKED INSTANCE
 """
 
 import json
 import os
 import pickle
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TypeGuard
 
@@ -18,34 +20,44 @@ from ocp_verify.model.costs import exact
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import as_name, whole_number
-from ocp_verify.shipping.code import Shipped, from_file, from_object
+from ocp_verify.shipping.code import Original, Shipped, from_file
 from ocp_verify.solving.answers import Decision, Solution
-from ocp_verify.workers import Pool
+from ocp_verify.workers import Fork, Pool
 
 Function = Callable[[Instance], object]
 
 _LOADING_SECONDS = 10
 
 
-def command_for(function: Function | str, folder: Path) -> list[str]:
-    """Pack a function, or FILE.py:FUNCTION, into a folder. Return the command that runs it."""
-    if isinstance(function, str):
-        shipped = from_file(function)
-        with closing(Pool()) as pool, naming(f"--solver {function}"):
-            [(_, ended)] = pool.run(_look_up, [shipped], timeout=_LOADING_SECONDS)
-            ended.unless_bad_input()  # if it hangs or dies instead, each case will say so
-    else:
-        shipped = from_object("the solver", function, [function])
+def in_a_fork(function: Function, file: str, stdout: int, stderr: int) -> Fork:
+    return Fork(partial(_answer, lambda: function, file), stdout=stdout, stderr=stderr)
+
+
+def command_for_file(spec: str, folder: Path) -> list[str]:
+    shipped = from_file(spec)
+    with closing(Pool()) as pool, naming(f"--solver {spec}"):
+        # If it hangs or dies while it loads, each case will say so.
+        pool.call(partial(_look_up, shipped), timeout=_LOADING_SECONDS)
+    return _command_for(shipped, folder)
+
+
+def command_for_copy(function: Function, folder: Path) -> list[str]:
+    """The copy may behave differently, so whoever uses it must hold it to the original."""
+    return _command_for(Original("the solver", function, [function]).shipped(), folder)
+
+
+def _command_for(shipped: Shipped, folder: Path) -> list[str]:
     path = folder.absolute() / "solver.pickle"
-    write_file(path, pickle.dumps(([os.path.abspath(p) for p in sys.path], shipped)))
+    search_path = [os.path.abspath(entry) for entry in sys.path]
+    write_file(path, pickle.dumps((search_path, shipped)))
     return [sys.executable, "-m", __name__, str(path), "{}"]
 
 
-def _look_up(shipped: Shipped) -> Iterator[None]:
+def _look_up(shipped: Shipped) -> None:
     with shipped.running():
-        if not callable(function := shipped.load()):
+        function = shipped.load()
+        if not callable(function):
             raise InputError(f"that is {quote(function)}, and no function")
-    yield
 
 
 def fields_of(answer: object) -> Mapping[str, object]:
@@ -79,15 +91,20 @@ def _plain(key: str, value: object) -> object:
     return value if (number := whole_number(value)) is None else exact(number)
 
 
-def main(packed: str, file: str) -> None:
-    paths, shipped = pickle.loads(Path(packed).read_bytes())
-    sys.path[:] = paths
+def _answer(load_function: Callable[[], Function], file: str) -> None:
     with os.fdopen(os.dup(1), "w") as result:
         os.dup2(2, 1)  # what the function prints is no part of its answer
-        # A fault that an earlier release saved holds a bare pickle.
-        function = pickle.loads(shipped) if isinstance(shipped, bytes) else shipped.load()
-        fields = fields_of(function(load(file)))
+        fields = fields_of(load_function()(load(file)))
         json.dump({key: _plain(key, value) for key, value in fields.items()}, result, default=str)
+
+
+def main(packed: str, file: str) -> None:
+    search_path, shipped = pickle.loads(Path(packed).read_bytes())
+    sys.path[:] = search_path
+    if isinstance(shipped, bytes):  # a fault that the first release saved holds a bare pickle
+        _answer(partial(pickle.loads, shipped), file)
+    else:
+        _answer(shipped.load, file)
 
 
 if __name__ == "__main__":

@@ -10,8 +10,8 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -19,9 +19,11 @@ from typing import Literal
 import psutil
 
 from ocp_verify.formats.files import marked_encoding, write_file
-from ocp_verify.model.errors import InputError, InputWarning, quote
-from ocp_verify.workers import kill_group
+from ocp_verify.model.errors import InputError, InputWarning, present, quote
+from ocp_verify.workers import Child, Fork, kill_group
 
+Program = Callable[[str, int, int], Child]
+"""Starts a solver on a file, with these two pipes for its output and its errors."""
 Limit = Literal["time", "memory", "output"]
 _TICK = 0.05
 _QUOTED = r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\""""
@@ -62,74 +64,96 @@ def parse_command(command: str) -> list[str]:
     return words
 
 
-def launch(
-    words: Sequence[str], name: str, text: str, limits: Limits, stop: threading.Event
-) -> Run:
-    """Run the command on a file with this text. Nothing it starts outlives the call."""
-    with tempfile.TemporaryDirectory(prefix="ocp-verify-", ignore_cleanup_errors=True) as scratch:
-        path = Path(scratch, name)
-        write_file(path, text)
-        try:
-            process = subprocess.Popen(
-                [word.replace("{}", str(path)) for word in words],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                process_group=0,
-            )
-        except OSError as error:
-            raise InputError(
-                f"--solver: cannot start {quote(words[0])}: {error.strerror}"
-            ) from None
-        out, err = bytearray(), bytearray()
-        descendants: set[psutil.Process] = set()
-        with process:
-            try:
-                exceeded = _watch(process, (out, err), descendants, limits, stop)
-            finally:
-                kill_group(process)
-                for other in descendants:  # those that left the group
-                    with suppress(psutil.Error):
-                        other.kill()
-    return Run(
-        out.decode(marked_encoding(bytes(out[:4])) or "utf-8-sig", "replace"),
-        err.decode("utf-8", "replace"),
-        process.returncode,
-        exceeded,
-    )
+def as_command(words: Sequence[str], file: str, stdout: int, stderr: int) -> Child:
+    try:
+        return subprocess.Popen(
+            [word.replace("{}", file) for word in words],
+            stdin=subprocess.DEVNULL,
+            stdout=stdout,
+            stderr=stderr,
+            process_group=0,
+        )
+    except OSError as error:
+        raise InputError(f"--solver: cannot start {quote(words[0])}: {error.strerror}") from None
 
 
-def _watch(
-    process: "subprocess.Popen[bytes]",
-    buffers: tuple[bytearray, bytearray],
-    descendants: set[psutil.Process],
-    limits: Limits,
-    stop: threading.Event,
-) -> Limit | None:
-    began = looked = time.monotonic()
-    with selectors.DefaultSelector() as selector:
-        for pipe, buffer in zip((process.stdout, process.stderr), buffers, strict=True):
-            if pipe:
-                selector.register(pipe, selectors.EVENT_READ, buffer)
-        while True:
-            ended = process.poll() is not None
-            ready = selector.select(0 if ended else _TICK if selector.get_map() else 0.001)
-            for key, _ in ready:
-                if block := os.read(key.fd, 1 << 16):
-                    key.data.extend(block)
-                else:
-                    selector.unregister(key.fileobj)
-            now = time.monotonic()
-            if sum(map(len, buffers)) > limits.output_mib << 20:
-                return "output"
-            if ended and not ready:  # a child may hold the pipes open, so their end is not awaited
-                return None
-            if now - began > limits.seconds or stop.is_set():
-                return "time"
-            if now - looked >= _TICK:
-                looked = now
-                if _resident_bytes(process.pid, descendants) > limits.memory_mib << 20:
-                    return "memory"
+class Launched:
+    """A solver at work on a file with this text. Nothing that it starts outlives `finish`.
+
+    It is started on the caller's thread, whose state a fork must have. Any thread may finish it.
+    """
+
+    def __init__(self, program: Program, name: str, text: str) -> None:
+        self._descendants: set[psutil.Process] = set()
+        with ExitStack() as lasting, ExitStack() as their_ends:
+            scratch = tempfile.TemporaryDirectory(prefix="ocp-verify-", ignore_cleanup_errors=True)
+            path = Path(lasting.enter_context(scratch), name)
+            write_file(path, text)
+            stdout, stderr = os.pipe(), os.pipe()
+            for ours, theirs in (stdout, stderr):
+                lasting.callback(os.close, ours)
+                their_ends.callback(os.close, theirs)
+            self._printed = {stdout[0]: bytearray(), stderr[0]: bytearray()}
+            self._process = program(str(path), stdout[1], stderr[1])
+            lasting.callback(self._kill)
+            self._cleanup = lasting.pop_all()
+        # A fork starts with all the memory of the caller, which is not the solver's doing.
+        is_a_fork = isinstance(self._process, Fork)
+        self._inherited = psutil.Process().memory_info().rss if is_a_fork else 0
+
+    def finish(self, limits: Limits, stop: threading.Event) -> Run:
+        with self._cleanup:
+            exceeded = self._watch(limits, stop)
+        out, err = self._printed.values()
+        return Run(
+            out.decode(marked_encoding(bytes(out[:4])) or "utf-8-sig", "replace"),
+            err.decode("utf-8", "replace"),
+            present(self._process.returncode, "the solver's exit status"),
+            exceeded,
+        )
+
+    def _kill(self) -> None:
+        kill_group(self._process)
+        for other in self._descendants:  # those that left the group
+            with suppress(psutil.Error):
+                other.kill()
+
+    def _watch(self, limits: Limits, stop: threading.Event) -> Limit | None:
+        began = measured = time.monotonic()
+        with selectors.DefaultSelector() as selector:
+            for pipe in self._printed:
+                selector.register(pipe, selectors.EVENT_READ)
+            while True:
+                has_ended = self._process.poll() is not None
+                has_read = self._read(selector, has_ended=has_ended)
+                now = time.monotonic()
+                if sum(map(len, self._printed.values())) > limits.output_mib << 20:
+                    return "output"
+                # A child of the solver may hold the pipes open, so their end is not awaited.
+                if has_ended and not has_read:
+                    return None
+                if now - began > limits.seconds or stop.is_set():
+                    return "time"
+                if now - measured >= _TICK:
+                    measured = now
+                    used = _resident_bytes(self._process.pid, self._descendants) - self._inherited
+                    if used > limits.memory_mib << 20:
+                        return "memory"
+
+    def _read(self, selector: selectors.BaseSelector, *, has_ended: bool) -> bool:
+        if has_ended:
+            patience = 0.0
+        elif selector.get_map():
+            patience = _TICK
+        else:  # it has closed both pipes, so it is about to end
+            patience = 0.001
+        ready = selector.select(patience)
+        for key, _ in ready:
+            block = os.read(key.fd, 1 << 16)
+            self._printed[key.fd].extend(block)
+            if not block:
+                selector.unregister(key.fd)
+        return bool(ready)
 
 
 def _resident_bytes(pid: int, descendants: set[psutil.Process]) -> int:

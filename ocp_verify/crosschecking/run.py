@@ -6,15 +6,21 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from ocp_verify.crosschecking import cases as making
 from ocp_verify.crosschecking.cases import SUFFIXES, Case
 from ocp_verify.crosschecking.families import FAMILIES
-from ocp_verify.crosschecking.function import Function, command_for
-from ocp_verify.crosschecking.launch import Limits, parse_command
+from ocp_verify.crosschecking.function import (
+    Function,
+    command_for_copy,
+    command_for_file,
+    in_a_fork,
+)
+from ocp_verify.crosschecking.launch import Limits, Program, as_command, parse_command
 from ocp_verify.crosschecking.results import CrosscheckResult
 from ocp_verify.crosschecking.saving import save
 from ocp_verify.crosschecking.shrink import shrink
@@ -68,10 +74,14 @@ def crosscheck(request: Request, progress: Progress) -> CrosscheckResult:
 
 def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckResult:
     given = request.solver
-    words = command_for(given, out) if _is_function(given) else parse_command(str(given))
-    command = given if isinstance(given, str) else shlex.join(words)
+    if callable(given):
+        program: Program = partial(in_a_fork, given)
+    elif _is_function(given):
+        program = partial(as_command, command_for_file(given, out))
+    else:
+        program = partial(as_command, parse_command(given))
     solver = Solver(
-        words,
+        program,
         request.limits,
         request.patterns,
         request.heuristic,
@@ -85,6 +95,7 @@ def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckRe
     for kind, trial in tally.smallest.items():
         progress(tally.kinds.total(), f"shrinking: {kind}")
         shrunk = shrink(solver, trial)
+        command = _copy_that_repeats(given, solver, shrunk.trial, out) if callable(given) else given
         faults.append(save(solver, command, out / kind, trial, shrunk, tally.kinds[kind]))
     return CrosscheckResult(
         cases=tally.kinds.total(),
@@ -98,6 +109,16 @@ def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckRe
         orders_costed=tally.checked["order"],
         models_checked=tally.checked["model"],
     )
+
+
+def _copy_that_repeats(function: Function, solver: Solver, fault: Trial, out: Path) -> str | None:
+    """Give a command that runs a copy of the function, if that copy shows the same fault."""
+    try:
+        words = command_for_copy(function, out)
+    except InputError:  # it holds something that cannot be copied
+        return None
+    [again] = trials(replace(solver, program=partial(as_command, words)), [fault.case])
+    return shlex.join(words) if again.verdict.kind == fault.verdict.kind else None
 
 
 class _Tally:

@@ -16,17 +16,23 @@ from ocp_verify.solving.export import FORMULAS
 
 
 def save(
-    solver: Solver, command: str, folder: Path, original: Trial, shrunk: Shrunk, count: int
+    solver: Solver, command: str | None, folder: Path, original: Trial, shrunk: Shrunk, count: int
 ) -> Fault:
+    """`command` runs the solver. It is None for a function of which no copy shows the fault."""
     with writing(folder):
         folder.mkdir(exist_ok=True)
     case, verdict = shrunk.trial.case, shrunk.trial.verdict
     kind = original.verdict.kind
     first = _save_trial(folder, "original", original)
     file = _save_trial(folder, "shrunk", shrunk.trial)
-    words = ["ocp-verify", "crosscheck", "--solver", command, "--format", case.format]
-    replay = shlex.join([*words, *_options(solver), str(file.absolute())])
-    write_file(folder / "replay.sh", f"#!/bin/sh\ncd {shlex.quote(str(Path.cwd()))} && {replay}\n")
+    options = {"format": case.format, **_options(solver)}
+    if command is None:
+        keywords = "".join(f", {name}={value!r}" for name, value in options.items())
+        replay = f"ocp_verify.crosscheck(<your function>, {str(file.absolute())!r}{keywords})"
+    else:
+        replay = _command_line(command, options, file)
+        script = f"#!/bin/sh\ncd {shlex.quote(str(Path.cwd()))} && {replay}\n"
+        write_file(folder / "replay.sh", script)
     edges, labels, _ = case.size
     return Fault(
         kind=kind,
@@ -43,17 +49,31 @@ def save(
     )
 
 
-def _options(solver: Solver) -> list[str]:
-    limits, patterns, words = solver.limits, solver.patterns, []
-    for option, value, default in (
-        ("--cost-pattern", patterns.cost and patterns.cost.pattern, None),
-        ("--order-pattern", patterns.order and patterns.order.pattern, None),
-        ("--timeout", limits.seconds, Limits.seconds),
-        ("--memory", limits.memory_mib, Limits.memory_mib),
-        ("--max-output", limits.output_mib, Limits.output_mib),
+def _options(solver: Solver) -> dict[str, object]:
+    """Give the keywords of `crosscheck` that are not at their default."""
+    limits, patterns = solver.limits, solver.patterns
+    changed: dict[str, object] = {}
+    for name, value, default in (
+        ("cost_pattern", patterns.cost and patterns.cost.pattern, None),
+        ("order_pattern", patterns.order and patterns.order.pattern, None),
+        ("timeout", limits.seconds, Limits.seconds),
+        ("memory", limits.memory_mib, Limits.memory_mib),
+        ("max_output", limits.output_mib, Limits.output_mib),
+        ("heuristic", bool(solver.heuristic), False),
+        ("decide", bool(solver.decide), False),
     ):
-        words += [option, str(value)] * (value != default)
-    return words + ["--heuristic"] * solver.heuristic + ["--decide"] * solver.decide
+        if value != default:
+            changed[name] = value
+    return changed
+
+
+def _command_line(command: str, options: dict[str, object], file: Path) -> str:
+    words = ["ocp-verify", "crosscheck", "--solver", command]
+    for name, value in options.items():
+        words.append(f"--{name.replace('_', '-')}")
+        if value is not True:
+            words.append(str(value))
+    return shlex.join([*words, str(file.absolute())])
 
 
 def _save_trial(folder: Path, stem: str, trial: Trial) -> Path:

@@ -2,14 +2,14 @@
 
 import threading
 from collections import deque
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from ocp_verify.crosschecking.cases import SUFFIXES, Case, solved
 from ocp_verify.crosschecking.formulas import judge_formula
 from ocp_verify.crosschecking.judge import Verdict, judge
-from ocp_verify.crosschecking.launch import Limits, Run, launch
+from ocp_verify.crosschecking.launch import Launched, Limits, Program, Run
 from ocp_verify.formats.solver_output import Patterns, UnreadableError, read_output
 from ocp_verify.model.errors import present, quote
 from ocp_verify.solving.export import FORMULAS
@@ -21,7 +21,7 @@ _WRONG_ORDERS = ("invalid_covering", "cost_mismatch")
 
 @dataclass(frozen=True)
 class Solver:
-    words: Sequence[str]
+    program: Program
     limits: Limits
     patterns: Patterns
     heuristic: bool
@@ -39,6 +39,7 @@ class Trial:
 def trials(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None]:
     """Closing the generator ends the solvers that are still running."""
     stop = threading.Event()
+    free_jobs = threading.Semaphore(solver.jobs)
     running: deque[tuple[Case, Future[Run]]] = deque()
 
     def finish() -> Trial:
@@ -48,17 +49,17 @@ def trials(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None
     with ThreadPoolExecutor(solver.jobs) as pool:
         try:
             for case in map(solved, cases):
-                name = "instance" + SUFFIXES[case.format]
-                running.append(
-                    (case, pool.submit(launch, solver.words, name, case.text, solver.limits, stop))
-                )
+                free_jobs.acquire()
+                launched = Launched(solver.program, "instance" + SUFFIXES[case.format], case.text)
+                future = pool.submit(launched.finish, solver.limits, stop)
+                future.add_done_callback(lambda _: free_jobs.release())
+                running.append((case, future))
                 if len(running) > solver.jobs:
                     yield finish()
             while running:
                 yield finish()
         finally:
             stop.set()
-            pool.shutdown(cancel_futures=True)
 
 
 def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar
+from typing import Literal, Protocol, TypeVar
 
 from ocp_verify.model.costs import LIMIT
 from ocp_verify.model.covering import order_cost
@@ -15,6 +15,10 @@ Work = Generator[int, None, Result]
 
 Work is counted, never timed, so that every run is the same. The unit is about a microsecond.
 """
+
+Means = Literal["formula", "search", "counting", "no_solver"]
+"""What moved a bound: a solver on a formula of order and cost, a search through coverings, a
+counting argument, or something as plain as the floor or the greedy covering."""
 
 
 @dataclass
@@ -31,6 +35,8 @@ class Bounds:
     order: Order = field(default_factory=list)
     ceiling: int = LIMIT - 1
     enough: int = -1
+    lower_by: Means = "no_solver"
+    upper_by: Means = "no_solver"
 
     @property
     def target(self) -> int:
@@ -41,21 +47,27 @@ class Bounds:
     def settled(self) -> bool:
         return self.lower > self.target or self.upper <= self.enough
 
-    def offer(self, order: Order) -> None:
+    def offer(self, order: Order, by: Means) -> None:
         """Keep a covering if it is the cheapest so far."""
-        if (cost := order_cost(self.graph, order)) < self.lower:
+        cost = order_cost(self.graph, order)
+        if cost < self.lower:
             raise EngineError("the engines disagree: a covering costs less than a proven bound")
         if cost < self.upper:
-            self.order, self.upper = order, cost
+            self.order = order
+            self.upper = cost
+            self.upper_by = by
 
-    def prove(self, lower: int) -> None:
+    def prove(self, lower: int, by: Means) -> None:
         """Record that no covering within `target` costs less than this."""
-        self.lower = max(self.lower, min(lower, self.target + 1))
+        lower = min(lower, self.target + 1)
+        if lower > self.lower:
+            self.lower = lower
+            self.lower_by = by
 
 
 class Engine(Protocol):
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
-        """With `raw`, use no reasoning that depends on the structure of the instance."""
+        """With `raw`, use no shortcut: an engine that has a formula solves the whole of it."""
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
         """Work until the bounds are settled, with pauses in which others may move them too.
@@ -66,15 +78,15 @@ class Engine(Protocol):
 
 
 def descend(within: Callable[[int], Work[Order | None]], bounds: Bounds) -> Iterator[int]:
-    """Narrow by asking for a covering within the target, again and again. None is a proven no."""
+    """Narrow by asking a formula for a covering within the target. None is a proven no."""
     while not bounds.settled:
         budget = bounds.target
         if (order := (yield from within(budget))) is None:
-            bounds.prove(budget + 1)
+            bounds.prove(budget + 1, "formula")
         elif order_cost(bounds.graph, order) > budget:
             raise EngineError("the engine returned a covering above its budget")
         else:
-            bounds.offer(order)
+            bounds.offer(order, "formula")
         yield 0
 
 

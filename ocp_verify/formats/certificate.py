@@ -25,6 +25,10 @@ class InvalidError(InputError):
     """The certificate does not prove its claim."""
 
 
+class RefusedProofError(InvalidError):
+    """A DRAT proof does not refute its formula."""
+
+
 class UnknownFormatError(InputError):
     """The folder may be fine, but this version cannot tell."""
 

@@ -17,7 +17,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import BinaryIO
 
-from ocp_verify.model.errors import InputError, LimitError, SetupError, UnreadError, quote
+from ocp_verify.model.errors import (
+    InputError,
+    LimitError,
+    SetupError,
+    TooLargeError,
+    UnreadError,
+    quote,
+)
 
 PathLike = str | os.PathLike[str]
 
@@ -88,7 +95,9 @@ def unreadable(error: OSError, place: str = "") -> InputError:
 def check_size(size: int, what: str = "the file") -> None:
     """Refuse to write what `read_text` would refuse to read."""
     if size > MAX_BYTES:
-        raise LimitError(f"{what} would hold more than {MAX_BYTES >> 20} MiB, which is the limit")
+        raise TooLargeError(
+            f"{what} would hold more than {MAX_BYTES >> 20} MiB, which is the limit"
+        )
 
 
 def line_at(text: str, position: int) -> int:

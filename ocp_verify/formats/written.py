@@ -1,5 +1,6 @@
 """A source instance as a user writes it down: items, sets, or a tuple as JSON."""
 
+import ast
 import re
 import warnings
 from collections.abc import Sequence
@@ -65,6 +66,20 @@ class Written:
             if every_element and idle < max(number.values()):
                 raise InputError(f"element {idle + first} is in no set; the sets must cover all")
         return [[number[field] for field in fields] for _, fields in rows]
+
+
+def read_tuple(text: str) -> Any:
+    """Read a source as `verify` prints it, which is Python, or as JSON. Nothing in it is run."""
+    try:
+        return ast.literal_eval(text.strip())
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        pass
+    try:
+        return parse_json(text, floats=True)
+    except InputError:
+        raise InputError(
+            f"{quote(text)} is neither a tuple, such as (3, ((0, 1),), 2), nor a list in JSON"
+        ) from None
 
 
 def _field(text: str) -> int | str:

@@ -29,8 +29,20 @@ class LimitError(RuntimeError):
     """A limit on size, memory or disk was reached before there was an answer."""
 
 
+class TooLargeError(LimitError):
+    """The instance is too large for this work as it stands. Simplified, it may not be."""
+
+
 class EngineError(RuntimeError):
     """An engine gave up, or gave an answer that failed its check."""
+
+
+class UnprovedError(EngineError):
+    """An engine's answer was to be certified, and has no proof. So it does not stand."""
+
+
+class ContradictedError(UnprovedError):
+    """While a no was being proved, a covering turned up."""
 
 
 def quote(value: object) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate, chain, compress, takewhile
 from typing import cast
 
-from ocp_verify.model.errors import LimitError
+from ocp_verify.model.errors import TooLargeError
 
 MAX_PAIRS = 20_000_000
 
@@ -46,7 +46,7 @@ class Hypergraph:
     def check_pairs(self) -> None:
         """Refuse, before any work that lists every (edge, label) pair, if there are too many."""
         if (pairs := sum(map(len, self.edges))) > MAX_PAIRS:
-            raise LimitError(
+            raise TooLargeError(
                 f"this would list {pairs:,} (edge, label) pairs, and the limit is {MAX_PAIRS:,}"
             )
 

@@ -6,13 +6,15 @@ edge `O_j` and the edge `T_j`.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from ocp_verify.formats.written import Written
 from ocp_verify.model.covering import Step
 from ocp_verify.model.display import Shown, plural
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.protocol import Axis, Construction, Maps, SourceProblem
+from ocp_verify.reductions.interface import BuiltIn, at_budget
+from ocp_verify.reductions.protocol import Axis, Cell, SourceProblem
 from ocp_verify.reductions.set_families import (
     MAX_SETS,
     Sets,
@@ -111,8 +113,31 @@ def cover_of(source: ExactCover, steps: Sequence[Step]) -> list[int]:
     return [int(step.edge[2:]) for step in steps if step.residual and step.edge.startswith("T_")]
 
 
+def _with_unit_weights(source: ExactCover) -> Instance:
+    return unit_weights(image(source))
+
+
+def _with_budget_plus(extra: int, source: ExactCover) -> Instance:
+    return budget_plus(image(source), extra)
+
+
+def _without_opening_edges(source: ExactCover) -> Instance:
+    return only_edges(image(source), lambda edge: not edge.startswith("O_"))
+
+
 def _sources_at(n: int, count: int) -> Iterator[ExactCover]:
-    return (ExactCover(sets, n) for sets in (() if n % 3 else families(n, count, 3)))
+    if n % 3 == 0:
+        for sets in families(n, count, 3):
+            yield ExactCover(sets, n)
+
+
+def _count_at(n: int, count: int) -> int:
+    return count_families(n, count, 3) if n % 3 == 0 else 0
+
+
+def _parse(cell: Cell, key: str) -> ExactCover:
+    _, sets = key.split(":")
+    return ExactCover(from_text(sets), cell[0])
 
 
 def _read(written: Written) -> ExactCover:
@@ -120,31 +145,38 @@ def _read(written: Written) -> ExactCover:
     return ExactCover(written.sets(), written.elements)
 
 
-_MAPS = Maps(covering_of, cover_of)
+def _from_arguments(n: int, sets: Sets) -> ExactCover:
+    return ExactCover(sets, n)
+
 
 EXACT_COVER = SourceProblem(
     name="exact-cover",
     title="Exact Cover by 3-Sets",
-    code="exact_cover",
+    module="exact_cover",
     witness="exact cover",
     axes=(
         Axis("max_elements", "elements", least=3, default=9, most=18),
         Axis("max_sets", "sets", least=1, default=5, most=MAX_SETS),
     ),
     sources_at=_sources_at,
-    parse=lambda cell, key: ExactCover(from_text(key.split(":")[1]), cell[0]),
+    parse=_parse,
     read=_read,
-    count_at=lambda n, count: 0 if n % 3 else count_families(n, count, 3),
-    constructions={
-        "standard": Construction("as stated", image, _MAPS),
-        "unit-weights": Construction("every weight 1", lambda s: unit_weights(image(s)), _MAPS),
-        "opener-weight-2": Construction("o_j weighs 2, budget 12q", lambda s: image(s, 2)),
-        "budget-minus-1": Construction("budget 16q - 1", lambda s: budget_plus(image(s), -1)),
-        "budget-plus-1": Construction("budget 16q + 1", lambda s: budget_plus(image(s), 1)),
-        "budget-plus-8": Construction("budget 16q + 8", lambda s: budget_plus(image(s), 8)),
-        "no-opening-edges": Construction(
-            "the opening edges are left out", lambda s: only_edges(image(s), lambda e: e[0] != "O")
-        ),
-    },
+    from_arguments=_from_arguments,
+    count_at=_count_at,
     smallest_hard_no=ExactCover([(0, 1, 2), (0, 1, 3), (0, 4, 5)]),
+)
+
+_proved = partial(
+    BuiltIn, EXACT_COVER, forward=covering_of, backward=cover_of, least_cost=at_budget
+)
+_mutant = partial(BuiltIn, EXACT_COVER)
+
+REDUCTIONS = (
+    _proved("standard", image),
+    _proved("unit-weights", _with_unit_weights),
+    _mutant("opener-weight-2", partial(image, opener=2)),
+    _mutant("budget-minus-1", partial(_with_budget_plus, -1)),
+    _mutant("budget-plus-1", partial(_with_budget_plus, 1)),
+    _mutant("budget-plus-8", partial(_with_budget_plus, 8)),
+    _mutant("no-opening-edges", _without_opening_edges),
 )

@@ -6,9 +6,9 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "9623136e5466c9ec",
-    "exact_cover": "c8a401670250e1cb",
-    "set_cover": "0f3c48caa8ccf259",
+    "three_partition": "4659f75f44f40a43",
+    "exact_cover": "6c22896c0dd8b2d1",
+    "set_cover": "8a75a71de355585c",
 }
 """For the code of each source problem, the fingerprint under which it behaves as released.
 

@@ -1,30 +1,55 @@
-"""The image of a source instance under a reduction, validated."""
+"""What a sweep keeps of an image: its fingerprint and its size."""
 
 import hashlib
-from contextlib import nullcontext
+from typing import NamedTuple, Self
 
-from ocp_verify.formats.files import naming
-from ocp_verify.model.errors import InputError
+from ocp_verify.model.errors import present
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.choice import Chosen
-from ocp_verify.reductions.protocol import Source
-
-
-def image(reduction: Chosen, source: Source) -> Instance:
-    """Apply a reduction. Whatever goes wrong in a user's is reported with the source."""
-    mine = reduction.is_users
-    with naming(f"the reduction {reduction.name} failed on {source}") if mine else nullcontext():
-        made = reduction.apply(source)
-        instance = made if isinstance(made, Instance) else Instance.from_dict(made)
-        if instance.budget is None:
-            raise InputError('it returned an instance with no "budget"')
-    return instance
 
 
 def digest(instance: Instance) -> str:
-    """Fingerprint all that bears on the answer, names included."""
+    """Fingerprint all that bears on the answer, names included, whatever their order."""
+    graph, names = instance.graph, instance.labels
+    labels = sorted(zip(names, graph.weights, graph.required, strict=True))
+    edges = {}
+    for name, members in zip(instance.edge_names, graph.edges, strict=True):
+        edges[name] = sorted(names[label] for label in members)
+    return _sha256((labels, sorted(edges.items()), _budget(instance)))
+
+
+def ordered_digest(instance: Instance) -> str:
+    """The same, in this order. A proof numbers labels and edges, so its certificate states this."""
     graph = instance.graph
     edges = [list(edge) for edge in graph.edges]
-    budget = None if instance.budget is None else hex(instance.budget)
-    content = (instance.labels, instance.edge_names, graph.weights, graph.required, edges, budget)
+    names = (instance.labels, instance.edge_names)
+    return _sha256((*names, graph.weights, graph.required, edges, _budget(instance)))
+
+
+def _budget(instance: Instance) -> str | None:
+    """Python refuses to write a very long number in decimal."""
+    return None if instance.budget is None else hex(instance.budget)
+
+
+def _sha256(content: object) -> str:
     return hashlib.sha256(ascii(content).encode()).hexdigest()
+
+
+class ImageSize(NamedTuple):
+    labels: int
+    edges: int
+    edge_size: int
+    """The most labels in one edge."""
+    weight: int
+    """The greatest."""
+    budget_bits: int
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        graph = instance.graph
+        return cls(
+            labels=len(graph.weights),
+            edges=len(graph.edges),
+            edge_size=max(map(len, graph.edges), default=0),
+            weight=max(graph.weights, default=0),
+            budget_bits=present(instance.budget, "the budget").bit_length(),
+        )

@@ -1,9 +1,11 @@
 """What a user writes: a source problem, and a reduction with the maps of its proof."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
+from ocp_verify.model.display import plural, short
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
 
@@ -56,3 +58,24 @@ def _require_functions(**given: object) -> None:
     for name, function in given.items():
         if not callable(function):
             raise InputError(f"`{name}` is {quote(function)}; it must be a function")
+
+
+def call_on_source(function: Callable[..., Any], source: tuple[Any, ...], *more: object) -> Any:
+    """Spread a source into arguments. If they do not fit the function, say how to write it."""
+    try:
+        return function(*source, *more)
+    except TypeError as error:
+        if _takes(function, len(source) + len(more)) or not _takes(function, 1 + len(more)):
+            raise
+        raise InputError(
+            f"TypeError: {error}. A source is a tuple that is spread into arguments, here "
+            f"{plural(len(source), 'argument')}. To pass it as one, write {short((source,))}"
+        ) from None
+
+
+def _takes(function: Callable[..., Any], count: int) -> bool:
+    try:
+        inspect.signature(function).bind(*range(count))
+    except (TypeError, ValueError):
+        return False
+    return True

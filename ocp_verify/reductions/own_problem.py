@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Set
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -14,9 +14,10 @@ from ocp_verify.model.costs import DECIMAL_BITS
 from ocp_verify.model.display import Shown, short
 from ocp_verify.model.errors import InputError, in_python, present
 from ocp_verify.model.values import whole_number
-from ocp_verify.reductions.own import Problem
-from ocp_verify.reductions.protocol import Cell, SourceProblem
-from ocp_verify.shipping.code import Shipped
+from ocp_verify.reductions.own import Problem, call_on_source
+from ocp_verify.reductions.protocol import NO_SIZE, Axis, Cell, SourceProblem
+from ocp_verify.shipping.code import UserCode
+from ocp_verify.workers import now_running
 
 _PLAIN = "a source is a tuple of plain data: finite numbers, text, and tuples of those"
 _as_key = json.JSONEncoder(separators=(",", ":")).encode
@@ -26,7 +27,7 @@ _as_key = json.JSONEncoder(separators=(",", ":")).encode
 class OwnSource(Shown):
     """`user` is None for a source that was only stored, which can then not be solved."""
 
-    user: Shipped | None = field(compare=False, repr=False)
+    user: UserCode | None = field(compare=False, repr=False)
     size: int
     arguments: tuple[Any, ...]
 
@@ -36,7 +37,8 @@ class OwnSource(Shown):
 
     @property
     def fields(self) -> dict[str, object]:
-        return {"size": self.size, "arguments": self.arguments}
+        size = None if self.size == NO_SIZE else self.size
+        return {"size": size, "arguments": self.arguments}
 
     @cached_property
     def key(self) -> str:
@@ -69,8 +71,10 @@ class OwnSource(Shown):
 
     def _call(self, function: str, *more: object) -> Any:
         user = present(self.user, "the problem's code")
-        with naming(f"`{function}` failed on {self}"), user.running():
-            return getattr(user.load(), function)(*self.arguments, *more)
+        now_running(f"`{function}`")
+        given = "".join(f" and the witness {in_python(witness)}" for witness in more)
+        with naming(f"`{function}` failed on {self}{given}"), user.running():
+            return call_on_source(getattr(user.load(), function), self.arguments, *more)
 
     def __str__(self) -> str:
         return short(self.arguments)
@@ -105,41 +109,75 @@ def _plain(value: Any, sequence: type[tuple[Any, ...]] | type[list[Any]]) -> Any
     return number
 
 
-def _source(user: Shipped | None, size: int, given: object, sequence: Any) -> OwnSource:
+def _source(user: UserCode | None, size: int, given: object, sequence: Any) -> OwnSource:
     if not isinstance(given, sequence):
-        raise InputError(f"{in_python(given)} is no tuple; {_PLAIN}")
-    return OwnSource(user, size, _plain(sequence(given), sequence))
+        raise InputError(f"{in_python(given)} is no tuple; {_PLAIN}{_advice((given,))}")
+    try:
+        return OwnSource(user, size, _plain(sequence(given), sequence))
+    except InputError as error:
+        raise InputError(f"{error}{_advice(given)}") from None
 
 
-def load_problem(user: Shipped) -> Problem:
+def _advice(given: object) -> str:
+    """Show this very source as plain data, if tuples in place of its collections are enough."""
+    try:
+        return f". Write this one as {short(_plain(_with_tuples(given), tuple))}"
+    except (InputError, RecursionError):
+        return ""
+
+
+def _with_tuples(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # NumPy's arrays
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        value = list(value.items())
+    if isinstance(value, Set):
+        value = sorted(value, key=repr)
+    if isinstance(value, list | tuple | range):
+        return tuple(map(_with_tuples, value))
+    return value
+
+
+def load_problem(user: UserCode) -> Problem:
     with naming(user.name), user.running():
         if not isinstance(problem := user.load(), Problem):
             raise InputError(f"that is {in_python(problem)}, and no ocp_verify.Problem")
     return problem
 
 
-def _sources_at(user: Shipped | None, size: int) -> Iterator[OwnSource]:
+def _sources_at(user: UserCode | None, size: int) -> Iterator[OwnSource]:
     problem = load_problem(user := present(user, "the problem's code"))
     with naming(f"`instances({size})` failed"), user.running():
         for given in problem.instances(size):
             yield _source(user, size, given, tuple)
 
 
-def _parse(user: Shipped | None, cell: Cell, key: str) -> OwnSource:
+def _parse(user: UserCode | None, cell: Cell, key: str) -> OwnSource:
     return _source(user, cell[0], json.loads(key), list)
 
 
-def _read(user: Shipped | None, written: Written) -> OwnSource:
+def _read(user: UserCode | None, written: Written) -> OwnSource:
     written.takes()
-    return _source(user, 0, written.json(), list)
+    return _source(user, NO_SIZE, written.json(), list)
 
 
-def own_problem(name: str, user: Shipped | None) -> SourceProblem:
+def _from_arguments(user: UserCode | None, *arguments: object) -> OwnSource:
+    return _source(user, NO_SIZE, arguments, tuple)
+
+
+def own_problem(name: str, user: UserCode | None, min_size: int = 1) -> SourceProblem:
     return SourceProblem(
         name=name,
         title=name,
         user=user,
+        axes=(Axis("max_size", "size", least=min_size, default=None),),
         sources_at=partial(_sources_at, user),
         parse=partial(_parse, user),
         read=partial(_read, user),
+        from_arguments=partial(_from_arguments, user),
     )
+
+
+def with_code(problem: SourceProblem, name: str, user: UserCode | None) -> SourceProblem:
+    """Give a user's problem another name or other code, and keep the size that it starts at."""
+    return own_problem(name, user, problem.axes[0].least)

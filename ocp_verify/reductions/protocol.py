@@ -1,22 +1,21 @@
 """What the sweep needs to know of a problem that is reduced to OCP."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from importlib import import_module
 from itertools import islice
-from typing import Any, Literal, NamedTuple, Protocol, SupportsIndex
+from typing import Any, Literal, NamedTuple, Protocol
 
 from ocp_verify.formats.written import Written
-from ocp_verify.model.covering import Step
 from ocp_verify.model.errors import EngineError, InputError, LimitError, present
-from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least
-from ocp_verify.shipping.code import Shipped
+from ocp_verify.shipping.code import UserCode
 
 SourceClass = Literal["yes", "no_uncoverable", "no_hard"]
 Cell = tuple[int, ...]
 """The sizes of a source, or the bounds of a range: one number for each axis of the problem."""
+NO_SIZE = -1
+"""The size of a user's source that was given alone. Only `instances` could tell its real one."""
 
 _ENOUGH_INSTANCES = 10**18
 _ENOUGH_WORK = 5_000_000
@@ -51,30 +50,6 @@ class Source(Protocol):
     def describe(self, witness: Any) -> str: ...
 
 
-@dataclass(frozen=True)
-class Maps:
-    """The proof of a reduction, as functions of a yes."""
-
-    forward: Callable[[Any, Any], Any] | None
-    """From the direct solver's witness to a covering within the budget."""
-    backward: Callable[[Any, Sequence[Step]], Any] | None
-    """From any covering within the budget to a witness."""
-    optimum: Callable[[Any, Any, int], int] | None = lambda source, witness, budget: budget
-    """The least cost, if the proof states it. `forward` must then reach it."""
-
-
-NO_MAPS = Maps(None, None, None)
-
-
-@dataclass(frozen=True)
-class Construction:
-    """A built-in reduction. One without `maps` claims only to keep the answer."""
-
-    change: str
-    build: Callable[[Any], Instance]
-    maps: Maps = NO_MAPS
-
-
 class Axis(NamedTuple):
     """One of the bounds of a range."""
 
@@ -90,30 +65,28 @@ class SourceProblem:
     """A built-in problem, or one that is made from a user's `Problem`."""
 
     name: str
-    user: Shipped | None = None
+    user: UserCode | None = None
     title: str = field(compare=False)
-    code: str = ""
+    module: str = ""
     """The module or package, in `reductions`, whose every change outdates stored results."""
     witness: str = field(default="witness", compare=False)
-    axes: tuple[Axis, ...] = (Axis("max_size", "size", least=1, default=None),)
+    axes: tuple[Axis, ...]
     sources_at: Callable[..., Iterator[Any]] = field(compare=False)
     parse: Callable[[Cell, str], Source] = field(compare=False)
     """Make a source again from its sizes and its key."""
     read: Callable[[Written], Source] = field(compare=False)
     """Make the source that a user has written down for `reduce`."""
+    from_arguments: Callable[..., Source] = field(compare=False)
+    """Make a source from what a user's reduction would be called with."""
     count_at: Callable[..., int] | None = field(default=None, compare=False)
     """How many `sources_at` yields, found without it, so that a source that is skipped shows."""
-    constructions: Mapping[str, Construction] = field(default_factory=dict, compare=False)
-    """The first is the default, and has maps."""
     smallest_hard_no: Source | None = field(default=None, compare=False)
     source_at: Callable[..., Source] | None = field(default=None, compare=False)
     """Jump to a place in `sources_at`. Needed only if one cell holds easy and hard instances."""
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        """A built-in problem is pickled by its name."""
-        if self.code:
-            return import_module("ocp_verify.reductions.problems").problem_named, (self.name,)
-        return super().__reduce_ex__(protocol)
+    @property
+    def is_built_in(self) -> bool:
+        return bool(self.module)
 
     def bounds(self, given: Mapping[str, object]) -> Cell:
         """Validate a range. A bound that is None has its default."""
@@ -143,10 +116,6 @@ class SourceProblem:
             return self.source_at(*cell, place)
         first: list[Source] = [*islice(self.sources_at(*cell), 20)]
         return first[place % len(first)]
-
-    def scope(self, bounds: Cell) -> str:
-        limits = (f"{axis.symbol} <= {top}" for axis, top in zip(self.axes, bounds, strict=True))
-        return f"every {self.title} instance with {' and '.join(limits)}"
 
 
 def flag(option: str) -> str:

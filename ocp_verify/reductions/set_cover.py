@@ -6,6 +6,7 @@ the edge `P_j` of that pair, the edges `C_j_i_c` that add a copy, and the finish
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 from ocp_verify.formats.written import Written
@@ -15,7 +16,8 @@ from ocp_verify.model.errors import InputError, LimitError, present
 from ocp_verify.model.hypergraph import MAX_PAIRS
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least
-from ocp_verify.reductions.protocol import Axis, Cell, Construction, Maps, SourceProblem
+from ocp_verify.reductions.interface import BuiltIn
+from ocp_verify.reductions.protocol import Axis, Cell, SourceProblem
 from ocp_verify.reductions.set_families import (
     MAX_SETS,
     Sets,
@@ -122,6 +124,28 @@ def cover_of(source: SetCover, steps: Sequence[Step]) -> list[int]:
     return sorted(set(chosen))
 
 
+def least_cost(source: SetCover, least_cover: Sequence[int], budget: int) -> int:
+    """Each set of the k that a least cover does not need saves 8."""
+    return budget - 8 * (source.k - len(least_cover))
+
+
+def _with_unit_weights(source: SetCover) -> Instance:
+    return unit_weights(image(source))
+
+
+def _with_budget_plus(extra: int, source: SetCover) -> Instance:
+    return budget_plus(image(source), extra)
+
+
+def _without_finishing_edges(source: SetCover) -> Instance:
+    return only_edges(image(source), lambda edge: not edge.startswith("F_"))
+
+
+def _count_at(n: int, count: int) -> int:
+    """Each family comes with every k from 1 to its number of sets."""
+    return count * count_families(n, count)
+
+
 def _sources_at(n: int, count: int) -> Iterator[SetCover]:
     return (SetCover(sets, k, n) for sets in families(n, count) for k in range(1, count + 1))
 
@@ -136,12 +160,14 @@ def _read(written: Written) -> SetCover:
     return SetCover(written.sets(every_element=True), present(written.k, "k"), written.elements)
 
 
-_MAPS = Maps(covering_of, cover_of, lambda s, least, budget: budget - 8 * (s.k - len(least)))
+def _from_arguments(n: int, sets: Sets, k: int) -> SetCover:
+    return SetCover(sets, k, n)
+
 
 SET_COVER = SourceProblem(
     name="set-cover",
     title="Set Cover",
-    code="set_cover",
+    module="set_cover",
     witness="cover by k sets",
     axes=(
         Axis("max_elements", "elements", least=1, default=4, most=8),
@@ -150,18 +176,20 @@ SET_COVER = SourceProblem(
     sources_at=_sources_at,
     parse=_parse,
     read=_read,
-    count_at=lambda n, count: count * count_families(n, count),
-    constructions={
-        "standard": Construction("as stated", image, _MAPS),
-        "unit-weights": Construction("every weight 1", lambda s: unit_weights(image(s)), _MAPS),
-        "one-copy": Construction("one copy of each element", lambda s: image(s, 1)),
-        "budget-minus-1": Construction("budget 4N + 8k - 1", lambda s: budget_plus(image(s), -1)),
-        "budget-plus-7": Construction("budget 4N + 8k + 7", lambda s: budget_plus(image(s), 7)),
-        "budget-plus-8": Construction("budget 4N + 8k + 8", lambda s: budget_plus(image(s), 8)),
-        "no-finishing-edges": Construction(
-            "the finishing edges are left out",
-            lambda s: only_edges(image(s), lambda e: e[0] != "F"),
-        ),
-    },
+    from_arguments=_from_arguments,
+    count_at=_count_at,
     smallest_hard_no=SetCover([(0,), (1,)], 1),
+)
+
+_proved = partial(BuiltIn, SET_COVER, forward=covering_of, backward=cover_of, least_cost=least_cost)
+_mutant = partial(BuiltIn, SET_COVER)
+
+REDUCTIONS = (
+    _proved("standard", image),
+    _proved("unit-weights", _with_unit_weights),
+    _mutant("one-copy", partial(image, copies=1)),
+    _mutant("budget-minus-1", partial(_with_budget_plus, -1)),
+    _mutant("budget-plus-7", partial(_with_budget_plus, 7)),
+    _mutant("budget-plus-8", partial(_with_budget_plus, 8)),
+    _mutant("no-finishing-edges", _without_finishing_edges),
 )

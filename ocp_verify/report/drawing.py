@@ -2,15 +2,16 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from ocp_verify.model.errors import InputWarning, LimitError
 from ocp_verify.model.instance import Instance
 from ocp_verify.report.comparison import Comparison
 from ocp_verify.solving.answers import Solution
-from ocp_verify.workers import run_apart
+from ocp_verify.workers import call_apart
 
 FORMATS = ("svg", "png", "pdf")
 MAX_LABELS = 2000
@@ -53,9 +54,9 @@ def picture(subject: Subject, seconds: float = _SECONDS) -> bytes:
         check_size(subject.content.instance)
     if seconds <= 0:
         raise LimitError("no time was left to draw it")
-    ended = run_apart(_draw, subject, timeout=min(seconds, _SECONDS))
+    ended = call_apart(partial(_draw, subject), timeout=min(seconds, _SECONDS))
     if ended.value is None:
-        raise LimitError(f"the picture could not be drawn: {ended.problem}")
+        raise LimitError(f"the picture could not be drawn: {ended.reason}")
     content, missing = ended.value
     if missing:
         shown = " ".join(f"U+{code:04X}" for code in missing[:5]) + " ..." * (len(missing) > 5)
@@ -64,8 +65,8 @@ def picture(subject: Subject, seconds: float = _SECONDS) -> bytes:
     return content
 
 
-def _draw(subject: Subject) -> Iterator[tuple[bytes, list[int]]]:
+def _draw(subject: Subject) -> tuple[bytes, list[int]]:
     os.environ.pop("MPLBACKEND", None)  # Jupyter names one that may not be installed here
     from ocp_verify.report.pictures.render import render
 
-    yield render(subject)
+    return render(subject)

@@ -18,8 +18,12 @@ from ocp_verify.model.errors import LimitError
 from ocp_verify.reductions.protocol import Cell
 from ocp_verify.report import sweep_text, tables
 from ocp_verify.report.drawing import Covering, Subject, picture
-from ocp_verify.sweep.folder import REPORT
-from ocp_verify.sweep.results import TIME_BOUNDS, Counterexample, Counts, SweepResult
+from ocp_verify.report.sweep_remarks import remarks
+from ocp_verify.sweep.commands import replay
+from ocp_verify.sweep.evidence import places_of_given_files
+from ocp_verify.sweep.findings import Counterexample
+from ocp_verify.sweep.names import REPORT
+from ocp_verify.sweep.results import TIME_BOUNDS, Counts, SweepResult
 
 MAP_M, MAP_B = 40, 400
 """The map shows no more than this; the tables cover the whole range."""
@@ -27,7 +31,7 @@ MAP_M, MAP_B = 40, 400
 
 def write_report(result: SweepResult, manifest: dict[str, Any], folder: Path, left: float) -> None:
     """`left` is what remains of the run's time, which a picture must not exceed."""
-    write_file(folder / REPORT, _render(result, manifest, left).encode(errors="replace"))
+    write_file(folder / REPORT, _render(result, manifest, folder, left).encode(errors="replace"))
 
 
 def _typeset(text: str) -> Markup:
@@ -54,20 +58,21 @@ def _template() -> jinja2.Template:
     return environment.from_string((files("ocp_verify.report") / "page.html").read_text("utf-8"))
 
 
-def _render(result: SweepResult, manifest: dict[str, Any], left: float) -> str:
+def _render(result: SweepResult, manifest: dict[str, Any], folder: Path, left: float) -> str:
     smallest = next(iter(result.counterexamples), None)
     bounds = [tables.duration(bound) for bound in TIME_BOUNDS]
-    code = dict(
-        p for u in (result.plan.problem.user, result.plan.reduction.user) if u for p in u.files
-    )
+    places = places_of_given_files(result.plan, manifest["key"])
     return _template().render(
         result=result,
         manifest=manifest,
-        listings=zip(manifest["files"].items(), map(_lines, code.values()), strict=True),
+        listings={name: _lines(folder / name) for name in manifest["files"]},
+        replay=smallest and replay(result.plan, smallest.source, places),
+        largest_images=sweep_text.largest_images(result),
+        compared=result.instances - result.undecided,
         state="failed" if result.failed else "ok" if result.ok else "open",
         verdict=sweep_text.verdict(result),
         scope=sweep_text.scope(result),
-        remarks=sweep_text.remarks(result),
+        remarks=remarks(result),
         problem=result.plan.problem,
         by_size=sweep_text.by_size(result),
         map=_map(result),
@@ -76,17 +81,20 @@ def _render(result: SweepResult, manifest: dict[str, Any], left: float) -> str:
             *(f"{low} to {high}" for low, high in pairwise(bounds)),
             f"{bounds[-1]} or more",
         ],
-        smallest=smallest and _counterexample(smallest, result, left),
+        smallest=smallest and _counterexample(smallest, left),
     )
 
 
-def _lines(code: bytes) -> list[str]:
-    return code.decode(errors="replace").expandtabs(4).splitlines()
+def _lines(copy: Path) -> list[str]:
+    """The page shows code, and only names a file of data."""
+    if copy.suffix != ".py" or not copy.is_file():
+        return []
+    return copy.read_bytes().decode(errors="replace").expandtabs(4).splitlines()
 
 
 def _map(result: SweepResult) -> dict[str, Any] | None:
     """A problem with two sizes gets a map of one against the other."""
-    if len(axes := result.plan.problem.axes) != 2 or not result.cells:
+    if len(axes := result.plan.problem.axes) != 2 or not result.cells or result.only:
         return None
     last_m, last_b = (max(cell[axis] for cell in result.cells) for axis in (0, 1))
     rows = range(axes[0].least, min(last_m, MAP_M) + 1)
@@ -96,26 +104,24 @@ def _map(result: SweepResult) -> dict[str, Any] | None:
 
 def _cell(result: SweepResult, cell: Cell) -> dict[str, object]:
     counts = result.cells.get(cell, Counts())
-    size = result.sizes.get(cell, counts.instances)
-    unfinished = size - counts.instances + counts.undecided
     kinds = (
         ("failed", counts.failed),
-        ("open", unfinished),
+        ("open", counts.undecided),
         ("hard", counts.no_hard),
-        ("plain", size),
+        ("plain", counts.instances),
     )
     kind, number = next(((kind, number) for kind, number in kinds if number), ("none", 0))
     sizes = zip(result.plan.problem.axes, cell, strict=True)
     title = (
         f"{', '.join(f'{axis.symbol} = {value}' for axis, value in sizes)}: "
         f"{counts.yes} yes, {counts.no_uncoverable} uncoverable, {counts.no_hard} hard no, "
-        f"{unfinished} undecided, {tables.plural(counts.failed, 'counterexample')}"
+        f"{counts.undecided} undecided, {tables.plural(counts.failed, 'counterexample')}"
     )
     text = f"{number // 1000}k" if number >= 10_000 else str(number)
     return {"kind": kind, "text": "" if kind in ("plain", "none") else text, "title": title}
 
 
-def _counterexample(found: Counterexample, result: SweepResult, left: float) -> dict[str, object]:
+def _counterexample(found: Counterexample, left: float) -> dict[str, object]:
     steps: Sequence[Step] = ()
     drawn = no_picture = total = None
     if found.instance:
@@ -138,5 +144,4 @@ def _counterexample(found: Counterexample, result: SweepResult, left: float) -> 
         "no_picture": no_picture,
         "steps": steps,
         "total": total,
-        "replay": found.file and sweep_text.replay(found, result.plan, Path(found.file).name),
     }

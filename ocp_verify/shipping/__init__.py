@@ -1,4 +1,8 @@
-"""Send a user's code to another process, so that it behaves there as it does here."""
+"""A user's code: how it is named, how it reaches a worker, and what it reads there.
+
+On one machine, an object that the user gives runs as itself, in a fork. Only a cluster, and the
+replay of a solver's fault, get a copy. Saved copies name this package, so its modules must stay.
+"""
 
 from functools import lru_cache
 from typing import Any

@@ -3,8 +3,10 @@
 import ast
 import hashlib
 import inspect
+import os
 import sys
 import traceback
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -12,76 +14,162 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+from weakref import WeakValueDictionary
 
 from ocp_verify.model.errors import InputError, quote
-from ocp_verify.shipping.homes import is_users_file, with_imports
+from ocp_verify.shipping import reads
+from ocp_verify.shipping.homes import SENT, is_users_file
 
 
 class AssertionFailedError(InputError):
     """An `assert` in a user's code does not hold."""
 
 
-@dataclass(frozen=True)
-class Shipped:
-    """`code` is the text of the file at `path`, or else a pickle."""
+class UserCode(ABC):
+    """Something of the user's that a worker can load."""
 
     name: str
-    digest: str
-    """Changes with the code, with the user's files that it imports, and with a pickle's state."""
-    code: bytes = field(repr=False, compare=False)
-    path: str | None = None
-    files: tuple[tuple[str, bytes], ...] = field(default=(), repr=False, compare=False)
-    """All the user's files, for a reader of the results."""
+    path: str | None
+    """The file, if it was given as FILE.py:NAME."""
 
+    @abstractmethod
     def load(self) -> Any:
-        if self.path is None:
-            return _unpacked(self.code)
-        name = self.name.rpartition(":")[2]
-        if name not in (names := _run_file(self.path, self.code, self.digest)):
-            raise InputError(f"the file defines no function {quote(name)}")
-        return names[name]
+        """Give the function or object. This may run the user's code."""
+
+    @abstractmethod
+    def shipped(self) -> "Shipped":
+        """Give a form of it that another machine can load."""
+
+    @abstractmethod
+    def texts(self) -> dict[str, bytes]:
+        """Give, by file name, the text of it that `reads` cannot find on the disk."""
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """Turn whatever the user's code raises, a call to sys.exit too, into an `InputError`."""
         try:
-            yield
+            with reads.noting():
+                yield
         except (MemoryError, KeyboardInterrupt):
             raise
         except BaseException as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            own = [f for f in frames if f.filename == self.path or is_users_file(f.filename)]
-            place, text = "", str(error)
-            if own:
-                file = "" if own[-1].filename == self.path else f" of {Path(own[-1].filename).name}"
-                place = f"line {own[-1].lineno}{file}: "
-            if isinstance(error, AssertionError):
-                stated = text or (frames[-1].line or "no message")
-                raise AssertionFailedError(f"{place}an assert fails: {stated}") from None
-            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-            raise InputError(f"{place}{kind}{text}") from None
+            raise self._explained(error) from None
+
+    def _explained(self, error: BaseException) -> InputError:
+        frames = traceback.extract_tb(error.__traceback__)
+        place = ""
+        for frame in frames:  # the innermost line of the user's wins
+            if frame.filename == self.path:
+                place = f"line {frame.lineno}: "
+            elif is_users_file(frame.filename):
+                place = f"line {frame.lineno} of {Path(frame.filename).name}: "
+        if isinstance(error, AssertionError):
+            stated = str(error) or frames[-1].line or "no message"
+            return AssertionFailedError(f"{place}an assert fails: {stated}")
+        if isinstance(error, InputError):
+            return InputError(f"{place}{error}")
+        return InputError(f"{place}{type(error).__name__}: {error}")
 
 
-_here: dict[bytes, object] = {}
-"""What was packed in this process, which must never be unpacked over its own modules."""
+@dataclass(frozen=True)
+class Shipped(UserCode):
+    """Code that travels as bytes: the text of the file at `path`, or else a pickled copy."""
 
+    name: str
+    code: bytes = field(repr=False)
+    path: str | None = None
 
-def _unpacked(code: bytes) -> object:
-    from ocp_verify.shipping.pickling import unpack
+    def load(self) -> Any:
+        if self.path is None:
+            from ocp_verify.shipping.pickling import unpack
 
-    if code not in _here:
-        _here[code] = unpack(code)
-    return _here[code]
+            return unpack(self.code)
+        names = _run_file(self.path, self.code)
+        name = self.name.rpartition(":")[2]
+        if name not in names:
+            raise InputError(f"the file defines no function {quote(name)}")
+        return names[name]
+
+    def shipped(self) -> "Shipped":
+        return self
+
+    def texts(self) -> dict[str, bytes]:
+        return {self.path: self.code} if self.path else {}
 
 
 @cache
-def _run_file(path: str, code: bytes, digest: str) -> dict[str, Any]:
+def _run_file(path: str, code: bytes) -> dict[str, Any]:
+    digest = hashlib.sha256(os.fsencode(path) + code).hexdigest()
     module = ModuleType(f"ocp_verify_user_{digest[:8]}")
     module.__file__ = path
+    setattr(module, SENT, True)
     sys.modules[module.__name__] = module
     sys.path.insert(0, str(Path(path).parent))
     exec(compile(code, path, "exec", dont_inherit=True), vars(module))
     return vars(module)
+
+
+class Original(UserCode):
+    """An object of this process, made of the given functions.
+
+    It is pickled as a mere token. A fork of this process finds the object itself by that token,
+    and any other process finds nothing.
+    """
+
+    path = None
+
+    def __init__(self, name: str, thing: object, functions: Iterable[Callable[..., Any]]) -> None:
+        self.name = name
+        self._thing = thing
+        # A partial is known by the function inside it.
+        self._functions = [getattr(function, "func", function) for function in functions]
+        self._token = os.urandom(16)
+        _originals[self._token] = self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _original, (self._token, self.name)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Original) and self._thing == other._thing
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        return f"<{self.name}>"
+
+    def load(self) -> Any:
+        if self._thing is None:
+            raise InputError(f"{self.name} is an object of another process")
+        return self._thing
+
+    def shipped(self) -> Shipped:
+        from ocp_verify.shipping.pickling import pack
+
+        return Shipped(self.name, pack(self._thing, self._functions))
+
+    def texts(self) -> dict[str, bytes]:
+        """A notebook has no file, but Python keeps the text of its cells."""
+        if hasattr(sys.modules.get("__main__"), "__file__"):
+            return {}
+        cells: dict[str, None] = {}
+        for function in self._functions:
+            if getattr(function, "__module__", None) == "__main__":
+                with suppress(OSError, TypeError):
+                    lines, _ = inspect.findsource(function)
+                    cells["".join(lines)] = None
+        return {"notebook.py": "\n\n".join(cells).encode()} if cells else {}
+
+
+_originals: WeakValueDictionary[bytes, Original] = WeakValueDictionary()
+
+
+def _original(token: bytes, name: str) -> Original:
+    return _originals.get(token) or Original(name, None, ())
+
+
+def needs_a_fork(codes: Iterable[UserCode | None]) -> bool:
+    return any(isinstance(code, Original) for code in codes)
 
 
 def names_a_file(spec: object) -> bool:
@@ -101,51 +189,4 @@ def from_file(spec: str) -> Shipped:
         raise InputError(f"{file}: line {error.lineno}: not valid Python: {error.msg}") from None
     except ValueError as error:
         raise InputError(f"{file}: not valid Python: {error}") from None
-    path = str(Path(file).resolve())
-    files = with_imports([path]) | {path: code}
-    return Shipped(spec, _digest("", files.values()), code, path, tuple(files.items()))
-
-
-def from_object(name: str, thing: object, functions: Iterable[Callable[..., Any]]) -> Shipped:
-    """Pack something that is made of these functions, with all that they use, as it is now."""
-    from ocp_verify.shipping.pickling import Hasher, Packer
-
-    functions = [getattr(function, "func", function) for function in functions]  # of a partial
-    homes = {home for function in functions if _is_plain_python(home := _home(function))}
-    packer = Packer(homes)
-    code = packer.pack(thing)
-    _here[code] = thing
-    script = packer.modules.pop("__main__", None)
-    files = with_imports(filter(None, (vars(m).get("__file__") for m in packer.modules.values())))
-    if script and (file := vars(script).get("__file__")):
-        files |= with_imports([file])
-        # What the script does with it, such as the range that it asks for, is no part of it.
-        used = [text for path, text in files.items() if path != str(Path(file).resolve())]
-    else:
-        used = list(files.values())
-        files |= {"notebook.py": _cells(functions)} if script else {}
-    return Shipped(name, _digest(Hasher(homes).digest(thing), used), code, None, (*files.items(),))
-
-
-def _home(function: object) -> str:
-    return str(getattr(function, "__module__", type(function).__module__))
-
-
-def _is_plain_python(module: str) -> bool:
-    package = module.partition(".")[0]
-    file = str(getattr(sys.modules.get(module), "__file__", ""))
-    return file.endswith(".py") and package not in ("ocp_verify", *sys.stdlib_module_names)
-
-
-def _cells(functions: Iterable[Callable[..., Any]]) -> bytes:
-    """Give the text of each cell that defines one of the functions, where Python has kept it."""
-    cells = []
-    for function in functions:
-        with suppress(OSError, TypeError):
-            cells.append("".join(inspect.findsource(function)[0]))
-    return "\n\n".join(dict.fromkeys(cells)).encode()
-
-
-def _digest(state: str, texts: Iterable[bytes]) -> str:
-    parts = [state, *sorted(hashlib.sha256(text).hexdigest() for text in texts)]
-    return hashlib.sha256(" ".join(parts).encode()).hexdigest()
+    return Shipped(spec, code, str(Path(file).resolve()))

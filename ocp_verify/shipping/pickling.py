@@ -1,17 +1,16 @@
-"""Pickle a user's functions, classes and modules by value, with the state that they have now.
+"""Copy a user's functions, classes and modules by value, with the state that they have now.
 
 cloudpickle does that only for what cannot be imported. Anything else it sends by name, and the
-receiver would import it afresh, without what the caller has changed since.
+receiver would import it afresh, without what the caller has changed since. Even so a copy can
+behave differently, so whoever uses one must hold it to the original.
 """
 
 import functools
-import hashlib
 import importlib.util
 import io
 import pickle
-import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NoReturn
@@ -21,14 +20,34 @@ from cloudpickle.cloudpickle import _dynamic_class_reduce
 
 from ocp_verify.model.errors import InputError
 from ocp_verify.shipping import _cached
-from ocp_verify.shipping.homes import is_users_module
+from ocp_verify.shipping.homes import SENT, is_users_module
 
 _CACHED = type(functools.cache(print))
 _OF_THE_PROCESS = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__")
 _ADVICE = "Create such an object inside the function, or give the function as FILE.py:NAME"
 
 
-class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+def pack(thing: object, functions: Iterable[Callable[..., Any]]) -> bytes:
+    """Copy something that is made of these functions, with all that they use."""
+    homes = {_home(function) for function in functions}
+    packer = _Packer(set(filter(_is_plain_python, homes)))
+    try:
+        return packer.pack(thing)
+    except Exception as error:
+        raise InputError(f"your code cannot be copied: {error}. {_ADVICE}") from None
+
+
+def _home(function: object) -> str:
+    return str(getattr(function, "__module__", type(function).__module__))
+
+
+def _is_plain_python(module: str) -> bool:
+    package = module.partition(".")[0]
+    file = str(getattr(sys.modules.get(module), "__file__", ""))
+    return file.endswith(".py") and package not in ("ocp_verify", *sys.stdlib_module_names)
+
+
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     """`homes` are the modules of the functions that were given: the user's, even if installed."""
 
     def __init__(self, homes: set[str]) -> None:
@@ -36,25 +55,18 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         super().__init__(self._file)
         self._homes = homes
         self._imported: list[ModuleType] = []
-        self.modules: dict[str, ModuleType] = {}
-        """The user's modules of which anything was packed."""
 
     def pack(self, thing: object) -> bytes:
-        try:
-            self.dump(thing)
-            for module in self._imported:  # which grows meanwhile
-                self.dump(module)
-        except Exception as error:
-            raise InputError(
-                f"your code runs in another process, and cannot be sent there: {error}. {_ADVICE}"
-            ) from None
+        self.dump(thing)
+        for module in self._imported:  # which grows meanwhile
+            self.dump(module)
         return self._file.getvalue()
 
     def _users(self, name: object) -> ModuleType | None:
         module = sys.modules.get(name) if isinstance(name, str) else None
         if module is None or not (name in self._homes or is_users_module(module)):
             return None
-        return self.modules.setdefault(module.__name__, module)
+        return module
 
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, ModuleType) and self._users(obj.__name__) is obj:
@@ -94,34 +106,6 @@ def _names(code: CodeType) -> Iterator[str]:
             yield from _names(constant)
         elif isinstance(constant, str):
             yield constant
-
-
-class Hasher(Packer):
-    """Writes what a `Packer` does, less what differs between two runs of the same code."""
-
-    def digest(self, thing: object) -> str:
-        return hashlib.sha256(self.pack(thing)).hexdigest()
-
-    def persistent_id(self, obj: Any) -> Any:
-        """New objects stand for these, so that it cannot matter which of them were one object."""
-        if type(obj) is str:
-            return [obj.encode(errors="surrogatepass")]
-        if type(obj) is bytes:
-            return f"b{obj.hex()}"
-        if type(obj) in (tuple, set, frozenset):
-            return [type(obj), *(obj if type(obj) is tuple else sorted(obj, key=repr))]
-        if type(obj) is CodeType:  # a notebook's file name holds the number of its process
-            names = obj.co_names, obj.co_varnames, obj.co_freevars, obj.co_cellvars
-            lines = obj.co_firstlineno, obj.co_linetable, obj.co_exceptiontable
-            return [obj.co_code, obj.co_consts, obj.co_argcount, obj.co_flags, names, lines]
-        return None
-
-    def reducer_override(self, obj: Any) -> Any:
-        reduced = super().reducer_override(obj)
-        if isinstance(obj, type) and reduced is not NotImplemented:  # it holds a random number
-            steady = [part for part in reduced[1] if not re.fullmatch("[0-9a-f]{32}", str(part))]
-            return reduced[0], tuple(steady), *reduced[2:]
-        return reduced
 
 
 class _Shallow(cloudpickle.Pickler):  # type: ignore[misc]
@@ -169,6 +153,7 @@ def _address(module: ModuleType) -> tuple[str, str | None]:
 # The rest runs in the receiver, which is a process that serves this code and no other.
 
 
+@functools.cache
 def unpack(packed: bytes) -> Any:
     reader = pickle.Unpickler(io.BytesIO(packed))
     thing = reader.load()
@@ -181,7 +166,9 @@ def unpack(packed: bytes) -> Any:
 @functools.cache
 def _module(name: str, file: str | None) -> ModuleType:
     spec = importlib.util.spec_from_file_location(name, file) if file else None
-    return importlib.util.module_from_spec(spec) if spec else ModuleType(name)
+    module = importlib.util.module_from_spec(spec) if spec else ModuleType(name)
+    setattr(module, SENT, True)
+    return module
 
 
 def _globals(name: str, file: str | None) -> dict[str, Any]:

@@ -7,18 +7,19 @@ become a command.
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from ocp_verify.engines.sat import encoding as sat
 from ocp_verify.engines.sat.formula import Clause
 from ocp_verify.engines.smt import encoding as smt
 from ocp_verify.formats import instance_json
 from ocp_verify.model.costs import exact, to_decimal
-from ocp_verify.model.errors import InputError, LimitError, quote, suggest
+from ocp_verify.model.errors import InputError, LimitError, TooLargeError, quote, suggest
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.run import budget_of
 from ocp_verify.solving.simplify import simplify
-from ocp_verify.workers import run_apart
+from ocp_verify.workers import call_apart
 
 MAX_SIZE = 10_000_000
 """The most clauses or terms in a formula, by the estimate of `_question`."""
@@ -30,19 +31,22 @@ def export_text(
     """Write an instance in any format. With a time limit, a worker does it."""
     if to not in (known := [*FORMULAS, "json"]):
         raise InputError(f"--to {quote(to)} is no format; {suggest(str(to), known)}")
-    task = (instance, to, origin, simplified)
+    write = partial(_export, instance, to, origin, simplified=simplified)
     if timeout is None:
-        return next(_export(task))
-    ended = run_apart(_export, task, timeout=timeout)
+        return write()
+    ended = call_apart(write, timeout=timeout)
     if ended.value is None:
-        raise LimitError(f"nothing was written: {ended.problem}")
+        kind = TooLargeError if isinstance(ended.error, TooLargeError) else LimitError
+        raise kind(f"nothing was written: {ended.reason}")
     return ended.value
 
 
-def _export(task: tuple[Instance, str, str, bool]) -> Iterator[str]:
-    instance, to, origin, simplified = task
-    instance = simplified_instance(instance) if simplified else instance
-    yield instance_json.dumps(instance) if to == "json" else FORMULAS[to](instance, origin)
+def _export(instance: Instance, to: str, origin: str, *, simplified: bool) -> str:
+    if simplified:
+        instance = simplified_instance(instance)
+    if to == "json":
+        return instance_json.dumps(instance)
+    return FORMULAS[to](instance, origin)
 
 
 def simplified_instance(instance: Instance) -> Instance:
@@ -141,7 +145,7 @@ def _question(instance: Instance, *, as_clauses: bool) -> tuple[Hypergraph, int]
         else:
             size += 6 * len(labels) + weights
         if size > MAX_SIZE:
-            raise LimitError(
+            raise TooLargeError(
                 f"the formula would have more than {MAX_SIZE:,} clauses or terms, "
                 "which is the limit"
             )

@@ -10,7 +10,7 @@ from ocp_verify.solving.answers import Decision, Solution, decide_with, improvin
 from ocp_verify.solving.registry import EXACT, HEURISTICS, check_engine, modules_of, needs_no_solver
 from ocp_verify.solving.search import Search
 from ocp_verify.solving.simplify import Simplified, simplify
-from ocp_verify.workers import Ended, Function, Watch, run_apart, run_here
+from ocp_verify.workers import Ended, Function, Watch, once, run_apart, run_here
 
 Answer = TypeVar("Answer")
 
@@ -27,8 +27,8 @@ def run_decide(instance: Instance, engine: str, *, raw: bool, timeout: float | N
     """Decide an instance under its own budget."""
     check_engine(engine, ["auto", *EXACT])
     budget_of(instance)
-    ended = _run(_decide, _Question(instance, engine, raw), timeout)
-    return Decision("unknown", reason=ended.problem) if ended.value is None else ended.value
+    ended = _run(once(_decide), _Question(instance, engine, raw), timeout)
+    return Decision("unknown", reason=ended.reason) if ended.value is None else ended.value
 
 
 def run_solve(
@@ -42,7 +42,7 @@ def run_solve(
     check_engine(engine, ["auto", *EXACT, *HEURISTICS])
     ended = _run(_solve, _Question(instance, engine, raw), timeout, progress)
     best = ended.value or Solution("unknown")
-    return replace(best, reason=ended.problem) if best.status in ("feasible", "unknown") else best
+    return replace(best, reason=ended.reason) if best.status in ("feasible", "unknown") else best
 
 
 def budget_of(instance: Instance) -> int:
@@ -67,12 +67,12 @@ def _run(
     return run_apart(function, question, timeout=timeout, preload=modules_of(engine), watch=watch)
 
 
-def _decide(question: _Question) -> Iterator[Decision]:
+def _decide(question: _Question) -> Decision:
     instance, raw = question.instance, question.raw
     search = Search(
         question.simplified or simplify(instance.graph, raw=raw), question.engine, raw=raw
     )
-    yield decide_with(search, instance, budget_of(instance))
+    return decide_with(search, instance, budget_of(instance))
 
 
 def _solve(question: _Question) -> Iterator[Solution]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import get_args
 
 from ocp_verify.engines.heuristics import greedy, lower_bound
-from ocp_verify.engines.protocol import Bounds, Engine
+from ocp_verify.engines.protocol import Bounds, Engine, Means
 from ocp_verify.model.costs import LIMIT
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
@@ -26,7 +27,7 @@ class PartSearch(Bounds):
         return lower_bound(self.graph)
 
     def start_greedily(self) -> None:
-        self.offer(greedy(self.graph))
+        self.offer(greedy(self.graph), "no_solver")
 
     def narrow(self, ceiling: int, *, enough: int = -1) -> Iterator[int]:
         """Find the optimum, a covering that is cheap `enough`, or that none is within `ceiling`."""
@@ -53,6 +54,7 @@ class Search:
 
     def __init__(self, simplified: Simplified, engine: str, *, raw: bool) -> None:
         self._simplified = simplified
+        self._raw = raw
         self.parts = [PartSearch(part.graph, engine, raw) for part in simplified.parts]
 
     def order(self) -> Order:
@@ -84,6 +86,15 @@ class Search:
             left -= part.upper
             excess -= before - part.upper
         return self.order() if largest.settle(left, enough=left) else None
+
+    def settled_by(self, *, is_yes: bool) -> Means:
+        """Say what the last answer rests on. Of the means that its parts needed, the strongest."""
+        used = {"no_solver"}
+        for part in self.parts:
+            if part.graph.weights or self._raw:  # otherwise simplification left nothing to solve
+                used.add(part.upper_by if is_yes else part.lower_by)
+        strongest_first: tuple[Means, ...] = get_args(Means)
+        return next(means for means in strongest_first if means in used)
 
     def minimise(self) -> Iterator[object]:
         """Close the gap between `lower` and `upper`, or show that it lies beyond the limit.

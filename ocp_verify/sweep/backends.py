@@ -3,8 +3,7 @@
 A cluster's workers run the same killable subprocesses, so a time limit is as hard there.
 """
 
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -54,9 +53,3 @@ class Local:
             stop=stop,
             retry=True,
         )
-
-
-@contextmanager
-def locally(jobs: int) -> Iterator[Backend]:
-    with closing(Pool()) as pool:
-        yield Local(pool, jobs)

@@ -11,7 +11,7 @@ from ocp_verify.formats import instance_json
 from ocp_verify.formats.certificate import MANIFEST, InvalidError, require
 from ocp_verify.model.errors import quote
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.images import digest
+from ocp_verify.reductions.images import digest, ordered_digest
 from ocp_verify.reductions.protocol import Source
 
 
@@ -41,9 +41,9 @@ def _is_about(claim: Claim, source: Source, wanted: Instance | None) -> bool:
     key = " ".join(map(quote, items)) if isinstance(items, list) else stated.get("source")
     if claim.instance is wanted:  # it was checked on the image itself
         return key == source.key
-    found = digest(claim.instance)
-    built = wanted is None or digest(wanted) == found
-    return built and key == source.key and stated.get("instance_sha256") == found
+    if wanted is not None and digest(wanted) != digest(claim.instance):
+        return False
+    return key == source.key and stated.get("instance_sha256") == ordered_digest(claim.instance)
 
 
 def require_answer(claim: Claim, *, is_yes: bool, optimum: int | None) -> None:

@@ -1,6 +1,6 @@
 """List the coverings of an instance that are within a budget, with the SAT encoding."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.session import Session
@@ -24,3 +24,38 @@ def coverings(instance: Instance, budget: int) -> Iterator[tuple[str, ...]]:
         # The next has another owner for some label, or takes one more edge.
         unused = [used for edge, used in enumerate(encoding.used) if edge not in found]
         encoding.formula.add(*(-literal for literal in sorted(owned)), *unused)
+
+
+def other_orders(instance: Instance, order: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    """Yield orders of the same steps with the same residuals: each step first, and each last.
+
+    A step must wait only for the owners of its edge's other labels. To put it as early as it
+    can come, take the steps that it waits for, then itself, then the rest. So of any two steps
+    that could come in either order, each is before the other in one of these.
+    """
+    waits_for = _earlier_steps(instance, order)
+    places = range(len(order))
+    seen = {tuple(places)}
+    for step in places:
+        needed = [other for other in places if other in waits_for[step]]
+        not_needed = [other for other in places if other != step and other not in waits_for[step]]
+        waiting = [other for other in places if step in waits_for[other]]
+        not_waiting = [other for other in places if other != step and step not in waits_for[other]]
+        for arranged in ((*needed, step, *not_needed), (*not_waiting, step, *waiting)):
+            if arranged not in seen:
+                seen.add(arranged)
+                yield tuple(order[place] for place in arranged)
+
+
+def _earlier_steps(instance: Instance, order: Sequence[str]) -> list[set[int]]:
+    """For each step, the places of all those that must come before it."""
+    owner: dict[int, int] = {}
+    found: list[set[int]] = []
+    for place, name in enumerate(order):
+        earlier = set()
+        for label in instance.graph.edges[instance.edge_numbers[name]]:
+            first = owner.setdefault(label, place)
+            if first != place:
+                earlier |= {first, *found[first]}
+        found.append(earlier)
+    return found

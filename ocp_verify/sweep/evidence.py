@@ -1,44 +1,142 @@
-"""What made a sweep's results: the versions, the date, the user's files and the command."""
+"""What made a sweep's results: the user's files that it read, and the versions of what ran.
+
+No path of the user's is kept. A copy is named by its place beside the files that were given.
+"""
 
 import hashlib
 import os
 import platform
-import shlex
-from datetime import UTC, datetime
-from importlib.metadata import PackageNotFoundError, version
+from collections.abc import Iterable
+from importlib.metadata import PackageNotFoundError, packages_distributions, version
 from pathlib import Path
 from typing import Any
 
-from ocp_verify.formats.files import write_file, writing
+from ocp_verify.formats.files import writing
 from ocp_verify.model.release import __version__
-from ocp_verify.reductions.protocol import Cell, flag
-from ocp_verify.shipping.code import Shipped
-from ocp_verify.sweep.results import Plan
+from ocp_verify.shipping.reads import MAX_FILES, FileRead, Reads
+from ocp_verify.sweep.names import CODE
+from ocp_verify.sweep.plan import Plan
 
-CODE = "code"
+MAX_DATA_BYTES = 1 << 20
 _SOLVERS = ("python-sat", "z3-solver", "dratify")
 
 
-def record(plan: Plan, bounds: Cell, folder: Path, key: str) -> dict[str, Any]:
-    """Copy the user's files into the folder, and describe the run. No path of theirs is kept."""
-    users = [user for user in (plan.problem.user, plan.reduction.user) if user]
-    files = dict(pair for user in users for pair in user.files)
-    root = os.path.commonpath([os.path.dirname(p) for p in files if os.path.isabs(p)] or [os.sep])
-    copies = {path: Path(CODE, key, path.removeprefix(root).lstrip(os.sep)) for path in files}
-    for path, copy in copies.items():
-        with writing(folder / copy):
-            (folder / copy).parent.mkdir(parents=True, exist_ok=True)
-        write_file(folder / copy, files[path])
-    return {
-        "date": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": {
-            "ocp-verify": __version__,
-            "python": platform.python_version(),
-            **{name: _version(name) for name in _SOLVERS},
-        },
-        "command": _command(plan, bounds, copies),
-        "files": {str(copies[p]): hashlib.sha256(text).hexdigest() for p, text in files.items()},
-    }
+def places_of_given_files(plan: Plan, key: str) -> dict[str, str]:
+    """Say where in the folder the files of FILE.py:NAME, and a notebook's cells, are copied to."""
+    paths = [path for code in plan.user_code for path in code.texts()]
+    folders = [os.path.dirname(path) for path in paths if os.path.isabs(path)]
+    root = os.path.commonpath(folders) if folders else ""
+    return {path: str(Path(CODE, key, path.removeprefix(root).lstrip(os.sep))) for path in paths}
+
+
+class Evidence:
+    """Gathers what the workers report, and copies it into a folder."""
+
+    def __init__(self, plan: Plan, folder: Path, key: str) -> None:
+        self._plan = plan
+        self._folder = folder
+        self._home = Path(CODE, key)
+        self.places = places_of_given_files(plan, key)
+        self._seen: set[Reads] = set()
+        self._files: dict[FileRead, None] = {}
+        self._libraries: set[str] = set()
+        self._copied: dict[str, str] = {}
+        self._left_out: dict[str, str] = {}
+        self._twins = {}  # a folder of the user's that holds code, and its copy
+        for path, place in self.places.items():
+            if os.path.isabs(path):
+                self._twins[Path(path).parent] = Path(place).parent
+        for code in plan.user_code:
+            for path, text in code.texts().items():
+                self._write(self.places[path], text)
+
+    def add(self, reads: Reads) -> None:
+        """Copy files as soon as they are known, as the user may edit them during a long run."""
+        if reads in self._seen:
+            return
+        self._seen.add(reads)
+        self._libraries.update(reads.libraries)
+        if reads.has_more_files:
+            self._left_out["any further files"] = f"only {MAX_FILES:,} are noted"
+        # Modules come first, since a data file is copied only from a folder that holds code.
+        for file in sorted(reads.files, key=lambda file: not file.is_module):
+            if file not in self._files and file.sha256 is not None:
+                self._files[file] = None
+                self._copy(file)
+
+    def _copy(self, file: FileRead) -> None:
+        path = Path(file.path)
+        place = self._place(file)
+        if place is None:
+            why = "it is not in a folder of your code"
+        elif any(part.startswith(".") for part in place.parts):
+            why = "it is hidden, and may hold a secret"
+        else:
+            why = self._copy_to(file, str(place))
+        if why:
+            self._left_out[f"{path.name}, SHA-256 {file.sha256}"] = why
+
+    def _place(self, file: FileRead) -> Path | None:
+        path = Path(file.path)
+        for folder, twin in self._twins.items():
+            if path.is_relative_to(folder):
+                return twin / path.relative_to(folder)
+        if not file.is_module:
+            return None
+        # Beside the reduction, a module is found by its name, wherever it came from.
+        beside = [self._home, *self._twins.values()][-1] if self.places else self._home
+        depth = file.name.count(".") + 1 + (path.name == "__init__.py")
+        if len(path.parents) > depth - 1 and not self.places:
+            self._twins[path.parents[depth - 1]] = beside
+        return beside.joinpath(*path.parts[1:][-depth:])
+
+    def _copy_to(self, file: FileRead, place: str) -> str:
+        """Return why it could not be done, or nothing."""
+        try:
+            if not file.is_module and os.path.getsize(file.path) > MAX_DATA_BYTES:
+                return f"it is larger than {MAX_DATA_BYTES >> 20} MiB"
+            content = Path(file.path).read_bytes()
+        except OSError as error:
+            return f"it could not be read: {error.strerror}"
+        if hashlib.sha256(content).hexdigest() != file.sha256:
+            return "it changed during the run"
+        if self._copied.get(place, file.sha256) != file.sha256:
+            return "another file of that name, or another version of it, was read too"
+        self._write(place, content)
+        return ""
+
+    def _write(self, place: str, content: bytes) -> None:
+        copy = self._folder / place
+        with writing(copy):
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(content)
+        self._copied[place] = hashlib.sha256(content).hexdigest()
+
+    def described(self) -> dict[str, Any]:
+        """Give the entries of the manifest."""
+        return {
+            "versions": {
+                "ocp-verify": __version__,
+                "python": platform.python_version(),
+                **{name: _version(name) for name in _SOLVERS},
+            },
+            "libraries": _versions_of(self._libraries),
+            "files": dict(self._copied),
+            "files_left_out": dict(self._left_out),
+        }
+
+
+def _versions_of(imported: Iterable[str]) -> dict[str, str]:
+    """A library is installed under a name of its own, which need not be the one that imports it."""
+    names = sorted(set(imported) - {"ocp_verify"})
+    installed_as = packages_distributions() if names else {}
+    found = {}
+    for name in names:
+        for package in installed_as.get(name, ()):
+            found[package] = _version(package)
+        if name not in installed_as and not name.startswith("_"):
+            found[name] = "unknown"
+    return found
 
 
 def _version(package: str) -> str:
@@ -46,39 +144,3 @@ def _version(package: str) -> str:
         return version(package)
     except PackageNotFoundError:
         return "not installed"
-
-
-def _command(plan: Plan, bounds: Cell, copies: dict[str, Path]) -> str:
-    """Write what repeats the run from inside its folder: in Python, if it was given objects."""
-    problem, reduction = plan.problem, plan.reduction
-    options: dict[str, object] = {
-        "source": _named(problem.name, problem.user, copies),
-        "reduction": _named(reduction.name, reduction.user, copies),
-        **problem.named(bounds),
-        "engine": ",".join(plan.engines),
-        "raw": plan.raw,
-        "lemmas": plan.lemmas,
-        "coverings": plan.coverings,
-        "certify": plan.certify,
-        "out": "repeat",
-    }
-    options = {name: value for name, value in options.items() if value}
-    if any(isinstance(value, _Object) for value in options.values()):
-        return f"ocp_verify.verify({', '.join(f'{k}={v!r}' for k, v in options.items())})"
-    words = ["ocp-verify", "verify"]
-    for name, value in options.items():
-        words += [flag(name)] if value is True else [flag(name), str(value)]
-    return shlex.join(words)
-
-
-class _Object(str):
-    def __repr__(self) -> str:
-        return f"<{self}>"
-
-
-def _named(name: str, user: Shipped | None, copies: dict[str, Path]) -> str:
-    if user is None:
-        return name
-    if user.path is None:
-        return _Object(name)
-    return f"{copies[user.path]}:{user.name.rpartition(':')[2]}"

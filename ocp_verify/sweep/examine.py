@@ -1,96 +1,105 @@
-"""Everything that a sweep checks on one source instance."""
+"""Everything that a sweep checks on one source, and the row that records it."""
 
-import time
+import json
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
+from ocp_verify.certificates import bundles
+from ocp_verify.formats import instance_json
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import EngineError, InputError, present
-from ocp_verify.reductions.images import digest, image
+from ocp_verify.model.errors import EngineError, InputError, LimitError, present
+from ocp_verify.reductions.choice import built_in_reductions
+from ocp_verify.reductions.images import ImageSize, digest, ordered_digest
+from ocp_verify.reductions.interface import stated_optimum
 from ocp_verify.reductions.protocol import Source, answer
 from ocp_verify.reductions.three_partition.problem import ThreePartition
-from ocp_verify.solving.answers import Decision, decide_with
-from ocp_verify.solving.search import Search
-from ocp_verify.solving.simplify import Simplified, simplify
-from ocp_verify.sweep.results import Broken, Counterexample, Outcome, Plan
+from ocp_verify.sweep.asking import Asker
+from ocp_verify.sweep.findings import Broken, Counterexample
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.rows import Check, Row, size_columns
+from ocp_verify.sweep.stored import Answer, Fresh, Memory
 from ocp_verify.sweep.witnesses import Witnesses
+from ocp_verify.workers import now_running
+
+_ANSWER_CHANGES = ("soundness", "completeness")
+_IMPOSSIBLE = "`forward` gives one all the same, so this is a fault in ocp-verify itself"
 
 
 class Case:
     """A source with its direct answer, and its image. Each check returns what it finds broken."""
 
     def __init__(self, source: Source, plan: Plan) -> None:
-        self.source, self.plan = source, plan
-        self.source_class, self.witness = answer(source)
-        self.instance = image(plan.reduction, source)
-        self.budget = present(self.instance.budget, "the budget")
-        self.digest = digest(self.instance) if plan.reduction.is_users else None
-        self.optimum = plan.reduction.optimum(source, self.witness, self.instance)
-        self._maps = plan.reduction.maps
-        self._witnesses = Witnesses(self._maps, source, self.instance, plan.problem.witness)
-        self._seconds: dict[str, float] = {}
-        self._coverings, self._all_coverings = 0, False
+        self.source = source
+        self.plan = plan
+        self.kind, self.witness = answer(source)
+        self.image = plan.reduction.image(source)
+        self.budget = present(self.image.budget, "the budget")
+        self.optimum = stated_optimum(plan.reduction, source, self.witness, self.budget)
+        self.witnesses = Witnesses(plan.reduction, source, self.image)
+        self._asker = Asker(self.image, raw=plan.raw)
+        self._answers: dict[str, Answer] = {}
+        self._held: list[str] = []
+        self._coverings = 0
+        self._all_coverings = False
 
-    def examine(self) -> Iterator[Outcome]:
-        """Yield the outcome. A failure is yielded as soon as it is seen, to outlive a time-out."""
-        plan, failure = self.plan, None
-        decisions: dict[str, Decision] = {}
-        for engine in plan.engines:
-            search, began = Search(self._simplified, engine, raw=plan.raw), time.perf_counter()
-            decision = decisions[engine] = decide_with(search, self.instance, self.budget)
-            failure = self._disagreement(decisions) or failure or self._compare(engine, decision)
-            if not failure and decision.order is not None:
-                failure = self._map_back(engine, decision.order) or self._one_below(engine, search)
-            self._seconds[engine] = time.perf_counter() - began
+    @property
+    def fresh(self) -> Fresh:
+        return Fresh(self.source, self.kind, self.image, self.optimum)
+
+    def examine(self, memory: Memory | None = None, *, keep_bundle: bool = False) -> Iterator[Row]:
+        """Yield the row. A failure is yielded as soon as it is seen, to outlive a time-out."""
+        failure = None
+        for engine in self.plan.engines:
+            self._ask(engine, memory)
+            failure = self._disagreement() or failure or self._compare(engine)
+            failure = failure or self._map_back(engine) or self._one_below(engine)
             if failure:
-                yield self._outcome(failure)
+                yield self._row(failure)
         if failure:
             failure = self._explained(failure)
         else:
             failure = self._map_forward() or self._other_coverings() or self._lemmas()
-        if failure or not plan.certify:
-            yield self._outcome(failure)
-        # A failure of any other check has no certificate, so that `check` fails too.
-        if plan.certify and (not failure or failure.broken in ("soundness", "completeness")):
-            yield replace(self._outcome(failure), certificate=self._certificate(decision, failure))
+        if failure or not self.plan.certify:
+            yield self._row(failure)
+        # A certificate is about the answer, so it has nothing to say of any other failure.
+        if self.plan.certify and (not failure or failure.broken in _ANSWER_CHANGES):
+            yield self._certified(failure, memory, keep_bundle=keep_bundle)
 
-    @cached_property
-    def _simplified(self) -> Simplified:
-        return simplify(self.instance.graph, raw=self.plan.raw)
-
-    @cached_property
-    def _forward(self) -> tuple[tuple[str, ...] | None, str | None]:
-        return self._witnesses.forward(self.witness, self.optimum)
-
-    def _outcome(self, failure: Counterexample | None) -> Outcome:
-        listed = self._coverings, self._all_coverings
-        return Outcome(self.source_class, self._seconds, failure, None, self.digest, *listed)
+    def _ask(self, engine: str, memory: Memory | None) -> None:
+        known = memory.answers.get(engine) if memory else None
+        if known and known.order is not None:  # every yes is costed, a stored one too
+            checked = check_covering(self.image, known.order, self.budget)
+            known = known if checked.ok else None
+        self._answers[engine] = known or self._asker.at_the_budget(engine)
 
     def _failure(
         self, broken: Broken, engine: str, reason: str, order: Sequence[str] | None = None
     ) -> Counterexample:
         steps = None if order is None else tuple(order)
-        return Counterexample(self.source, broken, engine, reason, steps, self.instance)
+        return Counterexample(self.source, broken, engine, reason, steps, self.image)
 
-    def _disagreement(self, decisions: dict[str, Decision]) -> Counterexample | None:
-        by_answer = {decision.answer: engine for engine, decision in decisions.items()}
-        if len(by_answer) == 1:
+    def _disagreement(self) -> Counterexample | None:
+        yeses = [engine for engine, said in self._answers.items() if said.order is not None]
+        noes = [engine for engine, said in self._answers.items() if said.order is None]
+        if not yeses or not noes:
             return None
-        yes, no = by_answer["yes"], by_answer["no"]
+        yes, no = yeses[-1], noes[-1]
         reason = f"{no} says no, yet {yes} has a covering; this is a fault in ocp-verify itself"
-        return self._failure("disagreement", yes, reason, decisions[yes].order)
+        return self._failure("disagreement", yes, reason, self._answers[yes].order)
 
-    def _compare(self, engine: str, decision: Decision) -> Counterexample | None:
-        if (self.witness is not None) == (decision.answer == "yes"):
+    def _compare(self, engine: str) -> Counterexample | None:
+        order = self._answers[engine].order
+        if (self.witness is None) == (order is None):
             return None
-        noun, within = self.plan.problem.witness, f"within the budget {readable(self.budget)}"
+        noun = self.plan.problem.witness
+        within = f"within the budget {readable(self.budget)}"
         if self.witness is None:
             reason = f"no {noun} exists, yet the reduced instance has a covering {within}"
-            return self._failure("soundness", engine, reason, decision.order)
+            return self._failure("soundness", engine, reason, order)
         article = "an" if noun[0] in "aeiou" else "a"
         exists = f"{article} {noun} exists ({self.source.describe(self.witness)})"
         reason = f"{exists}, yet the reduced instance has no covering {within}"
@@ -98,81 +107,162 @@ class Case:
 
     def _explained(self, failure: Counterexample) -> Counterexample:
         """Where the answer changes, run the proof as well, to show the place at which it breaks."""
-        if failure.broken == "soundness" and self._maps.backward:
-            broken = self._witnesses.on_a_no(present(failure.order, "the covering"))
+        if failure.broken == "soundness" and self.plan.reduction.backward:
+            broken = self.witnesses.on_a_no(present(failure.order, "the covering"))
             return replace(failure, reason=f"{failure.reason}; {broken}")
         if failure.broken != "completeness":
             return failure
-        order: Any = None
-        if self._maps.forward:
+        order = None
+        if self.plan.reduction.forward:
             with suppress(InputError):  # the counterexample stands, whatever the map does
                 order, fault = self._forward
                 failure = replace(failure, reason=f"{failure.reason}; {fault or _IMPOSSIBLE}")
-        elif standard := next(iter(self.plan.problem.constructions.values()), None):
-            order = tuple(present(standard.maps.forward, "the map")(self.source, self.witness))
-        steps = check_covering(self.instance, order or (), self.budget).steps
-        covers = self.instance.required <= {label for step in steps for label in step.residual}
-        return replace(failure, order=order) if steps and covers else failure
+        else:
+            order = self._standard_order()
+        steps = check_covering(self.image, order or (), self.budget).steps
+        covered = {label for step in steps for label in step.residual}
+        if steps and self.image.required <= covered:
+            return replace(failure, order=order)
+        return failure
 
-    def _map_back(self, engine: str, order: Sequence[str]) -> Counterexample | None:
-        reason = self._witnesses.backward(order) if self._maps.backward else None
-        return self._failure("witness", engine, reason, order) if reason else None
+    def _standard_order(self) -> tuple[str, ...] | None:
+        """A variant of a built-in reduction may well keep the names of its edges."""
+        for standard in built_in_reductions(self.plan.problem).values():
+            return tuple(present(standard.forward, "the map")(self.source, self.witness))
+        return None
+
+    def _map_back(self, engine: str) -> Counterexample | None:
+        order = self._answers[engine].order
+        if order is None or not self.plan.reduction.backward:
+            return None
+        return self._backward(Check.BACKWARD, engine, order)
+
+    def _backward(self, check: Check, engine: str, order: Sequence[str]) -> Counterexample | None:
+        reason = self.witnesses.backward(order)
+        if reason:
+            return self._failure("witness", engine, reason, order)
+        self._note(check)
+        return None
+
+    @cached_property
+    def _forward(self) -> tuple[tuple[str, ...] | None, str | None]:
+        return self.witnesses.forward(self.witness, self.optimum)
 
     def _map_forward(self) -> Counterexample | None:
-        if self.witness is None or not self._maps.forward:
+        if self.witness is None or not self.plan.reduction.forward:
             return None
         order, reason = self._forward
-        return self._failure("witness", "the checker", reason, order) if reason else None
+        if reason:
+            return self._failure("witness", "the checker", reason, order)
+        self._note(Check.FORWARD)
+        if self.optimum is not None:  # `forward` has reached it, and no engine went below
+            self._note(Check.OPTIMUM)
+        return None
 
-    def _one_below(self, engine: str, search: Search) -> Counterexample | None:
-        if (optimum := self.optimum) is None:
+    def _one_below(self, engine: str) -> Counterexample | None:
+        if self.optimum is None:
             return None
-        cheaper = decide_with(search, self.instance, optimum - 1)
-        if cheaper.answer == "no":
-            return None
-        reason = f"a covering costs less than the stated optimum, {readable(optimum)}"
-        return self._failure("tightness", engine, reason, cheaper.order)
+        cheaper = self._asker.with_shortcuts(engine, self.optimum - 1)
+        if cheaper.order is not None:
+            reason = f"a covering costs less than the stated optimum, {readable(self.optimum)}"
+            return self._failure("tightness", engine, reason, cheaper.order)
+        self._note(f"{engine}-below={cheaper.means}")
+        first = self._answers[engine]
+        self._answers[engine] = first._replace(seconds=first.seconds + cheaper.seconds)
+        return None
 
     def _other_coverings(self) -> Counterexample | None:
         if self.witness is None or not self.plan.coverings:
             return None
-        from ocp_verify.sweep.coverings import coverings
+        from ocp_verify.sweep.coverings import coverings, other_orders
 
-        for order in coverings(self.instance, self.budget):
+        now_running("the search for coverings")
+        for order in coverings(self.image, self.budget):
             if self._coverings == self.plan.coverings:
                 return None
             self._coverings += 1
-            if failure := self._map_back("sat", order):
+            if failure := self._backward(Check.COVERINGS, "sat", order):
                 return failure
+            for other in other_orders(self.image, order):
+                if failure := self._backward(Check.OTHER_ORDERS, "sat", other):
+                    return failure
+            now_running("the search for coverings")
         if not self._coverings:
             raise EngineError("the SAT encoding has no covering of a yes")
         self._all_coverings = True
         return None
 
     def _lemmas(self) -> Counterexample | None:
-        if not self.plan.lemmas or not self.plan.reduction.is_paper:
+        if not self.plan.lemmas or not self.plan.reduction.has_lemmas:
             return None
         from ocp_verify.sweep import lemmas
 
-        if not isinstance(source := self.source, ThreePartition):
+        source = self.source
+        if not isinstance(source, ThreePartition):
             raise EngineError("the lemmas are about 3-Partition")
-        for lemma, order in lemmas.violations(self.instance, source.m, self.budget):
+        now_running("the queries for the lemmas")
+        for lemma, order in lemmas.violations(self.image, source.m, self.budget):
             reason = f"a covering within C breaks Lemma {lemma}, that {lemmas.LEMMAS[lemma]}"
             return self._failure("lemma", "sat", reason, order)
+        self._note(Check.LEMMAS)
         if self.witness is not None:
-            lemmas.confirm_queries_can_fail(self.instance, source, self.plan.reduction.t)
+            lemmas.confirm_queries_can_fail(self.image, source)
+            self._note(Check.LOOSENED)
         return None
 
-    def _certificate(self, decision: Decision, failure: Counterexample | None) -> dict[str, str]:
-        from ocp_verify.certificates.checker.claims import Claim
-        from ocp_verify.certificates.make import checked_files
+    def _note(self, word: str) -> None:
+        if word not in self._held:
+            self._held.append(word)
 
+    def _certified(
+        self, failure: Counterexample | None, memory: Memory | None, *, keep_bundle: bool
+    ) -> Row:
+        if memory and memory.bundle:
+            bundle, has_drat = memory.bundle, memory.has_drat
+        else:
+            files = self._certificate(failure)
+            has_drat = any(name.endswith(".drat") for name in files)
+            # `check` can build the image of a built-in reduction, but runs no user's code unasked.
+            image = self.image if self.plan.reduction.user else None
+            bundle = bundles.pack(files, image) if keep_bundle else b""
+        words = [Check.CERTIFICATE, Check.DRAT] if has_drat else [Check.CERTIFICATE]
+        return self._row(failure, words)._replace(bundle=bundle or None, certified=True)
+
+    def _certificate(self, failure: Counterexample | None) -> dict[str, str]:
         about = {"source": self.source.key}
-        about |= {"instance_sha256": self.digest} if self.digest else {}
-        claim = Claim(decision.answer, self.instance, decision.order, decision.cost, about)
+        if self.plan.reduction.user:
+            about["instance_sha256"] = ordered_digest(self.image)
         if self.optimum is not None and not failure:
-            claim = replace(claim, kind="optimal", order=self._forward[0], cost=self.optimum)
-        return checked_files(claim, raw=self.plan.raw, simplified=self._simplified)
+            order, _ = self._forward
+            return self._asker.certify_optimum(present(order, "the order"), self.optimum, about)
+        last = self._answers[self.plan.engines[-1]]
+        return self._asker.certify_answer(last.order, about)
 
+    def _row(self, failure: Counterexample | None, more_words: Sequence[str] = ()) -> Row:
+        words = [f"{engine}={said.means}" for engine, said in self._answers.items()]
+        if not failure:  # or a check that held on one covering would count, though it failed later
+            words += self._held
+        seconds = {engine: round(said.seconds, 6) for engine, said in self._answers.items()}
+        row = Row(
+            self.source.key,
+            *size_columns(self.source.cell),
+            self.kind,
+            seconds=json.dumps(seconds),
+            coverings=self._coverings,
+            all_coverings=int(self._all_coverings),
+            record=" ".join([*words, *more_words]),
+            image_size=" ".join(map(str, ImageSize.of(self.image))),
+        )
+        if self.plan.reduction.user:
+            orders = {engine: said.order for engine, said in self._answers.items()}
+            row = row._replace(digest=digest(self.image), orders=json.dumps(orders))
+        if failure:
+            found = [failure.broken, failure.engine, failure.reason, failure.order]
+            row = row._replace(failure=json.dumps(found), instance=self._packed_image())
+        return row
 
-_IMPOSSIBLE = "`forward` gives one all the same, so this is a fault in ocp-verify itself"
+    def _packed_image(self) -> bytes | None:
+        try:
+            return zlib.compress(instance_json.dumps(self.image).encode())
+        except LimitError:  # an image that is too large to keep must not cost the verdict
+            return None

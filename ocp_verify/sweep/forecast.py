@@ -6,18 +6,18 @@ likely its instance was to be drawn.
 """
 
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from random import Random
 from statistics import fmean, stdev
 
-from ocp_verify.reductions.protocol import Cell
+from ocp_verify.shipping import reads
 from ocp_verify.solving.registry import modules_of
 from ocp_verify.sweep.backends import Backend, Settings
 from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.listing import Range
-from ocp_verify.sweep.results import Plan
+from ocp_verify.sweep.listing import Drawn, Range
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.workers import once
 
 HANDLING_SECONDS = 0.00002
 """What the one process that runs a sweep spends on each instance: see docs/performance.md."""
@@ -45,12 +45,13 @@ def forecast(
     rng, deadline, total = Random(0), time.monotonic() + seconds, sources.size
     counts = {cell: count for cell, count in sources.sizes.items() if count}
     chance = {cell: (count / total + 1 / len(counts)) / 2 for cell, count in counts.items()}
-    sample: list[tuple[Cell, int | str]] = []
-    for cell in rng.choices([*chance], [*chance.values()], k=size):
-        place = rng.randrange(counts[cell])
-        sample.append((cell, sources.listed[cell][place] if sources.listed else place))
+    sample = [
+        sources.draw(cell, rng) for cell in rng.choices([*chance], [*chance.values()], k=size)
+    ]
     settings = Settings(limit := seconds / 2, tuple(modules_of(*plan.engines)))
-    ends = backend.run(partial(_timed, plan), sample, settings, lambda: time.monotonic() > deadline)
+    ends = backend.run(
+        once(partial(_timed, plan)), sample, settings, lambda: time.monotonic() > deadline
+    )
     estimates, times, cut_short = [], [], 0
     for (cell, _), ended in ends:
         times.append(limit if ended.unless_bad_input().timed_out else ended.value or 0)
@@ -63,11 +64,11 @@ def forecast(
     return Forecast(fmean(estimates), error, max(times), len(times), cut_short, handling)
 
 
-def _timed(plan: Plan, drawn: tuple[Cell, int | str]) -> Iterator[float]:
-    """A source is drawn by its place in its cell, or by its key."""
-    (cell, which), problem = drawn, plan.problem
-    source = problem.parse(cell, which) if isinstance(which, str) else problem.sample(cell, which)
+def _timed(plan: Plan, drawn: Drawn) -> float:
+    if plan.reduction.user:  # this worker goes on to the sweep, and may read a file only once
+        reads.start()
+    source = drawn.source(plan.problem)
     began = time.process_time()
     for _ in Case(source, plan).examine():
         pass
-    yield time.process_time() - began
+    return time.process_time() - began

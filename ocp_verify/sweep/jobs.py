@@ -1,56 +1,46 @@
-"""What a worker does with one source: reuse its stored result if that holds, or examine it."""
+"""What a worker does with one source: examine it, with whatever its stored row can spare."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
-from ocp_verify.certificates import bundles
-from ocp_verify.model.errors import InputError, SetupError
 from ocp_verify.reductions.protocol import Cell
-from ocp_verify.sweep.confirm import confirm, require_answer
+from ocp_verify.shipping import reads
 from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.folder import certificate_path
-from ocp_verify.sweep.results import Plan
-from ocp_verify.sweep.rows import Row, row_of
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.rows import Row
+from ocp_verify.sweep.stored import Judge
 
 Job = tuple[Cell, str, Row | None]
-"""A source by its sizes and its key, and the stored result that only a worker can confirm."""
+"""A source by its sizes and its key, and its stored row. A plain tuple is the fastest to send."""
 
 
 @dataclass(frozen=True)
 class Examiner:
     plan: Plan
-    key: str
-    folder: Path | None
+    judge: Judge | None
+    """None if the sweep has no folder."""
+    users_modules: frozenset[str] = frozenset()
+    """What the caller knows to be the user's, though a cluster's worker may have it installed."""
 
-    def settle(self, job: Job) -> Iterator[tuple[Row, bool]]:
-        """Yield the row, and whether it is the stored one."""
+    def settle(self, job: Job) -> Iterator[Row]:
         cell, items, stored = job
-        plan = self.plan
-        case = Case(plan.problem.parse(cell, items), plan)
-        if stored and self._holds(stored, case):
-            yield stored.sealed(self.key), True
-            return
-        for outcome in case.examine():
-            bundle = None
-            if outcome.certificate and self.folder:
-                image = case.instance if plan.reduction.is_users else None
-                bundle = bundles.pack(outcome.certificate, image)
-            yield row_of(case.source, outcome, bundle).sealed(self.key), False
+        if self.plan.reduction.user:
+            reads.start()
+        case = Case(self.plan.problem.parse(cell, items), self.plan)
+        for row in self._rows(case, stored):
+            if self.judge:
+                row = row._replace(seal=row.checksum(self.judge.key))
+            if self.plan.reduction.user:
+                row = row._replace(reads=reads.so_far(self.users_modules))
+            yield row
 
-    def _holds(self, stored: Row, case: Case) -> bool:
-        """A user's code may read other files: only its output shows that it is unchanged."""
-        if (stored.digest, stored.kind) != (case.digest, case.source_class):
-            return False
-        if not self.plan.certify or (stored.seal and stored.bundle):
-            return True
-        folder = certificate_path(self.folder or Path(), self.key, case.source)
-        try:
-            claim = confirm(case.source, case.instance, stored.bundle or folder).claim
-            if not stored.failure:
-                require_answer(claim, is_yes=stored.kind == "yes", optimum=case.optimum)
-        except SetupError:
-            raise
-        except InputError:
-            return False
-        return True
+    def _rows(self, case: Case, stored: Row | None) -> Iterator[Row]:
+        memory = None
+        if self.judge and stored:
+            if self.plan.reduction.user:
+                memory = self.judge.memory(stored, case.fresh, self.plan)
+            elif self.judge.confirms(stored, case.fresh):
+                yield stored._replace(certified=True, reused=True)
+                return
+        for row in case.examine(memory, keep_bundle=self.judge is not None):
+            yield row._replace(reused=True) if memory else row

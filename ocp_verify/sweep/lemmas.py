@@ -42,11 +42,12 @@ def violations(instance: Instance, m: int, budget: int) -> Iterator[tuple[int, t
             yield lemma, order
 
 
-def confirm_queries_can_fail(instance: Instance, source: ThreePartition, t: int) -> None:
+def confirm_queries_can_fail(instance: Instance, source: ThreePartition) -> None:
     """On a yes, loosen the budget by one unopened assignment edge: violations must then appear.
 
     With m = 1 there is a single assignment edge, so only Lemma 1 can be broken.
     """
+    t = 1  # the weight of a closing token
     slack = 1 << (opening_weight(source.m, source.b, t) + t + source.b)
     found = dict(violations(instance, source.m, present(instance.budget, "the budget") + slack))
     if missed := (set(LEMMAS) if source.m > 1 else {1}) - set(found):

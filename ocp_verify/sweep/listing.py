@@ -1,26 +1,47 @@
-"""The sources of a range. They are listed in a worker, so that a limit can end that too."""
+"""The sources of a sweep. They are listed in a worker, so that a limit can end that too."""
 
 import hashlib
 import time
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any, NamedTuple, Self
 
-from ocp_verify.model.errors import InputError, LimitError
-from ocp_verify.reductions.protocol import Cell, SourceProblem, cell_sizes
+from ocp_verify.formats.files import naming
+from ocp_verify.model.display import plural, short
+from ocp_verify.model.errors import InputError, LimitError, in_python
+from ocp_verify.reductions.protocol import Cell, Source, SourceProblem, cell_sizes
+from ocp_verify.shipping import reads
+from ocp_verify.shipping.code import needs_a_fork
+from ocp_verify.shipping.reads import Reads
 from ocp_verify.workers import WAIT, Pool, Wait, shared_pool
 
-MAX_OWN_SOURCES, MAX_OWN_TEXT = 1_000_000, 200_000_000
+MAX_OWN_SOURCES = 1_000_000
+MAX_OWN_TEXT = 200_000_000
 """A user's sources are all held in memory. An enumeration that never ends meets one of these."""
 PATIENCE = 60
 """The seconds that a user's enumeration may take over one source, if no time limit is given."""
-_CHUNK, _CHUNK_SECONDS = 1000, 0.02
+_CHUNK = 1000
+_CHUNK_SECONDS = 0.02
 
 
 class Chunk(NamedTuple):
     cell: Cell
     keys: list[str]
+
+
+class Drawn(NamedTuple):
+    """A source by its key or, where sources are not listed, by its place in its cell."""
+
+    cell: Cell
+    which: str | int
+
+    def source(self, problem: SourceProblem) -> Source:
+        if isinstance(self.which, str):
+            return problem.parse(self.cell, self.which)
+        return problem.sample(self.cell, self.which)
 
 
 @dataclass(frozen=True)
@@ -29,10 +50,14 @@ class Range:
 
     problem: SourceProblem
     bounds: Cell
+    """Empty if the sources were given one by one."""
     sizes: Mapping[Cell, int]
     exact: bool = True
     """False if the range is so vast that `sizes` has only its first cells."""
     listed: Mapping[Cell, list[str]] | None = None
+    only: tuple[Source, ...] | None = None
+    reads: Reads | None = None
+    """What a user's `instances` read."""
 
     @classmethod
     def of(
@@ -45,37 +70,67 @@ class Range:
         if problem.count_at:
             return cls(problem, bounds, *cell_sizes(problem, bounds))
         # Nothing counts a user's sources, so two new processes must list the same ones.
-        first, second = (_list(problem, bounds, timeout, stop) for _ in range(2))
+        first, read = _list(problem, bounds, timeout, stop)
+        second, _ = _list(problem, bounds, timeout, stop)
         for cell in sorted({*first, *second}):
-            if odd := {*first.get(cell, ())} ^ {*second.get(cell, ())}:
+            in_one_only = set(first.get(cell, ())) ^ set(second.get(cell, ()))
+            if in_one_only:
                 raise InputError(
                     f"{problem.name}: `instances({cell[0]})` differs between runs: only one of "
-                    f"two gave {problem.parse(cell, min(odd))}"
+                    f"two gave {problem.parse(cell, min(in_one_only))}"
                 )
         if not first:
             raise InputError(
-                f"{problem.name}: `instances` gives no source for the sizes 1 to {bounds[0]}, "
+                f"{problem.name}: `instances` gives no source for {_sizes(problem, bounds)}, "
                 "so nothing would be checked"
             )
-        return cls.of_list(problem, bounds, first)
+        return replace(cls.of_list(problem, bounds, first), reads=read)
 
     @classmethod
     def of_list(cls, problem: SourceProblem, bounds: Cell, keys: Mapping[Cell, list[str]]) -> Self:
         return cls(problem, bounds, {cell: len(some) for cell, some in keys.items()}, listed=keys)
 
+    @classmethod
+    def of_only(cls, problem: SourceProblem, sources: Iterable[Source]) -> Self:
+        distinct = {source.key: source for source in sources}
+        keys = defaultdict(list)
+        for key, source in distinct.items():
+            keys[source.cell].append(key)
+        return replace(cls.of_list(problem, (), keys), only=tuple(distinct.values()))
+
     @property
     def size(self) -> int:
         return sum(self.sizes.values())
 
+    @property
+    def options(self) -> dict[str, int]:
+        """The keywords of `verify` that give this range."""
+        if self.only:
+            return {}
+        if self.problem.is_built_in:
+            return self.problem.named(self.bounds)
+        return {"min_size": self.problem.axes[0].least, **self.problem.named(self.bounds)}
+
+    @property
+    def scope(self) -> str:
+        """Say which sources these are. Only for a built-in problem do we know that none is left."""
+        title = self.problem.title
+        if self.only:
+            return f"the {plural(self.size, 'given source')} of {title}"
+        if self.problem.is_built_in:
+            limits = zip(self.problem.axes, self.bounds, strict=True)
+            within = " and ".join(f"{axis.symbol} <= {top}" for axis, top in limits)
+            return f"every {title} instance with {within}"
+        sizes = _sizes(self.problem, self.bounds)
+        return f"the {plural(self.size, 'source')} that `instances` gives for {title} at {sizes}"
+
     def digests(self) -> dict[str, dict[str, object]]:
         """Describe a user's sources by size, whatever their order."""
-        return {
-            str(cell[0]): {
-                "count": len(keys),
-                "sha256": hashlib.sha256(ascii(sorted(keys)).encode()).hexdigest(),
-            }
-            for cell, keys in (self.listed or {}).items()
-        }
+        described: dict[str, dict[str, object]] = {}
+        for cell, keys in (self.listed or {}).items():
+            sha256 = hashlib.sha256(ascii(sorted(keys)).encode()).hexdigest()
+            described[str(cell[0])] = {"count": len(keys), "sha256": sha256}
+        return described
 
     def chunks(self) -> Generator[Chunk | Wait, None, None]:
         if self.listed is None:
@@ -84,6 +139,39 @@ class Range:
         for cell, keys in self.listed.items():
             for start in range(0, len(keys), _CHUNK):
                 yield Chunk(cell, keys[start : start + _CHUNK])
+
+    def draw(self, cell: Cell, rng: Random) -> Drawn:
+        place = rng.randrange(self.sizes[cell])
+        return Drawn(cell, self.listed[cell][place] if self.listed else place)
+
+
+def given_source(problem: SourceProblem, given: object) -> Source:
+    """Make a source of what its reduction would be called with. A list stands for a tuple."""
+    example = problem.smallest_hard_no
+    like = f", such as {example.arguments}" if example else ""
+    if not isinstance(given, tuple | list):
+        raise InputError(f"the source {in_python(given)} is no tuple of arguments{like}")
+    arguments = _lists_as_tuples(given)
+    with naming(f"the source {short(arguments)}"):
+        if example and len(arguments) != len(example.arguments):
+            raise InputError(f"one of {problem.name} has {len(example.arguments)} parts{like}")
+        try:
+            return problem.from_arguments(*arguments)
+        except TypeError:
+            raise InputError(f"it has not the shape of one of {problem.name}{like}") from None
+
+
+def _lists_as_tuples(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return tuple(map(_lists_as_tuples, value))
+    return value
+
+
+def _sizes(problem: SourceProblem, bounds: Cell) -> str:
+    least = problem.axes[0].least
+    if least == bounds[0]:
+        return f"the size {least}"
+    return f"the sizes {least} to {bounds[0]}"
 
 
 def _enumerate(task: tuple[SourceProblem, Cell]) -> Iterator[Chunk]:
@@ -95,43 +183,65 @@ def _enumerate(task: tuple[SourceProblem, Cell]) -> Iterator[Chunk]:
             keys.append(source.key)
             if len(keys) == _CHUNK or time.monotonic() >= due:
                 yield Chunk(cell, keys)
-                keys, due = [], time.monotonic() + _CHUNK_SECONDS
+                keys = []
+                due = time.monotonic() + _CHUNK_SECONDS
         if keys:
             yield Chunk(cell, keys)
 
 
+def _enumerate_own(task: tuple[SourceProblem, Cell]) -> Iterator[Chunk | Reads]:
+    reads.start()
+    yield from _enumerate(task)
+    yield reads.so_far()
+
+
 def _list(
     problem: SourceProblem, bounds: Cell, timeout: float | None, stop: Callable[[], bool]
-) -> dict[Cell, list[str]]:
-    found: dict[Cell, list[str]] = {}
-    seen: dict[str, Cell] = {}
-    text, patience = 0, PATIENCE if timeout is None else max(timeout, 2)
-    with closing(Pool()) as pool:
-        stream = pool.stream(_enumerate, (problem, bounds), patience=patience)
+) -> tuple[dict[Cell, list[str]], Reads | None]:
+    listing = _Listing(problem)
+    read = None
+    patience = PATIENCE if timeout is None else max(timeout, 2)
+    with (
+        closing(Pool(forked=needs_a_fork([problem.user]))) as pool,
+        closing(pool.stream(_enumerate_own, (problem, bounds), patience=patience)) as stream,
+    ):
         try:
-            for chunk in stream:
+            for value in stream:
                 if stop():
                     raise LimitError("the time limit for the whole run passed")
-                if chunk is WAIT:
-                    continue
-                for key in chunk.keys:
-                    if key in seen:
-                        raise InputError(
-                            f"{problem.name}: `instances({chunk.cell[0]})` repeats "
-                            f"{problem.parse(chunk.cell, key)}, first of size {seen[key][0]}"
-                        )
-                    seen[key] = chunk.cell
-                found.setdefault(chunk.cell, []).extend(chunk.keys)
-                text += sum(map(len, chunk.keys))
-                if len(seen) > MAX_OWN_SOURCES or text > MAX_OWN_TEXT:
-                    raise LimitError(
-                        f"it gives more than {MAX_OWN_SOURCES:,} sources or "
-                        f"{MAX_OWN_TEXT // 10**6} MB, which is the limit; does it end?"
-                    )
+                if isinstance(value, Chunk):
+                    listing.add(value)
+                elif value is not WAIT:
+                    read = value
         except LimitError as error:
             raise LimitError(
                 f"{problem.name}: `instances` did not finish, so nothing was checked: {error}"
             ) from None
-        finally:
-            stream.close()
-    return found
+    return listing.keys, read
+
+
+class _Listing:
+    """A user's sources so far. None may come twice, and they must fit in memory."""
+
+    def __init__(self, problem: SourceProblem) -> None:
+        self._problem = problem
+        self.keys: dict[Cell, list[str]] = {}
+        self._cell_of: dict[str, Cell] = {}
+        self._text = 0
+
+    def add(self, chunk: Chunk) -> None:
+        problem = self._problem
+        for key in chunk.keys:
+            if key in self._cell_of:
+                raise InputError(
+                    f"{problem.name}: `instances({chunk.cell[0]})` repeats "
+                    f"{problem.parse(chunk.cell, key)}, first of size {self._cell_of[key][0]}"
+                )
+            self._cell_of[key] = chunk.cell
+            self._text += len(key)
+        self.keys.setdefault(chunk.cell, []).extend(chunk.keys)
+        if len(self._cell_of) > MAX_OWN_SOURCES or self._text > MAX_OWN_TEXT:
+            raise LimitError(
+                f"it gives more than {MAX_OWN_SOURCES:,} sources or "
+                f"{MAX_OWN_TEXT // 10**6} MB, which is the limit; does it end?"
+            )

@@ -1,96 +1,21 @@
-"""What a sweep is asked, and what it finds."""
+"""What a sweep finds, in all."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from ocp_verify.model.display import Shown
-from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.choice import Chosen
-from ocp_verify.reductions.protocol import Cell, Source, SourceClass, SourceProblem, rank
+from ocp_verify.model.errors import InputError
+from ocp_verify.reductions.protocol import Cell, Source
+from ocp_verify.sweep.findings import Counterexample, Undecided
+from ocp_verify.sweep.plan import Plan
 
-Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
+Stopped = Literal["unfinished", "interrupted", "time", "counterexample", "undecided", "error"]
+"""Why a run did not reach the end of its sources. It is "unfinished" while it is still running."""
 
 TIME_BOUNDS = (0.001, 0.01, 0.1, 1.0, 10.0)
 """The seconds at which the histogram of solve times has its steps."""
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What is done to each source instance."""
-
-    engines: tuple[str, ...]
-    reduction: Chosen = field(default_factory=Chosen)
-    raw: bool = False
-    lemmas: bool = False
-    certify: bool = False
-    coverings: int = 0
-
-    @property
-    def problem(self) -> SourceProblem:
-        return self.reduction.problem
-
-
-@dataclass(frozen=True, repr=False)
-class _About(Shown):
-    """Sorts by its source, and has that source's fields. Those of other problems are None."""
-
-    source: Source
-    arguments: tuple[Any, ...] = field(init=False, repr=False)
-    m: int | None = field(default=None, init=False, repr=False)
-    b: int | None = field(default=None, init=False, repr=False)
-    items: tuple[int, ...] | None = field(default=None, init=False, repr=False)
-    n: int | None = field(default=None, init=False, repr=False)
-    sets: tuple[tuple[int, ...], ...] | None = field(default=None, init=False, repr=False)
-    k: int | None = field(default=None, init=False, repr=False)
-    size: int | None = field(default=None, init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        for name, value in {**self.source.fields, "arguments": self.source.arguments}.items():
-            object.__setattr__(self, name, value)
-
-    def __lt__(self, other: "_About") -> bool:
-        return rank(self.source) < rank(other.source)
-
-    def __le__(self, other: "_About") -> bool:
-        return not other < self
-
-
-@dataclass(frozen=True, repr=False)
-class Counterexample(_About):
-    """A source instance on which a check failed, with the covering at fault if there is one.
-
-    Only the smallest of a sweep keeps its reduced `instance`, which is saved as `file` if the
-    sweep has a folder.
-    """
-
-    broken: Broken = field(compare=False)
-    engine: str = field(compare=False)
-    reason: str = field(compare=False)
-    order: tuple[str, ...] | None = field(compare=False)
-    instance: Instance | None = field(compare=False, repr=False)
-    file: str | None = field(compare=False, default=None)
-
-
-@dataclass(frozen=True, repr=False)
-class Undecided(_About):
-    reason: str
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The result for one source instance on which every check ran, or one failed."""
-
-    source_class: SourceClass
-    seconds: Mapping[str, float]
-    counterexample: Counterexample | None = None
-    certificate: Mapping[str, str] | None = None
-    """Its files, once the checker has accepted them."""
-    digest: str | None = None
-    """The fingerprint of the reduced instance, if the reduction is a user's."""
-    coverings: int = 0
-    all_coverings: bool = False
 
 
 @dataclass(frozen=True)
@@ -136,6 +61,12 @@ class SweepResult(Counts):
     max_elements: int | None = None
     max_sets: int | None = None
     max_size: int | None = None
+    min_size: int | None = None
+    only: tuple[Source, ...] | None = None
+    """The sources, if they were given one by one. There is then no range, and no bound is set."""
+    stopped: Stopped | None = None
+    scope: str = field(default="", compare=False, repr=False)
+    """The sources that the run set out to check, in words."""
     plan: Plan = field(repr=False)
     counterexamples: tuple[Counterexample, ...]
     undecided_sources: tuple[Undecided, ...]
@@ -144,6 +75,14 @@ class SweepResult(Counts):
     """How many sources each cell has, reached or not."""
     timings: Mapping[str, Timing] = field(compare=False, repr=False)
     seconds: float = field(compare=False)
+    record: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
+    """For each word that the rows have in their records, how many have it. See `rows.Check`."""
+    largest_images: list[dict[str, int | None]] = field(
+        default_factory=list, compare=False, repr=False
+    )
+    """For each `size`, the greatest value of each measure of an image."""
+    copy_compared: int | None = field(default=None, compare=False, repr=False)
+    """If a cluster ran a copy of the user's code: on how many sources it matched the original."""
 
     @property
     def bounds(self) -> Cell:
@@ -152,7 +91,9 @@ class SweepResult(Counts):
 
     @property
     def ok(self) -> bool:
-        return self.instances > 0 and not self.undecided and not self.failed
+        if self.stopped or self.undecided or self.failed:
+            return False
+        return self.instances > 0
 
     def __bool__(self) -> bool:
         return self.ok
@@ -161,6 +102,20 @@ class SweepResult(Counts):
     def budget_tested(self) -> bool:
         """Only a hard no can show that the budget keeps a covering out."""
         return self.no_hard > 0
+
+    @property
+    def settled_by(self) -> dict[str, Counter[str]]:
+        """For each engine, how many of its answers at the image's budget came from each means."""
+        return {engine: self.means(engine) for engine in self.plan.engines}
+
+    def means(self, question: str) -> Counter[str]:
+        """Count the words `question=MEANS` of the record, by their means."""
+        counts: Counter[str] = Counter()
+        for word, count in self.record.items():
+            name, _, means = word.partition("=")
+            if name == question:
+                counts[means] = count
+        return counts
 
     @property
     def by_m(self) -> dict[int, Counts]:
@@ -176,4 +131,12 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, result: SweepResult) -> None:
         super().__init__()
+        self.result = result
+
+
+class Aborted(InputError):
+    """The user's code raised on a source. What had been found by then comes with the error."""
+
+    def __init__(self, message: str, result: SweepResult | None = None) -> None:
+        super().__init__(message)
         self.result = result

@@ -3,19 +3,42 @@
 import hashlib
 import json
 import zlib
-from contextlib import suppress
+from enum import StrEnum
 from typing import NamedTuple
 
 from ocp_verify.formats import instance_json
-from ocp_verify.model.errors import LimitError
 from ocp_verify.reductions.protocol import Cell, Source
-from ocp_verify.sweep.results import Counterexample, Outcome
+from ocp_verify.shipping.reads import Reads
+from ocp_verify.sweep.findings import Counterexample
 
 CLASSES = ("yes", "no_uncoverable", "no_hard")
+UNRECORDED = "unrecorded"
+"""Stands for the means and the checks of a row that an earlier release stored."""
+
+
+class Check(StrEnum):
+    """The words of a row's record. Each says that a check ran on this source, and held.
+
+    Beside them stand `ENGINE=MEANS` for what settled each engine's answer at the budget, and
+    `ENGINE-below=MEANS` for what showed that one less than the optimum is too little.
+    """
+
+    FORWARD = "forward"
+    BACKWARD = "backward"
+    OPTIMUM = "optimum"
+    """`forward` reaches the stated optimum, and no engine finds a cheaper covering."""
+    COVERINGS = "coverings"
+    OTHER_ORDERS = "other-orders"
+    LEMMAS = "lemmas"
+    LOOSENED = "loosened"
+    """The queries for the lemmas do find violations under a looser budget."""
+    CERTIFICATE = "certificate"
+    DRAT = "drat"
+    """The certificate holds a DRAT proof."""
 
 
 class Row(NamedTuple):
-    """store.py describes the columns. The last two fields are not among them."""
+    """store.py describes the columns. The last three fields are about this run, and not stored."""
 
     items: str
     m: int
@@ -29,19 +52,29 @@ class Row(NamedTuple):
     coverings: int = 0
     all_coverings: int = 0
     seal: bytes | None = None
+    record: str | None = None
+    image_size: str | None = None
+    orders: str | None = None
     bundle: bytes | None = None
     certified: bool = False
+    reused: bool = False
+    reads: Reads | None = None
 
     @property
     def cell(self) -> Cell:
         return (self.m, self.b) if self.b else (self.m,)
 
-    def sealed(self, key: str) -> "Row":
-        """Add a checksum that ties all of the row, its certificate too, to a source and a plan."""
-        content = ascii((key, *self[:11])).encode() + (self.bundle or b"")
-        return self._replace(seal=hashlib.blake2b(content, digest_size=8).digest())
+    def checksum(self, key: str) -> bytes:
+        """Tie all of the row, its certificate too, to a source and a plan."""
+        source = (self.items, self.m, self.b)
+        found = (self.kind, self.reason, self.seconds, self.digest, self.failure, self.instance)
+        columns: tuple[object, ...] = (key, *source, *found, self.coverings, self.all_coverings)
+        if self.record is not None:  # the seals of version 3 knew none of these
+            columns += (self.record, self.image_size, self.orders)
+        content = ascii(columns).encode() + (self.bundle or b"")
+        return hashlib.blake2b(content, digest_size=8).digest()
 
-    def counterexample(self, source: Source, *, with_instance: bool) -> Counterexample:
+    def counterexample(self, source: Source, *, with_instance: bool = False) -> Counterexample:
         broken, engine, reason, order = json.loads(self.failure or "")
         instance = None
         if with_instance and self.instance:
@@ -50,30 +83,13 @@ class Row(NamedTuple):
         return Counterexample(source, broken, engine, reason, steps, instance)
 
 
+def size_columns(cell: Cell) -> tuple[int, int]:
+    """Give `m` and `b`. A problem with one size has 0 for the second."""
+    if len(cell) == 1:
+        return cell[0], 0
+    return cell[0], cell[1]
+
+
 def undecided(cell: Cell, items: str, reason: str) -> Row:
-    m, b, *_ = (*cell, 0)
-    return Row(items, m, b, "undecided", reason.encode(errors="replace").decode())
-
-
-def row_of(source: Source, outcome: Outcome, bundle: bytes | None) -> Row:
-    failure = instance = None
-    if found := outcome.counterexample:
-        failure = json.dumps([found.broken, found.engine, found.reason, found.order])
-    if found and found.instance:
-        with suppress(LimitError):  # an image that is too large to keep must not cost the verdict
-            instance = zlib.compress(instance_json.dumps(found.instance).encode())
-    m, b, *_ = (*source.cell, 0)
-    return Row(
-        source.key,
-        m,
-        b,
-        outcome.source_class,
-        seconds=json.dumps({engine: round(s, 6) for engine, s in outcome.seconds.items()}),
-        digest=outcome.digest,
-        failure=failure,
-        instance=instance,
-        coverings=outcome.coverings,
-        all_coverings=int(outcome.all_coverings),
-        bundle=bundle,
-        certified=outcome.certificate is not None,
-    )
+    storable = reason.encode(errors="replace").decode()
+    return Row(items, *size_columns(cell), "undecided", storable)

@@ -7,21 +7,17 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from ocp_verify.model.errors import EngineError
-from ocp_verify.reductions.protocol import Cell, Source, rank
+from ocp_verify.reductions.images import ImageSize
+from ocp_verify.reductions.protocol import NO_SIZE, Cell, Source, rank
+from ocp_verify.sweep.findings import Counterexample, Undecided
 from ocp_verify.sweep.listing import Range
-from ocp_verify.sweep.results import (
-    TIME_BOUNDS,
-    Counterexample,
-    Counts,
-    Plan,
-    SweepResult,
-    Timing,
-    Undecided,
-)
-from ocp_verify.sweep.rows import Row
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.results import TIME_BOUNDS, Counts, Stopped, SweepResult, Timing
+from ocp_verify.sweep.rows import UNRECORDED, Row
 
 MAX_LISTED = 1000
 """Counterexamples and undecided instances beyond the smallest this many are only counted."""
+_MAX_REMEMBERED_SIZES = 50_000
 
 _read_json = json.JSONDecoder().raw_decode
 
@@ -30,7 +26,8 @@ class _Clock:
     """One engine's seconds."""
 
     def __init__(self) -> None:
-        self.total = self.longest = 0.0
+        self.total = 0.0
+        self.longest = 0.0
         self.slowest: Row | None = None
         self.histogram = [0] * (len(TIME_BOUNDS) + 1)
 
@@ -38,38 +35,70 @@ class _Clock:
         self.total += seconds
         self.histogram[bisect.bisect(TIME_BOUNDS, seconds)] += 1
         if seconds > self.longest:
-            self.longest, self.slowest = seconds, row
+            self.longest = seconds
+            self.slowest = row
+
+
+class _LargestImages:
+    """For each size of source, the greatest value of each measure of its images."""
+
+    def __init__(self) -> None:
+        self._largest: dict[int, list[int]] = {}
+        self._seen: set[tuple[int, str]] = set()  # most images are like an earlier one
+
+    def add(self, size: int, image_size: str) -> None:
+        if (size, image_size) in self._seen:
+            return
+        if len(self._seen) < _MAX_REMEMBERED_SIZES:
+            self._seen.add((size, image_size))
+        measures = [int(word) for word in image_size.split()]
+        self._largest[size] = list(map(max, measures, self._largest.get(size, measures)))
+
+    def table(self) -> list[dict[str, int | None]]:
+        rows = []
+        for size, measures in sorted(self._largest.items()):
+            stated = None if size == NO_SIZE else size
+            rows.append({"size": stated, **ImageSize(*measures)._asdict()})
+        return rows
 
 
 class Tally:
     def __init__(self, plan: Plan, sources: Range, began: float) -> None:
-        self._plan, self._range, self._began = plan, sources, began
+        self._plan = plan
+        self._range = sources
+        self._began = began
         self.enumerated: int | None = None
         """How many sources the enumeration gave, once it has ended."""
         self.total: dict[str, int] = defaultdict(int)
         self._cells: dict[Cell, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+        self._records: dict[str | None, int] = defaultdict(int)
+        self._images = _LargestImages()
         self._counterexamples: list[Counterexample] = []
         self._undecided: list[Undecided] = []
         self._clocks = {engine: _Clock() for engine in plan.engines}
 
-    def add(self, row: Row, *, reused: bool) -> None:
+    def add(self, row: Row) -> None:
         for counts in (self.total, self._cells[row.m, row.b]):
             counts[row.kind] += 1
-            if reused:
+            if row.reused:
                 counts["reused"] += 1
             if row.failure is not None:
                 counts["failed"] += 1
-            if row.certified or (reused and self._plan.certify):
+            if row.certified:
                 counts["certified"] += 1
             if row.coverings:
                 counts["coverings"] += row.coverings
                 counts["all_coverings"] += row.all_coverings
-        if row.seconds:
-            for engine, seconds in _read_json(row.seconds)[0].items():
-                self._clocks[engine].add(seconds, row)
         if row.reason is not None:
             bisect.insort(self._undecided, Undecided(self._source(row), row.reason))
             del self._undecided[MAX_LISTED:]
+            return
+        self._records[row.record] += 1
+        if row.image_size:
+            self._images.add(row.m, row.image_size)
+        if row.seconds:
+            for engine, seconds in _read_json(row.seconds)[0].items():
+                self._clocks[engine].add(seconds, row)
         if row.failure is not None:
             self._list_counterexample(row)
 
@@ -77,11 +106,14 @@ class Tally:
         return self._plan.problem.parse(row.cell, row.items)
 
     def _list_counterexample(self, row: Row) -> None:
-        found, source = self._counterexamples, self._source(row)
+        """Keep them sorted, and the image of the smallest alone."""
+        found = self._counterexamples
+        source = self._source(row)
         place = bisect.bisect(found, rank(source), key=lambda one: rank(one.source))
-        if found and not place:
+        is_smallest = place == 0
+        if found and is_smallest:
             found[0] = replace(found[0], instance=None)
-        found.insert(place, row.counterexample(source, with_instance=not place))
+        found.insert(place, row.counterexample(source, with_instance=is_smallest))
         del found[MAX_LISTED:]
 
     def _timing(self, clock: _Clock) -> Timing:
@@ -94,26 +126,49 @@ class Tally:
     def counts(self) -> Counts:
         return Counts(**self.total)
 
-    def result(self) -> SweepResult:
+    def result(self, stopped: Stopped | None) -> SweepResult:
         """The range is counted apart from its enumeration: whatever was not seen is undecided."""
-        sizes, exact = self._range.sizes, self._range.exact
-        axes = len(self._range.bounds)
-        cells = {cell[:axes]: Counts(**counts) for cell, counts in sorted(self._cells.items())}
-        for cell, counts in cells.items():
-            if counts.instances > sizes.get(cell, 0 if exact else counts.instances):
-                raise EngineError(f"the enumeration gave too many instances of the sizes {cell}")
         expected = max(self._range.size, self.enumerated or 0)
-        more_to_come = not exact and self.enumerated is None
-        unseen = max(expected - self.counts().instances, int(more_to_come))
+        unseen = expected - self.counts().instances
+        if not self._range.exact and self.enumerated is None:  # more is to come, however much
+            unseen = max(unseen, 1)
         return SweepResult(
+            cells=self._counts_by_cell(),
             **(Counter(self.total) + Counter(undecided=unseen)),
             not_reached=unseen,
-            **self._plan.problem.named(self._range.bounds),
+            stopped=stopped,
+            **self._range.options,
+            only=self._range.only,
+            scope=self._range.scope,
             plan=self._plan,
             counterexamples=tuple(self._counterexamples),
             undecided_sources=tuple(self._undecided),
-            cells=cells,
-            sizes=sizes,
+            sizes=self._range.sizes,
             timings={engine: self._timing(clock) for engine, clock in self._clocks.items()},
             seconds=time.monotonic() - self._began,
+            record=self._record(),
+            largest_images=self._images.table(),
         )
+
+    def _counts_by_cell(self) -> dict[Cell, Counts]:
+        sizes = self._range.sizes
+        axes = len(self._plan.problem.axes)
+        cells = {cell[:axes]: Counts(**counts) for cell, counts in self._cells.items()}
+        for cell in {*cells, *sizes}:
+            counts = cells.get(cell, Counts())
+            if cell not in sizes and not self._range.exact:
+                continue
+            unseen = sizes.get(cell, 0) - counts.instances
+            if unseen < 0:
+                raise EngineError(f"the enumeration gave too many instances of the sizes {cell}")
+            if unseen:
+                cells[cell] = replace(counts, undecided=counts.undecided + unseen)
+        return dict(sorted(cells.items()))
+
+    def _record(self) -> dict[str, int]:
+        unrecorded = [UNRECORDED, *(f"{engine}={UNRECORDED}" for engine in self._plan.engines)]
+        words: Counter[str] = Counter()
+        for record, count in self._records.items():
+            for word in unrecorded if record is None else record.split():
+                words[word] += count
+        return dict(words)

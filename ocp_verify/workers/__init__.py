@@ -1,26 +1,34 @@
 """Run work in processes that can be killed: the only hard limit that a native solver respects.
 
-Workers are plain subprocesses rather than a `multiprocessing` pool, so they need no `__main__`
-guard in the caller's script and can start inside a daemonic cluster worker. A task is a generator;
-the last value it yielded outlives a time-out.
+A worker is a new Python or, to run the caller's own objects, a fork of the caller. Neither needs a
+`__main__` guard in the caller's script, and both can start inside a daemonic cluster worker.
+A task is a generator; the last value that it yielded outlives a time-out.
 """
 
 from ocp_verify.workers.batches import WAIT, Batches, Wait
-from ocp_verify.workers.pool import Pool, job_count, run_apart, shared_pool
-from ocp_verify.workers.process import describe_exit, kill_group, too_late
-from ocp_verify.workers.tasks import Ended, Function, Watch, run_here
+from ocp_verify.workers.children import Child, Fork, describe_exit, kill_group
+from ocp_verify.workers.cores import job_count
+from ocp_verify.workers.pool import Pool, call_apart, run_apart, shared_pool
+from ocp_verify.workers.process import too_late
+from ocp_verify.workers.serving import now_running
+from ocp_verify.workers.tasks import Ended, Function, Watch, once, run_here
 
 __all__ = [
     "WAIT",
     "Batches",
+    "Child",
     "Ended",
+    "Fork",
     "Function",
     "Pool",
     "Wait",
     "Watch",
+    "call_apart",
     "describe_exit",
     "job_count",
     "kill_group",
+    "now_running",
+    "once",
     "run_apart",
     "run_here",
     "shared_pool",

@@ -1,35 +1,32 @@
 """Share tasks among workers."""
 
 import atexit
-import os
+import operator
 import time
 from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import wait
 from typing import Any
 
 from ocp_verify.model.errors import LimitError
-from ocp_verify.model.values import at_least
 from ocp_verify.workers.batches import WAIT, Batches, Wait
 from ocp_verify.workers.process import Worker
-from ocp_verify.workers.tasks import Ended, Function, Task, Value, Watch
+from ocp_verify.workers.tasks import Ended, Function, Task, Value, Watch, once
 
 BATCH_SECONDS = 0.4
-_LONGEST_WAIT, _SHORT_WAIT = 0.25, 0.02
-
-
-def job_count(jobs: int | None) -> int:
-    """Validate a number of parallel jobs, which defaults to the cores this process may use."""
-    if jobs is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return len(affinity(0)) if affinity else os.cpu_count() or 1
-    return at_least(1, jobs, "the number of jobs")
+_LONGEST_WAIT = 0.25
+_SHORT_WAIT = 0.02
 
 
 class Pool:
-    """Workers that are started when needed and kept between tasks. Threads may share a pool."""
+    """Workers that are started when needed and kept between tasks. Threads may share a pool.
 
-    def __init__(self) -> None:
+    With `forked`, each is a fork of this process as it is at that moment.
+    """
+
+    def __init__(self, *, forked: bool = False) -> None:
+        self._forked = forked
         self._idle: list[Worker] = []
 
     def run(
@@ -49,6 +46,9 @@ class Pool:
         Running tasks are killed when the generator is closed or `stop()` holds. With `retry`, a
         task whose worker dies gets one more.
         """
+        if self._forked:  # what is imported here, no fork has to import again
+            for module in preload:
+                import_module(module)
         batches = Batches(tasks, BATCH_SECONDS)
         busy: list[Worker] = []
         retried: list[Task] = []
@@ -57,25 +57,45 @@ class Pool:
                 while len(busy) < jobs and (batch := batches.take()):
                     busy.append(self._take())
                     busy[-1].start(function, batch, timeout, preload)
-                starved = bool(batches) and len(busy) < jobs  # then the stream does the waiting
-                _wait_for(busy, 0 if starved else _LONGEST_WAIT)
+                is_starved = bool(batches) and len(busy) < jobs
+                if not is_starved:  # otherwise the stream of tasks does the waiting
+                    _wait_for(busy, _LONGEST_WAIT)
                 finished = []
                 for worker in list(busy):
                     finished += worker.poll(watch)
                     if worker.died and retry and finished[-1][0] not in retried:
-                        retried.append(finished.pop()[0])
-                        worker.left.appendleft(retried[-1])
+                        task, _ = finished.pop()
+                        retried.append(task)
+                        worker.left.appendleft(task)
                     if not worker.busy:
                         busy.remove(worker)
-                        batches.put_back(worker.left)
-                        batches.note(
-                            worker.size - len(worker.left), time.monotonic() - worker.began
-                        )
-                        self._idle.append(worker)
+                        self._release(worker, batches)
                 yield from finished
         finally:
             for worker in busy:
                 worker.kill()
+
+    def _release(self, worker: Worker, batches: Batches[Task]) -> None:
+        batches.put_back(worker.left)
+        done = worker.size - len(worker.left)
+        batches.note(done, time.monotonic() - worker.began)
+        self._idle.append(worker)
+
+    def call(
+        self,
+        function: Callable[[], Value],
+        *,
+        timeout: float | None = None,
+        preload: Iterable[str] = (),
+        stop: Callable[[], bool] = lambda: False,
+    ) -> Ended[Value]:
+        """Call a function in a worker. Bad input is raised here."""
+        ends = self.run(
+            once(operator.call), [function], timeout=timeout, preload=preload, stop=stop
+        )
+        for _, ended in list(ends):
+            return ended.unless_bad_input()
+        return Ended(None, "the time limit for the whole run passed", timed_out=True)
 
     def stream(
         self, function: Function[Task, Value], task: Task, *, patience: float | None = None
@@ -100,44 +120,43 @@ class Pool:
             if worker.busy:
                 worker.kill()
             self._idle.append(worker)
-        if problem := ends[0][1].unless_bad_input().problem:
-            raise LimitError(problem)
+        [(_, ended)] = ends
+        if ended.unless_bad_input().reason:
+            raise LimitError(ended.reason)
 
     def _take(self) -> Worker:
         while True:
             try:
                 worker = self._idle.pop()
             except IndexError:
-                return Worker()
+                return Worker(forked=self._forked)
             if worker.is_fit():
                 return worker
             worker.kill()
 
     def close(self) -> None:
-        with suppress(IndexError):
+        with suppress(IndexError):  # another thread may take the last one
             while True:
                 self._idle.pop().kill()
-
-    def forget(self) -> None:
-        """Drop the workers without ending them: after a fork they belong to the parent."""
-        self._idle.clear()
 
 
 def _wait_for(workers: list[Worker], seconds: float) -> None:
     """While each is far from the end of its batch, let results gather: waking up is costly."""
-    if not workers or not seconds:
+    if not workers:
         return
     if all(len(worker.left) > 3 + worker.size // 12 for worker in workers):
         time.sleep(_SHORT_WAIT)
-    else:
-        patience = min(worker.deadline for worker in workers) - time.monotonic()
-        wait([worker.channel for worker in workers], min(max(patience, 0), seconds))
+        return
+    until_a_deadline = min(worker.deadline for worker in workers) - time.monotonic()
+    patience = min(max(until_a_deadline, 0), seconds)
+    wait([worker.channel for worker in workers], patience)
 
 
 shared_pool = Pool()
 """For our own code alone: a worker would remember the modules of a user's."""
 atexit.register(shared_pool.close)
-os.register_at_fork(after_in_child=shared_pool.forget)
+
+call_apart = shared_pool.call
 
 
 def run_apart(
@@ -148,6 +167,6 @@ def run_apart(
     preload: Iterable[str] = (),
     watch: Watch[Value] | None = None,
 ) -> Ended[Value]:
-    """Run one task in a worker, which is kept for later calls. Bad input is raised here."""
+    """Like `call_apart`, for a task whose values so far are of use even if it is cut short."""
     [(_, ended)] = shared_pool.run(function, [task], timeout=timeout, preload=preload, watch=watch)
     return ended.unless_bad_input()

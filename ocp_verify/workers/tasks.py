@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic, Self, TypeVar
 
 from ocp_verify.model.errors import EngineError, InputError, LimitError
@@ -13,48 +14,59 @@ Function = Callable[[Task], Iterator[Value]]
 Watch = Callable[[Value], None]
 """Is shown each value of a task as it arrives."""
 
+_OUR_ERRORS = (InputError, LimitError, EngineError)
+
 
 @dataclass(frozen=True)
 class Ended(Generic[Value]):
-    """The last value of a task and, if it did not finish, why."""
+    """The last value of a task and, if it did not finish, the reason."""
 
     value: Value | None
-    problem: str | None = None
-    bad_input: InputError | None = None
+    reason: str | None = None
+    error: Exception | None = None
+    """What the task raised, if that is one of our own errors."""
     timed_out: bool = False
 
     def unless_bad_input(self) -> Self:
         """Raise here the error that blames the user, if the task raised one."""
-        if self.bad_input:
-            raise self.bad_input
+        if isinstance(self.error, InputError):
+            raise self.error
         return self
+
+
+def once(function: Callable[[Task], Value]) -> Function[Task, Value]:
+    """Let a plain function run as a task, whose only value is its result."""
+    return partial(_yield_result, function)
+
+
+def _yield_result(function: Callable[[Task], Value], task: Task) -> Iterator[Value]:
+    yield function(task)
 
 
 def run_here(
     function: Function[Task, Value], task: Task, watch: Watch[Value] | None = None
 ) -> Ended[Value]:
     """Run a task in this process, and report its end as a worker would."""
-    value, values = None, _values(function, task)
-    while not isinstance(item := next(values), Ended):
-        value = item[0]
+    last = None
+    for item in _values_then_end(function, task):
+        if isinstance(item, Ended):
+            return replace(item, value=last)
+        [last] = item
         if watch:  # outside the task, so that an error in it is not taken for a crash
-            watch(value)
-    return replace(item, value=value)
+            watch(last)
+    return Ended(last)
 
 
-def _values(function: Function[Task, Value], task: Task) -> Iterator[tuple[Value] | Ended[Value]]:
+def _values_then_end(
+    function: Function[Task, Value], task: Task
+) -> Iterator[tuple[Value] | Ended[Value]]:
+    """Each value comes in a tuple. An `Ended` comes last, and only if the task raised."""
     try:
         for value in function(task):
             yield (value,)
+    except _OUR_ERRORS as error:
+        yield Ended(None, str(error), error)
+    except MemoryError:
+        yield Ended(None, "the engine ran out of memory")
     except Exception as error:
-        yield Ended(None, _explain(error), error if isinstance(error, InputError) else None)
-    else:
-        yield Ended(None)
-
-
-def _explain(error: Exception) -> str:
-    if isinstance(error, InputError | LimitError | EngineError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "the engine ran out of memory"
-    return f"the engine crashed: {type(error).__name__}: {error}"
+        yield Ended(None, f"the engine crashed: {type(error).__name__}: {error}")

@@ -99,9 +99,14 @@ def test_a_module_and_its_functions_still_share_their_globals(mine):
     assert ocp.verify(**SMALL, reduction=mine.sets_then_reads).failed == 1
 
 
-def test_what_cannot_be_sent_is_refused_with_the_cause(mine):
+def test_what_cannot_be_copied_runs_here(mine):
+    assert ocp.verify(**SMALL, reduction=mine.with_a_lock)
+
+
+@pytest.mark.slow
+def test_what_cannot_be_sent_to_a_cluster_is_refused_with_the_cause(mine, cluster):
     with pytest.raises(ocp.InputError, match=r"a_helper\.locked cannot be sent.*lock"):
-        ocp.verify(**SMALL, reduction=mine.with_a_lock)
+        ocp.verify(**SMALL, reduction=mine.with_a_lock, scheduler=cluster[0])
 
 
 def test_reduce_calls_the_function_itself(mine):

@@ -12,7 +12,7 @@ from ocp_verify import ExactCover, InputError, LimitError, SetCover, check, redu
 from ocp_verify.auditing import counting, strong_hardness
 from ocp_verify.auditing.counting import Pairs, Triples
 from ocp_verify.reductions import set_cover
-from ocp_verify.reductions.problems import PROBLEMS
+from ocp_verify.reductions.choice import PROBLEMS
 from ocp_verify.reductions.protocol import classify, range_size
 from ocp_verify.reductions.set_families import count_families, families
 

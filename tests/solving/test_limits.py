@@ -42,7 +42,7 @@ def yield_then(fate):
 def test_a_stopped_task_keeps_its_last_value(fate, problem):
     ended = run_apart(yield_then, fate, timeout=0.5 if fate == "hang" else None)
     assert ended.value == "first"
-    assert problem in ended.problem
+    assert problem in ended.reason
 
 
 def own_pid(_):
@@ -71,7 +71,7 @@ def test_a_time_out_keeps_the_best_covering_so_far():
 
 
 def test_a_time_out_in_the_proof_reports_the_limit_that_was_given(tmp_path, monkeypatch):
-    monkeypatch.setattr(attach, "run_apart", lambda *_, **__: Ended(None, "0.9 s", timed_out=True))
+    monkeypatch.setattr(attach, "call_apart", lambda *_, **__: Ended(None, "0.9 s", timed_out=True))
     decision = decide(reduce([1] * 3), timeout=77, certificate=tmp_path)
     assert decision.reason == "no certificate was written: the time limit of 77 s passed"
 
@@ -121,5 +121,5 @@ def test_within_a_batch_only_the_task_at_fault_is_lost():
     with closing(workers.Pool()) as pool:
         ends = list(pool.run(fated, range(300), timeout=1, retry=True))
     assert [task for task, _ in ends] == [*range(300)]
-    lost = {task: ended.problem[:14] for task, ended in ends if ended.value != task}
+    lost = {task: ended.reason[:14] for task, ended in ends if ended.value != task}
     assert lost == {150: "the time limit", 170: "the worker die"}

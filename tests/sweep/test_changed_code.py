@@ -28,13 +28,14 @@ def test_a_changed_comment_costs_nothing(tmp_path, edited_package):
 
 def test_the_code_that_is_marked_as_released_builds_what_was_released():
     """If only the fingerprint differs, the edit kept the behaviour: update `RELEASED`."""
-    from ocp_verify.reductions.choice import Chosen
+    from ocp_verify.reductions.choice import choose
     from ocp_verify.reductions.fingerprint import RELEASED, fingerprint
-    from ocp_verify.reductions.images import digest, image
+    from ocp_verify.reductions.images import ordered_digest
     from ocp_verify.reductions.three_partition.enumeration import sources
     from ocp_verify.reductions.three_partition.mutants import MUTANTS
 
-    digests = [digest(image(Chosen(n), s)) for n in ("paper", *MUTANTS) for s in sources(3, 16)]
+    images = [choose(name).image(s) for name in ("paper", *MUTANTS) for s in sources(3, 16)]
+    digests = map(ordered_digest, images)
     assert hashlib.sha256("".join(digests).encode()).hexdigest()[:16] == "2e2408ed3cb4cfbe"
     assert {package: fingerprint(package) for package in RELEASED} == RELEASED
 

@@ -1,5 +1,6 @@
 import pytest
 import z3
+from examining import counterexample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,8 +12,7 @@ from ocp_verify.model.errors import EngineError
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO, sources
 from ocp_verify.reductions.three_partition.phi import is_assignment, opening_of
 from ocp_verify.sweep import lemmas
-from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.results import Plan
+from ocp_verify.sweep.plan import Plan
 
 YES = ThreePartition([4, 4, 5, 5, 5, 7])
 
@@ -38,14 +38,13 @@ def test_lemma_two_also_asks_for_too_few():
 def test_a_query_that_cannot_fail_is_caught(monkeypatch):
     monkeypatch.setattr(lemmas, "_negations", lambda *_: {1: -1, 2: -1, 3: -1})
     with pytest.raises(EngineError, match="finds nothing under a loose budget"):
-        list(Case(YES, Plan(("sat",), lemmas=True)).examine())
+        counterexample(YES, Plan(("sat",), lemmas=True))
 
 
 def test_a_broken_lemma_fails_the_sweep(monkeypatch):
     real = lemmas.violations
     monkeypatch.setattr(lemmas, "violations", lambda instance, m, c: real(instance, m, 4 * c))
-    *_, outcome = Case(YES, Plan(("sat",), lemmas=True)).examine()
-    assert outcome.counterexample.broken == "lemma"
+    assert counterexample(YES, Plan(("sat",), lemmas=True)).broken == "lemma"
 
 
 @pytest.mark.slow

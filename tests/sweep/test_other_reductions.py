@@ -3,13 +3,13 @@ import shlex
 
 import pytest
 from conftest import CASES
+from examining import counterexample
 
 from ocp_verify import InputError, ThreePartition, load, reduce, verify
 from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
-from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.results import Plan
+from ocp_verify.sweep.plan import Plan
 
 HARD = SMALLEST_HARD_NO.items
 FIRST_FAILURE = {
@@ -40,8 +40,8 @@ def test_each_mutant_fails_first_where_documented(name):
 @pytest.mark.parametrize("name", MUTANTS)
 def test_smt_agrees_on_the_deciding_instance(name):
     items, broken = FIRST_FAILURE[name] or (HARD, None)
-    *_, outcome = Case(ThreePartition(items), Plan(("smt",), choose(name))).examine()
-    assert (outcome.counterexample and outcome.counterexample.broken) == broken
+    found = counterexample(ThreePartition(items), Plan(("smt",), choose(name)))
+    assert (found and found.broken) == broken
 
 
 @pytest.mark.slow
@@ -69,8 +69,9 @@ def test_a_counterexample_is_explained_and_replays(cli, tmp_path):
     for expected in (str(SMALLEST_HARD_NO), "Soundness fails", "newly covered", "omega_"):
         assert expected in run.out
     replay = shlex.split(run.out.split("Replay:")[1].splitlines()[0])
-    assert load(replay[2]).budget == 2 * reduce(HARD).budget
-    assert cli(*replay[1:], "--json").json["answer"] == "yes"
+    saved = run.out.split("Saved as: ")[1].splitlines()[0]
+    assert load(saved).budget == 2 * reduce(HARD).budget
+    assert cli(*replay[1:], "--json").json["counterexamples"][0]["broken"] == "soundness"
 
 
 def test_a_function_as_the_reduction():
@@ -110,4 +111,4 @@ def test_a_users_file_travels_with_the_reduction(tmp_path):
     mine.write_text((CASES / "my_reduction.py").read_text())
     packed = pickle.dumps(choose(f"{mine}:reduction"))
     mine.unlink()
-    assert pickle.loads(packed).apply(ThreePartition([1, 1, 1]))["budget"] == 40
+    assert pickle.loads(packed).image(ThreePartition([1, 1, 1])).budget == 40

@@ -6,12 +6,11 @@ import shutil
 
 import pytest
 from conftest import ROOT
+from examining import counterexample
 
 from ocp_verify import ExactCover, SetCover, reduce, verify
-from ocp_verify.reductions.choice import choose
-from ocp_verify.reductions.problems import PROBLEMS
-from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.results import Plan
+from ocp_verify.reductions.choice import PROBLEMS, built_in_reductions, choose
+from ocp_verify.sweep.plan import Plan
 
 RANGES = {"exact-cover": (9, 4), "set-cover": (2, 3)}
 FAN = ExactCover([(0, 1, 2), (0, 3, 4), (0, 5, 6), (0, 7, 8)])
@@ -47,12 +46,12 @@ def options(source):
 
 
 @pytest.mark.parametrize(
-    ("source", "name"), [(s, name) for s in RANGES for name in PROBLEMS[s].constructions]
+    ("source", "name"), [(s, name) for s in RANGES for name in built_in_reductions(PROBLEMS[s])]
 )
 def test_each_reduction_fails_first_where_documented(source, name):
     plan = Plan(("sat",), choose(name, PROBLEMS[source]))
-    outcomes = ([*Case(s, plan).examine()][-1] for s in PROBLEMS[source].sources(RANGES[source]))
-    found = sorted(outcome.counterexample for outcome in outcomes if outcome.counterexample)
+    outcomes = [counterexample(s, plan) for s in PROBLEMS[source].sources(RANGES[source])]
+    found = sorted(one for one in outcomes if one is not None)
     assert next(((f.source, f.broken) for f in found), None) == FIRST_FAILURE.get((source, name))
 
 
@@ -82,7 +81,7 @@ def test_a_users_mutant_is_explained_drawn_and_replayed(cli, tmp_path, source, n
         json.loads(json.dumps(first.fields)),
     )
     assert "m" not in found
-    assert cli(*shlex.split(found["replay"])[1:], "--json").json["answer"] == "yes"
+    assert cli(*shlex.split(found["replay"])[1:], "--json").json["failed"] == 1
     assert "<img" in (out / "report.html").read_text()
 
 

@@ -110,7 +110,7 @@ def test_a_planted_fault_is_caught_and_explained(cli, mine, old, new, broken, sa
     first = run.json["counterexamples"][0]
     assert (run.status, first["broken"], len(first["arguments"])) == (1, broken, 3)
     assert said in first["reason"]
-    assert cli(*shlex.split(first["replay"])[1:]).status in (0, 1)
+    assert cli(*shlex.split(first["replay"])[1:]).status == 1
 
 
 @pytest.mark.slow
@@ -256,14 +256,14 @@ def test_asserts_that_python_would_skip_are_refused():
 
 @pytest.mark.slow
 def test_a_range_with_only_one_answer_says_so(cli, mine):
-    assert "The range held no no" in cli("verify", *both(mine), "--max-size", 1).out
+    assert "Every source in the range is a yes" in cli("verify", *both(mine), "--max-size", 1).out
     edit(mine, "yield size, links, k", "yield from [(size, links, k)] * (len(links) > k)")
     said = cli("verify", *both(mine), "--max-size", 2).out
     assert ("held no yes" in said, "Taken on trust" in said, "held, with" in said) == (1, 1, 0)
 
 
 @pytest.mark.slow
-def test_any_edit_outdates_the_results_and_the_folder_repeats_its_run(cli, mine, tmp_path):
+def test_an_edited_proof_is_run_again_and_the_folder_repeats_its_run(cli, mine, tmp_path):
     edit(mine, "    return chosen\n", "    from my_maps import same\n    return same(chosen)\n")
     (tmp_path / "my_maps.py").write_text("def same(x):\n    return x\n")
     out = tmp_path / "out"
@@ -277,18 +277,20 @@ def test_any_edit_outdates_the_results_and_the_folder_repeats_its_run(cli, mine,
     (tmp_path / "my_maps.py").write_text("def same(x):\n    return set()\n")
     assert apart(*shlex.split(manifest["command"])[1:], cwd=out).status == 0
     run = cli(*command)
-    assert (run.status, run.json["reused"]) == (1, 0)
+    assert (run.status, run.json["reused"]) == (1, 8)
 
 
-def test_sources_that_differ_from_the_stored_ones_are_refused(tmp_path):
+def test_sources_that_differ_from_the_stored_ones_replace_them(tmp_path):
     def instances(size):
         return [(int((tmp_path / "first").read_text()) + size,)]
 
     (tmp_path / "first").write_text("0")
-    assert even(options={"out": tmp_path / "out"}, instances=instances)
-    (tmp_path / "first").write_text("5")
-    with pytest.raises(ocp.InputError, match="differs between runs"):
-        even(options={"out": tmp_path / "out"}, instances=instances)
+    options = {"out": tmp_path / "out", "certify": True}
+    assert even(options=options, instances=instances)
+    (tmp_path / "first").write_text("1")
+    assert even(options=options, instances=instances).reused == 1
+    assert [items for items, _, _ in rows(tmp_path / "out")] == ["[2]", "[3]"]
+    assert ocp.check_certificate(tmp_path / "out").certificates == 2
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import replace
 
 import psutil
@@ -18,10 +19,11 @@ from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.report.sweep_text import expected_time
 from ocp_verify.sweep import cluster as on_cluster
 from ocp_verify.sweep import listing
-from ocp_verify.sweep.backends import locally
+from ocp_verify.sweep.backends import Local
 from ocp_verify.sweep.forecast import forecast
 from ocp_verify.sweep.listing import Range
-from ocp_verify.sweep.results import Plan
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.workers import Pool
 
 RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
 SMALL = {"max_m": 2, "max_b": 9, "engine": "sat"}
@@ -81,7 +83,7 @@ def test_a_larger_range_reuses_and_other_options_do_not(tmp_path):
 
 
 @pytest.mark.slow
-def test_an_edited_reduction_or_helper_is_not_reused(tmp_path):
+def test_a_result_is_reused_only_while_the_image_is_the_same(tmp_path):
     mine, helper = tmp_path / "mine.py", tmp_path / "my_helper.py"
     mine.write_text(
         "from ocp_verify import reduce\nfrom my_helper import LESS\n"
@@ -95,7 +97,7 @@ def test_an_edited_reduction_or_helper_is_not_reused(tmp_path):
 
     assert [run(), run()] == [(True, False, True), (True, True, False)]
     mine.write_text(mine.read_text() + "# edited\n")
-    assert run() == (True, False, True)
+    assert run() == (True, True, False)
     helper.write_text("LESS = 1  # edited\n")
     assert run() == (False, False, True)
 
@@ -184,8 +186,9 @@ def test_a_huge_range_says_its_size_and_time(cli):
 
 
 def sampled(plan, bounds, size):
-    with locally(1) as backend:
-        return forecast(plan, Range.of(THREE_PARTITION, bounds), backend, size=size, seconds=600)
+    sources = Range.of(THREE_PARTITION, bounds)
+    with closing(Pool(forked=True)) as pool:
+        return forecast(plan, sources, Local(pool, 1), size=size, seconds=600)
 
 
 def test_more_cores_do_not_shorten_the_time_to_hand_instances_out():

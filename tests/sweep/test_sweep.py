@@ -1,23 +1,23 @@
+import json
 from dataclasses import replace
 
 import pytest
 from asking import Planted
+from examining import counterexample, last_row
 
 from ocp_verify import ThreePartition, reduce, verify
 from ocp_verify.engines.sat import pricing, tallies
 from ocp_verify.engines.smt import census
-from ocp_verify.reductions.three_partition.definition import PAPER, THREE_PARTITION
+from ocp_verify.reductions.three_partition.definition import PAPER
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.solving import search
-from ocp_verify.sweep import examine as module
-from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.results import Plan
+from ocp_verify.sweep.plan import Plan
 
 YES = ThreePartition([4, 4, 4, 4, 5, 5])
 
 
-def outcome(source, *engines, **options):
-    return list(Case(source, Plan(engines, **options)).examine())[-1]
+def found(source, *engines, **options):
+    return counterexample(source, Plan(engines, **options))
 
 
 def test_the_default_range(cli):
@@ -36,9 +36,9 @@ def test_a_range_without_a_hard_no_says_so(cli):
 @pytest.mark.parametrize("raw", [False, True])
 @pytest.mark.slow
 def test_the_smallest_hard_no(raw):
-    found = outcome(SMALLEST_HARD_NO, "sat", "smt", raw=raw)
-    assert (found.source_class, found.counterexample) == ("no_hard", None)
-    assert set(found.seconds) == {"sat", "smt"}
+    row = last_row(SMALLEST_HARD_NO, Plan(("sat", "smt"), raw=raw))
+    assert (row.kind, row.failure) == ("no_hard", None)
+    assert set(json.loads(row.seconds)) == {"sat", "smt"}
 
 
 def test_a_time_out_is_not_a_pass():
@@ -50,20 +50,17 @@ def test_a_time_out_is_not_a_pass():
     "broken",
     [
         {"backward": lambda *_: [(0, 1, 2), (3, 4, 5)]},
-        {"forward": lambda *args: PAPER.maps.forward(*args)[::-1]},
+        {"forward": lambda *args: PAPER.forward(*args)[::-1]},
     ],
     ids=["backward", "forward"],
 )
-def test_a_broken_witness_map_is_caught(monkeypatch, broken):
-    planted = replace(PAPER, maps=replace(PAPER.maps, **broken))
-    monkeypatch.setitem(THREE_PARTITION.constructions, "paper", planted)
-    assert outcome(YES, "sat").counterexample.broken == "witness"
+def test_a_broken_witness_map_is_caught(broken):
+    assert found(YES, "sat", reduction=replace(PAPER, **broken)).broken == "witness"
 
 
-def test_a_slack_budget_is_caught(monkeypatch):
+def test_a_slack_budget_is_caught():
     slack = reduce(YES).with_budget(reduce(YES).budget + 1)
-    monkeypatch.setattr(module, "image", lambda *_: slack)
-    assert outcome(YES, "sat").counterexample.broken == "tightness"
+    assert found(YES, "sat", reduction=replace(PAPER, build=lambda _: slack)).broken == "tightness"
 
 
 def test_an_engine_that_wrongly_says_no_is_caught(monkeypatch):
@@ -73,8 +70,8 @@ def test_an_engine_that_wrongly_says_no_is_caught(monkeypatch):
         "start_engine",
         lambda name, *a, **k: Planted(None) if name == "smt" else real(name, *a, **k),
     )
-    assert outcome(YES, "smt").counterexample.broken == "completeness"
-    assert outcome(YES, "sat", "smt").counterexample.broken == "disagreement"
+    assert found(YES, "smt").broken == "completeness"
+    assert found(YES, "sat", "smt").broken == "disagreement"
 
 
 def no_multiplicities(labels, kinds):
@@ -93,6 +90,6 @@ def test_a_miscount_in_one_engine_does_not_reach_the_other(monkeypatch, fault):
     faulty, *planted = MISCOUNTS[fault]
     [sound] = {"sat", "smt"} - {faulty}
     monkeypatch.setattr(*planted)
-    assert outcome(YES, sound).counterexample is None
-    found = outcome(YES, "sat", "smt").counterexample
-    assert (found.broken, found.engine) == ("disagreement", sound)
+    assert found(YES, sound) is None
+    by_both = found(YES, "sat", "smt")
+    assert (by_both.broken, by_both.engine) == ("disagreement", sound)

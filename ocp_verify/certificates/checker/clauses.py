@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from ocp_verify.certificates.checker.drat import proof_fault
 from ocp_verify.engines.sat.encoding import LAYERS, encode
-from ocp_verify.formats.certificate import InvalidError, field, mapping, require
+from ocp_verify.formats.certificate import InvalidError, RefusedProofError, field, mapping, require
 from ocp_verify.model.hypergraph import Hypergraph
 
 Outside = Callable[[str, str], str | None]
@@ -58,7 +58,8 @@ def replay(
     if (proof := read(names[1])) is None:
         raise InvalidError(f"{names[1]} is missing")
     fault = proof_fault(formula, proof) or (also(formula, proof) if also else None)
-    require(fault is None, f"{names[1]} does not refute its formula: {fault}")
+    if fault is not None:
+        raise RefusedProofError(f"{names[1]} does not refute its formula: {fault}")
 
 
 def _rows(dimacs: str) -> list[list[str]]:

@@ -31,9 +31,9 @@ class DpEngine:
     def narrow(self, bounds: Bounds) -> Iterator[int]:
         graph = self._graph
         if graph.uncoverable is not None:
-            bounds.prove(bounds.target + 1)
+            bounds.prove(bounds.target + 1, "no_solver")
         elif not self._raw:
-            bounds.prove(lower_bound(graph))
+            bounds.prove(lower_bound(graph), "no_solver")
         if bounds.settled:
             return
         if (line := as_intervals(graph)) is None:
@@ -41,9 +41,11 @@ class DpEngine:
             return
         budget, spans = bounds.target, present(line.required_intervals, "the line of intervals")
         order = yield from recurrence.cheapest_order(line.weights, spans, budget)
-        if order is not None:
-            bounds.offer(order)
-        bounds.prove(budget + 1 if order is None else order_cost(graph, order))
+        if order is None:
+            bounds.prove(budget + 1, "search")
+        else:
+            bounds.offer(order, "search")
+            bounds.prove(order_cost(graph, order), "search")
 
     def _search(self, bounds: Bounds) -> Iterator[int]:
         if self._branching is None:
@@ -51,7 +53,7 @@ class DpEngine:
                 States(self._graph, bounds.target), bounds.target.bit_length()
             )
         states = self._branching.states
-        bounds.prove(states.floor)
+        bounds.prove(states.floor, "no_solver")
         yield from share(
             bounds,
             [
@@ -68,8 +70,8 @@ def _deepen(branching: Branching, bounds: Bounds) -> Iterator[int]:
     while not bounds.settled:
         limit = min(max(2 * limit, bounds.lower - states.floor), bounds.target - states.floor)
         if (excess := (yield from branching.least(start, limit))) <= limit:
-            bounds.offer(states.steps(states.everything, None) + branching.order(start))
-        bounds.prove(states.floor + excess)
+            bounds.offer(states.steps(states.everything, None) + branching.order(start), "search")
+        bounds.prove(states.floor + excess, "search")
         yield states.spent()
 
 
@@ -96,4 +98,4 @@ def _offer(states: States, state: int, moves: list[int], bounds: Bounds) -> None
     for move in moves:
         order += states.steps(state, move)
         state, _, _ = states.after(state, move)
-    bounds.offer(order)
+    bounds.offer(order, "search")

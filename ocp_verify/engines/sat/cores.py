@@ -30,7 +30,7 @@ class _Tally(NamedTuple):
 def minimise(bounds: Bounds) -> Iterator[int]:
     graph = bounds.graph
     floor = sum(step_cost(w) for w, must in zip(graph.weights, graph.required, strict=True) if must)
-    bounds.prove(floor)
+    bounds.prove(floor, "no_solver")
     if not bounds.settled:
         encoding = Excess(graph, bounds.target - floor)
         yield from encoding.build()
@@ -56,7 +56,7 @@ class _Cores:
                 return
             if (order := self._encoding.decode(self._solver.model())) is None:
                 raise EngineError("a SAT model breaks the order constraints")
-            bounds.offer(order)
+            bounds.offer(order, "formula")
             cheaper = [value for value in price.values() if value < level]
             if waiting:  # relaxed only now, so that the cores stayed apart
                 for tally in waiting:
@@ -78,7 +78,7 @@ class _Cores:
         yield len(price) // 2
         while not self._bounds.settled and not (yield from self._solver.solve(assumed)):
             if not (core := (yield from self._shrunk([-x for x in sorted(self._solver.core())]))):
-                self._bounds.prove(self._bounds.target + 1)
+                self._bounds.prove(self._bounds.target + 1, "formula")
                 break
             waiting.append(self._pay_for(core))
             for literal in core:
@@ -91,7 +91,7 @@ class _Cores:
         price = self._price
         least = min(price[literal] for literal in core)
         self._paid += least
-        self._bounds.prove(self._paid)
+        self._bounds.prove(self._paid, "formula")
         self._formula.add(*core)
         for literal in core:
             price[literal] -= least

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ocp_verify.engines.protocol import Bounds, Work, descend
 from ocp_verify.engines.sat import cores, tallies
-from ocp_verify.engines.sat.encoding import Encoding, Priced
+from ocp_verify.engines.sat.encoding import Encoding, Priced, encode
 from ocp_verify.engines.sat.pricing import Prices
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.hypergraph import Hypergraph, Order
@@ -23,7 +23,8 @@ class SatEngine:
             if not self._prices.beat_the_floor:
                 yield from cores.minimise(bounds)
                 return
-            bounds.prove(least := self._prices.least)
+            least = self._prices.least
+            bounds.prove(least, "counting")
             yield 0
             if bounds.lower == least and not bounds.settled:
                 yield from self._try_exact_cover(self._prices, bounds)
@@ -34,16 +35,19 @@ class SatEngine:
         if kinds := self._exact_cover(prices, prices.at(prices.least)):
             times = yield from tallies.multiplicities(tallies.supply(self._graph), [*kinds])
             if times is None:
-                bounds.prove(prices.least + 1)
+                bounds.prove(prices.least + 1, "counting")
             elif (order := tallies.realise(self._graph, kinds, times)) is not None:
-                bounds.offer(order)
+                bounds.offer(order, "counting")
 
     def _within(self, budget: int) -> Work[Order | None]:
         priced = self._prices.at(budget) if self._prices else None
         if self._session:
             self._session.encoding.tighten(budget, priced)
         else:
-            self._session = Session(Encoding(self._graph, budget, priced), symmetry=not self._raw)
+            if self._raw:
+                self._session = Session(encode(self._graph, budget))
+            else:
+                self._session = Session(Encoding(self._graph, budget, priced), symmetry=True)
             yield 3 * len(self._session.encoding.formula.clauses)
         return (yield from self._session.search())
 

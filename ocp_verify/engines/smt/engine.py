@@ -46,13 +46,15 @@ class SmtEngine:
         while not bounds.settled and budget >= bounds.lower:
             switch = next(self._switches)
             self._counter.from_string("\n".join(census.within(budget, switch)))
-            if (verdict := self._counter.check(z3.Bool(switch))) != z3.sat:
-                bounds.prove(budget + 1 if verdict == z3.unsat else 0)
+            verdict = self._counter.check(z3.Bool(switch))
+            if verdict == z3.unsat:
+                bounds.prove(budget + 1, "counting")
+            if verdict != z3.sat:
                 return
             found = _COUNTED.findall(self._counter.model().sexpr())
             steps = {int(kind): int("0" + value, 0) for kind, value in found}
             if (order := census.covering(steps)) is not None:
-                bounds.offer(order)
+                bounds.offer(order, "counting")
             budget = min(census.cost(steps), budget, bounds.upper) - 1
 
     def _within(self, budget: int) -> Work[Order | None]:

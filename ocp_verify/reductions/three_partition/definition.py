@@ -1,7 +1,11 @@
 """3-Partition as a source problem."""
 
+from dataclasses import replace
+from functools import partial
+
 from ocp_verify.formats.written import Written
-from ocp_verify.reductions.protocol import Axis, Construction, Maps, SourceProblem
+from ocp_verify.reductions.interface import BuiltIn, at_budget
+from ocp_verify.reductions.protocol import Axis, Cell, SourceProblem
 from ocp_verify.reductions.three_partition.enumeration import (
     SMALLEST_HARD_NO,
     count_at,
@@ -12,7 +16,9 @@ from ocp_verify.reductions.three_partition.mutants import MUTANTS
 from ocp_verify.reductions.three_partition.phi import covering_of, partition_of, phi
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 
-PAPER = Construction("Φ as printed", phi, Maps(covering_of, partition_of))
+
+def _parse(cell: Cell, key: str) -> ThreePartition:
+    return ThreePartition(map(int, key.split()))
 
 
 def _read(written: Written) -> ThreePartition:
@@ -23,14 +29,30 @@ def _read(written: Written) -> ThreePartition:
 THREE_PARTITION = SourceProblem(
     name="3-partition",
     title="3-Partition",
-    code="three_partition",
+    module="three_partition",
     witness="partition",
     axes=(Axis("max_m", "m", least=1, default=3), Axis("max_b", "B", least=3, default=20)),
     sources_at=sources_at,
-    parse=lambda cell, key: ThreePartition(map(int, key.split())),
+    parse=_parse,
     read=_read,
+    from_arguments=ThreePartition,
     source_at=source_at,
     count_at=count_at,
-    constructions={"paper": PAPER, **MUTANTS},
     smallest_hard_no=SMALLEST_HARD_NO,
 )
+
+PAPER = BuiltIn(
+    THREE_PARTITION,
+    "paper",
+    phi,
+    forward=covering_of,
+    backward=partition_of,
+    least_cost=at_budget,
+    has_lemmas=True,
+)
+REDUCTIONS = (PAPER, *(BuiltIn(THREE_PARTITION, name, build) for name, build in MUTANTS.items()))
+
+
+def paper_with_t(t: int) -> BuiltIn:
+    """Give Φ with closing tokens of another weight. The queries for the lemmas need t = 1."""
+    return replace(PAPER, name=f"paper with t = {t}", build=partial(phi, t=t), has_lemmas=False)

@@ -1,0 +1,118 @@
+"""What a sweep needs of a reduction, and the built-in kind. own_reduction.py has the user's."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Protocol, Self
+
+from ocp_verify.model.covering import Step
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.fingerprint import revision
+from ocp_verify.reductions.protocol import Source, SourceProblem
+from ocp_verify.shipping.code import UserCode
+
+Forward = Callable[[Any, Any], Any]
+"""From a source and the witness of its direct solver, to a covering within the budget."""
+Backward = Callable[[Any, Sequence[Step]], Any]
+"""From a source and any covering within the budget, to a witness."""
+LeastCost = Callable[[Any, Any, int], int]
+"""From a source, that witness and the budget, to the optimum. `forward` must reach it."""
+
+
+class AnyReduction(Protocol):
+    """A reduction, with whatever parts of its proof it states. It can be pickled."""
+
+    @property
+    def problem(self) -> SourceProblem: ...
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def title(self) -> str:
+        """What a sentence calls it."""
+
+    @property
+    def identity(self) -> str:
+        """What its stored results are filed under."""
+
+    @property
+    def user(self) -> UserCode | None:
+        """The user's code that it runs. Nothing that this returned is ever taken from a store."""
+
+    @property
+    def forward(self) -> Forward | None: ...
+
+    @property
+    def backward(self) -> Backward | None: ...
+
+    @property
+    def least_cost(self) -> LeastCost | None: ...
+
+    @property
+    def has_lemmas(self) -> bool:
+        """Whether the three lemmas of the paper are about it."""
+
+    def image(self, source: Source) -> Instance:
+        """Reduce a source to an instance with a budget."""
+
+    def loaded(self) -> Self:
+        """Run the user's files, to learn the problem's name and the maps. A worker does this."""
+
+    def shipped(self) -> Self:
+        """Give a form of it, and of its problem, that another machine can run."""
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """One without maps claims only to keep the answer."""
+
+    problem: SourceProblem
+    name: str
+    build: Callable[[Any], Instance] = field(compare=False)
+    _: KW_ONLY
+    forward: Forward | None = field(default=None, compare=False)
+    backward: Backward | None = field(default=None, compare=False)
+    least_cost: LeastCost | None = field(default=None, compare=False)
+    has_lemmas: bool = False
+
+    @property
+    def title(self) -> str:
+        return "the paper's reduction" if self.name == "paper" else f"the reduction {self.name}"
+
+    @property
+    def identity(self) -> str:
+        """The wording is part of every stored key, so it must stay as it is."""
+        identity = f"{self.name}, t = 1"
+        if self.problem.name != "3-partition":
+            identity = f"{self.problem.name}: {identity}"
+        changed_code = revision(self.problem.module)
+        if changed_code:
+            identity += f", code {changed_code}"
+        return identity
+
+    @property
+    def user(self) -> None:
+        return None
+
+    def image(self, source: Source) -> Instance:
+        return self.build(source)
+
+    def loaded(self) -> Self:
+        return self
+
+    def shipped(self) -> Self:
+        return self
+
+
+def at_budget(source: Any, witness: Any, budget: int) -> int:
+    """The least cost of a reduction whose budget is tight on every yes."""
+    return budget
+
+
+def stated_optimum(
+    reduction: AnyReduction, source: Source, witness: Any, budget: int
+) -> int | None:
+    """Give the least cost of the image of a yes, if the proof states it."""
+    if witness is None or reduction.least_cost is None:
+        return None
+    return reduction.least_cost(source, witness, budget)

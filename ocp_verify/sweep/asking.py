@@ -1,0 +1,86 @@
+"""Put a sweep's questions about one image to the engines, and to the prover."""
+
+import time
+from collections.abc import Mapping
+from functools import cached_property
+
+from ocp_verify.model.covering import check_covering
+from ocp_verify.model.errors import present
+from ocp_verify.model.instance import Instance
+from ocp_verify.solving.answers import decide_with
+from ocp_verify.solving.search import Search
+from ocp_verify.solving.simplify import Simplified, simplify
+from ocp_verify.sweep.stored import Answer
+from ocp_verify.workers import now_running
+
+
+class Asker:
+    """`raw` is about the question at the image's own budget.
+
+    That one less than the optimum is too little is a pigeonhole argument, at which the whole
+    formulas are very slow. So that question always gets the shortcuts.
+    """
+
+    def __init__(self, image: Instance, *, raw: bool) -> None:
+        self._image = image
+        self._budget = present(image.budget, "the budget")
+        self._raw = raw
+        self._searches: dict[str, Search] = {}
+
+    @cached_property
+    def _simplified(self) -> Simplified:
+        return simplify(self._image.graph)
+
+    def at_the_budget(self, engine: str) -> Answer:
+        if not self._raw:
+            return self.with_shortcuts(engine, self._budget)
+        whole = simplify(self._image.graph, raw=True)
+        return self._ask(Search(whole, engine, raw=True), engine, self._budget)
+
+    def with_shortcuts(self, engine: str, budget: int) -> Answer:
+        """A later question to one engine goes on from what the earlier one has shown."""
+        if engine not in self._searches:
+            now_running("simplification")
+            self._searches[engine] = Search(self._simplified, engine, raw=False)
+        return self._ask(self._searches[engine], engine, budget)
+
+    def _ask(self, search: Search, engine: str, budget: int) -> Answer:
+        now_running(f"the {engine} engine")
+        began = time.perf_counter()
+        order = decide_with(search, self._image, budget).order
+        seconds = time.perf_counter() - began
+        if self._image.graph.uncoverable is not None:
+            return Answer(order, "uncoverable", seconds)
+        return Answer(order, search.settled_by(is_yes=order is not None), seconds)
+
+    def certify_answer(
+        self, order: tuple[str, ...] | None, about: Mapping[str, str]
+    ) -> dict[str, str]:
+        """Give the files that show a yes by its order, or a no, once the checker accepts them."""
+        if order is None:
+            return self._certify("no", None, None, about, raw=self._raw)
+        cost = check_covering(self._image, order, self._budget).cost
+        return self._certify("yes", order, cost, about, raw=self._raw)
+
+    def certify_optimum(
+        self, order: tuple[str, ...], cost: int, about: Mapping[str, str]
+    ) -> dict[str, str]:
+        return self._certify("optimal", order, cost, about, raw=False)
+
+    def _certify(
+        self,
+        kind: str,
+        order: tuple[str, ...] | None,
+        cost: int | None,
+        about: Mapping[str, str],
+        *,
+        raw: bool,
+    ) -> dict[str, str]:
+        from ocp_verify.certificates.checker.claims import Claim
+        from ocp_verify.certificates.make import checked_files
+
+        now_running("the making of its certificate")
+        claim = Claim(kind, self._image, order, cost, about)
+        if raw or not claim.needs_proof:
+            return checked_files(claim, raw=raw)
+        return checked_files(claim, raw=False, simplified=self._simplified)

@@ -1,0 +1,72 @@
+"""Write down what repeats a sweep, or its checks on one source."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from ocp_verify.reductions.protocol import Source, flag
+from ocp_verify.shipping.code import UserCode
+from ocp_verify.sweep.listing import Range
+from ocp_verify.sweep.plan import Plan
+
+Places = Mapping[str, str]
+"""For the path of a user's file, the path of a copy to name in its place."""
+
+
+class _Object(str):
+    """The name of a Python object, which no command line can give."""
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
+
+
+def repeat(plan: Plan, sources: Range, places: Places) -> str:
+    """Write what repeats a whole run, from inside its folder."""
+    which: dict[str, Any] = dict(sources.options)
+    if sources.only:
+        which["only"] = [source.arguments for source in sources.only]
+    if which.get("min_size") == 1:
+        del which["min_size"]
+    return _written({**_keywords(plan, which, places), "out": "repeat"})
+
+
+def replay(plan: Plan, source: Source, places: Places | None = None) -> str:
+    """Write what runs every check of a plan on one source. It fails for as long as one does."""
+    return _written(_keywords(plan, {"only": [source.arguments]}, places or {}))
+
+
+def _keywords(plan: Plan, which: Mapping[str, Any], places: Places) -> dict[str, Any]:
+    options = plan.changed_options
+    return {
+        "source": _named(plan.problem.name, plan.problem.user, places),
+        "reduction": _named(plan.reduction.name, plan.reduction.user, places),
+        **which,
+        "engine": ",".join(options.pop("engines")),
+        **options,
+    }
+
+
+def _named(name: str, user: UserCode | None, places: Places) -> str:
+    if user is None:
+        return name
+    if user.path is None:
+        return _Object(name)
+    function = user.name.rpartition(":")[2]
+    return f"{places.get(user.path, user.path)}:{function}"
+
+
+def _written(keywords: Mapping[str, Any]) -> str:
+    """Write a command line or, if the sweep was given objects, a call in Python."""
+    if any(isinstance(value, _Object) for value in keywords.values()):
+        arguments = ", ".join(f"{name}={value!r}" for name, value in keywords.items())
+        return f"ocp_verify.verify({arguments})"
+    words = ["ocp-verify", "verify"]
+    for name, value in keywords.items():
+        if value is True:
+            words.append(flag(name))
+        elif isinstance(value, list):
+            for entry in value:
+                words += [flag(name), repr(entry)]
+        else:
+            words += [flag(name), str(value)]
+    return shlex.join(words)

@@ -1,0 +1,56 @@
+"""A source on which a sweep found a fault, or reached no verdict."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ocp_verify.model.display import Shown
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.protocol import Source, rank
+
+Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
+
+
+@dataclass(frozen=True, repr=False)
+class _About(Shown):
+    """Sorts by its source, and has that source's fields. Those of other problems are None."""
+
+    source: Source
+    arguments: tuple[Any, ...] = field(init=False, repr=False)
+    m: int | None = field(default=None, init=False, repr=False)
+    b: int | None = field(default=None, init=False, repr=False)
+    items: tuple[int, ...] | None = field(default=None, init=False, repr=False)
+    n: int | None = field(default=None, init=False, repr=False)
+    sets: tuple[tuple[int, ...], ...] | None = field(default=None, init=False, repr=False)
+    k: int | None = field(default=None, init=False, repr=False)
+    size: int | None = field(default=None, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name, value in {**self.source.fields, "arguments": self.source.arguments}.items():
+            object.__setattr__(self, name, value)
+
+    def __lt__(self, other: "_About") -> bool:
+        return rank(self.source) < rank(other.source)
+
+    def __le__(self, other: "_About") -> bool:
+        return not other < self
+
+
+@dataclass(frozen=True, repr=False)
+class Counterexample(_About):
+    """A source instance on which a check failed, with the covering at fault if there is one.
+
+    Only the smallest of a sweep keeps its reduced `instance`, which is saved as `file` if the
+    sweep has a folder.
+    """
+
+    broken: Broken = field(compare=False)
+    engine: str = field(compare=False)
+    reason: str = field(compare=False)
+    order: tuple[str, ...] | None = field(compare=False)
+    instance: Instance | None = field(compare=False, repr=False)
+    file: str | None = field(compare=False, default=None)
+
+
+@dataclass(frozen=True, repr=False)
+class Undecided(_About):
+    reason: str

@@ -1,0 +1,148 @@
+"""What a stored row may be trusted for. A resume and `check` both ask here, and nowhere else.
+
+A store remembers what our engines found about an image. It never stands in for a user's code,
+whose behaviour can change in ways that no hash shows.
+"""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from ocp_verify.certificates.checker.claims import Verified
+from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.formats.certificate import InvalidError, require
+from ocp_verify.model.errors import InputError, SetupError
+from ocp_verify.model.instance import Instance
+from ocp_verify.reductions.images import digest, ordered_digest
+from ocp_verify.reductions.protocol import Source
+from ocp_verify.sweep.confirm import confirm, require_answer
+from ocp_verify.sweep.names import certificate_path
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.rows import CLASSES, UNRECORDED, Check, Row
+
+
+class Fresh(NamedTuple):
+    """What has just been worked out about a source, with nothing taken from a store."""
+
+    source: Source
+    kind: str | None
+    """None if `check` has no code to solve it."""
+    image: Instance | None
+    """None if `check` has no code to build it."""
+    optimum: int | None
+
+
+class Answer(NamedTuple):
+    """One engine's answer about an image."""
+
+    order: tuple[str, ...] | None
+    """None for a no."""
+    means: str
+    seconds: float
+
+
+class Memory(NamedTuple):
+    """What was found before about the very image that a user's reduction has just built."""
+
+    answers: dict[str, Answer]
+    bundle: bytes | None
+    """A certificate that the checker has accepted."""
+    has_drat: bool
+
+
+@dataclass(frozen=True)
+class Judge:
+    """The rules for the rows under one key of one folder."""
+
+    folder: Path
+    key: str
+
+    def is_intact(self, row: Row) -> bool:
+        """It is decided, and as it was written. A row with no seal may have lost anything."""
+        return row.kind in CLASSES and row.seal == row.checksum(self.key)
+
+    def stands_alone(self, row: Row, plan: Plan) -> bool:
+        """Tell whether a row can be counted with no work at all.
+
+        That needs a built-in reduction, whose code is part of the key. A certificate is reused
+        without a new check only if its row's seal, which it got when it was checked, still matches.
+        """
+        if plan.reduction.user or row.digest or not self.is_intact(row):
+            return False
+        return row.bundle is not None or not plan.certify
+
+    def confirms(self, row: Row, fresh: Fresh) -> bool:
+        """Tell whether a row that cannot stand alone is shown to be right by its certificate."""
+        if row.kind != fresh.kind:
+            return False
+        if row.seal is not None and not self.is_intact(row):
+            return False
+        if row.seal is None and row.record is not None:  # every release that records also seals
+            return False
+        try:
+            self.check(row, fresh)
+        except SetupError:
+            raise
+        except InputError:
+            return False
+        return True
+
+    def memory(self, row: Row, fresh: Fresh, plan: Plan) -> Memory | None:
+        """Give what the engines found, if the row is about this image in any order of labels."""
+        image = fresh.image
+        if image is None or row.digest not in (digest(image), ordered_digest(image)):
+            return None
+        is_intact = self.is_intact(row)
+        if not is_intact and not self.confirms(row, fresh):
+            return None
+        answers = _recorded_answers(row) if row.record else _unrecorded_answers(row, plan)
+        if answers is None or (row.record and answers.keys() != set(plan.engines)):
+            return None
+        return Memory(answers, row.bundle, Check.DRAT in (row.record or "").split())
+
+    def check(self, row: Row | None, fresh: Fresh, also: Outside | None = None) -> Verified:
+        """Check the certificate of a source, and raise unless the source has passed."""
+        source = fresh.source
+        if row and row.failure and not row.bundle:
+            raise _counterexample(row, source)
+        stored = certificate_path(self.folder, self.key, source)
+        verified = confirm(source, fresh.image, row.bundle if row and row.bundle else stored, also)
+        kind = fresh.kind or self._stored_kind(row)
+        require_answer(verified.claim, is_yes=kind == "yes", optimum=fresh.optimum)
+        if row and row.failure:
+            raise _counterexample(row, source)
+        return verified
+
+    def _stored_kind(self, row: Row | None) -> str:
+        if row is None:
+            raise InvalidError("its stored answer is missing")
+        require(self.is_intact(row), "its stored answer has been changed since it was written")
+        return row.kind
+
+
+def _counterexample(row: Row, source: Source) -> InvalidError:
+    try:
+        return InvalidError(f"a counterexample: {row.counterexample(source).reason}")
+    except (ValueError, TypeError):
+        return InvalidError("a counterexample, whose description is damaged")
+
+
+def _recorded_answers(row: Row) -> dict[str, Answer]:
+    means = dict(word.split("=") for word in (row.record or "").split() if "=" in word)
+    seconds = json.loads(row.seconds or "{}")
+    answers = {}
+    for engine, order in json.loads(row.orders or "{}").items():
+        steps = None if order is None else tuple(order)
+        answers[engine] = Answer(steps, means[engine], seconds[engine])
+    return answers
+
+
+def _unrecorded_answers(row: Row, plan: Plan) -> dict[str, Answer] | None:
+    """An earlier release kept no engine's answer. In a row that passed, each was the source's."""
+    if row.failure:
+        return None
+    if row.kind == "yes":  # nor did it keep their coverings, so the engines find new ones
+        return {}
+    seconds = json.loads(row.seconds or "{}")
+    return {engine: Answer(None, UNRECORDED, seconds[engine]) for engine in plan.engines}

@@ -1,0 +1,108 @@
+"""Child processes that lead a group of their own, so that all they start can be killed too."""
+
+import gc
+import os
+import signal
+import subprocess
+import sys
+import traceback
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn, TypeAlias
+
+
+class Fork:
+    """A function, run in a fork of this process. It is watched like a `subprocess.Popen`.
+
+    A fork has the caller's own objects in the state that they have now, which no copy can
+    promise. It has none of the caller's threads, so it hangs if it waits for a lock that one of
+    them held. Only a time limit ends that.
+    """
+
+    def __init__(self, function: Callable[[], None], *, stdout: int = 2, stderr: int = 2) -> None:
+        self.returncode: int | None = None
+        # Python 3.12 warns of just that hang, whenever there is another thread.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            self.pid = os.fork()
+        if self.pid == 0:
+            _run_as_child(function, stdout, stderr)
+        # The child does this too. Whoever is first, the group exists before it can be killed.
+        with suppress(OSError):
+            os.setpgid(self.pid, self.pid)
+
+    def poll(self) -> int | None:
+        self._collect(os.WNOHANG)
+        return self.returncode
+
+    def wait(self) -> None:
+        self._collect(0)
+
+    def _collect(self, flags: int) -> None:
+        if self.returncode is not None:
+            return
+        try:
+            pid, status = os.waitpid(self.pid, flags)
+        except ChildProcessError:  # the caller's program ignores SIGCHLD, so the status is lost
+            self.returncode = 0
+            return
+        if pid:
+            self.returncode = os.waitstatus_to_exitcode(status)
+
+
+Child: TypeAlias = "subprocess.Popen[bytes] | Fork"
+
+
+def _run_as_child(function: Callable[[], None], stdout: int, stderr: int) -> NoReturn:
+    """Never return: the rest of the caller's program, and its exit handlers, are not ours."""
+    status = 1
+    # Dropping one of these would flush what the caller has yet to write, a second time.
+    _callers_streams = (sys.stdin, sys.stdout, sys.stderr)
+    try:
+        gc.freeze()  # collecting the caller's garbage could delete its temporary files
+        os.setpgid(0, 0)
+        _reset_signals()
+        _replace_streams(stdout, stderr)
+        function()
+        status = 0
+    except SystemExit as leaving:
+        status = leaving.code if isinstance(leaving.code, int) else 1
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        with suppress(BaseException):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        os._exit(status)
+
+
+def _reset_signals() -> None:
+    signal.set_wakeup_fd(-1)  # or a signal to this process would wake the caller's event loop
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGCHLD):
+        signal.signal(number, signal.SIG_DFL)
+
+
+def _replace_streams(stdout: int, stderr: int) -> None:
+    """A notebook's streams are served by threads that a fork lacks, so plain ones replace them."""
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for source, target in ((nowhere, 0), (stdout, 1), (stderr, 2)):
+        try:
+            os.dup2(source, target)
+        except OSError:  # the caller has closed that stream
+            os.dup2(nowhere, target)
+    sys.stdin = os.fdopen(0, closefd=False)
+    sys.stdout = os.fdopen(1, "w", buffering=1, errors="backslashreplace", closefd=False)
+    sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
+
+
+def kill_group(process: Child) -> None:
+    """End a process that leads its own group, with everything it started."""
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+
+
+def describe_exit(status: int) -> str:
+    if status >= 0:
+        return f"exit status {status}"
+    return f"signal {-status}, {signal.strsignal(-status)}"

@@ -1,0 +1,103 @@
+"""The main loop of a worker. process.py is the parent's end of it.
+
+The parent sends a `Request`. For each task in it, the worker sends any number of the messages
+"value" and "running", and then "ended". Once, before the first, it sends "started".
+"""
+
+import fcntl
+import gc
+import os
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from multiprocessing.connection import Connection, wait
+from typing import Any, NamedTuple
+
+from ocp_verify.workers.tasks import Function, run_here
+
+_LONGEST_BATCH = 1
+"""After so many seconds a worker hands the rest of its batch back, for others to share."""
+
+_listener: Connection | None = None
+"""The channel to the parent, while the parent wants to know what is running."""
+
+
+class Request(NamedTuple):
+    function: Function[Any, Any]
+    batch: list[Any]
+    preload: tuple[str, ...]
+    """Modules to import before the clock starts."""
+    is_timed: bool
+
+
+def now_running(what: str) -> None:
+    """Name what this worker does from now on, so that a time-out can say where it struck."""
+    if _listener is not None:
+        _listener.send(("running", what))
+
+
+def main() -> None:
+    """Serve in a new Python, which has been given its two pipes by number."""
+    channel, lifeline, how = sys.argv[1:4]
+    serve(Connection(int(channel)), int(lifeline), by_sigio=how == "sigio")
+
+
+def serve(channel: Connection, lifeline: int, *, by_sigio: bool) -> None:
+    _end_with_parent(lifeline, channel, by_sigio=by_sigio)
+    gc.set_threshold(50_000)  # tasks make many small tuples, and hardly any cycles
+    with suppress(EOFError, OSError, MemoryError):
+        while not wait([lifeline], 0):
+            _run_batch(channel, channel.recv())
+
+
+def _run_batch(channel: Connection, request: Request) -> None:
+    global _listener
+    _listener = channel if request.is_timed else None
+    until = time.monotonic() + _LONGEST_BATCH
+    for place, task in enumerate(request.batch, 1):
+        ended = run_here(partial(_relay, channel, request, is_first=place == 1), task)
+        goes_on = place < len(request.batch) and time.monotonic() < until
+        channel.send(("ended", (ended.reason, ended.error, goes_on)))
+        if not goes_on:
+            return
+
+
+def _relay(channel: Connection, request: Request, task: Any, *, is_first: bool) -> Iterator[None]:
+    """The imports count as part of the first task, so that their failure is reported."""
+    if is_first:
+        for module in request.preload:
+            import_module(module)
+        channel.send(("started", None))
+    for value in request.function(task):
+        channel.send(("value", value))
+        yield
+
+
+def _end_with_parent(lifeline: int, channel: Connection, *, by_sigio: bool) -> None:
+    """The lifeline closes when the parent dies, even by kill -9. This process must end then.
+
+    A thread could not see to that, since CaDiCaL holds the interpreter's lock while it works.
+    """
+    if by_sigio:
+        signal.signal(signal.SIGIO, signal.SIG_DFL)
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    elif os.fork() == 0:  # a watchdog, where SIGIO does not kill
+        try:
+            channel.close()  # or the parent would not notice that the worker has died
+            os.read(lifeline, 1)
+        finally:
+            os.killpg(0, signal.SIGKILL)
+
+
+def _stop_listening() -> None:
+    global _listener
+    _listener = None
+
+
+# A process that a user's function forks must not write into this worker's channel.
+os.register_at_fork(after_in_child=_stop_listening)

@@ -1,0 +1,13 @@
+"""Run a sweep's checks on one source, in this process, so that a fault can be planted."""
+
+from ocp_verify.sweep.examine import Case
+
+
+def last_row(source, plan):
+    *_, row = Case(source, plan).examine()
+    return row
+
+
+def counterexample(source, plan):
+    row = last_row(source, plan)
+    return row.counterexample(source) if row.failure else None
