@@ -7,7 +7,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -110,20 +110,43 @@ def rows(folder):
         return []
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A real scheduler and two workers, all on loopback."""
+@contextmanager
+def dask_cluster(folder, workers=2, **environment):
+    """A real scheduler and its workers, all on loopback."""
     dask = [sys.executable, "-m", "dask"]
-    common = ["--scheduler-file", tmp_path / "scheduler.json", "--host", "127.0.0.1"]
+    common = ["--scheduler-file", folder / "scheduler.json", "--host", "127.0.0.1"]
     common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     commands = [[*dask, "scheduler", "--port", "0", *common]]
-    commands += [[*dask, "worker", "--nthreads", "1", "--no-nanny", *common]] * 2
-    with open(tmp_path / "log", "w") as log:
-        processes = [subprocess.Popen(command, stderr=log, cwd=tmp_path) for command in commands]
+    commands += [[*dask, "worker", "--nthreads", "1", "--no-nanny", *common]] * workers
+    environment = os.environ | {key: str(value) for key, value in environment.items()}
+    with open(folder / "log", "w") as log:
+        processes = [subprocess.Popen(c, stderr=log, cwd=folder, env=environment) for c in commands]
     try:
-        wait_for(lambda: (tmp_path / "log").read_text().count("Registered to") == 2)
-        yield json.loads((tmp_path / "scheduler.json").read_text())["address"], processes[1:]
+        wait_for(lambda: (folder / "log").read_text().count("Registered to") == workers)
+        yield json.loads((folder / "scheduler.json").read_text())["address"], processes[1:]
     finally:
         for process in processes:
             process.kill()
             process.wait()
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with dask_cluster(tmp_path) as address_and_workers:
+        yield address_and_workers
+
+
+@pytest.fixture
+def slips(tmp_path, monkeypatch):
+    """Work in a copy of the reductions that have one slip each. Give the words that name one."""
+    monkeypatch.chdir(shutil.copytree(FAILING / "reductions", tmp_path / "slips"))
+
+    def named(reduction):
+        return ["--source", "vc.py:problem", "--reduction", f"slips.py:{reduction}"]
+
+    return named
+
+
+def run_sql(folder, statement, *values):
+    with closing(sqlite3.connect(Path(folder, "results.sqlite"))) as db, db:
+        return db.execute(statement, values).fetchall()

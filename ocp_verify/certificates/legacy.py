@@ -12,9 +12,16 @@ from ocp_verify.certificates.checker.clauses import Outside, replay
 from ocp_verify.certificates.make import checked_files
 from ocp_verify.engines.sat.encoding import EXACT_LAYERS, LAYERS, encode
 from ocp_verify.engines.symmetry import swaps
-from ocp_verify.formats.certificate import InvalidError, field, proof_names, read_proof, require
+from ocp_verify.formats.certificate import (
+    InvalidError,
+    RefusedProofError,
+    field,
+    proof_names,
+    read_proof,
+    require,
+)
 from ocp_verify.model.costs import parse_budget, readable
-from ocp_verify.model.errors import ContradictedError
+from ocp_verify.model.errors import UnprovedError
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.simplify import simplify
 
@@ -73,7 +80,9 @@ def _prove_again(claim: Claim, also: Outside | None) -> None:
         checked_files(
             Claim(claim.kind, claim.instance, claim.order, claim.cost), raw=False, also=also
         )
-    except ContradictedError:
+    except UnprovedError as error:
+        if isinstance(error.__cause__, RefusedProofError):  # which a full disk can bring about
+            raise
         budget = readable(claim.refuted_budget)
         raise InvalidError(
             f"the claim is false: a covering within {budget} is not ruled out"

@@ -128,7 +128,7 @@ def checked_files(
         if isinstance(error, RefusedProofError):
             cause += ", unless a full disk cut the solver's proof short"
         refusal = f"the checker refuses the proof of this answer: {error}"
-        raise UnprovedError(f"{refusal}. {cause}") from None
+        raise UnprovedError(f"{refusal}. {cause}") from error
     return files
 
 

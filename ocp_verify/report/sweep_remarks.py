@@ -123,7 +123,7 @@ def _on_further_checks(result: SweepResult) -> Iterator[str]:
         )
     if result.certified:
         drat = _count(result, Check.DRAT)
-        with_drat = f", {drat:,} of them with a DRAT proof" if drat else ""
+        with_drat = f", among them {drat:,} by a DRAT proof" if drat else ""
         confirmed = f"The checker confirmed {result.certified:,} of the answers by certificates"
         yield f"{confirmed}{with_drat}."
 

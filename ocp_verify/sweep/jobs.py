@@ -39,8 +39,8 @@ class Examiner:
         if self.judge and stored:
             if self.plan.reduction.user:
                 memory = self.judge.memory(stored, case.fresh, self.plan)
-            elif self.judge.confirms(stored, case.fresh):
-                yield stored._replace(certified=True, reused=True)
+            elif confirmed := self.judge.confirmed(stored, case.fresh):
+                yield confirmed._replace(certified=True, reused=True)
                 return
         for row in case.examine(memory, keep_bundle=self.judge is not None):
             yield row._replace(reused=True) if memory else row

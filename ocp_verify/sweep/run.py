@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ocp_verify.model.costs import readable
-from ocp_verify.model.errors import InputError, LimitError
+from ocp_verify.model.errors import InputError, LimitError, SetupError
 from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.protocol import Cell, Source
 from ocp_verify.shipping import reads
@@ -220,6 +220,8 @@ class _Run:
     def _receive(self, job: Job, ended: Ended[Row]) -> None:
         cell, key, _ = job
         row = ended.value
+        if isinstance(ended.error, SetupError):  # it is about no source, and no other would do
+            raise ended.error
         has_raised = isinstance(ended.error, InputError)
         if has_raised:
             self._errors.append((cell, str(ended.reason)))

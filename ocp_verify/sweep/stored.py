@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ocp_verify.certificates.checker.claims import Verified
 from ocp_verify.certificates.checker.clauses import Outside
 from ocp_verify.formats.certificate import InvalidError, require
-from ocp_verify.model.errors import InputError, SetupError
+from ocp_verify.model.errors import InputError, SetupError, present
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.images import digest, ordered_digest
 from ocp_verify.reductions.protocol import Source
@@ -72,34 +72,37 @@ class Judge:
             return False
         return row.bundle is not None or not plan.certify
 
-    def confirms(self, row: Row, fresh: Fresh) -> bool:
-        """Tell whether a row that cannot stand alone is shown to be right by its certificate."""
+    def confirmed(self, row: Row, fresh: Fresh) -> Row | None:
+        """Give what a certificate shows to be right of a row that cannot stand alone."""
         if row.kind != fresh.kind:
-            return False
-        if row.seal is not None and not self.is_intact(row):
-            return False
-        if row.seal is None and row.record is not None:  # every release that records also seals
-            return False
+            return None
+        if row.seal is None:  # a certificate shows the answer, but not what else was checked
+            row = row._replace(record=None, image_size=None, orders=None)
+        elif not self.is_intact(row):
+            return None
         try:
             self.check(row, fresh)
         except SetupError:
             raise
         except InputError:
-            return False
-        return True
+            return None
+        return row
 
     def memory(self, row: Row, fresh: Fresh, plan: Plan) -> Memory | None:
         """Give what the engines found, if the row is about this image in any order of labels."""
-        image = fresh.image
-        if image is None or row.digest not in (digest(image), ordered_digest(image)):
+        image = present(fresh.image, "the image")
+        if row.digest not in (digest(image), ordered_digest(image)):  # as version 3 stored it
             return None
-        is_intact = self.is_intact(row)
-        if not is_intact and not self.confirms(row, fresh):
+        trusted = row if self.is_intact(row) else self.confirmed(row, fresh)
+        if trusted is None:
             return None
-        answers = _recorded_answers(row) if row.record else _unrecorded_answers(row, plan)
-        if answers is None or (row.record and answers.keys() != set(plan.engines)):
+        if trusted.record is None:
+            return _unrecorded_memory(trusted, plan)
+        words = trusted.record.split()
+        answers = _recorded_answers(trusted, words)
+        if answers.keys() != set(plan.engines):  # a limit struck after the first had found a fault
             return None
-        return Memory(answers, row.bundle, Check.DRAT in (row.record or "").split())
+        return Memory(answers, trusted.bundle, Check.DRAT in words)
 
     def check(self, row: Row | None, fresh: Fresh, also: Outside | None = None) -> Verified:
         """Check the certificate of a source, and raise unless the source has passed."""
@@ -128,8 +131,8 @@ def _counterexample(row: Row, source: Source) -> InvalidError:
         return InvalidError("a counterexample, whose description is damaged")
 
 
-def _recorded_answers(row: Row) -> dict[str, Answer]:
-    means = dict(word.split("=") for word in (row.record or "").split() if "=" in word)
+def _recorded_answers(row: Row, words: list[str]) -> dict[str, Answer]:
+    means = dict(word.split("=") for word in words if "=" in word)
     seconds = json.loads(row.seconds or "{}")
     answers = {}
     for engine, order in json.loads(row.orders or "{}").items():
@@ -138,11 +141,12 @@ def _recorded_answers(row: Row) -> dict[str, Answer]:
     return answers
 
 
-def _unrecorded_answers(row: Row, plan: Plan) -> dict[str, Answer] | None:
+def _unrecorded_memory(row: Row, plan: Plan) -> Memory | None:
     """An earlier release kept no engine's answer. In a row that passed, each was the source's."""
     if row.failure:
         return None
-    if row.kind == "yes":  # nor did it keep their coverings, so the engines find new ones
-        return {}
-    seconds = json.loads(row.seconds or "{}")
-    return {engine: Answer(None, UNRECORDED, seconds[engine]) for engine in plan.engines}
+    answers = {}
+    if row.kind != "yes":  # it kept no coverings either, so on a yes the engines find new ones
+        seconds = json.loads(row.seconds or "{}")
+        answers = {engine: Answer(None, UNRECORDED, seconds[engine]) for engine in plan.engines}
+    return Memory(answers, row.bundle, has_drat=False)

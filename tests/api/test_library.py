@@ -146,7 +146,7 @@ def test_a_notebook_reduction_with_a_cached_helper():
 def test_a_function_that_cannot_travel_says_what_to_do():
     lock = threading.Lock()
     with pytest.raises(InputError, match="inside the function"):
-        ocp.verify(reduction=lambda items, b: lock)
+        ocp.verify(reduction=lambda items, b: lock, scheduler="tcp://127.0.0.1:1")
 
 
 def test_crosscheck_takes_a_function(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 from ocp_verify import audit
 from ocp_verify.auditing import claims, construction, examples, induction, proteins, theorems
 from ocp_verify.auditing.results import Audited, Finding
-from ocp_verify.reductions.choice import Chosen
+from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
 
 
@@ -30,7 +30,7 @@ def test_other_results_do_not_pass(cli, monkeypatch):
 
 
 def test_planted_faults_change_the_findings(monkeypatch):
-    monkeypatch.setattr(construction, "phi", MUTANTS["one-bin"].build)
+    monkeypatch.setattr(construction, "phi", MUTANTS["one-bin"])
     assert construction.sizes().holds is False
     monkeypatch.setattr(examples, "TEST_A", examples.TEST_B)
     assert examples.first().holds is False
@@ -41,7 +41,7 @@ def test_planted_faults_change_the_findings(monkeypatch):
 
 def test_a_sweep_that_fails_or_stops_is_not_reported_as_holding(monkeypatch):
     monkeypatch.setattr(theorems, "OTHER_T", (2,))
-    monkeypatch.setattr(theorems, "Chosen", lambda t: Chosen("budget-minus-1"))
+    monkeypatch.setattr(theorems, "paper_with_t", lambda t: choose("budget-minus-1"))
     assert theorems.Theorems(2, None).any_t().holds is False
     assert theorems.Theorems(2, 1e-9).lemma(1) == Finding(None, "a computation did not finish")
 

@@ -159,7 +159,10 @@ def test_raw_files_are_plain_dimacs_and_drat(originals):
     assert last == "0"
 
 
-@pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
+CERTIFIED = [path for path in sorted(SAMPLES.iterdir()) if not path.name.endswith("-uncertified")]
+
+
+@pytest.mark.parametrize("sample", CERTIFIED, ids=lambda path: path.name)
 def test_stored_samples_still_check(cli, sample):
     """If this fails after a change to the clauses, the format needs a new version."""
     run = cli("check", sample, "--json")

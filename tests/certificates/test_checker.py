@@ -74,7 +74,7 @@ def test_each_rule_proves_up_to_the_optimum_and_no_further(instance):
         assert holds(prices.check, graph, found.least, {"measure": found.measure})
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(session, "EASY_CONFLICTS", 1)
-        fields, (_, proof) = finish(proofs._by_drat(graph, best, symmetry=True))
+        fields, (_, proof) = finish(proofs._by_drat(graph, best, raw=False))
     part, read = json.loads(json.dumps(fields)), {"p": proof}.get
     verdicts = [holds(clauses.check, graph, c, part, "fp", read, None) for c in (best, best + 1)]
     assert verdicts == [True, False]
