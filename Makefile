@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint bench
 
 run: .venv/run.stamp
-	$(BIN)/ocp-verify verify --certify
+	$(BIN)/ocp-verify verify --raw --certify
 
 test: .venv/test.stamp
 	$(BIN)/python -m compileall -q ocp_verify

@@ -50,10 +50,22 @@ _EDITS = {
     "engines/smt/engine.py": [
         ("census", "smt: 3-Partition", "self._census.helps", "False"),
         ("smt's excess", "smt: Set Cover", "excess.bound()", "[]"),
-        ("precedence", "smt: Set Cover", "excess.precedence()", "[]"),
-        ("one owner", "smt: dense", "script.one_owner()", "[]"),
-        ("smt's symmetry", "smt: 3-Partition, optima", "script.symmetry()", "[]"),
-        ("top digits", "smt: 3-Partition, optima", "script.top_digits(budget)", "[]"),
+        ("precedence", "smt: Set Cover", "*precedence(graph)", "*[]"),
+        ("smt's symmetry", "smt: 3-Partition, optima", "symmetry(graph))", "[])"),
+        ("top digits", "smt: 3-Partition, optima", "top_digits(steps, budget)", "[]"),
+    ],
+    "engines/smt/shortcuts.py": [
+        ("tables of excess", "smt: Set Cover", "len(choices) <= TABLE_LABELS", "False"),
+    ],
+    "engines/smt/steps.py": [
+        ("tables of weights", "smt: 3-Partition, raw", "TABLE_LABELS = 4", "TABLE_LABELS = 1"),
+        ("heavy labels", "smt: 3-Partition, raw", "0 < most <= MAX_COUNT", "False"),
+    ],
+    "engines/smt/total.py": [
+        ("hubs", "smt: 3-Partition, raw", "len(edges) >= HUB_DEGREE", "False"),
+    ],
+    "engines/smt/order.py": [
+        ("pairs of stamps", "smt: 3-Partition, raw", "len(labels) <= MAX_PAIRED", "False"),
     ],
     "engines/dp/engine.py": [
         (

@@ -116,7 +116,8 @@ def smtlib(instance: Instance, origin: str) -> str:
     comments = [
         *_header(instance, origin),
         "used_E: edge E is a step. owns_S_E: it is the first to cover label S.",
-        "Sorting the used edges by time_E gives the covering.",
+        "A label in one edge, or an edge's one label, is owned whenever that edge is used.",
+        "To get the covering, put each label's owner before the other used edges that hold it.",
         *(f"label {s} is {json.dumps(name)}" for s, name in enumerate(instance.labels)),
         *(f"edge {e} is {json.dumps(name)}" for e, name in enumerate(instance.edge_names)),
     ]

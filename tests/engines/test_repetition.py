@@ -77,8 +77,8 @@ def test_a_census_in_which_no_step_is_affordable():
 
 
 def test_counting_alone_settles_phi(monkeypatch):
-    for engine in (SatEngine, SmtEngine):
-        monkeypatch.setattr(engine, "_within", None)
+    monkeypatch.setattr(SatEngine, "_within", None)
+    monkeypatch.setattr(SmtEngine, "_by_layers", None)
     for name in ("sat", "smt"):
         hard, equal = reduce(SMALLEST_HARD_NO), reduce([5] * 12)
         assert decide_here(hard, hard.budget, name).answer == "no"

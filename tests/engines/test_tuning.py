@@ -13,8 +13,10 @@ from ocp_verify import Instance, reduce
 from ocp_verify.engines.sat import encoding as sat
 from ocp_verify.engines.sat.pricing import Priced, Prices
 from ocp_verify.engines.sat.session import Session
-from ocp_verify.engines.smt.encoding import Script
-from ocp_verify.engines.smt.excess import Excess
+from ocp_verify.engines.smt import encoding as smt
+from ocp_verify.engines.smt import engine as smt_engine
+from ocp_verify.engines.smt.shortcuts import Excess
+from ocp_verify.engines.smt.total import Total
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.covering import order_cost, residuals
 from ocp_verify.model.errors import EngineError
@@ -122,19 +124,19 @@ def test_the_narrowed_bit_vector_sum_is_exact(weights, data):
         {f"s{i}": w for i, w in enumerate(weights)},
         {f"E{i}": [f"s{i}"] for i in range(len(weights))},
     )
-    script, solver = Script(instance.graph, budget), z3.SolverFor("QF_BV")
-    solver.from_string(
-        "".join([*script.owners(), *script.weights(), *script.total(), *script.bound(budget)])
-    )
+    solver = z3.SolverFor("QF_BV")
+    solver.from_string(smt.encode(instance.graph, budget))
     assert (solver.check() == z3.sat) == (cost <= budget)
 
 
 def test_a_layer_that_does_not_hold_is_caught(monkeypatch):
     monkeypatch.setattr(sat.Encoding, "_bound_sum", lambda self: None)
-    monkeypatch.setattr(Script, "bound", lambda self, budget: [])
-    monkeypatch.setattr(Script, "top_digits", lambda self, budget: [])
+    monkeypatch.setattr(Total, "bound", lambda self, budget: [])
+    monkeypatch.setattr(smt_engine, "top_digits", lambda steps, budget: [])
     monkeypatch.setattr(Excess, "bound", lambda self: [])
     graph = Instance({"a": 9, "b": 1}, {"E": ["a"], "F": ["b"]}).graph
     for engine in ("sat", "smt"):
         with pytest.raises(EngineError, match="breaks the"):
             within(start_engine(engine, graph, raw=True), graph, 513)
+    with pytest.raises(EngineError, match="breaks the total"):
+        within(start_engine("smt", graph, raw=False), graph, 513)

@@ -11,7 +11,7 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
-from ocp_verify.engines.smt.encoding import constant, sum_of
+from ocp_verify.engines.smt.terms import Number, bits_for, constant, sum_of
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 MAX_KINDS = 2000
@@ -31,39 +31,24 @@ class Kind(NamedTuple):
     residual: tuple[int, ...]
 
 
-class Term(NamedTuple):
-    """A bit-vector that is never above `most`."""
-
-    text: str
-    most: int
-
-    def widened(self, width: int) -> str:
-        more = width - _bits(self.most)
-        return f"((_ zero_extend {more}) {self.text})" if more else self.text
-
-
-def _bits(most: int) -> int:
-    return max(most.bit_length(), 1)
-
-
-def _total(terms: Sequence[tuple[int, Term]]) -> Term:
+def _total(terms: Sequence[tuple[int, Number]]) -> Number:
     """Add up multiples of terms, in enough bits that nothing wraps."""
-    width = _bits(most := sum(k * term.most for k, term in terms))
+    width = bits_for(most := sum(k * term.most for k, term in terms))
     widened = ((k, term.widened(width)) for k, term in terms if k and term.most)
-    return Term(
+    return Number(
         sum_of([x if k == 1 else f"(bvmul {constant(k, width)} {x})" for k, x in widened], width),
         most,
     )
 
 
-def _compare(relation: str, left: Term, right: Term | int) -> str:
+def _compare(relation: str, left: Number, right: Number | int) -> str:
     return f"(assert {_relation(relation, left, right)})"
 
 
-def _relation(relation: str, left: Term, right: Term | int) -> str:
+def _relation(relation: str, left: Number, right: Number | int) -> str:
     if isinstance(right, int):
-        right = Term(constant(right, _bits(right)), right)
-    width = _bits(max(left.most, right.most))
+        right = Number(constant(right, bits_for(right)), right)
+    width = bits_for(max(left.most, right.most))
     return f"({relation} {left.widened(width)} {right.widened(width)})"
 
 
@@ -109,12 +94,12 @@ class Census:
             lambda: defaultdict(list)
         )
         for number, (kind, most) in enumerate(self.kinds.items()):
-            steps[kind] = Term(f"steps_{number}", most)
+            steps[kind] = Number(f"steps_{number}", most)
             yield from _declare(steps[kind])
             held, owned = ([c for c in side if not colours[c].required] for side in kind)
             needed = len(kind.residual) - len(owned)
             stages[tuple(held), tuple(owned), needed][self._weight(kind.residual)].append(kind)
-        self._costs: list[tuple[int, Term]] = []
+        self._costs: list[tuple[int, Number]] = []
         sums = []
         for stage, by_weight in enumerate(stages.values()):
             parts = []
@@ -135,11 +120,11 @@ class Census:
         each = [(sum(colours[c].required for c in kind.residual), x) for kind, x in sums]
         yield _compare("=", _total(each), sum(self._graph.required))
 
-    def _named(self, name: str, terms: Sequence[Term]) -> Generator[str, None, Term]:
+    def _named(self, name: str, terms: Sequence[Number]) -> Generator[str, None, Number]:
         if len(terms) == 1:
             return terms[0]
         total = _total([(1, term) for term in terms])
-        named = Term(name, min(total.most, len(self._graph.weights)))  # each step covers a label
+        named = Number(name, min(total.most, len(self._graph.weights)))  # each step covers a label
         yield from _declare(named)
         yield _compare("=", named, total)
         return named
@@ -175,7 +160,7 @@ class Census:
                 yield min(graph.holders[label], key=lambda other: len(graph.edges[other]))
 
 
-def _declare(term: Term) -> Iterator[str]:
-    yield f"(declare-const {term.text} (_ BitVec {_bits(term.most)}))"
+def _declare(term: Number) -> Iterator[str]:
+    yield f"(declare-const {term.text} (_ BitVec {bits_for(term.most)}))"
     if term.most & term.most + 1 or not term.most:
         yield _compare("bvule", term, term.most)

@@ -1,4 +1,4 @@
-"""Put the bit-vector encoding to Z3, adding each layer only once a model shows the need for it."""
+"""Put the bit-vector formula to Z3: whole, or with shortcuts and each layer as it is needed."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,32 +9,39 @@ from typing import Any
 import z3
 
 from ocp_verify.engines.protocol import Bounds, Work, descend
+from ocp_verify.engines.smt import order as ordering
 from ocp_verify.engines.smt.census import Census
-from ocp_verify.engines.smt.encoding import Script
-from ocp_verify.engines.smt.excess import Excess
+from ocp_verify.engines.smt.encoding import encode
+from ocp_verify.engines.smt.shortcuts import Excess, precedence, symmetry, top_digits
+from ocp_verify.engines.smt.steps import Steps
+from ocp_verify.engines.smt.total import Total
 from ocp_verify.model.covering import order_cost
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 CENSUS_CONFLICTS = 20_000
 _COUNTED = re.compile(r"\(define-fun\s+steps_(\d+)\s+\(\)\s+\(_ BitVec \d+\)\s+#(\w+)\)")
-_OWNED = re.compile(r"\(define-fun\s+owns_(\d+)_(\d+)\s+\(\)\s+Bool\s+true\)")
+_TRUE = re.compile(r"\(define-fun\s+(\w+)\s+\(\)\s+Bool\s+true\)")
 
 
 class SmtEngine:
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
-        self._graph, self._raw = graph, raw
+        self._graph = graph
+        self._raw = raw
         self._census: Census | None = None
         self._counter: Any = None
         self._switches = (f"budget_{number}" for number in count())
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
         """Z3 takes no turns with others, so its work is not counted."""
+        if self._raw:
+            yield from descend(self._whole, bounds)
+            return
         self._census = self._census or Census(self._graph, bounds.target)
         if self._census.helps:
             self._count(self._census, bounds)
         yield 0
-        yield from descend(self._within, bounds)
+        yield from descend(self._by_layers, bounds)
 
     def _count(self, census: Census, bounds: Bounds) -> None:
         """Lower the cost of the census until it cannot fall, or its steps can be found."""
@@ -57,51 +64,72 @@ class SmtEngine:
                 bounds.offer(order, "counting")
             budget = min(census.cost(steps), budget, bounds.upper) - 1
 
-    def _within(self, budget: int) -> Work[Order | None]:
+    def _whole(self, budget: int) -> Work[Order | None]:
         yield 0
-        script = self._start(budget)
-        while (verdict := self._solver.check()) == z3.sat:
-            order = self._decode()
+        solver = z3.SolverFor("QF_FD")
+        solver.from_string(encode(self._graph, budget))
+        if not _is_satisfiable(solver):
+            return None
+        order = _decode(solver, Steps(self._graph, budget))
+        if order is None:
+            raise EngineError("a model from Z3 breaks the order constraints")
+        if order_cost(self._graph, order) > budget:
+            raise EngineError("a model from Z3 breaks the total constraints")
+        return order
+
+    def _by_layers(self, budget: int) -> Work[Order | None]:
+        """A formula that lacks a layer is a relaxation: its no is final, and a model is checked."""
+        yield 0
+        graph = self._graph
+        steps = Steps(graph, budget)
+        solver = z3.SolverFor("QF_FD")
+        solver.set("phase", "always_false")  # start from using no edge
+        added = set()
+
+        def add(layer: str, lines: Iterable[str]) -> None:
+            if layer in added:
+                raise EngineError(f"a model from Z3 breaks the {layer} constraints")
+            added.add(layer)
+            solver.from_string("\n".join(lines))
+
+        add("steps", [*steps.owners(), *steps.one_owner(), *steps.weights()])
+        add("heavy labels", steps.heavy_labels(budget))
+        add("symmetry", symmetry(graph))
+        excess = Excess(steps, budget)
+        if excess.helps:
+            add("excess", [*excess.define(), *precedence(graph), *excess.bound()])
+        while _is_satisfiable(solver):
+            order = _decode(solver, steps)
             if order is None:
-                self._add("order", script.order())
-                continue
-            if order_cost(self._graph, order) <= budget:
+                add("order", ordering.order(steps))
+            elif order_cost(graph, order) <= budget:
                 return order
-            if "top digits" not in self._layers:
-                self._add("top digits", script.top_digits(budget))
+            elif "top digits" not in added:
+                add("top digits", top_digits(steps, budget))
             else:
-                self._add("total", [*script.total(), *script.bound(budget)])
-        if verdict != z3.unsat:
-            raise EngineError(f"Z3 gave up: {self._solver.reason_unknown()}")
+                total = Total(steps)
+                add("total", [*total.define(), *total.bound(budget)])
         return None
 
-    def _start(self, budget: int) -> Script:
-        script = Script(self._graph, budget)
-        self._solver = z3.SolverFor("QF_FD")
-        self._solver.set("phase", "always_false")  # start from using no edge
-        self._layers: set[str] = set()
-        self._assert([*script.owners(), *script.one_owner(), *script.weights()])
-        if not self._raw:
-            self._assert(script.symmetry())
-        if (excess := Excess(script, budget)).helps:
-            self._assert([*excess.define(), *excess.precedence(), *excess.bound()])
-        return script
 
-    def _add(self, layer: str, lines: Iterable[str]) -> None:
-        if layer in self._layers:
-            raise EngineError(f"a model from Z3 breaks the {layer} constraints")
-        self._layers.add(layer)
-        self._assert(lines)
+def _is_satisfiable(solver: Any) -> bool:
+    verdict = solver.check()
+    if verdict == z3.unknown:
+        raise EngineError(f"Z3 gave up: {solver.reason_unknown()}")
+    return bool(verdict == z3.sat)
 
-    def _assert(self, lines: Iterable[str]) -> None:
-        self._solver.from_string("\n".join(lines))
 
-    def _decode(self) -> Order | None:
-        """Put each label's owner before the other used edges that hold it, if that can be done."""
-        owner = {int(s): int(e) for s, e in _OWNED.findall(self._solver.model().sexpr())}
-        edges = self._graph.edges
-        earlier = {e: sorted({owner[s] for s in edges[e]} - {e}) for e in sorted({*owner.values()})}
-        try:
-            return list(TopologicalSorter(earlier).static_order())
-        except CycleError:
-            return None
+def _decode(solver: Any, steps: Steps) -> Order | None:
+    """Put each label's owner before the other used edges that hold it, if that can be done."""
+    true = set(_TRUE.findall(solver.model().sexpr()))
+    used = {e: labels for e, labels in enumerate(steps.graph.edges) if f"used_{e}" in true}
+    owner = {}
+    for e, labels in used.items():
+        for s in labels:
+            if steps.owns(s, e) in true:
+                owner[s] = e
+    earlier = {e: sorted({owner[s] for s in labels} - {e}) for e, labels in used.items()}
+    try:
+        return list(TopologicalSorter(earlier).static_order())
+    except CycleError:
+        return None

@@ -1,0 +1,145 @@
+"""Constraints that only Z3 gets, and never with `raw`. None of them loses an answer.
+
+Z3's own pseudo-Boolean terms wrap at 2^31, so they are given only numbers below 2^30.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations, permutations
+
+from ocp_verify.engines.smt.order import tangled_labels
+from ocp_verify.engines.smt.steps import TABLE_LABELS, Steps
+from ocp_verify.engines.smt.terms import constant, sum_of
+from ocp_verify.engines.symmetry import swaps
+from ocp_verify.model.hypergraph import Hypergraph, compared_edges
+
+TOP_DIGITS = 8
+MAX_BITS = 256
+"""A longer budget is left to the total, whose digits are closed up."""
+MAX_LABELS = 64
+"""More labels than this are ordered by time stamps, as precedence takes cubic space."""
+_SAFE_BITS = 29
+
+
+def top_digits(steps: Steps, budget: int) -> Iterator[str]:
+    """The budget, with every cost rounded down to its highest few binary places."""
+    low = max(budget.bit_length() - TOP_DIGITS, 1)
+    rises = []
+    tests = []
+    for weight, reachable in zip(steps.weight, steps.reachable, strict=True):
+        paid = 0
+        for k in reachable:
+            if k >= low:  # a step that reaches k pays the rise from the weight below
+                rises.append((1 << (k - low)) - paid)
+                tests.append(weight.compared("bvuge", k))
+                paid += rises[-1]
+    if budget >> low < sum(rises) < 1 << 30:
+        numbers = " ".join(map(str, [budget >> low, *rises]))
+        yield f"(assert ((_ pble {numbers}) {' '.join(tests)}))"
+
+
+def symmetry(graph: Hypergraph) -> Iterator[str]:
+    """Read as binary numbers, the used edges are no less than their image under each swap."""
+    for images in swaps(graph):
+        pairs = list(compared_edges(graph, images))
+        if pairs:
+            edges = " ".join(f"(ite used_{edge} #b1 #b0)" for edge, _ in pairs)
+            swapped = " ".join(f"(ite used_{image} #b1 #b0)" for _, image in pairs)
+            yield f"(assert (bvuge (concat #b0 {edges}) (concat #b0 {swapped})))"
+
+
+class Excess:
+    """What each edge pays above 2^weight for each required label that it owns."""
+
+    def __init__(self, steps: Steps, budget: int) -> None:
+        self._steps = steps
+        graph = steps.graph
+        limit = budget.bit_length()
+        # A label that weighs more than the limit is too dear anyway, and must not make a vast int.
+        self._floors = {}
+        for s, weight in enumerate(graph.weights):
+            if graph.required[s]:
+                self._floors[s] = 1 << min(weight, limit)
+        floor = sum(self._floors.values())
+        self._slack = budget - floor
+        self._width = limit + 1
+        self.helps = limit <= MAX_BITS and budget <= 64 * floor
+
+    def define(self) -> Iterator[str]:
+        steps = self._steps
+        for e, labels in enumerate(steps.graph.edges):
+            sure, choices = steps.split(e, labels)
+            if len(choices) <= TABLE_LABELS:
+                excess = steps.table(e, sure, choices, self._of_a_step, self._width)
+            else:
+                excess = self._by_subtraction(e)
+            yield f"(define-fun excess_{e} () (_ BitVec {self._width}) {excess})"
+
+    def _of_a_step(self, owned: list[int]) -> int:
+        weight = self._steps.weigh(owned)
+        if not 0 < weight < self._steps.limit:  # it is no step, or one that `weights` rules out
+            return 0
+        return (1 << weight) - sum(self._floors.get(s, 0) for s in owned)
+
+    def _by_subtraction(self, e: int) -> str:
+        """Owned labels weigh less than the limit together, so neither side can wrap."""
+        steps = self._steps
+        width = self._width
+        zero = constant(0, width)
+        cost = zero
+        for k in steps.reachable[e]:
+            cost = f"(ite {steps.weight[e].compared('=', k)} {constant(1 << k, width)} {cost})"
+        owed = []
+        for s in steps.graph.edges[e]:
+            if s in self._floors:
+                owed.append(f"(ite {steps.owns(s, e)} {constant(self._floors[s], width)} {zero})")
+        return f"(bvsub {cost} {sum_of(owed, width)})"
+
+    def bound(self) -> Iterator[str]:
+        """Each excess is at most the slack, and so is the sum of their top binary digits."""
+        edges = range(len(self._steps.graph.edges))
+        slack = self._slack
+        if slack < 0:
+            yield "(assert false)"
+            return
+        for e in edges:
+            yield f"(assert (bvule excess_{e} {constant(slack, self._width)}))"
+        top = slack.bit_length()
+        low = max(top + len(edges).bit_length() - _SAFE_BITS, 0)
+        digits = [(e, place) for e in edges for place in range(low, top)]
+        if digits:
+            values = " ".join(str(1 << (place - low)) for _, place in digits)
+            tests = " ".join(f"(= ((_ extract {p} {p}) excess_{e}) #b1)" for e, p in digits)
+            yield f"(assert ((_ pble {slack >> low} {values}) {tests}))"
+
+
+def precedence(graph: Hypergraph) -> Iterator[str]:
+    """`first_s_t` has no circle, and an edge's owned labels follow its others.
+
+    Labels are taken out one by one, fewest neighbours first. A circle through a label gives a
+    shorter one without it, if the order is transitive on that label and two of its neighbours.
+    """
+    tangled = tangled_labels(graph)
+    neighbours: dict[int, set[int]] = {s: set() for labels in tangled.values() for s in labels}
+    if len(neighbours) > MAX_LABELS:
+        return
+    for labels in tangled.values():
+        for s, t in permutations(labels, 2):
+            neighbours[s].add(t)
+    triangles = []
+    while neighbours:
+        r = min(neighbours, key=lambda label: len(neighbours[label]))
+        others = neighbours.pop(r)
+        for s in sorted(others):
+            yield f"(declare-const first_{min(r, s)}_{max(r, s)} Bool)"
+            neighbours[s] = (neighbours[s] | others) - {r, s}
+        triangles += [(r, s, t) for s, t in combinations(sorted(others), 2)]
+    for r, s, t in triangles:
+        yield f"(assert (or {_first(r, s)} {_first(s, t)} {_first(t, r)}))"
+        yield f"(assert (or {_first(s, r)} {_first(t, s)} {_first(r, t)}))"
+    for e, labels in tangled.items():
+        for s, t in permutations(labels, 2):
+            yield f"(assert (or (not owns_{s}_{e}) owns_{t}_{e} {_first(t, s)}))"
+
+
+def _first(s: int, t: int) -> str:
+    return f"first_{s}_{t}" if s < t else f"(not first_{t}_{s})"
