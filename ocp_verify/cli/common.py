@@ -30,7 +30,10 @@ File = Annotated[
     str, typer.Argument(metavar="FILE", help="An instance file, or - for standard input.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-Raw = Annotated[bool, typer.Option("--raw", help="Solve the instance as it is, unsimplified.")]
+Raw = Annotated[
+    bool,
+    typer.Option("--raw", help="Take no shortcut: sat and smt solve their whole formulas."),
+]
 AllSteps = Annotated[bool, typer.Option("--all-steps", help="List every step of a long covering.")]
 Budget = Annotated[
     str | None, typer.Option(metavar="C", help="Overrides the file's budget: 292, or 3*2^40+2^7.")

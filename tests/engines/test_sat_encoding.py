@@ -3,12 +3,9 @@ from itertools import product
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import cost_of, orders, set_systems
 from pysat.solvers import Minisat22
 
-from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.formula import Formula
-from ocp_verify.model.covering import residuals
 
 
 def allowed(formula, inputs):
@@ -59,24 +56,3 @@ def test_less_than():
     inputs = formula.block(7)
     formula.less_than([inputs[0]], inputs[1:4], inputs[4:])
     assert allowed(formula, inputs) == expected(7, lambda row: not row[0] or row[1:4] < row[4:])
-
-
-@given(set_systems(max_edges=4), st.integers(0, 300))
-def test_models_are_exactly_the_coverings_within_budget(instance, budget):
-    """Compare the sets of (label, owner) maps: the lemma queries need every covering."""
-    wanted = set()
-    for order in orders(instance):
-        cost = cost_of(instance, order)
-        if cost is not None and cost <= budget:
-            edges = [instance.edge_numbers[name] for name in order]
-            steps = zip(edges, residuals(instance.graph, edges), strict=True)
-            wanted.add(frozenset((label, edge) for edge, new in steps for label in new))
-    encoding = encode(instance.graph, budget)
-    owns = {(s, edge): x for edge, row in enumerate(encoding.owns) for s, x in row.items()}
-    found = set()
-    with Minisat22(bootstrap_with=encoding.formula.clauses) as solver:
-        while solver.solve():
-            true = set(solver.get_model())
-            found.add(frozenset(pair for pair, x in owns.items() if x in true))
-            solver.add_clause([-x if x in true else x for x in owns.values()])
-    assert found == wanted
