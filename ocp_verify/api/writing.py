@@ -1,7 +1,7 @@
 """The functions that make an instance, or write one in some form."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext, redirect_stdout
 from pathlib import Path
 from typing import cast, overload
@@ -74,6 +74,7 @@ def reduce_written(
     elements: int | None,
     t: int,
     reduction: str | None,
+    announce: Callable[[str], None],
 ) -> Instance:
     """Build the image of a source from the command line or from a file, to be written as a file."""
     problem = problem_named(name)
@@ -86,7 +87,7 @@ def reduce_written(
             load_problem(problem.user)
         with nullcontext() if file is None else naming(file):
             text = None if file is None else read_text(file, encoding)
-            source = problem.read(Written(text, words, k, elements))
+            source = problem.read(Written(text, words, k, elements, announce))
         if named is PAPER and isinstance(source, ThreePartition):
             check_size(least_file_size(source), "the reduced instance")
         return chosen.image(source)

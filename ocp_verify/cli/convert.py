@@ -15,6 +15,7 @@ from ocp_verify.cli.common import (
     Reduction,
     Source,
     Timeout,
+    complain,
 )
 
 
@@ -64,6 +65,7 @@ def reduce(
         elements=elements,
         t=t,
         reduction=reduction,
+        announce=complain,
     )
     api.export(image, output, to="json")
 

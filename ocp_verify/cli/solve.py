@@ -122,7 +122,7 @@ def solve(
         advice = "; with --compare, name a .csv, .png, .svg or .pdf file" * compare
         option = "-o" if output else "--competition"
         raise api.InputError(f"{option} takes one file, not {len(files)}{advice}")
-    watcher = _Watcher(competition and output != "-")
+    watcher = _Watcher(files, competition=competition and output != "-")
     results = api.solve_files(
         files,
         encoding=encoding,
@@ -177,26 +177,33 @@ def solve(
 class _Watcher:
     """Shows the best cost and the bound as they move: on a terminal, and as `o` lines."""
 
-    def __init__(self, competition: bool) -> None:
+    def __init__(self, files: list[str], *, competition: bool) -> None:
         self.told: int | None = None
+        """The cost in the last `o` line."""
+        self._files = files
         self._competition = competition
-        self._show: Callable[[str], None] = lambda text: None
+        self._which_file = ""
+        self._write: Callable[[str], None] = lambda text: None
 
     def show(self, text: str) -> None:
-        self._show(text)
+        self._write(self._which_file + text)
 
     def see(self, best: api.Solution) -> None:
-        self._show(answers_text.solution_headline("so far", best))
+        self.show(answers_text.solution_headline("so far", best))
         if self._competition and best.cost is not None and best.cost != self.told:
             tell(answers_text.cost_line(best.cost))
             self.told = best.cost
 
     def follow(self, results: Iterator[Item]) -> Iterator[Item]:
         """Keep the status line on the terminal only while a file is being solved."""
-        while True:
-            with status_line(shown=not self._competition) as self._show:
+        for number, file in enumerate(self._files, 1):
+            if len(self._files) > 1:
+                name = Path(api.display_name(file)).name
+                self._which_file = f"{number} of {len(self._files)}, {name}: "
+            with status_line(shown=not self._competition) as self._write:
+                self.show("starting")
                 result = next(results, None)
-            if result is None:
+            if result is None:  # Ctrl-C has ended the run
                 return
             yield result
 

@@ -35,7 +35,7 @@ def parse_json(text: str, *, floats: bool = False) -> Any:
 
 
 def _loads(text: str, floats: bool) -> Any:
-    fraction = float if floats else _exactly
+    fraction = float if floats else exact_number
     return json.loads(
         text, object_pairs_hook=_without_repeats, parse_int=from_decimal, parse_float=fraction
     )
@@ -51,7 +51,7 @@ class _Fractional:
         return self._text
 
 
-def _exactly(text: str) -> int | _Fractional:
+def exact_number(text: str) -> int | _Fractional:
     """Read `4.0` or `1e3` as the whole number that it is. No float is involved."""
     mantissa, _, power = text.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")

@@ -1,24 +1,18 @@
-"""A source instance as a user writes it down: items, sets, or a tuple as JSON."""
+"""A source instance as a user writes it down: items, sets, or a tuple."""
 
 import ast
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import Any
 
 from ocp_verify.formats.instance_json import parse_json
-from ocp_verify.model.costs import from_decimal
+from ocp_verify.formats.layouts import Field, Row, field, rows_of
+from ocp_verify.model.display import plural
 from ocp_verify.model.errors import InputError, InputWarning, quote
 
-_COMMENT = re.compile(r"^\s*[%!].*|^sep=.$|(?:^|\s)//.*|#(?!N/A|NAME\?|[A-Z/0]+!).*")
-_GROUP = re.compile(r"[\[({]([^][(){}]*)[\])}]")
-_WHOLE = re.compile(r"\+?(-?[0-9]+)(?:\.00?)?")
-_HAS_A_NUMBER = re.compile(r"[-+]?[.,]?[0-9].*")
-
-Row = tuple[int, list[int | str]]
-"""A line's number, and its fields."""
+_THREE_WITH_COMMAS = re.compile(r"[0-9], *[0-9]+, *[0-9]")
 
 
 @dataclass(frozen=True)
@@ -29,43 +23,63 @@ class Written:
     words: Sequence[str] = ()
     k: int | None = None
     elements: int | None = None
+    announce: Callable[[str], None] = lambda text: None
+    """Is told how a file was read, so that the user can see if that is what was meant."""
 
     def takes(self, *, k: bool = False, elements: bool = False) -> None:
+        """Refuse an option that this problem has no use for, or needs and lacks."""
         if (self.k is not None) != k:
             raise InputError("--k is needed for set-cover, and is for nothing else")
         if self.elements is not None and not elements:
             raise InputError("--elements is for exact-cover and set-cover")
 
     def json(self) -> Any:
-        return parse_json(" ".join(self.words) if self.text is None else self.text, floats=True)
+        text = " ".join(self.words) if self.text is None else self.text
+        return parse_json(text, floats=True)
 
     def items(self) -> list[Any]:
         if self.text is None:
             return " ".join(self.words).replace(",", " ").split()
-        rows = _rows(self.text)
+        text = self.text
+        if _THREE_WITH_COMMAS.search(text):  # no decimal commas, so `4,5,6; 5,5,5` is one list
+            text = re.sub(r"(?<=[0-9]) *[;|\t]", ",", text)
+        rows, layout = rows_of(text)
         _require_numbers(rows)
-        return [field for _, fields in rows for field in fields]
+        items = [item for row in rows for item in row.fields]
+        self.announce(f"read {plural(len(items), 'item')}, as {layout}")
+        return items
 
     def sets(self, *, every_element: bool = False) -> list[list[Any]]:
-        """Elements become numbers from 0. In a file they may count from 1, or have names."""
+        """Number the elements from 0. With `every_element`, each must be in some set."""
         if self.text is None:
-            return [[*map(_field, re.split(r"\s*,\s*|\s+", word))] for word in self.words]
-        rows = _rows(self.text)
-        for line, fields in rows:
-            if len(set(fields)) < len(fields):
-                raise InputError(f"line {line}: this set repeats an element")
-        elements = dict.fromkeys(field for _, fields in rows for field in fields)
+            return [[*map(field, re.split(r"\s*,\s*|\s+", word))] for word in self.words]
+        rows, layout = rows_of(self.text)
+        for row in rows:
+            if len(set(row.fields)) < len(row.fields):
+                raise InputError(f"{row.place}: this set repeats an element")
+        numbers, how = self._numbering(rows, every_element=every_element)
+        if rows:
+            count = self.elements or max(numbers.values()) + 1
+            found = f"{plural(len(rows), 'set')} over {plural(count, 'element')}"
+            self.announce(f"read {found}, {how}, as {layout}")
+        return [[numbers[element] for element in row.fields] for row in rows]
+
+    def _numbering(self, rows: list[Row], *, every_element: bool) -> tuple[dict[Field, int], str]:
+        """Give each element its number, and say by which rule."""
+        elements = dict.fromkeys(element for row in rows for element in row.fields)
         if all(isinstance(element, str) for element in elements):
             _warn_if_a_header(rows)
-            number = {element: place for place, element in enumerate(elements)}
-        else:
-            _require_numbers(rows)
-            first = int(0 not in elements)
-            number = {element: int(element) - first for element in elements}
-            idle = next(x for x in count() if x + first not in elements)
-            if every_element and idle < max(number.values()):
-                raise InputError(f"element {idle + first} is in no set; the sets must cover all")
-        return [[number[field] for field in fields] for _, fields in rows]
+            return {name: place for place, name in enumerate(elements)}, "by name"
+        _require_numbers(rows)
+        numbers = sorted(map(int, elements))
+        if every_element and numbers[0] > 1 and self.elements is None:
+            # They cannot count from 0 or 1, so they only name the elements.
+            return {number: place for place, number in enumerate(numbers)}, "named by numbers"
+        first = min(numbers[0], 1)
+        for expected, number in enumerate(numbers, first):
+            if every_element and number != expected:
+                raise InputError(f"element {expected} is in no set; the sets must cover all")
+        return {number: number - first for number in numbers}, f"counted from {first}"
 
 
 def read_tuple(text: str) -> Any:
@@ -82,53 +96,18 @@ def read_tuple(text: str) -> Any:
         ) from None
 
 
-def _field(text: str) -> int | str:
-    whole = _WHOLE.fullmatch(text)
-    return from_decimal(whole[1]) if whole else text
-
-
-def _rows(text: str) -> list[Row]:
-    """Split each line, or each pair of brackets in it. Titles may stand before rows of numbers."""
-    rows: list[Row] = []
-    for line, whole in enumerate(text.split("\n"), 1):
-        content = _COMMENT.sub("", whole).replace("\ufeff", "")
-        groups = _GROUP.findall(content)
-        if not groups or _GROUP.sub("", content).strip("[](){},; \t"):
-            groups = [content if groups else content.strip("[](){} ")]
-        for group in groups:
-            if fields := _fields(group):
-                rows.append((line, fields))
-    titles = 0
-    while titles < len(rows) and not any(_HAS_A_NUMBER.fullmatch(str(f)) for f in rows[titles][1]):
-        titles += 1
-    if 0 < titles < len(rows):
-        for line, fields in rows[:titles]:
-            title = quote(" ".join(map(str, fields)))
-            warnings.warn(f"line {line}, {title}, is taken as a title", InputWarning, stacklevel=2)
-        return rows[titles:]
-    return rows
-
-
 def _warn_if_a_header(rows: list[Row]) -> None:
     """Among names, nothing tells a header from a set. One would share no name with the rest."""
-    if len(rows) > 1 and all(set(rows[0][1]).isdisjoint(fields) for _, fields in rows[1:]):
-        message = f"line {rows[0][0]} is taken as a set; if it is a header, begin it with #"
+    if len(rows) > 1 and all(set(rows[0].fields).isdisjoint(row.fields) for row in rows[1:]):
+        message = f"{rows[0].place} is taken as a set; if it is a header, begin it with #"
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def _fields(text: str) -> list[int | str]:
-    """A name may hold spaces where something else separates the fields."""
-    cells = [cell.strip().strip("\"'").strip() for cell in re.split(r"[,;|\t]", text)]
-    if len(cells) == 1 or all(map(_WHOLE.fullmatch, " ".join(cells).split())):
-        cells = [word.strip("\"'") for word in " ".join(cells).split()]
-    return [_field(cell) for cell in cells if cell]
-
-
 def _require_numbers(rows: list[Row]) -> None:
-    for line, fields in rows:
-        for field in fields:
-            if isinstance(field, str) or field < 0:
+    for row in rows:
+        for value in row.fields:
+            if isinstance(value, str) or value < 0:
                 raise InputError(
-                    f"line {line}: {quote(field)} stands among whole numbers of 0 or more; "
+                    f"{row.place}: {quote(value)} stands among whole numbers of 0 or more; "
                     "a comment begins with #"
                 )

@@ -1,0 +1,259 @@
+"""Split a file of items or sets into rows of fields. The whole file has one of these layouts:
+
+    JSON        [[1, 2], [2, 3]]
+    brackets    {1, 2} {2, 3}          with any of () [] {}, and perhaps a pair around them all
+    CSV         red ant,bee            a row a line, split at one of , ; | or a tab
+    words       ant bee                a row a line, split at spaces
+
+Outside JSON, a row may have a name in front, as in `S1: a b` or `S1 = {1, 2}`. Whatever fits none
+of them is refused, since a misread source is another instance, perhaps with another answer.
+"""
+
+import csv
+import re
+import warnings
+from typing import Any, NamedTuple
+
+from ocp_verify.formats.instance_json import exact_number, parse_json
+from ocp_verify.model.errors import InputError, InputWarning, quote
+
+Field = int | str
+
+_QUOTED = r'"(?:[^"]|"")*"'
+# A spreadsheet's error value begins with # too, but it marks a damaged row, not a comment.
+_COMMENT = r"^\s*[%!].*|^sep=.$|(?:^|\s)//.*|(?<![A-Za-z])#(?!N/A|NAME\?|[A-Z/0]+!).*"
+_QUOTED_OR_COMMENT = re.compile(f"({_QUOTED})|{_COMMENT}")
+# Three zeros, as in 1.000, may be a thousand.
+_NUMBER = re.compile(r"\+?(-?[0-9]+(?:\.0{1,2}|\.0{4,}|\.[0-9]+[eE][-+]?[0-9]{1,4})?)")
+_BEGINS_LIKE_A_NUMBER = re.compile(r"[-+]?[.,]?[0-9]")
+_ROW_NAME = re.compile(r"""\s*[^][(){}:=,;|"']+(?::(?=[\s\[({]|$)|\s=|=(?=[\s\[({]))""")
+_BRACKET = re.compile(rf"{_QUOTED}|([][(){{}}])")
+_OPENERS = {")": "(", "]": "[", "}": "{"}
+_SEPARATORS = {",": "commas", ";": "semicolons", "|": "bars", "\t": "tabs"}
+_INDEX_COLUMNS = ("", "id", "index", "row", "set", "no", "nr")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class Row(NamedTuple):
+    place: str
+    """Where it stands, for messages: "line 3"."""
+    fields: list[Field]
+
+
+def rows_of(text: str) -> tuple[list[Row], str]:
+    """Give the rows that are not empty, and the name of the layout."""
+    data = _json_or_none(text)
+    if data is not None:
+        rows, layout = _json_rows(data), "JSON"
+    else:
+        lines = _without_titles(_lines(text))
+        if lines and _without_name(lines[0].text).lstrip().startswith(("(", "[", "{")):
+            rows, layout = _bracket_rows(lines), "lists in brackets"
+        else:
+            rows, layout = _table_rows(_without_names(lines))
+    return [row for row in rows if row.fields], layout
+
+
+def field(text: str) -> Field:
+    """Read 4, 4.0 and 4.000000e+00 as the number 4. Anything else is a name."""
+    match = _NUMBER.fullmatch(text)
+    number = exact_number(match[1]) if match else None
+    return number if isinstance(number, int) else text
+
+
+def _json_or_none(text: str) -> Any:
+    try:
+        data = parse_json(text)
+    except InputError:
+        if re.match(r'\s*\{\s*"[^"]*"\s*:', text):  # it can be nothing but damaged JSON
+            raise
+        return None
+    return data if isinstance(data, list | dict) else None
+
+
+def _json_rows(data: Any) -> list[Row]:
+    if isinstance(data, dict):
+        raise InputError("this JSON is an object; give only its list, such as [[1, 2], [2, 3]]")
+    is_one_row = not any(isinstance(member, list) for member in data)
+    rows = []
+    for number, members in enumerate([data] if is_one_row else data, 1):
+        place = f"list {number}"
+        if not isinstance(members, list):
+            raise InputError(f"{place}: {quote(members)} stands among lists")
+        for member in members:
+            if type(member) not in (int, str):
+                raise InputError(f"{place}: {quote(member)} is neither a whole number nor a name")
+        rows.append(Row(place, [field(x) if isinstance(x, str) else x for x in members]))
+    return rows
+
+
+def _lines(text: str) -> list[Line]:
+    """Drop comments and empty lines. Joined files can have a byte order mark in any line."""
+    lines = []
+    for number, whole in enumerate(text.replace("\ufeff", "").split("\n"), 1):
+        content = _QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", whole)
+        if content.strip(' \t,;|"'):
+            lines.append(Line(number, content))
+    return lines
+
+
+def _roughly_split(text: str) -> list[str]:
+    """Split a line before the layout is known, which is enough to tell a title."""
+    cells = re.split(r"[,;|\t]", text)
+    if len(cells) == 1:
+        cells = text.split()
+    return [cell.strip("\"' ()[]{}") for cell in cells]
+
+
+def _without_titles(lines: list[Line]) -> list[Line]:
+    """Titles are the lines with no number that stand before the first line with one."""
+    _refuse_row_numbers(lines)
+    if not any(map(_has_a_number, lines)):
+        return lines
+    # A line that ends by opening a bracket is where the data begins.
+    while not _has_a_number(lines[0]) and not lines[0].text.rstrip().endswith(("(", "[", "{")):
+        title, *lines = lines
+        message = f"line {title.number}, {quote(title.text.strip())}, is taken as a title"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        _refuse_row_numbers(lines)
+    return lines
+
+
+def _has_a_number(line: Line) -> bool:
+    return any(_BEGINS_LIKE_A_NUMBER.match(cell) for cell in _roughly_split(line.text))
+
+
+def _refuse_row_numbers(lines: list[Line]) -> None:
+    """pandas and R write the number of each row in front, in a column with an empty header."""
+    if len(lines) < 2 or not any(separator in lines[0].text.strip() for separator in ",;|\t"):
+        return
+    header = _roughly_split(lines[0].text)[0].lower()
+    column = [_roughly_split(line.text)[0] for line in lines[1:]]
+    if header in _INDEX_COLUMNS and all(column) and len(set(column)) == len(column):
+        raise InputError(
+            f"line {lines[0].number} looks like a header over a column that numbers the rows; "
+            "save the file with neither, as by to_csv(index=False, header=False) in pandas"
+        )
+
+
+def _without_name(text: str) -> str:
+    name = _ROW_NAME.match(text)
+    return text[name.end() :] if name else text
+
+
+def _without_names(lines: list[Line]) -> list[Line]:
+    """Either every row has a name in front, or none has."""
+    unnamed = [line for line in lines if not _ROW_NAME.match(line.text)]
+    if not unnamed:
+        return [Line(line.number, _without_name(line.text)) for line in lines]
+    if len(unnamed) < len(lines):
+        raise InputError(f"line {unnamed[0].number} has no name in front, though other rows have")
+    return lines
+
+
+def _bracket_rows(lines: list[Line]) -> list[Row]:
+    """Each innermost pair of brackets is a row, over however many lines it goes."""
+    rows = []
+    opened: list[tuple[str, int]] = []
+    is_innermost = False
+    for number, before, bracket in _brackets(lines):
+        if bracket in _OPENERS and (not opened or opened[-1][0] != _OPENERS[bracket]):
+            raise InputError(f"line {number}: nothing opens this {bracket}")
+        if bracket in _OPENERS and is_innermost:
+            first = opened[-1][1]
+            inside = Line(first, before)
+            rows.append(Row(f"line {first}", _split(inside, _separator([inside]))))
+        elif _without_name(before.strip(" \t,;")).strip():
+            raise InputError(f"line {number}: {quote(before.strip())} is outside every set")
+        if bracket in _OPENERS:
+            opened.pop()
+            is_innermost = False
+        elif bracket:
+            if len(opened) == 2:
+                raise InputError(f"line {number}: a set cannot hold another")
+            opened.append((bracket, number))
+            is_innermost = True
+    if opened:
+        raise InputError(f"line {opened[-1][1]}: nothing closes this {opened[-1][0]}")
+    return rows
+
+
+def _brackets(lines: list[Line]) -> list[tuple[int, str, str]]:
+    """List each bracket with its line and the text before it. The end counts as an empty one."""
+    found = []
+    before = ""
+    for line in lines:
+        start = 0
+        for match in _BRACKET.finditer(line.text):
+            if match[1]:
+                found.append((line.number, before + line.text[start : match.start()], match[1]))
+                before = ""
+                start = match.end()
+        before += line.text[start:] + " "
+    return [*found, (lines[-1].number, before, "")]
+
+
+def _table_rows(lines: list[Line]) -> tuple[list[Row], str]:
+    separator = _separator(lines)
+    rows = [Row(f"line {line.number}", _split(line, separator)) for line in lines]
+    _refuse_unclear_names(rows)
+    return rows, "words" if separator == " " else f"CSV with {_SEPARATORS[separator]}"
+
+
+def _separator(lines: list[Line]) -> str:
+    """Find the one separator outside quotes. With none, it is the space."""
+    found = " "
+    for line in lines:
+        bare = re.sub(_QUOTED, "x", line.text).strip().removesuffix(";")
+        bare = re.sub(r"\s*([,;|])\s*", r"\1", bare)  # a tab beside these only pads
+        for separator in _SEPARATORS:
+            if separator in bare and found not in (" ", separator):
+                both = f"{_SEPARATORS[found]} and {_SEPARATORS[separator]}"
+                advice = "use one of them, and put a name that holds the other in double quotes"
+                raise InputError(f"line {line.number}: {both} both separate fields; {advice}")
+            if separator in bare:
+                found = separator
+    return found
+
+
+def _split(line: Line, separator: str) -> list[Field]:
+    text = line.text.strip().rstrip(";")
+    if separator != "\t":
+        text = text.replace("\t", " ")
+    if separator == " ":
+        text = " ".join(text.split())  # also the spaces of other scripts, and the no-break one
+    try:
+        [cells] = csv.reader([text], delimiter=separator, skipinitialspace=True)
+    except csv.Error as error:
+        raise InputError(f"line {line.number}: {error}") from None
+    if text.count('"') % 2:
+        raise InputError(f"line {line.number}: a double quote is not closed")
+    cells = [cell.strip().strip("'") for cell in cells]
+    words = [field(word) for word in " ".join(cells).split()]
+    if all(isinstance(word, int) for word in words):  # no number has a space inside it
+        return words
+    return [field(cell) for cell in cells if cell]
+
+
+def _refuse_unclear_names(rows: list[Row]) -> None:
+    names = [name for row in rows for name in row.fields if isinstance(name, str)]
+    known = set(names)
+    for row in rows:
+        for name in row.fields:
+            if not isinstance(name, str):
+                continue
+            unpaired = any(name.count(a) != name.count(b) for a, b in _OPENERS.items())
+            if unpaired or name.startswith(("[", "{")):
+                raise InputError(
+                    f"{row.place}: {quote(name)} has a bracket; bracket all sets or none"
+                )
+            if len(row.fields) == 1 and " " in name and known.issuperset(name.split()):
+                raise InputError(f"{row.place}: {quote(name)} may be one name or several")
+    marked = [name for name in names if ":" in name or "=" in name]
+    if marked and marked == [row.fields[0] for row in rows if row.fields]:
+        advice = "if its first part names the set, put a space after it"
+        raise InputError(f"{rows[0].place}: {quote(marked[0])} may be one name or two; {advice}")
