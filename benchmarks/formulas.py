@@ -21,6 +21,7 @@ from ocp_verify.reductions.choice import problem_named
 from ocp_verify.reductions.protocol import classify
 from ocp_verify.report.tables import table
 
+CVC5_SECONDS = 5
 EXPORT_ALL = """
 import pathlib, sys, ocp_verify
 for path in pathlib.Path(sys.argv[1]).glob("*.json"):
@@ -36,10 +37,15 @@ def by_z3(logic: str, path: Path) -> tuple[str, float]:
 
 
 def by_cvc5(path: Path) -> tuple[str, float]:
-    """Eager bit-blasting is its fastest mode on both formulas."""
+    """It is asked to turn the whole formula into clauses at once, as Z3 does."""
     began = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-    done = subprocess.run(["cvc5", "--bitblast=eager", path], capture_output=True, text=True)
-    return done.stdout.split()[0], resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - began
+    try:
+        command = ["cvc5", "--bitblast=eager", path]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=CVC5_SECONDS)
+        answer = done.stdout.split()[0]
+    except subprocess.TimeoutExpired:
+        answer = "time-out"
+    return answer, resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - began
 
 
 SOLVERS = {
@@ -62,13 +68,19 @@ def exports(earlier: Path, folder: Path) -> list[tuple[str, float, float]]:
     rows = []
     for name, solve in SOLVERS.items():
         spent: Counter[str] = Counter()
+        late: Counter[str] = Counter()
         for path, wanted in answers.items():
             for side in ("then", "now"):
                 answer, seconds = solve(path.with_suffix(f".{side}.smt2"))
-                if answer != wanted:
+                if answer == "time-out":  # it counts with the time that it had used by then
+                    late[side] += 1
+                elif answer != wanted:
                     sys.exit(f"{name} says {answer} of {path.name}, {side}")
                 spent[side] += seconds
-        rows.append((f"{len(answers)} exports, by {name}", spent["then"], spent["now"]))
+        title = f"{len(answers)} exports, by {name}"
+        if late:
+            title += f" (time-outs: {late['then']} then, {late['now']} now)"
+        rows.append((title, spent["then"], spent["now"]))
     return rows
 
 

@@ -6,7 +6,7 @@ _EDITS = {
         ("forced steps", "auto: sparse protein, shuffled", "state.take_forced()", "pass"),
         ("unions", "auto: joined protein, shuffled", "state.drop_unions()", "pass"),
         ("copies", "sat: 3-Partition, shuffled", "state.drop_copies()", "pass"),
-        ("repeats", "sat: 3-Partition", "block := first_block(graph)", "block := None"),
+        ("repeats", "sat: 3-Partition", "block = first_block(graph)", "block = None"),
     ],
     "solving/simplify/__init__.py": [
         ("rules on intervals", "auto: protein", "if spans is None", "if True"),
@@ -15,8 +15,8 @@ _EDITS = {
         (
             "unions of intervals",
             "auto: joined protein",
-            "len(kept) < len(piece.spans)",
-            "not (kept := piece.spans)",
+            "= _without_unions(piece, done)",
+            "= piece.spans",
         ),
     ],
     "engines/sat/engine.py": [
@@ -40,7 +40,7 @@ _EDITS = {
         ("counts", "sat: 3-Partition, raw", "self.budget >> k <= MAX_COUNT", "False"),
     ],
     "engines/sat/cores.py": [
-        ("shrinking cores", "sat: dense", "kept < len(core) > _SMALL_CORE", "False"),
+        ("shrinking cores", "sat: dense", "len(core) > _SMALL_CORE", "False"),
         ("dearest first", "sat: dense", "max(price.values(), default=0)", "0"),
         ("ruling out", "sat: dense", "self._rule_out(bounds.target - self._paid)", "pass"),
     ],

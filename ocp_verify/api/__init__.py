@@ -21,7 +21,7 @@ from ocp_verify.checking.finding import MANIFESTS
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.crosschecking.families import FAMILIES
 from ocp_verify.crosschecking.results import CrosscheckResult
-from ocp_verify.formats.files import display_name, naming, write_output
+from ocp_verify.formats.files import display_name, errors_prefixed_with, write_output
 from ocp_verify.formats.loading import load
 from ocp_verify.formats.written import read_tuple
 from ocp_verify.model.covering import Checked
@@ -71,12 +71,12 @@ __all__ = [
     "decide_file",
     "display_name",
     "draw",
+    "errors_prefixed_with",
     "export",
     "files_to_solve",
     "is_for_comparison",
     "keep_counterexample",
     "load",
-    "naming",
     "read_tuple",
     "reduce",
     "reduce_written",

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from ocp_verify.api.arguments import given_instance
 from ocp_verify.certificates import layout
-from ocp_verify.formats.files import PathLike, naming, write_output
+from ocp_verify.formats.files import PathLike, errors_prefixed_with, write_output
 from ocp_verify.formats.loading import instance_files, load, read
 from ocp_verify.model.errors import InputError, SetupError
 from ocp_verify.model.instance import Instance
@@ -87,7 +87,7 @@ def decide_file(
     if certificate:  # first, so that a bad file cannot leave an earlier certificate standing
         layout.prepare(certificate)
     instance = given_instance(load(file, encoding=encoding), budget)
-    with naming(file):
+    with errors_prefixed_with(file):
         budget_of(instance)
     return instance, decide(instance, certificate=certificate, **options)
 
@@ -138,7 +138,7 @@ def solve_files(
     for file, folder in zip(files, folders, strict=True):
         try:
             loaded = read(file, encoding)
-            with naming(file):
+            with errors_prefixed_with(file):
                 solution, interrupted = _until_interrupted(
                     loaded.instance, progress, certificate=folder, **options
                 )

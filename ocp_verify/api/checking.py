@@ -10,7 +10,7 @@ from ocp_verify.checking.orders import check_order, check_output
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.crosschecking.families import FAMILIES, MIN_EDGES
 from ocp_verify.crosschecking.results import CrosscheckResult
-from ocp_verify.formats.files import PathLike, naming, read_text
+from ocp_verify.formats.files import PathLike, errors_prefixed_with, read_text
 from ocp_verify.formats.loading import read
 from ocp_verify.formats.solver_output import Patterns, compile_pattern
 from ocp_verify.model.covering import Checked
@@ -42,7 +42,7 @@ def check_file(
     instance = given_instance(loaded.instance, budget)
     if (order is None) == (order_file is None):
         raise InputError(f"{file}: give the covering with either --order or --order-file")
-    with naming(order_file or "--order"):
+    with errors_prefixed_with(order_file or "--order"):
         text = read_text(order_file) if order_file else order or ""
         return instance, check_output(instance, text, loaded.rows)
 

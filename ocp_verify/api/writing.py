@@ -11,7 +11,7 @@ from ocp_verify.api.arguments import given_instance
 from ocp_verify.formats.files import (
     PathLike,
     check_size,
-    naming,
+    errors_prefixed_with,
     read_text,
     write_file,
     write_output,
@@ -85,7 +85,7 @@ def reduce_written(
     with redirect_stdout(sys.stderr):  # what the user's code prints is no part of the file
         if problem.user:
             load_problem(problem.user)
-        with nullcontext() if file is None else naming(file):
+        with nullcontext() if file is None else errors_prefixed_with(file):
             text = None if file is None else read_text(file, encoding)
             source = problem.read(Written(text, words, k, elements, announce))
         if named is PAPER and isinstance(source, ThreePartition):

@@ -7,7 +7,7 @@ from math import comb
 from ocp_verify.auditing.results import Finding
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.display import plural
-from ocp_verify.model.errors import present
+from ocp_verify.model.errors import known_to_exist
 from ocp_verify.reductions.three_partition.enumeration import sources
 from ocp_verify.reductions.three_partition.phi import is_assignment, partition_of, phi
 from ocp_verify.reductions.three_partition.problem import ThreePartition
@@ -59,7 +59,7 @@ def _has_printed_sizes(source: ThreePartition) -> bool:
             for edge, labels in instance.edges.items()
         )
         and instance.budget == m * (2**w + 2 ** (1 + source.b))
-        and present(instance.budget, "the budget").bit_length() <= w + log + 2
+        and known_to_exist(instance.budget, "the budget").bit_length() <= w + log + 2
     )
 
 

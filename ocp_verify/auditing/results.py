@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import ShortRepr
 
 Result = Literal["holds", "does not hold as printed", "not confirmed", "unknown"]
 
@@ -27,7 +27,7 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Audited(Shown):
+class Audited(ShortRepr):
     id: str
     claim: str
     result: Result
@@ -38,7 +38,7 @@ class Audited(Shown):
 
 
 @dataclass(frozen=True, repr=False)
-class AuditResult(Shown):
+class AuditResult(ShortRepr):
     claims: tuple[Audited, ...]
 
     @property

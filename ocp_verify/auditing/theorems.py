@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ocp_verify.auditing.results import Finding
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.display import plural
-from ocp_verify.model.errors import present
+from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.three_partition.definition import paper_with_t
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
@@ -71,7 +71,7 @@ def _broken_lemmas(source: ThreePartition) -> set[int]:
     instance = phi(source)
     if source.partition():
         confirm_queries_can_fail(instance, source)
-    return set(dict(violations(instance, source.m, present(instance.budget, "the budget"))))
+    return set(dict(violations(instance, source.m, known_to_exist(instance.budget, "the budget"))))
 
 
 def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:

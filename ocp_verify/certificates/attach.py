@@ -34,10 +34,14 @@ def attach(
     claim = claim_of(instance, answer)
     if claim is None:
         return answer
-    left = None if timeout is None else max(timeout - spent, _SHORTEST_WAIT)
-    ended = call_apart(partial(certify, claim, raw=raw), timeout=left)
+    time_left = None
+    if timeout is not None:
+        time_left = max(timeout - spent, _SHORTEST_WAIT)
+    ended = call_apart(partial(certify, claim, raw=raw), timeout=time_left)
     if ended.value is None:
-        cause = too_late(timeout) if timeout and ended.timed_out else ended.reason
+        cause = ended.reason
+        if timeout and ended.timed_out:  # name the limit that the user set, not what was left of it
+            cause = too_late(timeout)
         reason = f"no certificate was written: {cause}"
         if isinstance(ended.error, UnprovedError):
             return type(answer)("unknown", reason=reason)

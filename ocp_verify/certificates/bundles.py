@@ -27,13 +27,13 @@ def pack(files: Mapping[str, str], instance: Instance | None) -> bytes:
 
 def unpack(bundle: bytes) -> dict[str, str]:
     """A sweep of version 2 compressed its bundles by xz."""
-    by_xz = bundle.startswith(COMPRESSIONS[".xz"][0])
+    by_xz = bundle.startswith(COMPRESSIONS[".xz"].magic)
     reader = lzma.LZMADecompressor(memlimit=MAX_BYTES) if by_xz else zlib.decompressobj()
     try:
         data = reader.decompress(bundle, MAX_BYTES + 1)
         files = json.loads(data) if reader.eof else None
     except (lzma.LZMAError, zlib.error, ValueError, RecursionError):
-        data, files = b"", None
+        raise InputError("its certificate is damaged") from None
     if len(data) > MAX_BYTES:
         raise UnreadError(f"its certificate holds more than {MAX_BYTES >> 20} MiB, the limit")
     if not isinstance(files, dict) or not all(isinstance(text, str) for text in files.values()):

@@ -18,27 +18,37 @@ def by_counting(graph: Hypergraph, least: int) -> dict[str, object] | None:
             continue
         if not kinds:
             return {"rule": "prices", "measure": measure}
-        if multisets := _refute(*as_counts(graph, kinds)):
+        multisets = _refute(*as_counts(graph, kinds))
+        if multisets:
             return {"rule": "kinds", "measure": measure, "multisets": multisets}
     return None
 
 
 def _refute(whole: Counts, kinds: list[Counts]) -> list[Counts] | None:
-    """Show that `whole` is no sum of kinds, branching on the weight that fewest of them fit."""
+    """Show that `whole` is no sum of kinds, by a depth-first search over what each kind leaves."""
     refuted: dict[Counts, int] = {}
     branches: dict[Counts, tuple[int, list[Counts]]] = {}
-    path, work = [whole], 0
+    path = [whole]
+    work = 0
     while path:
         counts = path[-1]
-        if not any(counts) or work > MAX_WORK:
+        if not any(counts):  # nothing is left, so the whole is a sum of kinds
+            return None
+        if work > MAX_WORK:
             return None
         if counts not in branches:
-            choices = ((p, rests(counts, p, kinds)) for p, count in enumerate(counts) if count)
-            branches[counts] = min(choices, key=lambda choice: len(choice[1]))
+            branches[counts] = _narrowest_branch(counts, kinds)
             work += 3 * len(kinds) * len(counts)
         place, left = branches[counts]
-        if (rest := next((rest for rest in left if rest not in refuted), None)) is None:
+        open_rest = next((rest for rest in left if rest not in refuted), None)
+        if open_rest is None:
             refuted[path.pop()] = place
         else:
-            path.append(rest)
+            path.append(open_rest)
     return [(place, *counts) for counts, place in refuted.items()]
+
+
+def _narrowest_branch(counts: Counts, kinds: list[Counts]) -> tuple[int, list[Counts]]:
+    """Find the weight that fewest kinds fit. Give its place, and what each of those leaves."""
+    choices = [(place, rests(counts, place, kinds)) for place, count in enumerate(counts) if count]
+    return min(choices, key=lambda choice: len(choice[1]))

@@ -13,11 +13,12 @@ from ocp_verify.formats.certificate import (
     field,
     require,
 )
-from ocp_verify.formats.files import PathLike, naming, read_text, write_file, writing
+from ocp_verify.formats.files import PathLike, errors_prefixed_with, read_text, write_file, writing
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.model.errors import InputError, quote
 
-LIST, LIST_FORMAT = "certificates.json", "ocp-certificates/1"
+LIST = "certificates.json"
+LIST_FORMAT = "ocp-certificates/1"
 
 _WHY_UNFINISHED = """\
 A run of ocp-verify was to write a certificate here, and has not done so.
@@ -55,16 +56,15 @@ def prepare_several(folder: Path, files: Sequence[str]) -> list[Path]:
     """Claim a subfolder for each file, and record them all, so that none can go missing unseen."""
     names = [f"{place}-{Path(file).name}" for place, file in enumerate(files, 1)]
     if (folder / LIST).exists():
-        with naming(folder):
+        with errors_prefixed_with(folder):
             listed(folder)  # which refuses a file of the user's
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    write_file(
-        folder / LIST, json.dumps({"format": LIST_FORMAT, "folders": names}, indent=2) + "\n"
-    )
+    record = {"format": LIST_FORMAT, "folders": names}
+    write_file(folder / LIST, json.dumps(record, indent=2) + "\n")
     for name in names:
         prepare(folder / name)
-    if not (folder / MANIFEST).exists():  # the subfolders now bear the marks
+    if not (folder / MANIFEST).exists():  # each subfolder now has its own such file
         with writing(folder):
             (folder / UNFINISHED).unlink(missing_ok=True)
     return [folder / name for name in names]
@@ -73,15 +73,20 @@ def prepare_several(folder: Path, files: Sequence[str]) -> list[Path]:
 def listed(folder: Path) -> list[str]:
     """Name the subfolders that the latest run over several files meant to fill."""
     names = field(read_manifest(folder / LIST, [LIST_FORMAT]), "folders", list)
-    plain = all(
-        isinstance(n, str) and n == Path(n).name and n.strip(".") and "\0" not in n for n in names
-    )
-    require(names and plain, f'{LIST}: "folders" is no list of subfolders')
+    are_subfolders = all(map(_is_a_subfolder, names))
+    require(names and are_subfolders, f'{LIST}: "folders" is no list of subfolders')
     return names
 
 
+def _is_a_subfolder(name: object) -> bool:
+    """Refuse a name that would lead out of the folder, such as ".." or "a/b"."""
+    if not isinstance(name, str) or "\0" in name:
+        return False
+    return name == Path(name).name and name.strip(".") != ""
+
+
 def read_manifest(path: Path, formats: Collection[str]) -> dict[str, Any]:
-    with naming(path.name):
+    with errors_prefixed_with(path.name):
         manifest = parse_json(read_text(path))
         version = field(manifest, "format", str)
     if version not in formats:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ocp_verify.certificates.checker.claims import Claim, Verified, read_claim
-from ocp_verify.certificates.checker.clauses import Outside, replay
+from ocp_verify.certificates.checker.clauses import OutsideChecker, replay
 from ocp_verify.certificates.make import checked_files
 from ocp_verify.engines.sat.encoding import EXACT_LAYERS, LAYERS, encode
 from ocp_verify.engines.symmetry import swaps
@@ -29,8 +29,11 @@ ENCODING = 2
 """The formulas of this encoding can still be built. Those of encoding 1 cannot."""
 
 
-def check(folder: Path, manifest: Any, instance: Instance, also: Outside | None) -> Verified:
-    claim, raw = read_claim(manifest, instance), field(manifest, "raw", bool)
+def check(
+    folder: Path, manifest: Any, instance: Instance, outside_checker: OutsideChecker | None
+) -> Verified:
+    claim = read_claim(manifest, instance)
+    raw = field(manifest, "raw", bool)
     if claim.refuted_budget < 0:
         return Verified(claim, 0)
     proofs = field(manifest, "proofs", list)
@@ -41,25 +44,29 @@ def check(folder: Path, manifest: Any, instance: Instance, also: Outside | None)
 
     if current:
         for index, formula in enumerate(_formulas(claim, proofs, raw=raw)):
-            replay(formula, proof_names(index), read, also)
-    else:
+            replay(formula, proof_names(index), read, outside_checker)
+    else:  # the formulas are taken as stored, so these proofs show nothing by themselves
         for names in map(proof_names, range(len(proofs))):
-            replay(read(names[0]), names, read, also)
-    if not (current and raw):
-        _prove_again(claim, also)
+            replay(read(names[0]), names, read, outside_checker)
+    if not (current and raw):  # only a raw formula, built again, rests on no code of the solver's
+        _prove_again(claim, outside_checker)
     return Verified(claim, len(proofs), proved_again=not current)
 
 
 def _formulas(claim: Claim, proofs: list[object], *, raw: bool) -> list[str]:
     """Build each formula again, and add up what their refutations would show."""
     simplified = simplify(claim.instance.graph, raw=raw)
-    unproved, least, formulas = dict(enumerate(simplified.parts)), simplified.forced_cost, []
+    unproved = dict(enumerate(simplified.parts))
+    least = simplified.forced_cost
+    formulas = []
     allowed = EXACT_LAYERS if raw else LAYERS
     for index, entry in enumerate(proofs):
         name, _ = proof_names(index)
-        if (part := unproved.pop(field(entry, "part", int), None)) is None:
+        part = unproved.pop(field(entry, "part", int), None)
+        if part is None:
             raise InvalidError(f"{name} is about no part of this instance, or repeats one")
-        bound, layers = parse_budget(field(entry, "bound", str)), field(entry, "layers", list)
+        bound = parse_budget(field(entry, "bound", str))
+        layers = field(entry, "layers", list)
         require(
             all(layer in allowed and layers.count(layer) == 1 for layer in layers),
             f"{name} may have each of the layers {', '.join(allowed)} once",
@@ -75,10 +82,12 @@ def _formulas(claim: Claim, proofs: list[object], *, raw: bool) -> list[str]:
     return formulas
 
 
-def _prove_again(claim: Claim, also: Outside | None) -> None:
+def _prove_again(claim: Claim, outside_checker: OutsideChecker | None) -> None:
     try:
         checked_files(
-            Claim(claim.kind, claim.instance, claim.order, claim.cost), raw=False, also=also
+            Claim(claim.kind, claim.instance, claim.order, claim.cost),
+            raw=False,
+            outside_checker=outside_checker,
         )
     except UnprovedError as error:
         if isinstance(error.__cause__, RefusedProofError):  # which a full disk can bring about

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ocp_verify.certificates.checker.claims import Claim, check
-from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.certificates.checker.clauses import OutsideChecker
 from ocp_verify.certificates.counting import by_counting
 from ocp_verify.certificates.proofs import CONTRADICTED, Proof, in_runs, prove
 from ocp_verify.formats import instance_json, nmr
@@ -50,7 +50,9 @@ def _bounds(simplified: Simplified, budget: int, *, raw: bool) -> Iterator[tuple
     for part in parts:
         if missing <= 0:
             return
-        if part is not parts[-1]:
+        if (
+            part is not parts[-1]
+        ):  # the last is asked for all that is missing, so it needs no search
             part.start_greedily()
             part.settle(missing - 1)
         elif not raw and not part.graph.weights:
@@ -63,7 +65,8 @@ def _bounds(simplified: Simplified, budget: int, *, raw: bool) -> Iterator[tuple
 def _unsplit(graph: Hypergraph, simplified: Simplified) -> Simplified:
     """Keep only the step that drops repeated blocks, if there is one, and leave a single part."""
     steps = [step for step in simplified.steps if step.rule == "repeats"]
-    size, edges = len(graph.weights), graph.edges
+    size = len(graph.weights)
+    edges = graph.edges
     if steps:
         block = Block(**steps[0].cases[0])
         edges = edges[: block.edges]
@@ -79,7 +82,8 @@ def _refutation(
     """Counting is tried on the whole first, as it needs no steps and gives the shortest proof."""
     if not raw and graph.required_intervals is None:
         whole = _unsplit(graph, simplified)
-        if fields := by_counting(whole.parts[0].graph, budget + 1):
+        fields = by_counting(whole.parts[0].graph, budget + 1)
+        if fields:
             return whole, [(budget + 1, Proof(fields))]
     return simplified, _bounds(simplified, budget, raw=raw)
 
@@ -101,11 +105,14 @@ def files_of(claim: Claim, *, raw: bool, simplified: Simplified | None = None) -
         simplified = simplified or simplify(graph, raw=raw)
         simplified, proofs = _refutation(graph, claim.refuted_budget, simplified, raw=raw)
         manifest["steps"] = [step._asdict() for step in simplified.steps if step.cases]
-        manifest["parts"] = parts = []
+        parts = []
+        # The proofs end as soon as their bounds are enough, so there may be fewer than parts.
         for part, (least, proof) in zip(simplified.parts, proofs, strict=False):
             where = {"labels": in_runs(part.labels), "edges": in_runs(part.origin)}
             parts.append({**where, "least": exact(least), **proof.fields})
-            texts += [proof.files] if proof.files else []
+            if proof.files:
+                texts.append(proof.files)
+        manifest["parts"] = parts
     lines = (f'  "{key}": {_compact(value)}' for key, value in manifest.items())
     files = {MANIFEST: "{\n" + ",\n".join(lines) + "\n}\n"}
     check_size(len(files[MANIFEST]), MANIFEST)
@@ -117,12 +124,16 @@ def files_of(claim: Claim, *, raw: bool, simplified: Simplified | None = None) -
 
 
 def checked_files(
-    claim: Claim, *, raw: bool, also: Outside | None = None, simplified: Simplified | None = None
+    claim: Claim,
+    *,
+    raw: bool,
+    outside_checker: OutsideChecker | None = None,
+    simplified: Simplified | None = None,
 ) -> dict[str, str]:
     """Nothing is issued that the checker has not accepted."""
     files = files_of(claim, raw=raw, simplified=simplified)
     try:
-        check(json.loads(files[MANIFEST]), claim.instance, files.get, also)
+        check(json.loads(files[MANIFEST]), claim.instance, files.get, outside_checker)
     except InvalidError as error:
         cause = "That is a fault in ocp-verify"
         if isinstance(error, RefusedProofError):
@@ -133,14 +144,16 @@ def checked_files(
 
 
 def instance_file(instance: Instance) -> dict[str, str]:
-    if pairs := nmr.pairs_of(instance):  # as JSON, every interval would be spelt out
+    pairs = nmr.pairs_of(instance)
+    if pairs:  # as JSON, every interval would be spelt out
         return {"instance.nmr": "".join(f"{i} {j}\n" for i, j in pairs)}
     return {"instance.json": instance_json.dumps(instance)}
 
 
 def certify(claim: Claim, *, raw: bool) -> dict[str, str]:
     """Give all the files of a certificate's folder."""
-    instance, stored = claim.instance, instance_file(claim.instance)
+    instance = claim.instance
+    stored = instance_file(instance)
     if "instance.json" in stored and claim.needs_proof:  # JSON does not promise an order of keys
         claim = replace(claim, extra={"labels": instance.labels, "edges": instance.edge_names})
     return checked_files(claim, raw=raw) | stored

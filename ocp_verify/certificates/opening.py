@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ocp_verify.certificates.checker import claims
-from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.certificates.checker.clauses import OutsideChecker
 from ocp_verify.formats.certificate import InvalidError, instance_path, open_folder, read_proof
 from ocp_verify.formats.files import read_text
 from ocp_verify.formats.instance_json import parse_json
@@ -13,7 +13,7 @@ from ocp_verify.model.instance import KEYS
 LEGACY = "ocp-certificate/1"
 
 
-def check_stored(folder: Path, also: Outside | None) -> claims.Verified:
+def check_stored(folder: Path, outside_checker: OutsideChecker | None) -> claims.Verified:
     if not folder.is_dir():
         raise InvalidError("its certificate is missing")
     manifest, instance = open_folder(folder)
@@ -21,10 +21,13 @@ def check_stored(folder: Path, also: Outside | None) -> claims.Verified:
         if manifest["format"] == LEGACY:
             from ocp_verify.certificates import legacy
 
-            return legacy.check(folder, manifest, instance, also)
-        return claims.check(manifest, instance, lambda name: read_proof(folder / name), also)
+            return legacy.check(folder, manifest, instance, outside_checker)
+        return claims.check(
+            manifest, instance, lambda name: read_proof(folder / name), outside_checker
+        )
     except InvalidError as error:
-        claims.read_claim(manifest, instance)  # a fault in this half needs no numbers to be seen
+        # A wrong covering is wrong in any order of the keys, so let that be raised first.
+        claims.read_claim(manifest, instance)
         if "labels" not in manifest and _keys_were_sorted(instance_path(folder)):
             raise UnreadError(
                 "instance.json has been saved again, and the order of its keys has changed. This "
@@ -36,5 +39,7 @@ def check_stored(folder: Path, also: Outside | None) -> claims.Verified:
 
 def _keys_were_sorted(path: Path) -> bool:
     """We write the keys in one order, in which the weights come before the edges."""
-    keys = [*parse_json(read_text(path))] if path.suffix == ".json" else []
+    if path.suffix != ".json":
+        return False
+    keys = list(parse_json(read_text(path)))
     return keys != sorted(keys, key=KEYS.index)

@@ -20,7 +20,8 @@ def parse_checker(command: str) -> tuple[str, ...]:
         words = shlex.split(command)
     except ValueError as error:
         raise InputError(f"--checker {quote(command)}: {error}") from None
-    if not all(any(mark in word for word in words[1:]) for mark in ("{formula}", "{proof}")):
+    arguments = " ".join(words[1:])
+    if "{formula}" not in arguments or "{proof}" not in arguments:
         raise InputError(f"--checker {quote(command)}: put {{formula}} and {{proof}} in it")
     if shutil.which(words[0]) is None:
         raise InputError(f"--checker: cannot start {quote(words[0])}: no such executable file")
@@ -30,7 +31,8 @@ def parse_checker(command: str) -> tuple[str, ...]:
 def outside_fault(checker: Sequence[str], formula: str, proof: str) -> str | None:
     """Read an outside checker's `s` line, or raise if it has no verdict. Its status is ignored."""
     with tempfile.TemporaryDirectory(prefix="ocp-verify-") as scratch:
-        cnf, drat = Path(scratch, "formula.cnf"), Path(scratch, "proof.drat")
+        cnf = Path(scratch, "formula.cnf")
+        drat = Path(scratch, "proof.drat")
         write_file(cnf, formula)
         write_file(drat, proof)
         words = [w.replace("{formula}", str(cnf)).replace("{proof}", str(drat)) for w in checker]
@@ -42,7 +44,8 @@ def outside_fault(checker: Sequence[str], formula: str, proof: str) -> str | Non
             ) from None
     if run.returncode < 0:
         raise EngineError(f"the outside checker died by signal {-run.returncode}")
-    out, err = (text.decode("utf-8", "replace").splitlines() for text in (run.stdout, run.stderr))
+    out = run.stdout.decode("utf-8", "replace").splitlines()
+    err = run.stderr.decode("utf-8", "replace").splitlines()
     verdicts = {line.strip() for line in out if line.strip().startswith("s ")}
     if "s NOT VERIFIED" in verdicts:
         return 'the outside checker printed "s NOT VERIFIED"'

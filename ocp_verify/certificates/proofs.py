@@ -15,7 +15,7 @@ from ocp_verify.engines.dp.states import States
 from ocp_verify.engines.protocol import Bounds, Work, finish
 from ocp_verify.engines.sat.encoding import EXACT_LAYERS, encode
 from ocp_verify.engines.sharing import Sharer, share
-from ocp_verify.model.errors import ContradictedError, LimitError, present
+from ocp_verify.model.errors import ContradictedError, LimitError, known_to_exist
 from ocp_verify.model.hypergraph import Hypergraph
 
 CONTRADICTED = "the engines disagree: a covering was found where one had said there is none"
@@ -37,16 +37,17 @@ def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
     """With `raw` the proof is DRAT, of the whole formula and with no symmetry."""
     if raw:
         return finish(_by_drat(graph, least, raw=True))
-    line = None
-    if all(graph.required):
-        line = interval_order(graph) if graph.intervals is None else [*range(len(graph.weights))]
+    line = _line_of(graph)
     if line is None:
         fields = by_counting(graph, least)
-        return Proof(fields) if fields else present(_by_search(graph, least, inf), "the proof")
+        if fields:
+            return Proof(fields)
+        return known_to_exist(_by_search(graph, least, patience=inf), "the proof")
     if len(line) > SHORT_LINE:  # the recurrence takes cubic time to check, so look for less
         patience = min(len(line) ** 3 // 200, MOST_PATIENCE)
         with suppress(LimitError):
-            if found := _by_search(graph, least, patience):
+            found = _by_search(graph, least, patience)
+            if found:
                 return found
     if intervals.is_too_large(graph, least):
         raise LimitError(
@@ -56,12 +57,25 @@ def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
     return Proof({"rule": "intervals", "line": in_runs(line)})
 
 
+def _line_of(graph: Hypergraph) -> list[int] | None:
+    """Give the labels in an order that the rule `intervals` can use, if there is one."""
+    if not all(graph.required):
+        return None
+    if graph.intervals is not None:
+        return list(range(len(graph.weights)))
+    return interval_order(graph)
+
+
 def in_runs(numbers: Iterable[int]) -> list[int | str]:
     """Write three or more consecutive numbers as "first-last"."""
     written: list[int | str] = []
+    # Within a run, a number and its place grow together, so their difference stays the same.
     for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
         run = [number for _, number in pairs]
-        written += run if len(run) < 3 else [f"{run[0]}-{run[-1]}"]
+        if len(run) < 3:
+            written += run
+        else:
+            written.append(f"{run[0]}-{run[-1]}")
     return written
 
 
@@ -90,7 +104,8 @@ def _by_drat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
     encoding = encode(graph, least - 1, EXACT_LAYERS if raw else ["counts"])
     session = Session(encoding, symmetry=not raw, proof=True)
     yield 3 * len(encoding.formula.clauses)
-    if (yield from session.search()) is not None:
+    covering = yield from session.search()
+    if covering is not None:
         raise ContradictedError(CONTRADICTED)
     swaps = [list(images.items()) for images in encoding.swaps]
     fields: dict[str, object] = {"rule": "drat", "layers": encoding.layers, "symmetries": swaps}
@@ -99,12 +114,16 @@ def _by_drat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
 
 def _by_states(graph: Hypergraph, least: int) -> Work[Proof]:
     states = States(graph, least - 1, tolls=False)
-    if (needed := least - states.floor) <= 0:
+    needed = least - states.floor
+    if needed <= 0:
         return Proof({"rule": "states", "states": []})
-    search, start = Branching(states, least.bit_length()), states.start()
-    if (yield from search.least(start, needed - 1)) < needed:
+    search = Branching(states, least.bit_length())
+    start = states.start()
+    excess = yield from search.least(start, needed - 1)
+    if excess < needed:
         raise ContradictedError(CONTRADICTED)
-    return Proof({"rule": "states", "states": (yield from _records(search, start, needed))})
+    records = yield from _records(search, start, needed)
+    return Proof({"rule": "states", "states": records})
 
 
 def _records(search: Branching, start: int, needed: int) -> Work[list[object]]:
@@ -112,7 +131,9 @@ def _records(search: Branching, start: int, needed: int) -> Work[list[object]]:
 
     A state's reasons are its own subsets, so they are smaller numbers, and come first.
     """
-    needs, queue, found = {start: needed}, [-start], []
+    needs = {start: needed}
+    queue = [-start]  # negated, so that the heap gives the greatest first
+    found = []
     while queue:
         state = -heappop(queue)
         rule, reasons = yield from _reasons(search, state, needs[state])
@@ -123,10 +144,11 @@ def _records(search: Branching, start: int, needed: int) -> Work[list[object]]:
             needs[other] = max(needs.get(other, 0), need)
         yield search.states.spent()
     place = {state: index for index, (state, _, _) in enumerate(reversed(found))}
-    return [
-        [f"{state:x}", f"{needs[state]:x}", rule, [place[other] for other in reasons]]
-        for state, rule, reasons in reversed(found)
-    ]
+    records: list[object] = []
+    for state, rule, others in reversed(found):
+        places = [place[other] for other in others]
+        records.append([f"{state:x}", f"{needs[state]:x}", rule, places])
+    return records
 
 
 def _reasons(search: Branching, state: int, need: int) -> Work[tuple[str, list[tuple[int, int]]]]:
@@ -134,20 +156,34 @@ def _reasons(search: Branching, state: int, need: int) -> Work[tuple[str, list[t
 
     The search leaves out moves that it could have made earlier. A proof has to list them all.
     """
-    states, bound = search.states, search.bound
-    if (pieces := states.components(state)) != [state]:
-        reasons = []
-        for piece in pieces:
-            others = sum(bound.get(other, 0) for other in pieces[pieces.index(piece) + 1 :])
-            least = (yield from search.least(piece, need - others - 1)) if need > others else 0
-            if (part := min(least, need)) > 0:
-                reasons.append((piece, part))
-                need -= part
+    states = search.states
+    pieces = states.components(state)
+    if pieces != [state]:
+        reasons = yield from _shared_out(search, pieces, need)
         return "sum", reasons
     moves = states.first(state, need - 1).moves
-    smallest = [(e, m) for e, m in moves if not any(o != m and o & m == o for _, o in moves)]
-    later = [(states.after(state, move)[0], excess) for excess, move in smallest]
-    for other, _ in later:
-        if bound.get(other, 0) >= need:
-            return "sum", [(other, need)]
-    return "branch", [(other, need - excess) for other, excess in later]
+    later = []
+    for excess, move in moves:
+        contains_another = any(other != move and other & move == other for _, other in moves)
+        if not contains_another:
+            after, _, _ = states.after(state, move)
+            later.append((after, excess))
+    for after, _ in later:
+        if search.bound.get(after, 0) >= need:  # one subset is enough, and gives a shorter proof
+            return "sum", [(after, need)]
+    return "branch", [(after, need - excess) for after, excess in later]
+
+
+def _shared_out(search: Branching, pieces: list[int], need: int) -> Work[list[tuple[int, int]]]:
+    """Give each piece a share of the need, beyond what the later ones are known to bring."""
+    shares = []
+    for place, piece in enumerate(pieces):
+        known_later = sum(search.bound.get(other, 0) for other in pieces[place + 1 :])
+        if need <= known_later:
+            continue
+        least = yield from search.least(piece, need - known_later - 1)
+        its_share = min(least, need)
+        if its_share > 0:
+            shares.append((piece, its_share))
+            need -= its_share
+    return shares

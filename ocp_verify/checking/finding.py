@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from ocp_verify.certificates import layout
 from ocp_verify.certificates.opening import LEGACY
 from ocp_verify.formats.certificate import MANIFEST, UNFINISHED, field
-from ocp_verify.formats.files import format_suffix, naming, read_text
+from ocp_verify.formats.files import errors_prefixed_with, format_suffix, read_text
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.model.errors import InputError
 from ocp_verify.sweep import names as sweep_folder
@@ -21,6 +21,7 @@ _OF_A_SWEEP = {sweep_folder.MANIFEST, sweep_folder.DATABASE}
 MANIFESTS = (MANIFEST, sweep_folder.MANIFEST, layout.LIST)
 _BEFORE_LISTS = (LEGACY, "ocp-certificate/2")
 """The versions that were written for several files with no list of them."""
+_NUMBERED = re.compile(r"([1-9][0-9]{0,8})-.*\.\w+")
 
 
 class Found(NamedTuple):
@@ -31,7 +32,7 @@ class Found(NamedTuple):
 def find(folder: Path, seen: set[Path] | None = None) -> Iterator[Found]:
     """Search at every depth. One that is damaged or missing is found too, so that it fails."""
     seen = set() if seen is None else seen
-    if folder.resolve() in seen:
+    if folder.resolve() in seen:  # a link has led back to it
         return
     seen.add(folder.resolve())
     try:
@@ -45,14 +46,18 @@ def find(folder: Path, seen: set[Path] | None = None) -> Iterator[Found]:
         seen.update(path.resolve() for path in _owned_by_sweep(folder))
     if names & _OF_A_CERTIFICATE:
         yield Found("certificate", folder)
-    found = [one for entry in below for one in find(entry, seen)]
-    yield from found
-    with naming(folder):
+    found_below: list[Found] = []
+    for subfolder in below:
+        found_below += find(subfolder, seen)
+    yield from found_below
+
+    # A run over several files promised a certificate for each. One that is not there must fail.
+    with errors_prefixed_with(folder):
         promised = layout.listed(folder) if layout.LIST in names else _implied(below)
-    there = {path.resolve() for kind, path in found if kind == "certificate"}
-    yield from (
-        Found("certificate", folder / n) for n in promised if (folder / n).resolve() not in there
-    )
+    there = {one.folder.resolve() for one in found_below if one.kind == "certificate"}
+    for name in promised:
+        if (folder / name).resolve() not in there:
+            yield Found("certificate", folder / name)
 
 
 def _version(folder: Path) -> str | None:
@@ -66,7 +71,8 @@ def _owned_by_sweep(folder: Path) -> Iterator[Path]:
 
     The sweep's own check asks for those that it needs. Nothing else is left to it.
     """
-    if not (paths := sorted(folder.glob(f"{sweep_folder.CERTIFICATES}/*/m*-b*-*"))):
+    paths = sorted(folder.glob(f"{sweep_folder.CERTIFICATES}/*/m*-b*-*"))  # KEY/m1-b15-4_5_6
+    if not paths:
         return
     database = folder / sweep_folder.DATABASE  # if it does not open, the sweep's check says so
     with suppress(InputError), closing(Store(database, "", writable=False)) as store:
@@ -77,20 +83,26 @@ def _owned_by_sweep(folder: Path) -> Iterator[Path]:
 
 
 def _implied(below: list[Path]) -> list[str]:
-    """Where an earlier release wrote 1-FILE, 2-FILE and so on, the numbers are all the record."""
-    numbered = {
-        path: int(number[1])
-        for path in below
-        if (number := re.fullmatch(r"([1-9][0-9]{0,8})-.*\.\w+", path.name))
-    }
+    """List the certificates promised by folders 1-FILE, 2-FILE and so on, which have no list.
+
+    Their numbers are all the record. With 1-a.json and 3-c.json, there was a second: "2-*".
+    """
+    numbered = {}
+    for path in below:
+        match = _NUMBERED.fullmatch(path.name)
+        if match:
+            numbered[path] = int(match[1])
     # A name such as 2026-12-21.v1 is neither an instance file's, nor next in the count.
-    members = {
-        path: (number, _version(path))
-        for path, number in numbered.items()
-        if format_suffix(path) in (".json", ".nmr") or number <= len(numbered) + 1
-    }
-    if not (numbers := [n for n, version in members.values() if version in _BEFORE_LISTS]):
+    members = {}
+    for path, number in numbered.items():
+        if format_suffix(path) in (".json", ".nmr") or number <= len(numbered) + 1:
+            members[path] = number
+    unlisted = [number for path, number in members.items() if _version(path) in _BEFORE_LISTS]
+    if not unlisted:
         return []
-    taken = {number for number, _ in members.values()}
-    gap = next(number for number in count(1) if number not in taken)
-    return [path.name for path in members] + ([f"{gap}-*"] if gap < max(numbers) else [])
+    promised = [path.name for path in members]
+    taken = set(members.values())
+    first_missing = next(number for number in count(1) if number not in taken)
+    if first_missing < max(unlisted):
+        promised.append(f"{first_missing}-*")
+    return promised

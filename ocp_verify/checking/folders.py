@@ -1,6 +1,5 @@
 """Check whatever a folder holds: a certificate, several, or those of whole sweeps."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -9,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from ocp_verify.certificates.outside import parse_checker
-from ocp_verify.checking.finding import MANIFESTS, find
+from ocp_verify.checking.finding import MANIFESTS, Found, find
 from ocp_verify.checking.items import Item, check_item
 from ocp_verify.checking.results import CertificateCheck, Proved
 from ocp_verify.checking.sweeps import StoredSweep
@@ -32,38 +31,36 @@ def check_folder(
     progress: Callable[[int, int], None],
 ) -> CertificateCheck:
     """Check a folder. A user's code is run only if it is given here, never from the folder."""
-    words = () if checker is None else parse_checker(checker)
+    command = () if checker is None else parse_checker(checker)
     folder = folder.absolute()
     if folder.name in MANIFESTS and folder.is_file():
         folder = folder.parent
     batches: list[Iterable[Item | Wait]] = []
     sweeps = []
-    size = 0
+    expected = 0
     forked = False
     try:
-        if not (found := list(find(folder))):
-            raise InputError(f"{folder}: holds no {MANIFESTS[0]} and no {MANIFESTS[1]}")
-        if (problem or reduction is not None) and all(kind != "sweep" for kind, _ in found):
-            option = "--source" if problem else "--reduction"
-            raise InputError(f"{folder}: {option} is for a sweep, and this folder holds none")
         with ExitStack() as stack:
-            for kind, path in found:
-                place = f"{path.relative_to(folder)}: " * (path != folder)
+            for kind, path in _find_something(folder, problem, reduction):
+                place = "" if path == folder else f"{path.relative_to(folder)}: "
                 if kind == "certificate":
                     batches.append([Item(path, place)])
-                    size += 1
+                    expected += 1
                     continue
                 sweep = StoredSweep.open(path, place, problem, reduction, stack, timeout)
                 batches.append(stack.enter_context(closing(sweep.items())))
                 sweeps.append(Proved(str(path), "sweep", sweep.statement))
-                size += sweep.sources.size
-                forked = forked or needs_a_fork(sweep.user_code)
+                expected += sweep.sources.size
+                if needs_a_fork(sweep.user_code):
+                    forked = True
             pool = stack.enter_context(closing(Pool(forked=forked)))
-            check = once(partial(check_item, words))
+            check = once(partial(check_item, command))
             ends = pool.run(check, chain(*batches), jobs=jobs, timeout=timeout)
-            result = _add_up(stack.enter_context(closing(ends)), size, progress)
-    except (InvalidError, UnreadError) as error:
-        return CertificateCheck(False, isinstance(error, InvalidError), str(error))
+            result = _add_up(stack.enter_context(closing(ends)), expected, progress)
+    except InvalidError as error:
+        return CertificateCheck(ok=False, failed=True, reason=str(error))
+    except UnreadError as error:
+        return CertificateCheck(ok=False, failed=False, reason=str(error))
     if not result.ok:
         return result
     proved = tuple(sorted((*sweeps, *result.proved), key=lambda one: (one.folder, one.claim)))
@@ -72,28 +69,49 @@ def check_folder(
     return replace(result, reason=f"each of {len(proved)} claims", proved=proved)
 
 
+def _find_something(folder: Path, problem: SourceProblem | None, reduction: Given) -> list[Found]:
+    """Refuse a folder with nothing to check, and an option that nothing in it would use."""
+    found = list(find(folder))
+    if not found:
+        raise InputError(f"{folder}: holds no {MANIFESTS[0]} and no {MANIFESTS[1]}")
+    has_a_sweep = any(one.kind == "sweep" for one in found)
+    if not has_a_sweep and (problem is not None or reduction is not None):
+        option = "--source" if problem else "--reduction"
+        raise InputError(f"{folder}: {option} is for a sweep, and this folder holds none")
+    return found
+
+
 def _add_up(
     ends: Iterable[tuple[Item, Ended[CertificateCheck]]],
-    size: int,
+    expected: int,
     progress: Callable[[int, int], None],
 ) -> CertificateCheck:
-    """`size` is counted apart from the items, so that one that is skipped shows."""
-    total: Counter[str] = Counter()
+    """`expected` is counted apart from the items, so that one that is skipped shows."""
+    checked = 0
+    proofs = 0
+    proved_again = 0
     proved: list[Proved] = []
     why_unknown = None
     for item, ended in ends:
         one = ended.unless_bad_input().value
-        if one is None:
+        if one is None:  # go on, as a later one may be invalid, which says more
             why_unknown = f"{item.where}{ended.reason}"
             continue
         if one.failed:
             return one
-        total.update(certificates=1, proofs=one.proofs, proved_again=one.proved_again)
+        checked += 1
+        proofs += one.proofs
+        proved_again += one.proved_again
         proved += one.proved
-        progress(total["certificates"], size)
-    checked = total["certificates"]
-    if why_unknown is None and checked != max(size, 1):  # to check nothing is no pass
-        why_unknown = f"only {checked:,} of the {size:,} certificates could be reached"
+        progress(checked, expected)
+    if why_unknown is None and (checked != expected or checked == 0):
+        why_unknown = f"only {checked:,} of the {expected:,} certificates could be reached"
     return CertificateCheck(
-        why_unknown is None, False, why_unknown or "", None, proved=tuple(proved), **total
+        ok=why_unknown is None,
+        failed=False,
+        reason=why_unknown or "",
+        certificates=checked,
+        proofs=proofs,
+        proved_again=proved_again,
+        proved=tuple(proved),
     )

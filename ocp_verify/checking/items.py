@@ -11,7 +11,14 @@ from ocp_verify.certificates.outside import outside_fault
 from ocp_verify.checking.results import CertificateCheck, Proved
 from ocp_verify.formats.certificate import UnknownFormatError, instance_path
 from ocp_verify.model.display import plural
-from ocp_verify.model.errors import InputError, LimitError, SetupError, UnreadError, present, quote
+from ocp_verify.model.errors import (
+    InputError,
+    LimitError,
+    SetupError,
+    UnreadError,
+    known_to_exist,
+    quote,
+)
 from ocp_verify.reductions.interface import AnyReduction, stated_optimum
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem, answer
 from ocp_verify.sweep.rows import Row
@@ -39,7 +46,7 @@ class Standard:
             kind, witness = answer(source)
         if self.reduction:
             image = self.reduction.image(source)
-            budget = present(image.budget, "the budget")
+            budget = known_to_exist(image.budget, "the budget")
             optimum = stated_optimum(self.reduction, source, witness, budget)
         return Fresh(source, kind, image, optimum)
 
@@ -49,6 +56,7 @@ class Item(NamedTuple):
 
     folder: Path
     place: str
+    """How its messages begin, such as "runs/a: "."""
     standard: Standard | None = None
     cell: Cell = ()
     key: str = ""
@@ -72,9 +80,9 @@ def check_item(checker: tuple[str, ...], item: Item) -> CertificateCheck:
         check = partial(standard.judge.check, item.row, fresh)
     try:
         verified = check(outside_checker)
-    except (UnknownFormatError, SetupError):
+    except (UnknownFormatError, SetupError):  # these say nothing against the certificate
         raise
-    except UnreadError as error:
+    except UnreadError as error:  # nor does this: the verdict is unknown
         raise LimitError(str(error)) from None
     except InputError as error:
         return CertificateCheck(ok=False, failed=True, reason=f"{item.where}{error}")

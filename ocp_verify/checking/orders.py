@@ -14,7 +14,7 @@ from ocp_verify.formats.solver_output import (
 )
 from ocp_verify.model.costs import LIMIT, parse_budget, readable, step_cost
 from ocp_verify.model.covering import Checked, check_covering
-from ocp_verify.model.errors import InputError, present, quote
+from ocp_verify.model.errors import InputError, known_to_exist, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import as_name
 
@@ -27,15 +27,18 @@ def check_order(instance: Instance, order: Iterable[object], rows: Rows) -> Chec
         raise InputError(f"the order is {quote(order)}; it must be a list of edges")
     words = []
     for place, entry in enumerate(order, 1):
-        if (word := as_name(entry)) is None:
+        word = as_name(entry)
+        if word is None:
             raise InputError(f"step {place} is {quote(entry)}; expected an edge name or a number")
         words.append(word)
-    names = present(read_order(words, instance.edge_numbers, rows), "the order")
+    names = known_to_exist(read_order(words, instance.edge_numbers, rows), "the order")
     checked = check_covering(instance, names, instance.budget)
+    covered = {label for step in checked.steps for label in step.residual}
+    has_every_step = len(checked.steps) == len(names)  # it has none if an edge is unknown
     cost = sum(step_cost(step.weight) for step in checked.steps)
-    covers = instance.required <= {label for step in checked.steps for label in step.residual}
-    known = covers and len(checked.steps) == len(names) and cost <= LIMIT
-    return replace(checked, cost=cost if known else None)
+    if has_every_step and instance.required <= covered and cost <= LIMIT:
+        return replace(checked, cost=cost)
+    return replace(checked, cost=None)
 
 
 def check_output(instance: Instance, text: str, rows: Rows) -> Checked:
@@ -49,7 +52,9 @@ def check_output(instance: Instance, text: str, rows: Rows) -> Checked:
 
 
 def _order_in(text: str, instance: Instance, rows: Rows) -> tuple[Iterable[object], object]:
+    """Give the order, and the cost that is stated with it, if any."""
     known = instance.edge_numbers
+    # An edge may have any name, so the text is first tried as plain names.
     names = [name if name in known else name.strip() for name in re.split("[,\n]", text)]
     names = [name for name in names if name]
     if all(name in known for name in names):
@@ -62,12 +67,19 @@ def _order_in(text: str, instance: Instance, rows: Rows) -> tuple[Iterable[objec
             return said.order, said.cost
     except UnreadableError as error:
         raise InputError(str(error)) from None
-    if not text.lstrip().startswith(("[", "{")):
-        return [
-            word for name in names for word in ([name] if name in known else name.split())
-        ], None
-    data = parse_json(text)
-    listed, cost = (data.get("order"), data.get("cost")) if isinstance(data, dict) else (data, None)
-    if not isinstance(listed, list):
+    if text.lstrip().startswith(("[", "{")):
+        return _order_in_json(parse_json(text))
+    words: list[str] = []
+    for name in names:
+        words += [name] if name in known else name.split()
+    return words, None
+
+
+def _order_in_json(data: object) -> tuple[list[object], int | None]:
+    if isinstance(data, list):
+        return data, None
+    if not isinstance(data, dict) or not isinstance(data.get("order"), list):
         raise InputError('expected a list of edge names, or an object with one under "order"')
-    return listed, None if cost is None else parse_budget(cost)
+    if data.get("cost") is None:
+        return data["order"], None
+    return data["order"], parse_budget(data["cost"])

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import ShortRepr
 
 
 @dataclass(frozen=True, repr=False)
-class Proved(Shown):
+class Proved(ShortRepr):
     """One claim that was checked: a certificate's own, or that of a whole sweep."""
 
     folder: str
@@ -20,7 +20,7 @@ class Proved(Shown):
 
 
 @dataclass(frozen=True, repr=False)
-class CertificateCheck(Shown):
+class CertificateCheck(ShortRepr):
     """`ok` if all was proved, `failed` if something is invalid, and neither if a limit was met."""
 
     ok: bool

@@ -1,4 +1,8 @@
-"""Open a sweep's folder for `check`. No code of the user's runs, unless it is given again."""
+"""Open a sweep's folder for `check`. No code of the user's runs, unless it is given again.
+
+The manifest is trusted for nothing but what it claims. If it says "m ≤ 3 and B ≤ 20", the 163
+sources are listed again here, and each must have a certificate about its own image.
+"""
 
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -9,7 +13,7 @@ from typing import Any, Self
 from ocp_verify.certificates.layout import read_manifest
 from ocp_verify.checking.items import Item, Standard
 from ocp_verify.formats.certificate import InvalidError, UnknownFormatError, field, require
-from ocp_verify.formats.files import naming
+from ocp_verify.formats.files import errors_prefixed_with
 from ocp_verify.model.errors import InputError, UnreadError, quote
 from ocp_verify.reductions.choice import PROBLEMS, Given, built_in_reductions, choose
 from ocp_verify.reductions.interface import AnyReduction
@@ -42,9 +46,10 @@ class StoredSweep:
         stack: ExitStack,
         timeout: float | None,
     ) -> Self:
+        """`given` and `reduction` are the user's code, if it was named on the command line."""
         with _as_invalid(place):
             manifest = read_manifest(folder / MANIFEST, FORMATS)
-            with naming(MANIFEST):
+            with errors_prefixed_with(MANIFEST):
                 problem = _problem(manifest)
                 chosen = _built_in_reduction(manifest, problem)
                 key = field(manifest, "key", str)
@@ -61,7 +66,8 @@ class StoredSweep:
         if reduction is not None:
             chosen = choose(reduction, problem)
         standard = Standard(Judge(folder, key), problem, chosen)
-        if chosen is None or not standard.can_solve:
+        takes_something_as_stored = chosen is None or not standard.can_solve
+        if takes_something_as_stored:
             with _as_invalid(place):
                 _require_finished(manifest)
         return cls(folder, place, standard, sources, store)
@@ -127,7 +133,7 @@ def _problem(manifest: dict[str, Any]) -> SourceProblem:
     if manifest["format"] == FORMATS[0]:  # which knew no other
         return PROBLEMS["3-partition"]
     name = field(manifest, "source", str)
-    if "sources" in manifest:
+    if "sources" in manifest:  # only the sweep of a user's problem lists its sources
         min_size = field(manifest, "min_size", int) if "min_size" in manifest else 1
         return own_problem(name, None, min_size)
     if name not in PROBLEMS:
@@ -149,12 +155,13 @@ def _built_in_reduction(manifest: dict[str, Any], problem: SourceProblem) -> Any
 
 def _sources(manifest: dict[str, Any], problem: SourceProblem, store: Store) -> Range:
     """A user's sources come from the store. They must be those that the run set out to check."""
-    with naming(MANIFEST):
+    with errors_prefixed_with(MANIFEST):
         if "only" in manifest:
             given = field(manifest, "only", list)
             require(given, '"only" names no source')
             return Range.of_only(problem, [given_source(problem, one) for one in given])
-        bounds = problem.bounds({a.option: field(manifest, a.option, int) for a in problem.axes})
+        options = {axis.option: field(manifest, axis.option, int) for axis in problem.axes}
+        bounds = problem.bounds(options)
     if problem.is_built_in:
         return Range.of(problem, bounds)
     keys = store.sources_by_size(problem.axes[0].least, bounds[0])

@@ -92,7 +92,7 @@ def export(
     instance = api.load(file, encoding=encoding)
     origin = Path(api.display_name(file)).name
     try:
-        with api.naming(file):
+        with api.errors_prefixed_with(file):
             api.export(
                 instance,
                 output,

@@ -111,7 +111,7 @@ def verify(
         "max_sets": max_sets,
         "max_size": max_size,
     }
-    with api.naming("--only"):
+    with api.errors_prefixed_with("--only"):
         sources = [api.read_tuple(text) for text in only] if only else None
     size = len(sources) if sources else api.sweep_size(source, **bounds)
     on_a_terminal = sys.stderr.isatty()

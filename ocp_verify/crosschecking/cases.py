@@ -9,9 +9,9 @@ from random import Random
 
 from ocp_verify.crosschecking.families import FAMILIES, build
 from ocp_verify.formats import instance_json, nmr
-from ocp_verify.formats.files import PathLike, naming
+from ocp_verify.formats.files import PathLike, errors_prefixed_with
 from ocp_verify.formats.loading import Loaded, read
-from ocp_verify.model.errors import InputError, present
+from ocp_verify.model.errors import InputError, known_to_exist
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import Solution
 from ocp_verify.solving.export import FORMULAS
@@ -41,7 +41,7 @@ class Case:
             return instance_json.dumps(self.instance)
         if self.table:
             return "".join(self.table.data(index) + "\n" for index in self.table.rows)
-        return nmr.dumps(present(nmr.pairs_of(self.instance), "the list of rows"))
+        return nmr.dumps(known_to_exist(nmr.pairs_of(self.instance), "the list of rows"))
 
     @property
     def rows(self) -> Sequence[str | None]:
@@ -73,7 +73,7 @@ def solved(case: Case) -> Case:
 def at_the_threshold(case: Case, *, below: bool) -> Case:
     """Give a case its optimum as the budget, or one less."""
     case = solved(case)
-    cost = present(case.exact, "the exact answer").cost
+    cost = known_to_exist(case.exact, "the exact answer").cost
     budget = 1 << 10 if cost is None else max(cost - below, 0)
     return replace(case, instance=case.instance.with_budget(budget))
 
@@ -95,7 +95,7 @@ def in_format(instance: Instance, format: str) -> Instance | None:
 
 def in_segments(instance: Instance) -> Instance:
     """Undo `in_format` for `.nmr`: each run of atoms in the same edges becomes one label."""
-    spans = present(instance.graph.intervals, "the line of intervals")
+    spans = known_to_exist(instance.graph.intervals, "the line of intervals")
     ends = sorted({end for span in spans for end in (span.start, span.stop)})
     place = {end: index for index, end in enumerate(ends)}
     weights = [stop - start for start, stop in pairwise(ends)]
@@ -111,7 +111,7 @@ def given(file: PathLike | Instance, place: int, format: str | None, encoding: s
     format = format or ("nmr" if loaded.table else "json")
     instance = loaded.instance if loaded.table else in_format(loaded.instance, format)
     if instance is None:
-        with naming(path):
+        with errors_prefixed_with(path):
             raise InputError(
                 "a .nmr file cannot say this: it needs distinct intervals of weight 2 or more, "
                 "and every label required and in an edge"

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeGuard
 
-from ocp_verify.formats.files import naming, write_file
+from ocp_verify.formats.files import errors_prefixed_with, write_file
 from ocp_verify.formats.loading import load
 from ocp_verify.model.costs import exact
 from ocp_verify.model.errors import InputError, quote
@@ -35,7 +35,7 @@ def in_a_fork(function: Function, file: str, stdout: int, stderr: int) -> Fork:
 
 def command_for_file(spec: str, folder: Path) -> list[str]:
     shipped = from_file(spec)
-    with closing(Pool()) as pool, naming(f"--solver {spec}"):
+    with closing(Pool()) as pool, errors_prefixed_with(f"--solver {spec}"):
         # If it hangs or dies while it loads, each case will say so.
         pool.call(partial(_look_up, shipped), timeout=_LOADING_SECONDS)
     return _command_for(shipped, folder)

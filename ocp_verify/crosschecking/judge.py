@@ -7,7 +7,7 @@ from typing import Literal
 from ocp_verify.formats.solver_output import Said
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS, exact
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import LimitError, present
+from ocp_verify.model.errors import LimitError, known_to_exist
 from ocp_verify.model.instance import Instance
 
 WrongResult = Literal[
@@ -96,7 +96,7 @@ def _real_cost(instance: Instance, said: Said, budget: int | None) -> Fraction |
         checked = check_covering(instance, said.order, budget)
         if not checked.ok:
             return Verdict("invalid_covering", str(checked.reason))
-        real = present(checked.cost, "the cost of a valid order")
+        real = known_to_exist(checked.cost, "the cost of a valid order")
         shown = exact(real)
     except LimitError:
         real, shown = LIMIT, f"2^{LIMIT_BITS} or more"

@@ -19,7 +19,7 @@ from typing import Literal
 import psutil
 
 from ocp_verify.formats.files import marked_encoding, write_file
-from ocp_verify.model.errors import InputError, InputWarning, present, quote
+from ocp_verify.model.errors import InputError, InputWarning, known_to_exist, quote
 from ocp_verify.workers import Child, Fork, kill_group
 
 Program = Callable[[str, int, int], Child]
@@ -108,7 +108,7 @@ class Launched:
         return Run(
             out.decode(marked_encoding(bytes(out[:4])) or "utf-8-sig", "replace"),
             err.decode("utf-8", "replace"),
-            present(self._process.returncode, "the solver's exit status"),
+            known_to_exist(self._process.returncode, "the solver's exit status"),
             exceeded,
         )
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import ShortRepr
 
 
 @dataclass(frozen=True, repr=False)
-class Fault(Shown):
+class Fault(ShortRepr):
     """The smallest case of one kind of fault, shrunk. `count` is how many cases failed so."""
 
     kind: str
@@ -26,7 +26,7 @@ class Fault(Shown):
 
 
 @dataclass(frozen=True, repr=False)
-class CrosscheckResult(Shown):
+class CrosscheckResult(ShortRepr):
     cases: int
     right: int
     declined: int

@@ -11,7 +11,7 @@ from ocp_verify.crosschecking.formulas import judge_formula
 from ocp_verify.crosschecking.judge import Verdict, judge
 from ocp_verify.crosschecking.launch import Launched, Limits, Program, Run
 from ocp_verify.formats.solver_output import Patterns, UnreadableError, read_output
-from ocp_verify.model.errors import present, quote
+from ocp_verify.model.errors import known_to_exist, quote
 from ocp_verify.solving.export import FORMULAS
 from ocp_verify.workers import describe_exit
 
@@ -87,7 +87,7 @@ def _judged(solver: Solver, case: Case, output: str) -> Verdict:
     if exact is None or exact.status == "unknown":
         return Verdict("unjudged", str(exact and exact.reason))
     if case.format in FORMULAS:
-        budget = present(instance.budget, "the budget")
+        budget = known_to_exist(instance.budget, "the budget")
         satisfiable = exact.cost is not None and exact.cost <= budget
         return judge_formula(case.format, case.text, satisfiable, output)
 

@@ -19,22 +19,23 @@ class Shape(NamedTuple):
 
 def connected(edges: Edges, joints: Mapping[int, Sequence[int]]) -> list[list[int]]:
     """Partition edges into the sets connected through `joints`: some labels, with their edges."""
-    unused, unseen = dict(joints), set(edges)
+    unfollowed = dict(joints)
+    unseen = set(edges)
     found = []
     for first in edges:
-        if first in unseen:
-            unseen.remove(first)
-            members = [first]
-            for edge in members:
-                for label in edges[edge]:
-                    if label in unused:
-                        for other in unused.pop(label):
-                            if other in unseen:
-                                unseen.remove(other)
-                                members.append(other)
-                if not unseen:
-                    break
-            found.append(sorted(members))
+        if first not in unseen:
+            continue
+        unseen.remove(first)
+        members = [first]
+        for edge in members:  # which grows as it is read
+            for label in edges[edge]:
+                for other in unfollowed.pop(label, ()):
+                    if other in unseen:
+                        unseen.remove(other)
+                        members.append(other)
+            if not unseen:
+                break
+        found.append(sorted(members))
     return found
 
 
@@ -46,8 +47,8 @@ def groups(edges: Edges, required: Sequence[bool]) -> list[list[int]]:
     return connected(edges, holders)
 
 
-class _Row(NamedTuple):
-    """An edge of a group. Rows sort by what renaming cannot change."""
+class _DescribedEdge(NamedTuple):
+    """An edge of a group. These sort by what renaming cannot change."""
 
     required: tuple[int, ...]
     optional_weights: list[int]
@@ -66,11 +67,14 @@ def shape_of(
     for edge, labels in enumerate(group):
         optional = [label for label in labels if not required[label]]
         needed = tuple([label for label in labels if required[label]])
-        rows.append(_Row(needed, sorted([weights[label] for label in optional]), edge, optional))
+        rows.append(
+            _DescribedEdge(needed, sorted([weights[label] for label in optional]), edge, optional)
+        )
     rows.sort()
     places: dict[int, tuple[int, ...]] = {}
     for place, row in enumerate(rows):
         for label in row.optional:
-            places[label] = (*places.get(label, (weights[label],)), place)
+            so_far = places.get(label, (weights[label],))
+            places[label] = (*so_far, place)
     shape = Shape(tuple([row.required for row in rows]), tuple(sorted(places.values())))
     return shape, [row.edge for row in rows]

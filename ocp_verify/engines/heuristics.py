@@ -25,16 +25,17 @@ def lower_bound(graph: Hypergraph) -> int:
         for label, edges in enumerate(graph.holders):
             classes[tuple(edges)].append(label)
         segments = classes.values()
-    return sum(
-        step_cost(sum(graph.weights[label] for label in labels))
-        for labels in segments
-        if any(graph.required[label] for label in labels)
-    )
+    bound = 0
+    for labels in segments:
+        if any(graph.required[label] for label in labels):
+            bound += step_cost(sum(graph.weights[label] for label in labels))
+    return bound
 
 
 def sbbu(graph: Hypergraph) -> Order:
     """Take every edge, by last label ascending and then by first label descending."""
-    if (spans := graph.intervals) is None:
+    spans = graph.intervals
+    if spans is None:
         raise InputError("SBBU orders intervals, and not every edge here is one; try greedy")
     return sorted(range(len(spans)), key=lambda edge: (spans[edge].stop, -spans[edge].start))
 
@@ -42,10 +43,13 @@ def sbbu(graph: Hypergraph) -> Order:
 def greedy(graph: Hypergraph) -> Order:
     """Take the lightest residual that holds a required label; ties go to the earlier edge."""
     spans = graph.required_intervals
-    return _greedy_on_sets(graph) if spans is None else _greedy_on_intervals(graph.weights, spans)
+    if spans is None:
+        return _greedy_on_sets(graph)
+    return _greedy_on_intervals(graph.weights, spans)
 
 
 def _greedy_on_sets(graph: Hypergraph) -> Order:
+    # For each edge, the weight of its residual, and how many required labels that holds.
     weight = [sum(graph.weights[label] for label in labels) for labels in graph.edges]
     needed = [sum(graph.required[label] for label in labels) for labels in graph.edges]
     queue = sorted((value, edge) for edge, value in enumerate(weight))
@@ -77,7 +81,11 @@ def _greedy_on_intervals(weights: Sequence[int], spans: Sequence[range]) -> Orde
     queue: list[tuple[int, int]] = []
 
     def requeue(start: int, bound: int) -> int:
-        stop, edge = live.shortest(start) or (bound, -1)
+        """Queue the shortest residual from `start`, if it ends before `bound`. Give the lesser."""
+        shortest = live.shortest(start)
+        if shortest is None:
+            return bound
+        stop, edge = shortest
         if stop < bound:
             heapq.heappush(queue, (uncovered.below(stop) - uncovered.below(start), edge))
         return min(stop, bound)
@@ -87,12 +95,15 @@ def _greedy_on_intervals(weights: Sequence[int], spans: Sequence[range]) -> Orde
     order = []
     while queue:
         _, edge = heapq.heappop(queue)
-        start, stop = live.first_from(spans[edge].start), live.first_from(spans[edge].stop)
+        start = live.first_from(spans[edge].start)
+        stop = live.first_from(spans[edge].stop)
         if start < stop:
             order.append(edge)
             for label in live.cover(start, stop):
                 uncovered.add(label, -weights[label])
-            label, nearest = stop, live.size + 1
+            # Go left from the step, until a residual ends before it: those have not changed.
+            label = stop
+            nearest = live.size + 1
             while label >= 0 and nearest > stop:
                 nearest = requeue(label, nearest)
                 label = live.before[label]
@@ -100,7 +111,10 @@ def _greedy_on_intervals(weights: Sequence[int], spans: Sequence[range]) -> Orde
 
 
 class _PrefixSums:
-    """A Fenwick tree."""
+    """A Fenwick tree. Entry i sums the values from i less its lowest binary one, up to i.
+
+    `i & -i` is that lowest one, and `i & (i - 1)` is i without it.
+    """
 
     def __init__(self, values: Sequence[int]) -> None:
         sums = [0, *accumulate(values)]

@@ -13,7 +13,9 @@ class LiveIntervals:
         self.before = list(range(-1, size))
         """For an uncovered label, the previous uncovered one, or -1."""
         self._next = list(range(size + 1))
+        """For an uncovered label, itself. For a covered one, some later label."""
         self._filed: list[list[tuple[int, int]]] = [[] for _ in range(size + 1)]
+        """For each label, a heap of (stop, edge)."""
         for start, stop, edge in spans:
             self._filed[start].append((stop, edge))
         for heap in self._filed:
@@ -23,7 +25,7 @@ class LiveIntervals:
         """Find the first uncovered label at or after this one."""
         following = self._next
         while following[label] != label:
-            following[label] = following[following[label]]
+            following[label] = following[following[label]]  # halve the path for the next search
             label = following[label]
         return label
 
@@ -43,12 +45,15 @@ class LiveIntervals:
         """Cover from one uncovered label up to another, and return the labels that were new."""
         covered = []
         self.before[stop] = self.before[start]
-        label, merged = start, self._filed[stop]
+        # The edges filed under these labels move to `stop`, but for those that end by then.
+        merged = self._filed[stop]
+        label = start
         while label < stop:
-            heap, self._filed[label] = self._filed[label], []
+            heap = self._filed[label]
+            self._filed[label] = []
             while heap and heap[0][0] <= stop:
                 heappop(heap)
-            if len(heap) > len(merged):
+            if len(heap) > len(merged):  # move the smaller into the larger
                 heap, merged = merged, heap
             for entry in heap:
                 heappush(merged, entry)

@@ -81,7 +81,8 @@ def descend(within: Callable[[int], Work[Order | None]], bounds: Bounds) -> Iter
     """Narrow by asking a formula for a covering within the target. None is a proven no."""
     while not bounds.settled:
         budget = bounds.target
-        if (order := (yield from within(budget))) is None:
+        order = yield from within(budget)
+        if order is None:
             bounds.prove(budget + 1, "formula")
         elif order_cost(bounds.graph, order) > budget:
             raise EngineError("the engine returned a covering above its budget")

@@ -7,15 +7,17 @@ from ocp_verify.engines.protocol import Bounds
 from ocp_verify.model.errors import LimitError
 
 IDLE_RATE = 8
-"""What a unit of work counts for, if it is done by one that is not moving the bounds."""
+"""A computation that has improved neither bound gets only 1 / IDLE_RATE of its usual share."""
 PATIENCE = 2
-"""One that found a better covering is moving them until its work has grown by this factor."""
+"""After it finds a better covering, it keeps its share until its work has grown by this factor."""
 FAR = 2
 """No proof is in sight while the lower bound has closed less than 1 / FAR of the gap."""
 
 
 @dataclass(eq=False)
 class Sharer:
+    """One of the computations that take turns."""
+
     steps: Iterator[int]
     complete: bool = True
     """Whether it would settle the bounds by itself."""
@@ -24,14 +26,16 @@ class Sharer:
 
 
 def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
-    """Go on with whoever has been charged least. One that meets a limit leaves it to the others."""
+    """Go on with whichever has been charged least. If one meets a limit, the others go on."""
     charged = {sharer: sharer.wait for sharer in sharers}
-    done, improving_until = dict.fromkeys(sharers, 0), dict.fromkeys(sharers, 0)
+    done = dict.fromkeys(sharers, 0)
+    improving_until = dict.fromkeys(sharers, 0)
     prover = None  # whoever last raised the lower bound
     first_lower = bounds.lower
     while not bounds.settled and any(sharer.complete for sharer in charged):
         sharer = min(charged, key=charged.__getitem__)
-        lower, upper = bounds.lower, bounds.upper
+        lower_before = bounds.lower
+        upper_before = bounds.upper
         try:
             work = next(sharer.steps)
         except (StopIteration, LimitError) as end:
@@ -40,9 +44,9 @@ def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
                 raise
             continue
         done[sharer] += work
-        if bounds.lower > lower:
+        if bounds.lower > lower_before:
             prover = sharer
-        if bounds.upper < upper:
+        if bounds.upper < upper_before:
             improving_until[sharer] = PATIENCE * done[sharer]
         is_moving = prover in (None, sharer) or done[sharer] <= improving_until[sharer]
         is_far = FAR * (bounds.lower - first_lower) < bounds.upper - first_lower

@@ -28,11 +28,17 @@ def swaps(graph: Hypergraph) -> list[Swap]:
     if not pairs:
         return []
     index = _Groups(graph)
-    found = (index.edge_images(a, b) for a, b in pairs)
-    return [{e: image for e, image in sorted(s.items()) if e != image} for s in found if s]
+    found = []
+    for a, b in pairs:
+        images = index.edge_images(a, b)
+        if images:
+            found.append({edge: image for edge, image in sorted(images.items()) if edge != image})
+    return found
 
 
 class _Groups:
+    """The groups of an instance, found by an edge or by their shape."""
+
     def __init__(self, graph: Hypergraph) -> None:
         self._graph = graph
         self._groups = groups(dict(enumerate(graph.edges)), graph.required)
@@ -44,7 +50,8 @@ class _Groups:
 
     def edge_images(self, a: int, b: int) -> dict[int, int] | None:
         """Extend the exchange of two labels to a permutation of the edges, if there is one."""
-        graph, other = self._graph, {a: b, b: a}
+        graph = self._graph
+        other = {a: b, b: a}
         images: dict[int, int] = {}
         for number in {self._group_of[edge] for s in (a, b) for edge in graph.holders[s]}:
             group = self._groups[number]
@@ -55,4 +62,6 @@ class _Groups:
             if shape not in self._by_shape:
                 return None
             images.update(zip([group[p] for p in places], self._by_shape[shape], strict=True))
-        return images if set(images) == set(images.values()) else None
+        if set(images) != set(images.values()):  # two groups of one shape were given the same image
+            return None
+        return images

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ocp_verify.formats.files import naming, read_text, unreadable
+from ocp_verify.formats.files import errors_prefixed_with, read_text, unreadable
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.formats.loading import load
 from ocp_verify.model.errors import InputError, UnreadError, quote
@@ -17,6 +17,8 @@ MANIFEST = "certificate.json"
 UNFINISHED = "unfinished.txt"
 """Stands in a folder from the start of a run until its certificate is whole."""
 MAX_PROOF_BYTES = 1 << 30
+
+_RUN = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 
 Field = TypeVar("Field")
 
@@ -34,11 +36,13 @@ class UnknownFormatError(InputError):
 
 
 def require(condition: object, otherwise: str) -> None:
+    """Like `assert`, but Python never skips it."""
     if not condition:
         raise InvalidError(otherwise)
 
 
 def field(record: object, key: str, kind: type[Field]) -> Field:
+    """Read a key of a JSON object. It must be there, and be of exactly this type."""
     value = record.get(key) if isinstance(record, dict) else None
     if type(value) is not kind:
         raise InvalidError(f'"{key}" is {quote(value)}; expected a value of type {kind.__name__}')
@@ -47,34 +51,45 @@ def field(record: object, key: str, kind: type[Field]) -> Field:
 
 def numbers(value: object, below: int, length: int | None = None) -> list[int]:
     """Read a list of distinct numbers of labels, edges or states."""
-    if (
-        not isinstance(value, list)
-        or not set(map(type, value)) <= {int}
-        or (value and not 0 <= min(value) <= max(value) < below)
-        or not len(set(value)) == len(value) == (len(value) if length is None else length)
-    ):
-        raise InvalidError(
-            f"{quote(value)} is not {length or 'some'} distinct numbers below {below}"
-        )
+    if not isinstance(value, list) or not _are_distinct_numbers(value, below, length):
+        wanted = f"{length or 'some'} distinct numbers below {below}"
+        raise InvalidError(f"{quote(value)} is not {wanted}")
     return value
 
 
-def runs(value: object, below: int, length: int | None = None) -> list[int]:
+def _are_distinct_numbers(values: list[Any], below: int, length: int | None) -> bool:
+    if not set(map(type, values)) <= {int}:  # by exact type, as True would pass for 1
+        return False
+    if values and (min(values) < 0 or max(values) >= below):
+        return False
+    if length is not None and len(values) != length:
+        return False
+    return len(set(values)) == len(values)
+
+
+def runs(entries: list[object], below: int, length: int | None = None) -> list[int]:
     """Read distinct numbers, of which a run may be written as "first-last"."""
     found: list[object] = []
-    for entry in value if isinstance(value, list) else ():
-        ends = isinstance(entry, str) and re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", entry)
-        fits = ends and int(ends[1]) <= int(ends[2]) < below and len(found) < below
-        found += range(int(ends[1]), int(ends[2]) + 1) if ends and fits else [entry]
-    return numbers(found if isinstance(value, list) else value, below, length)
+    for entry in entries:
+        ends = _RUN.fullmatch(entry) if isinstance(entry, str) else None
+        # A run that does not fit stays text, and is refused. So a short file fills no memory.
+        if ends and int(ends[1]) <= int(ends[2]) < below and len(found) < below:
+            found += range(int(ends[1]), int(ends[2]) + 1)
+        else:
+            found.append(entry)
+    return numbers(found, below, length)
 
 
 def mapping(value: object, below: int) -> dict[int, int]:
     """Read pairs of edges, each an edge and its image, as a one-to-one map."""
     if not isinstance(value, list):
         raise InvalidError(f"{quote(value)} is not a list of pairs")
-    images = {pair[0]: pair[1] for pair in (numbers(pair, below, 2) for pair in value)}
-    require(len(value) == len(set(images.values())), "a map of edges is not one-to-one")
+    images = {}
+    for pair in value:
+        edge, image = numbers(pair, below, length=2)
+        images[edge] = image
+    # An edge or an image that came twice would leave fewer distinct images than pairs.
+    require(len(set(images.values())) == len(value), "a map of edges is not one-to-one")
     return images
 
 
@@ -87,13 +102,16 @@ def hexadecimal(value: object) -> int:
 def open_folder(folder: Path) -> tuple[Any, Instance]:
     stale = f"the latest run on this folder wrote no certificate: see {UNFINISHED}"
     require(not (folder / UNFINISHED).exists(), stale)
-    with naming(MANIFEST):
+    with errors_prefixed_with(MANIFEST):
         manifest = parse_json(read_text(folder / MANIFEST))
         field(manifest, "format", str)
-    instance = load(stored := instance_path(folder))
+    stored = instance_path(folder)
+    instance = load(stored)
     if stored.suffix == ".nmr":  # which cannot hold a budget
         return manifest, instance.with_budget(manifest.get("budget"))
-    return manifest, _numbered(instance, manifest) if "labels" in manifest else instance
+    if "labels" in manifest:
+        instance = _numbered(instance, manifest)
+    return manifest, instance
 
 
 def _numbered(instance: Instance, manifest: object) -> Instance:
@@ -108,7 +126,8 @@ def _numbered(instance: Instance, manifest: object) -> Instance:
 
 
 def instance_path(folder: Path) -> Path:
-    rows, sets = folder / "instance.nmr", folder / "instance.json"
+    rows = folder / "instance.nmr"
+    sets = folder / "instance.json"
     both = rows.exists() and sets.exists()
     require(not both, f"there are both {rows.name} and {sets.name}; which one is it about?")
     return rows if rows.exists() else sets

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from ocp_verify.model.errors import (
     InputError,
@@ -29,10 +29,18 @@ from ocp_verify.model.errors import (
 PathLike = str | os.PathLike[str]
 
 MAX_BYTES = 256 << 20
-COMPRESSIONS: dict[str, tuple[bytes, ModuleType]] = {
-    ".gz": (b"\x1f\x8b", gzip),
-    ".bz2": (b"BZh", bz2),
-    ".xz": (b"\xfd7zXZ\x00", lzma),
+
+
+class Compression(NamedTuple):
+    magic: bytes
+    """How a file in it begins."""
+    module: ModuleType
+
+
+COMPRESSIONS = {
+    ".gz": Compression(b"\x1f\x8b", gzip),
+    ".bz2": Compression(b"BZh", bz2),
+    ".xz": Compression(b"\xfd7zXZ\x00", lzma),
 }
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,6 +49,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WIDE = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
+"""With no byte-order mark, wide text shows by which of its first four bytes are zero."""
 
 
 def display_name(path: PathLike) -> str:
@@ -51,11 +60,13 @@ def display_name(path: PathLike) -> str:
 def format_suffix(path: PathLike) -> str:
     """Return the extension that names the format: `.nmr` for `A.NMR.GZ`."""
     name = Path(os.fspath(path).lower())
-    return (name.with_suffix("") if name.suffix in COMPRESSIONS else name).suffix
+    if name.suffix in COMPRESSIONS:
+        name = name.with_suffix("")
+    return name.suffix
 
 
 @contextmanager
-def naming(place: PathLike) -> Iterator[None]:
+def errors_prefixed_with(place: PathLike) -> Iterator[None]:
     """Put the name of a file before the message of any input error about it."""
     try:
         yield
@@ -79,17 +90,21 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     except OSError as error:
         raise unreadable(error) from None
     text = _decode(_decompress(data), encoding).replace("\r\n", "\n").replace("\r", "\n")
-    text = text.lstrip("\ufeff").removesuffix("\x1a")
-    if (position := text.find("\0")) >= 0:
-        raise InputError(f"line {line_at(text, position)}: a NUL byte; this is not a text file")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # a byte-order mark, and DOS's end of file
+    if "\0" in text:
+        line = line_at(text, text.index("\0"))
+        raise InputError(f"line {line}: a NUL byte; this is not a text file")
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
 
 
 def unreadable(error: OSError, place: str = "") -> InputError:
-    absent = isinstance(error, FileNotFoundError | IsADirectoryError | NotADirectoryError)
-    return (InputError if absent else UnreadError)(f"{place}cannot read the file: {error.strerror}")
+    """A file that is not there is wrong. One that is there, but locked, may well be right."""
+    message = f"{place}cannot read the file: {error.strerror}"
+    if isinstance(error, FileNotFoundError | IsADirectoryError | NotADirectoryError):
+        return InputError(message)
+    return UnreadError(message)
 
 
 def check_size(size: int, what: str = "the file") -> None:
@@ -151,9 +166,10 @@ def writing(place: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         message = f"{os.fspath(place)}: cannot write: {error.strerror}"
-        raise (LimitError if full else InputError)(message) from None
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise LimitError(message) from None
+        raise InputError(message) from None
 
 
 def write_output(path: PathLike, text: str, *, encoding: str | None = "utf-8") -> None:
@@ -171,7 +187,8 @@ def write_output(path: PathLike, text: str, *, encoding: str | None = "utf-8") -
                 sys.stdout.write(text.encode(own, "backslashreplace").decode(own))
             sys.stdout.flush()
         except OSError as error:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+            # Python would try to flush again as it exits, and print a second error.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             if isinstance(error, BrokenPipeError):
                 raise SystemExit(128 + signal.SIGPIPE) from None
             raise
@@ -180,8 +197,9 @@ def write_output(path: PathLike, text: str, *, encoding: str | None = "utf-8") -
 def write_file(path: PathLike, content: str | bytes) -> None:
     """Replace a file whole or not at all, compressed if its name says so."""
     data = content.encode("utf-8", "surrogateescape") if isinstance(content, str) else content
-    if compression := COMPRESSIONS.get(Path(path).suffix.lower()):
-        data = compression[1].compress(data)
+    compression = COMPRESSIONS.get(Path(path).suffix.lower())
+    if compression:
+        data = compression.module.compress(data)
     with writing(path):
         if os.path.exists(path) and not os.path.isfile(path):  # such as /dev/stdout
             Path(path).write_bytes(data)

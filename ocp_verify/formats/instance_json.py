@@ -24,7 +24,7 @@ def parse_json(text: str, *, floats: bool = False) -> Any:
     try:
         try:
             return _loads(text, floats)
-        except json.JSONDecodeError:
+        except json.JSONDecodeError:  # most files have no comments, so look for them only now
             return _loads(_STRING_OR_COMMENT.sub(_blank_comment, text), floats)
     except json.JSONDecodeError as error:
         raise InputError(
@@ -58,6 +58,7 @@ def exact_number(text: str) -> int | _Fractional:
     digits = (whole + fraction).rstrip("0")
     if not digits.strip("-"):
         return 0
+    # The number is `digits` followed by so many zeros.
     zeros = len(whole) - len(digits) + from_decimal(power or "0")
     if zeros < 0:
         return _Fractional(text)
@@ -69,7 +70,9 @@ def exact_number(text: str) -> int | _Fractional:
 def _blank_comment(match: re.Match[str]) -> str:
     found = match.group()
     unclosed = found.startswith("/*") and not found.endswith("*/")
-    return found if found.startswith('"') or unclosed else re.sub(r"[^\n]", " ", found)
+    if found.startswith('"') or unclosed:
+        return found
+    return re.sub(r"[^\n]", " ", found)  # so that a later error keeps its line and column
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -86,9 +89,9 @@ def loads(text: str) -> Instance:
     try:
         data = parse_json(text)
     except InputError as error:  # in a two-byte code page, half a letter can be a backslash
-        raise (
-            InputError(f"{error}; {_not_utf8(text, stray.start())}") if stray else error
-        ) from None
+        if stray:
+            raise InputError(f"{error}; {_not_utf8(text, stray.start())}") from None
+        raise
     if stray and isinstance(data, dict):
         _settle_code_page(text, data)
     return Instance.from_dict(data)
@@ -98,10 +101,13 @@ def _settle_code_page(text: str, data: dict[str, Any]) -> None:
     """Stray bytes may be in free text, which decides nothing, but not in a name."""
     names = [*data]
     for key in ("weights", "edges"):
-        names += data[key] if isinstance(data.get(key), dict) else ()
+        if isinstance(data.get(key), dict):
+            names += data[key]
     for name in names:
-        if found := _UNDECODED.search(name):
-            raise InputError(_not_utf8(text, text.find(found.group(), max(text.find(name), 0))))
+        stray = _UNDECODED.search(name)
+        if stray:
+            start_of_name = max(text.find(name), 0)
+            raise InputError(_not_utf8(text, text.find(stray.group(), start_of_name)))
     for key in ("name", "comment"):
         if isinstance(data.get(key), str):
             data[key] = _UNDECODED.sub("\ufffd", data[key])
@@ -117,6 +123,7 @@ def _not_utf8(text: str, position: int) -> str:
 
 def dumps(instance: Instance, first: Sequence[str] = ()) -> str:
     """Write an instance as ASCII, with one line for each edge. Those in `first` lead."""
+    # Estimate the size first, as a protein's intervals could fill the memory when spelt out.
     lengths = [len(label) + 4 for label in instance.labels]  # with its quotes and a separator
     instance.graph.check_pairs()
     held = sum(map(lengths.__getitem__, chain.from_iterable(instance.graph.edges)))

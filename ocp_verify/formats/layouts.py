@@ -38,13 +38,13 @@ class Line(NamedTuple):
     text: str
 
 
-class Row(NamedTuple):
+class WrittenRow(NamedTuple):
     place: str
     """Where it stands, for messages: "line 3"."""
     fields: list[Field]
 
 
-def rows_of(text: str) -> tuple[list[Row], str]:
+def rows_of(text: str) -> tuple[list[WrittenRow], str]:
     """Give the rows that are not empty, and the name of the layout."""
     data = _json_or_none(text)
     if data is not None:
@@ -75,7 +75,7 @@ def _json_or_none(text: str) -> Any:
     return data if isinstance(data, list | dict) else None
 
 
-def _json_rows(data: Any) -> list[Row]:
+def _json_rows(data: Any) -> list[WrittenRow]:
     if isinstance(data, dict):
         raise InputError("this JSON is an object; give only its list, such as [[1, 2], [2, 3]]")
     is_one_row = not any(isinstance(member, list) for member in data)
@@ -87,7 +87,7 @@ def _json_rows(data: Any) -> list[Row]:
         for member in members:
             if type(member) not in (int, str):
                 raise InputError(f"{place}: {quote(member)} is neither a whole number nor a name")
-        rows.append(Row(place, [field(x) if isinstance(x, str) else x for x in members]))
+        rows.append(WrittenRow(place, [field(x) if isinstance(x, str) else x for x in members]))
     return rows
 
 
@@ -96,6 +96,8 @@ def _lines(text: str) -> list[Line]:
     lines = []
     for number, whole in enumerate(text.replace("\ufeff", "").split("\n"), 1):
         content = _QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", whole)
+        if content.lstrip().startswith("```"):
+            raise InputError(f"line {number}: ``` is a fence of Markdown; remove it")
         if content.strip(' \t,;|"'):
             lines.append(Line(number, content))
     return lines
@@ -155,7 +157,7 @@ def _without_names(lines: list[Line]) -> list[Line]:
     return lines
 
 
-def _bracket_rows(lines: list[Line]) -> list[Row]:
+def _bracket_rows(lines: list[Line]) -> list[WrittenRow]:
     """Each innermost pair of brackets is a row, over however many lines it goes."""
     rows = []
     opened: list[tuple[str, int]] = []
@@ -166,7 +168,7 @@ def _bracket_rows(lines: list[Line]) -> list[Row]:
         if bracket in _OPENERS and is_innermost:
             first = opened[-1][1]
             inside = Line(first, before)
-            rows.append(Row(f"line {first}", _split(inside, _separator([inside]))))
+            rows.append(WrittenRow(f"line {first}", _split(inside, _separator([inside]))))
         elif _without_name(before.strip(" \t,;")).strip():
             raise InputError(f"line {number}: {quote(before.strip())} is outside every set")
         if bracket in _OPENERS:
@@ -197,9 +199,9 @@ def _brackets(lines: list[Line]) -> list[tuple[int, str, str]]:
     return [*found, (lines[-1].number, before, "")]
 
 
-def _table_rows(lines: list[Line]) -> tuple[list[Row], str]:
+def _table_rows(lines: list[Line]) -> tuple[list[WrittenRow], str]:
     separator = _separator(lines)
-    rows = [Row(f"line {line.number}", _split(line, separator)) for line in lines]
+    rows = [WrittenRow(f"line {line.number}", _split(line, separator)) for line in lines]
     _refuse_unclear_names(rows)
     return rows, "words" if separator == " " else f"CSV with {_SEPARATORS[separator]}"
 
@@ -239,7 +241,7 @@ def _split(line: Line, separator: str) -> list[Field]:
     return [field(cell) for cell in cells if cell]
 
 
-def _refuse_unclear_names(rows: list[Row]) -> None:
+def _refuse_unclear_names(rows: list[WrittenRow]) -> None:
     names = [name for row in rows for name in row.fields if isinstance(name, str)]
     known = set(names)
     for row in rows:

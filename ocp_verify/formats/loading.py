@@ -8,11 +8,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ocp_verify.formats import instance_json, nmr
-from ocp_verify.formats.files import PathLike, display_name, format_suffix, naming, read_text
+from ocp_verify.formats.files import (
+    PathLike,
+    display_name,
+    errors_prefixed_with,
+    format_suffix,
+    read_text,
+)
 from ocp_verify.model.errors import InputError, InputWarning
 from ocp_verify.model.instance import Instance
 
-_LOOKS_LIKE_JSON = re.compile(r'(?:\s++|(?:#|//)[^\n]*+)*+(?:\{|/\*|\[\s*[\[{"\d\]])')
+_SPACE_AND_COMMENTS = r"(?:\s++|(?:#|//)[^\n]*+)*+"
+_START_OF_JSON = r'(?:\{|/\*|\[\s*[\[{"\d\]])'  # but not a title such as [distances]
+_LOOKS_LIKE_JSON = re.compile(_SPACE_AND_COMMENTS + _START_OF_JSON)
 
 
 @dataclass(frozen=True)
@@ -37,8 +45,9 @@ class Loaded:
 
 
 def read(path: PathLike, encoding: str | None = None) -> Loaded:
-    with naming(path):
-        text, suffix = read_text(path, encoding), format_suffix(path)
+    with errors_prefixed_with(path):
+        text = read_text(path, encoding)
+        suffix = format_suffix(path)
         if suffix == ".json" or (suffix != ".nmr" and _LOOKS_LIKE_JSON.match(text)):
             return Loaded(instance_json.loads(text))
         table = nmr.parse(text)
@@ -69,11 +78,16 @@ def instance_files(path: str) -> list[str]:
     others: list[str] = []
     for name in names:
         is_ours = format_suffix(name) in (".json", ".nmr") and not name.startswith(".")
-        (files if is_ours and not os.path.isdir(Path(path, name)) else others).append(name)
+        if is_ours and not os.path.isdir(Path(path, name)):
+            files.append(name)
+        else:
+            others.append(name)
     if not files:
         raise InputError(f"{path}: the folder holds no .json or .nmr file")
     if others:
-        shown = ", ".join(others[:5]) + f" and {len(others) - 5} more" * (len(others) > 5)
+        shown = ", ".join(others[:5])
+        if len(others) > 5:
+            shown += f" and {len(others) - 5} more"
         message = f"{path}: only .json and .nmr files are read, so not {shown}"
         warnings.warn(message, InputWarning, stacklevel=2)
     return [os.path.join(path, name) for name in files]
@@ -83,7 +97,8 @@ def text_for(instance: Instance, path: PathLike) -> str:
     """Write an instance in the format that `load` expects under this name."""
     if format_suffix(path) != ".nmr":
         return instance_json.dumps(instance)
-    if (pairs := nmr.pairs_of(instance)) is None or instance.budget is not None:
+    pairs = nmr.pairs_of(instance)
+    if pairs is None or instance.budget is not None:
         raise InputError(
             f"{path}: a .nmr file holds only the rows of one that was read, and no budget; "
             "save this instance as .json"

@@ -5,8 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, dropwhile
-from operator import not_
+from itertools import accumulate
 
 from ocp_verify.model.display import plural
 from ocp_verify.model.errors import InputError, LimitError, UnreadError, quote
@@ -15,12 +14,14 @@ from ocp_verify.model.instance import Instance
 
 MAX_ATOM = 2_000_000
 MAX_LINES = 5_000_000
+USUAL_COLUMNS = 8
 
 # A spreadsheet's error value begins with # too, but it marks a damaged row, not a comment.
 _COMMENT = re.compile(r"^\s*[%!].*|(?:^|\s)//.*|#(?!N/A|NAME\?|[A-Z/0]+!).*")
 _SEPARATOR = re.compile(r"\s*+[^\s,;|]*+\s*+([,;|])")
 _ATOM = re.compile(r"\+?0*([0-9]{1,20})(?:\.00?)?")
 _QUOTED_WHOLE = re.compile(r'\s*"((?:[^"]|"")*+)"[\s,;]*')
+_QUOTED_FIRST_FIELD = re.compile(r'\s*"[^"]*"\s*[\s,;|]\s*\d')
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 Pair = tuple[int, int]
@@ -38,8 +39,10 @@ class Table:
     def data(self, index: int) -> str:
         """Give a row as another program should get it: as written, less its number and quotes."""
         line = self.lines[index]
-        if self.numbered or _QUOTED_WHOLE.fullmatch(line):
-            return " ".join(_fields(line, index)[self.numbered :])
+        if self.numbered:
+            return " ".join(_fields(line, index)[1:])
+        if _QUOTED_WHOLE.fullmatch(line):
+            return " ".join(_fields(line, index))
         return line
 
     def ascending(self, index: int) -> str:
@@ -52,7 +55,8 @@ class Table:
 
 def edge_name(pair: Pair) -> str | None:
     """Name a pruning edge. Any other row has no name."""
-    return f"{pair[0]}-{pair[1]}" if pair[1] > pair[0] + 3 else None
+    i, j = pair
+    return f"{i}-{j}" if j > i + 3 else None
 
 
 def parse(text: str) -> Table:
@@ -65,24 +69,30 @@ def parse(text: str) -> Table:
     widths: dict[int, int] = {}
     numbered = False
     for index, line in enumerate(lines):
-        if not any(fields := _fields(line, index)):
+        fields = _fields(line, index)
+        if not any(fields):
             continue
-        if not rows:
+        if not rows:  # this is a title, or the first row
             header = next(reversed(titles.values()), [])
-            named = list(reversed([*dropwhile(not_, reversed(header))]))  # less any last separator
-            unnamed = header[:1] == [""] and len(header) == len(fields) and _are_names(named[1:])
-            if not unnamed and not _NUMBER.fullmatch(fields[0]):
+            first_is_unnamed = _has_an_unnamed_first_column(header, len(fields))
+            if not first_is_unnamed and not _NUMBER.fullmatch(fields[0]):
                 titles[index] = fields
                 continue
-            if numbered := unnamed or _has_row_numbers(header, lines, index):
-                _check_columns(header[unnamed:], titles.popitem()[0])
-        atoms = fields[numbered:]
-        i, j = _atom(atoms, 0, index), _atom(atoms, 1, index)
+            numbered = first_is_unnamed or _has_row_numbers(header, lines, index)
+            if numbered:
+                header_index, _ = titles.popitem()
+                _check_columns(header[1:] if first_is_unnamed else header, header_index)
+        atoms = fields[1:] if numbered else fields
+        i = _atom(atoms, 0, index)
+        j = _atom(atoms, 1, index)
         rows[index] = (i, j) if i < j else (j, i)
         widths[index] = len(fields)
     if not rows:
-        found = next((f"line {i + 1} begins with {quote(f[0])}; " for i, f in titles.items()), "")
-        raise InputError(f"{found}the file has no row that begins with two atom numbers")
+        cause = "the file has no row that begins with two atom numbers"
+        if titles:
+            first = min(titles)
+            cause = f"line {first + 1} begins with {quote(titles[first][0])}; {cause}"
+        raise InputError(cause)
     width = _common_width(lines, widths)
     for index, fields in titles.items():
         _check_title(fields, width, index)
@@ -93,9 +103,21 @@ def table_of(lines: Sequence[str]) -> Table:
     """Make a table of lines that are known to be rows, each beginning with its two atoms."""
     rows = {}
     for index, line in enumerate(lines):
-        i, j = (_atom(_fields(line, index), column, index) for column in (0, 1))
+        fields = _fields(line, index)
+        i = _atom(fields, 0, index)
+        j = _atom(fields, 1, index)
         rows[index] = (min(i, j), max(i, j))
     return Table(lines, rows)
+
+
+def _has_an_unnamed_first_column(header: list[str], width: int) -> bool:
+    """pandas and R's write.csv leave the header of the row numbers empty."""
+    if len(header) != width or header[0] != "":
+        return False
+    names = header[1:]
+    while names and names[-1] == "":  # a separator at the end of the line
+        names.pop()
+    return _are_names(names)
 
 
 def _has_row_numbers(header: list[str], lines: Sequence[str], first: int) -> bool:
@@ -103,39 +125,49 @@ def _has_row_numbers(header: list[str], lines: Sequence[str], first: int) -> boo
 
     It can only do so if no number repeats, and if the third column then holds atoms throughout.
     """
-    width, names = len(_fields(lines[first], first)), [name.lower() for name in header]
-    if width < 3 or (names[:2] == ["i", "j"] and len(names) == width):
+    width = len(_fields(lines[first], first))
+    names = [name.lower() for name in header]
+    begins_with_i_and_j = names[:2] == ["i", "j"]
+    if width < 3 or (begins_with_i_and_j and len(names) == width):
         return False
-    numbers: dict[str, None] = {}
+    first_column: dict[str, None] = {}  # a set that keeps its order
     rising = 0
     for index in range(first, len(lines)):
-        if any(fields := _fields(lines[index], index)):
-            atoms = [match for text in fields[1:3] if (match := _ATOM.fullmatch(text))]
-            if len(atoms) < 2 or fields[0] in numbers:
-                return False
-            numbers[fields[0]] = None
-            rising += int(atoms[0][1]) < int(atoms[1][1])
-    counted = len(numbers) > 1 and any(
-        [*numbers] == [*map(str, range(start, start + len(numbers)))] for start in (0, 1)
-    )
-    quoted = bool(re.match(r'\s*"[^"]*"\s*[\s,;|]\s*\d', lines[first]))
-    like_pairs = 2 * rising >= len(numbers)
-    if len(names) == width - 1 and _are_names(names):
-        if (
-            quoted
-            or (counted and like_pairs)
-            or (names[:2] == ["i", "j"] and (counted or like_pairs))
-        ):
+        fields = _fields(lines[index], index)
+        if not any(fields):
+            continue
+        atoms = [int(match[1]) for match in map(_ATOM.fullmatch, fields[1:3]) if match]
+        if len(atoms) < 2 or fields[0] in first_column:
+            return False
+        first_column[fields[0]] = None
+        if atoms[0] < atoms[1]:
+            rising += 1
+
+    # Three signs of row numbers: they count, R quotes them, and i < j in the next two columns.
+    counted = _is_a_count(list(first_column))
+    quoted = bool(_QUOTED_FIRST_FIELD.match(lines[first]))
+    like_pairs = 2 * rising >= len(first_column)
+    if len(names) == width - 1 and _are_names(names):  # as R's write.table leaves out one name
+        if quoted or (counted and like_pairs):
+            return True
+        if begins_with_i_and_j and (counted or like_pairs):
             return True
         unclear = like_pairs
     else:
-        unclear = quoted or (like_pairs and (counted or width == 9))
+        has_one_column_more = width == USUAL_COLUMNS + 1
+        unclear = quoted or (like_pairs and (counted or has_one_column_more))
     if unclear and not {"i", "j"} <= set(names):
         raise InputError(
             f"line {first + 1}: the first column may number the rows, or it may be atom i; remove "
             "the row numbers or, if there are none, add a header that names each column, from i j"
         )
     return False
+
+
+def _is_a_count(column: list[str]) -> bool:
+    """Tell whether a column is 0, 1, 2 and so on, or 1, 2, 3 and so on."""
+    numbers = [str(number) for number in range(len(column) + 1)]
+    return len(column) > 1 and column in (numbers[:-1], numbers[1:])
 
 
 def _are_names(header: list[str]) -> bool:
@@ -145,15 +177,19 @@ def _are_names(header: list[str]) -> bool:
 
 
 def _fields(line: str, index: int) -> list[str]:
-    if '"' in line and (quoted := _QUOTED_WHOLE.fullmatch(line)):
-        line = quoted[1].replace('""', '"')
+    """Split a line. A file has up to millions, so a cheap test comes before each pattern."""
+    if '"' in line:
+        quoted = _QUOTED_WHOLE.fullmatch(line)  # a spreadsheet has taken the line for one cell
+        if quoted:
+            line = quoted[1].replace('""', '"')
     if "#" in line or "/" in line or "%" in line or "!" in line:
         line = _COMMENT.sub("", line)
     fields = line.split()
     if len(fields) > 1 and fields[0].isdigit() and fields[1].isdigit():
         return fields
     line = line.lstrip("\ufeff")
-    if not (separator := _SEPARATOR.match(line)):
+    separator = _SEPARATOR.match(line)
+    if not separator:
         return [field.strip("\"'") for field in line.split()]
     try:
         cells = next(csv.reader([line], delimiter=separator[1], skipinitialspace=True))
@@ -165,11 +201,12 @@ def _fields(line: str, index: int) -> list[str]:
 def _atom(fields: list[str], column: int, index: int) -> int:
     text = fields[column] if column < len(fields) else ""
     match = _ATOM.fullmatch(text)
-    if match and 1 <= (atom := int(match[1])) <= MAX_ATOM:
+    atom = int(match[1]) if match else 0
+    if 1 <= atom <= MAX_ATOM:
         return atom
-    problem = f"is {quote(text)}" if text else "is missing"
+    fault = f"is {quote(text)}" if text else "is missing"
     raise InputError(
-        f"line {index + 1}: atom {'ij'[column]} {problem}; a row begins with two whole numbers "
+        f"line {index + 1}: atom {'ij'[column]} {fault}; a row begins with two whole numbers "
         f"from 1 to {MAX_ATOM:,}, and a comment begins with #"
     )
 
@@ -188,10 +225,11 @@ def _common_width(lines: Sequence[str], widths: dict[int, int]) -> int:
 
 
 def _check_title(fields: list[str], width: int, index: int) -> None:
+    """A title that looks like a row may be one whose first atom is damaged."""
     numbers = [bool(_NUMBER.fullmatch(field)) for field in fields[1:4]]
     begins_like_data = any(character.isdigit() for character in fields[0])
     if (len(fields) == width and any(numbers)) or (begins_like_data and any(numbers[:1])):
-        _atom(fields, 0, index)
+        _atom(fields, 0, index)  # which raises, and names the field
     if len(fields) == width:
         _check_columns(fields, index)
 
@@ -206,13 +244,18 @@ def _check_columns(header: list[str], index: int) -> None:
 
 def instance_of(pairs: Iterable[Pair]) -> Instance:
     """Build the instance: the covered atoms, each required and of weight 1."""
-    edges = {name: pair for pair in pairs if (name := edge_name(pair))}
-    change = [0] * (max((j for _, j in edges.values()), default=0) + 2)
+    edges = {}
+    for pair in pairs:
+        name = edge_name(pair)
+        if name:
+            edges[name] = pair
+    last_atom = max((j for _, j in edges.values()), default=0)
+    change = [0] * (last_atom + 2)  # in the number of edges through an atom, from the one before
     for i, j in edges.values():
         change[i + 3] += 1
         change[j + 1] -= 1
     covered = [int(depth > 0) for depth in accumulate(change)]
-    rank = [0, *accumulate(covered)]
+    rank = [0, *accumulate(covered)]  # the covered atoms below each, which is its label's number
     spans = tuple(range(rank[i + 3], rank[j + 1]) for i, j in edges.values())
     labels = tuple(str(atom) for atom, inside in enumerate(covered) if inside)
     graph = Hypergraph((1,) * len(labels), (True,) * len(labels), spans)
@@ -242,7 +285,9 @@ def reordered(table: Table, order: Sequence[str]) -> str:
 
     def position(index: int) -> int:
         name = edge_name(table.rows[index]) if index in table.rows else None
-        return -1 if name is None else place.get(name, len(place))
+        if name is None:
+            return -1
+        return place.get(name, len(place))
 
     kept = (index for index, line in enumerate(table.lines) if line.strip())
     return "".join(table.lines[index] + "\n" for index in sorted(kept, key=position))

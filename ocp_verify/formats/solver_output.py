@@ -49,11 +49,13 @@ class Patterns:
 
 
 def compile_pattern(option: str, text: str | None) -> re.Pattern[str] | None:
+    if text is None:
+        return None
     try:
-        pattern = None if text is None else re.compile(text, re.MULTILINE)
+        pattern = re.compile(text, re.MULTILINE)
     except re.error as error:
         raise InputError(f"{option} {quote(text)}: not a regular expression: {error}") from None
-    if pattern and pattern.groups != 1:
+    if pattern.groups != 1:
         raise InputError(f"{option} {quote(text)}: it needs one group, and has {pattern.groups}")
     return pattern
 
@@ -68,7 +70,8 @@ def read_output(
     if patterns:
         fields = _by_patterns(output, patterns)
     else:
-        fields = _json_object(output) or _competition_lines(output, not first_row or "0" in names)
+        zero_is_an_edge = first_row == 0 or "0" in names
+        fields = _json_object(output) or _competition_lines(output, zero_is_an_edge)
     return said_of(fields, names, rows, first_row)
 
 
@@ -98,7 +101,8 @@ def _by_patterns(output: str, patterns: Patterns) -> dict[str, object]:
     fields: dict[str, object] = {"status": "optimal"}
     for key, pattern in (("cost", patterns.cost), ("order", patterns.order)):
         if pattern:
-            if not (found := pattern.findall(output)):
+            found = pattern.findall(output)
+            if not found:
                 raise UnreadableError(f"--{key}-pattern matches nothing in the output")
             fields[key] = found[-1]
     return fields
@@ -110,7 +114,10 @@ def _json_object(output: str) -> dict[str, object] | None:
     Log lines may surround it. What is indented below the start of broken JSON is inside that.
     """
     decoder = json.JSONDecoder(parse_float=Decimal, parse_int=Decimal)
-    last, position, broken, deepest = None, 0, 0, len(output)
+    last = None
+    position = 0
+    broken = 0
+    deepest = len(output)  # the greatest indent at which an object still stands at the top
     while opening := _OPENING.search(output, position):
         start = opening.start()
         before = output[max(start - 200, 0) : start].rpartition("\n")[2]
@@ -118,7 +125,9 @@ def _json_object(output: str) -> dict[str, object] | None:
         try:
             found, position = decoder.raw_decode(output, start)
         except json.JSONDecodeError as error:
-            position, deepest, broken = max(error.pos, start + 1), min(deepest, indent), broken + 1
+            position = max(error.pos, start + 1)
+            deepest = min(deepest, indent)
+            broken += 1
             if broken > _MOST_BROKEN:
                 raise UnreadableError("the output is full of broken JSON") from None
         except (ArithmeticError, RecursionError):
@@ -136,14 +145,16 @@ def tagged_lines(output: str, tag: str) -> list[str]:
 
 
 def _competition_lines(output: str, zero_is_an_edge: bool) -> dict[str, object]:
-    statuses, costs, values = (tagged_lines(output, tag) for tag in "sov")
-    if len(set(statuses)) != 1:
+    statuses = tagged_lines(output, "s")
+    costs = tagged_lines(output, "o")
+    values = tagged_lines(output, "v")
+    if not statuses:
         raise UnreadableError(
-            'the "s" lines contradict each other'
-            if statuses
-            else 'expected a JSON object with "status", or an "s" line; for any other output, '
+            'expected a JSON object with "status", or an "s" line; for any other output, '
             "use --cost-pattern and --order-pattern"
         )
+    if len(set(statuses)) > 1:
+        raise UnreadableError('the "s" lines contradict each other')
     order = _words(" ".join(values)) if values else None
     if order and order[-1] == "0" and not zero_is_an_edge:  # the terminator that DIMACS uses
         order.pop()
@@ -152,16 +163,20 @@ def _competition_lines(output: str, zero_is_an_edge: bool) -> dict[str, object]:
 
 
 def _words(text: str) -> list[str]:
-    try:
-        return [json.loads(w) if w[0] == '"' else w.strip("'") for w in _WORD.findall(text)]
-    except ValueError:
-        raise UnreadableError(f"the order {quote(text)} has a broken quotation") from None
+    words = []
+    for word in _WORD.findall(text):
+        try:
+            words.append(json.loads(word) if word.startswith('"') else word.strip("'"))
+        except ValueError:
+            raise UnreadableError(f"the order {quote(text)} has a broken quotation") from None
+    return words
 
 
 def _number(value: object) -> Fraction | None:
     if value is None:
         return None
-    if (whole := whole_number(value)) is not None:
+    whole = whole_number(value)
+    if whole is not None:
         return Fraction(whole)
     if isinstance(value, str):
         with suppress(InputError):
@@ -189,4 +204,5 @@ def read_order(
     numbered = {str(number): name for number, name in enumerate(rows, first_row)}
     if not all(word.isdigit() for word in words):
         return words
-    return tuple(name for word in words if (name := numbered.get(word, word)) is not None)
+    named = [numbered.get(word, word) for word in words]
+    return tuple(name for name in named if name is not None)  # None is a row that is no edge

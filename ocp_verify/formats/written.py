@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ocp_verify.formats.instance_json import parse_json
-from ocp_verify.formats.layouts import Field, Row, field, rows_of
+from ocp_verify.formats.layouts import Field, WrittenRow, field, rows_of
 from ocp_verify.model.display import plural
 from ocp_verify.model.errors import InputError, InputWarning, quote
 
@@ -64,7 +64,9 @@ class Written:
             self.announce(f"read {found}, {how}, as {layout}")
         return [[numbers[element] for element in row.fields] for row in rows]
 
-    def _numbering(self, rows: list[Row], *, every_element: bool) -> tuple[dict[Field, int], str]:
+    def _numbering(
+        self, rows: list[WrittenRow], *, every_element: bool
+    ) -> tuple[dict[Field, int], str]:
         """Give each element its number, and say by which rule."""
         elements = dict.fromkeys(element for row in rows for element in row.fields)
         if all(isinstance(element, str) for element in elements):
@@ -96,14 +98,14 @@ def read_tuple(text: str) -> Any:
         ) from None
 
 
-def _warn_if_a_header(rows: list[Row]) -> None:
+def _warn_if_a_header(rows: list[WrittenRow]) -> None:
     """Among names, nothing tells a header from a set. One would share no name with the rest."""
     if len(rows) > 1 and all(set(rows[0].fields).isdisjoint(row.fields) for row in rows[1:]):
         message = f"{rows[0].place} is taken as a set; if it is a header, begin it with #"
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def _require_numbers(rows: list[Row]) -> None:
+def _require_numbers(rows: list[WrittenRow]) -> None:
     for row in rows:
         for value in row.fields:
             if isinstance(value, str) or value < 0:

@@ -16,7 +16,8 @@ LIMIT = 1 << LIMIT_BITS
 DECIMAL_BITS = 4096
 MAX_DIGITS = 301_030  # of LIMIT
 _SAFE_DIGITS = 600  # below the smallest limit that Python can be set to
-_BEYOND = LIMIT << 1
+_BEYOND = 2 * LIMIT
+"""Stands for any cost past the limit. It is above every budget, as the true cost is."""
 _TERM = re.compile(r"([+-])(?:(?:([0-9]+)\*)?2(?:\^|\*\*)([0-9]+)|([0-9]+))")
 
 
@@ -27,7 +28,9 @@ def step_cost(weight: int) -> int:
     """
     if weight > LIMIT_BITS:
         return _BEYOND
-    return 1 << weight if weight else 0
+    if weight == 0:
+        return 0
+    return 1 << weight
 
 
 def from_decimal(digits: str) -> int:
@@ -45,18 +48,20 @@ def from_decimal(digits: str) -> int:
 
 def to_decimal(value: int) -> str:
     """Write a non-negative integer in decimal."""
-    if value.bit_length() <= 3 * _SAFE_DIGITS:
+    if value.bit_length() <= 3 * _SAFE_DIGITS:  # a decimal digit is more than 3 bits
         return str(value)
-    half = value.bit_length() * 3 // 20
+    half = value.bit_length() * 3 // 20  # n bits are about 3n / 10 digits
     high, low = divmod(value, 10**half)
     return to_decimal(high) + to_decimal(low).zfill(half)
 
 
 def parse_sum(text: str) -> int:
     """Read a decimal number or a sum such as "3*2^40+2^7-1". The result may be negative."""
+    # Spaces may stand beside an operator, but not inside a number: "1 000" is refused.
     compact = "".join(re.split(r"\s*([-+*^])\s*", text.strip()))
     signed = compact if compact.startswith("-") else "+" + compact
-    terms, position = [], 0
+    terms = []
+    position = 0
     while position < len(signed):
         match = _TERM.match(signed, position)
         if not match:
@@ -69,7 +74,8 @@ def parse_sum(text: str) -> int:
         terms.append((exponent, -value if sign == "-" else value))
         position = match.end()
     terms.sort()
-    return _add_shifted(terms) << terms[0][0]
+    least_exponent = terms[0][0]
+    return _add_shifted(terms) << least_exponent
 
 
 def _add_shifted(terms: list[tuple[int, int]]) -> int:
@@ -103,7 +109,8 @@ def exact(cost: int) -> str:
     if cost.bit_length() <= DECIMAL_BITS:
         return to_decimal(cost)
     top = cost.bit_length() - 1
-    return "+".join(f"2^{top - place}" for place, bit in enumerate(f"{cost:b}") if bit == "1")
+    exponents = [top - place for place, bit in enumerate(f"{cost:b}") if bit == "1"]
+    return "+".join(f"2^{exponent}" for exponent in exponents)
 
 
 def exact_or_none(cost: int | None) -> str | None:

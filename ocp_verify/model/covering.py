@@ -1,17 +1,21 @@
-"""The plain checker: section 3.1 of the paper. Every yes, from any engine, passes through here."""
+"""The plain checker: section 3.1 of the paper. Every yes, from any engine, passes through here.
+
+Take a of weight 1 and b of weight 2, and the order {b}, {a, b}. The first step covers b, for 2^2.
+The *residual* of the second is only a, for 2^1. So the order costs 6.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS, readable, step_cost
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import ShortRepr
 from ocp_verify.model.errors import LimitError, quote
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 
 
 @dataclass(frozen=True, repr=False)
-class Step(Shown):
+class Step(ShortRepr):
     """One edge of a covering, with the labels it is the first to cover and their weight."""
 
     edge: str
@@ -20,7 +24,7 @@ class Step(Shown):
 
 
 @dataclass(frozen=True, repr=False)
-class Checked(Shown):
+class Checked(ShortRepr):
     """The checker's verdict. `cost` is None if the checker stopped before adding it up."""
 
     ok: bool
@@ -43,17 +47,25 @@ def residuals(graph: Hypergraph, order: Iterable[int]) -> Iterator[list[int]]:
 
 
 def uncovered(labels: Sequence[int], covered: bytearray) -> Iterator[int]:
-    if isinstance(labels, range):  # skip over covered stretches of a long interval
-        label = labels.start - 1
-        while (label := covered.find(0, label + 1, labels.stop)) >= 0:
-            yield label
-    else:
-        yield from (label for label in labels if not covered[label])
+    """Yield those of an edge's labels whose byte in `covered` is 0."""
+    if not isinstance(labels, range):
+        for label in labels:
+            if not covered[label]:
+                yield label
+        return
+    # An interval of a protein may hold thousands of covered labels. `find` skips them at once.
+    label = covered.find(0, labels.start, labels.stop)
+    while label != -1:
+        yield label
+        label = covered.find(0, label + 1, labels.stop)
 
 
 def order_cost(graph: Hypergraph, order: Iterable[int]) -> int:
     """Add up the steps of an order. Exact up to the limit, and above every budget beyond it."""
-    return sum(step_cost(sum(graph.weights[s] for s in new)) for new in residuals(graph, order))
+    cost = 0
+    for residual in residuals(graph, order):
+        cost += step_cost(sum(graph.weights[label] for label in residual))
+    return cost
 
 
 def check_covering(instance: Instance, order: Sequence[str], budget: int | None = None) -> Checked:
@@ -65,28 +77,36 @@ def check_covering(instance: Instance, order: Sequence[str], budget: int | None 
         if name not in instance.edge_numbers:
             return Checked(False, None, (), f"step {place}: there is no edge {quote(name)}")
     steps = _steps(instance, order)
-    missing = instance.required.difference(*(step.residual for step in steps))
+
+    covered = {label for step in steps for label in step.residual}
+    missing = instance.required - covered
     if missing:
         first = next(label for label in instance.labels if label in missing)
         others = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
         return Checked(False, None, steps, f"required label {quote(first)} is not covered{others}")
-    for place, step in enumerate(steps, 1):
-        if budget is not None and step.weight and step.weight >= budget.bit_length():
-            alone = f"step {place}, edge {quote(step.edge)}, alone costs 2^{step.weight}"
-            return Checked(False, None, steps, f"{alone}, above the budget {readable(budget)}")
+
+    if budget is not None:
+        for place, step in enumerate(steps, 1):
+            # A number of k bits is below 2^k. An empty step costs nothing, even with a budget of 0.
+            if step.residual and step.weight >= budget.bit_length():
+                alone = f"step {place}, edge {quote(step.edge)}, alone costs 2^{step.weight}"
+                return Checked(False, None, steps, f"{alone}, above the budget {readable(budget)}")
+
     cost = sum(step_cost(step.weight) for step in steps)
     if budget is not None and cost > budget:
         over = f"the cost {readable(cost)} is above the budget {readable(budget)}"
         return Checked(False, cost, steps, f"{over}, by {readable(cost - budget)}")
-    if budget is None and cost >= LIMIT:
+    if budget is None and cost >= LIMIT:  # past the limit, the sum is not exact
         raise LimitError(f"the order costs 2^{LIMIT_BITS} or more, which is the limit on costs")
     return Checked(True, cost, steps)
 
 
 def _steps(instance: Instance, order: Sequence[str]) -> tuple[Step, ...]:
     graph = instance.graph
-    found = residuals(graph, (instance.edge_numbers[name] for name in order))
-    return tuple(
-        Step(name, tuple(instance.labels[s] for s in new), sum(graph.weights[s] for s in new))
-        for name, new in zip(order, found, strict=True)
-    )
+    edges = [instance.edge_numbers[name] for name in order]
+    steps = []
+    for name, residual in zip(order, residuals(graph, edges), strict=True):
+        labels = tuple([instance.labels[label] for label in residual])
+        weight = sum([graph.weights[label] for label in residual])
+        steps.append(Step(name, labels, weight))
+    return tuple(steps)

@@ -19,17 +19,23 @@ def printable(text: str) -> str:
 
 
 def plural(count: int, noun: str, many: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else many or noun + 's'}"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {many or noun + 's'}"
 
 
 def short(value: object) -> str:
     """Like `repr`, which refuses a huge integer and spells out a long tuple."""
     if isinstance(value, int) and value.bit_length() > 256:
         return f"<{readable(value)}>"
-    if type(value) is tuple:
-        more = [f"<{len(value) - MOST_ITEMS:,} more>"] * (len(value) > MOST_ITEMS)
-        return f"({', '.join([*map(short, value[:MOST_ITEMS]), *more])}{',' * (len(value) == 1)})"
-    return repr(value)
+    if type(value) is not tuple:
+        return repr(value)
+    items = [short(item) for item in value[:MOST_ITEMS]]
+    if len(value) == 1:
+        return f"({items[0]},)"
+    if len(value) > MOST_ITEMS:
+        items.append(f"<{len(value) - MOST_ITEMS:,} more>")
+    return f"({', '.join(items)})"
 
 
 def html_table(header: Sequence[str], rows: Iterable[Iterable[object]], total: int = 0) -> str:
@@ -44,27 +50,37 @@ def html_table(header: Sequence[str], rows: Iterable[Iterable[object]], total: i
 
 
 def _html(value: object) -> str:
-    if isinstance(value, tuple) and value and isinstance(value[0], Shown):
+    if isinstance(value, tuple) and value and isinstance(value[0], ShortRepr):
         rows = [item.shown_fields() for item in value[:MOST_ITEMS]]
         return html_table([*rows[0]], (row.values() for row in rows), len(value))
     if isinstance(value, tuple):
-        more = [f"and {len(value) - MOST_ITEMS:,} more"] * (len(value) > MOST_ITEMS)
-        return ", ".join([*map(_html, value[:MOST_ITEMS]), *more])
-    text = "" if value is None else value if isinstance(value, str) else short(value)
+        items = [_html(item) for item in value[:MOST_ITEMS]]
+        if len(value) > MOST_ITEMS:
+            items.append(f"and {len(value) - MOST_ITEMS:,} more")
+        return ", ".join(items)
+    if value is None:
+        return ""
+    text = value if isinstance(value, str) else short(value)
     return escape(printable(text))
 
 
-class Shown:
-    """A base for result dataclasses, which are declared with `repr=False`."""
+class ShortRepr:
+    """Gives a dataclass, declared with `repr=False`, a short `repr` and a table in a notebook."""
 
     def shown_fields(self: Any) -> dict[str, object]:
-        shown = {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.repr}
-        return {"ok": self.ok, **shown} if hasattr(self, "ok") else shown
+        shown = {}
+        if hasattr(self, "ok"):  # the verdict comes first, even where it is a property
+            shown["ok"] = self.ok
+        for field in dataclasses.fields(self):
+            if field.repr:
+                shown[field.name] = getattr(self, field.name)
+        return shown
 
     def __repr__(self) -> str:
         fields = ", ".join(f"{key}={short(value)}" for key, value in self.shown_fields().items())
         return f"{type(self).__name__}({fields})"
 
     def _repr_html_(self) -> str:
-        rows = [row for row in self.shown_fields().items() if row[1] not in (None, ())]
+        fields = self.shown_fields()
+        rows = [(name, value) for name, value in fields.items() if value not in (None, ())]
         return html_table((type(self).__name__, ""), rows)

@@ -53,7 +53,8 @@ def quote(value: object) -> str:
     if value is None or isinstance(value, bool):
         return json.dumps(value)
     if isinstance(value, int) and value.bit_length() > 256:
-        return f"a{' negative' * (value < 0)} number of {value.bit_length()} bits"
+        noun = "a negative number" if value < 0 else "a number"
+        return f"{noun} of {value.bit_length()} bits"
     try:
         return reprlib.repr(value)
     except ValueError:  # it holds an integer too long for repr
@@ -62,17 +63,21 @@ def quote(value: object) -> str:
 
 def in_python(value: object) -> str:
     """Like `quote`, for what a Python function returned."""
-    return repr(value) if value is None or isinstance(value, bool) else quote(value)
+    if value is None or isinstance(value, bool):
+        return repr(value)
+    return quote(value)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """End a message about an unknown word with the nearest known one, or with all of them."""
     choices = list(known)
     close = get_close_matches(word.lower(), choices, n=1)
-    return f"did you mean {quote(close[0])}?" if close else f"use one of {', '.join(choices)}"
+    if close:
+        return f"did you mean {quote(close[0])}?"
+    return f"use one of {', '.join(choices)}"
 
 
-def present(value: Value | None, what: str) -> Value:
+def known_to_exist(value: Value | None, what: str) -> Value:
     """Return a value that must be there. No default stands in, as it could become an answer."""
     if value is None:
         raise EngineError(f"{what} is missing, which is a fault in ocp-verify")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain, compress, takewhile
+from itertools import accumulate, compress
 from typing import cast
 
 from ocp_verify.model.errors import TooLargeError
@@ -35,17 +35,23 @@ class Hypergraph:
     @cached_property
     def intervals(self) -> tuple[range, ...] | None:
         """The edges, if every one is an interval in the order of the labels."""
-        spans = tuple(takewhile(lambda edge: isinstance(edge, range), self.edges))
-        return cast(tuple[range, ...], spans) if len(spans) == len(self.edges) else None
+        if all(isinstance(edge, range) for edge in self.edges):
+            return cast(tuple[range, ...], self.edges)
+        return None
 
     @property
     def required_intervals(self) -> tuple[range, ...] | None:
         """The edges, if this is the polynomial case: all intervals, and no optional label."""
         return self.intervals if all(self.required) else None
 
+    @property
+    def required_weights(self) -> list[int]:
+        return list(compress(self.weights, self.required))
+
     def check_pairs(self) -> None:
         """Refuse, before any work that lists every (edge, label) pair, if there are too many."""
-        if (pairs := sum(map(len, self.edges))) > MAX_PAIRS:
+        pairs = sum(map(len, self.edges))
+        if pairs > MAX_PAIRS:
             raise TooLargeError(
                 f"this would list {pairs:,} (edge, label) pairs, and the limit is {MAX_PAIRS:,}"
             )
@@ -65,6 +71,7 @@ class Hypergraph:
         """For each label, how many edges hold it."""
         if self.intervals is None:
             return [len(edges) for edges in self.holders]
+        # Along the line, the count rises where an interval starts, and falls where it stops.
         change = [0] * (len(self.weights) + 1)
         for span in self.intervals:
             change[span.start] += 1
@@ -78,8 +85,8 @@ class Hypergraph:
         if self.intervals is not None:
             return next((label for label in needed if not self.degrees[label]), None)
         missing = set(needed)
-        for label in filter(missing.__contains__, chain.from_iterable(self.edges)):
-            missing.remove(label)
+        for labels in self.edges:
+            missing.difference_update(labels)
             if not missing:  # most often, the first edges hold them all
                 break
         return min(missing, default=None)
@@ -91,9 +98,9 @@ def compared_edges(graph: Hypergraph, images: Mapping[int, int]) -> list[tuple[i
     Only edges with a required label count. The second half of a 2-cycle is left out, as it is
     reached only when the first half was equal.
     """
-    return [
-        (edge, image)
-        for edge, image in sorted(images.items())
-        if (edge < image or images[image] != edge)
-        and any(graph.required[label] for label in graph.edges[edge])
-    ]
+    pairs = []
+    for edge, image in sorted(images.items()):
+        is_second_half = image <= edge and images[image] == edge
+        if not is_second_half and any(graph.required[label] for label in graph.edges[edge]):
+            pairs.append((edge, image))
+    return pairs

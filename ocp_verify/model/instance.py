@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, count
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, Self, TypeGuard
 
 from ocp_verify.model.costs import DECIMAL_BITS, exact, parse_budget
 from ocp_verify.model.display import MOST_ITEMS, html_table, plural, short
@@ -47,15 +47,18 @@ class Instance:
     ) -> None:
         if isinstance(edges, Iterable) and not isinstance(edges, Mapping | str | bytes):
             edges = {f"E{place}": held for place, held in enumerate(edges, 1)}
-        weights, edges = _named("weights", "label", weights), _named("edges", "edge", edges)
+        weights = _named("weights", "label", weights)
+        edges = _named("edges", "edge", edges)
         for key, text in (("name", name), ("comment", comment)):
             if text is not None and not isinstance(text, str):
                 raise InputError(f'"{key}" is {quote(text)}; it must be a string')
         number = {label: index for index, label in enumerate(weights)}
         members = tuple(as_edge(_numbers(number, held, edge)) for edge, held in edges.items())
-        needed = set(number.values() if required is None else _numbers(number, required, None))
+        needed = set(number.values())
+        if required is not None:
+            needed = set(_numbers(number, required, edge=None))
         flags = tuple(index in needed for index in number.values())
-        vars(self).update(
+        vars(self).update(  # the class is frozen, so its fields cannot be assigned
             labels=tuple(weights),
             edge_names=tuple(edges),
             graph=Hypergraph(_whole_weights(weights), flags, members),
@@ -85,7 +88,8 @@ class Instance:
         """Build an instance from a mapping shaped like the instance file."""
         if not isinstance(data, Mapping):
             raise InputError(f'expected an object with "weights" and "edges", not {quote(data)}')
-        if (version := data.get("format", FORMAT)) != FORMAT:
+        version = data.get("format", FORMAT)
+        if version != FORMAT:
             raise InputError(f'the format is {quote(version)}; this version reads "{FORMAT}"')
         for key in data:
             if key not in KEYS:
@@ -136,11 +140,13 @@ class Instance:
         return _Edges(self)
 
     def __getstate__(self) -> dict[str, Any]:
+        """Leave out the cached properties, some of which cannot be pickled."""
         return {field: getattr(self, field) for field in self.__dataclass_fields__}
 
     def __repr__(self) -> str:
         if len(self.labels) > 50 or len(self.edge_names) > 50:
-            labels, edges = plural(len(self.labels), "label"), plural(len(self.edge_names), "edge")
+            labels = plural(len(self.labels), "label")
+            edges = plural(len(self.edge_names), "edge")
             return f"<Instance of {labels} and {edges}>"
         text = f"Instance({dict(self.weights)}, {dict(self.edges)}"
         if not all(self.graph.required):
@@ -156,7 +162,8 @@ class Instance:
             return f"{self.labels[label]} ({short(self.graph.weights[label])}{optional})"
 
         size = f"{plural(len(self.labels), 'label')}, {plural(len(self.edge_names), 'edge')}"
-        size += "" if self.budget is None else f", budget {short(self.budget)}"
+        if self.budget is not None:
+            size += f", budget {short(self.budget)}"
         edges = zip(self.edge_names[:MOST_ITEMS], self.graph.edges, strict=False)
         rows = ((name, tuple(map(described, labels))) for name, labels in edges)
         heading = html_table((self.name or "Instance", size), ())
@@ -188,20 +195,23 @@ def _named(key: str, noun: str, mapping: object) -> Mapping[str, Any]:
         return mapping
     given: dict[str, object] = {}
     for name in mapping:
-        if (text := as_name(name)) is None:
+        text = as_name(name)
+        if text is None:
             raise InputError(f'"{key}" has the {noun} name {quote(name)}, which {_NO_NAME}')
-        if given.setdefault(text, name) is not name:
+        if text in given:
             raise InputError(
                 f'"{key}" has the {noun} names {quote(given[text])} and {quote(name)}, '
                 f"which both become {quote(text)}; rename one"
             )
+        given[text] = name
     return {text: mapping[name] for text, name in given.items()}
 
 
 def _whole_weights(weights: Mapping[str, object]) -> tuple[int, ...]:
     found = []
     for label, given in weights.items():
-        if (weight := whole_number(given)) is None or weight < 1:
+        weight = whole_number(given)
+        if weight is None or weight < 1:
             raise InputError(
                 f"label {quote(label)} has the weight {quote(given)}; "
                 "a weight must be a positive whole number"
@@ -214,17 +224,26 @@ def _whole_weights(weights: Mapping[str, object]) -> tuple[int, ...]:
 
 def _numbers(number: dict[str, int], labels: object, edge: str | None) -> list[int]:
     """Look up the labels of an edge, or of "required" if there is no edge."""
-    if isinstance(labels, list | tuple) or (
-        isinstance(labels, Collection) and not isinstance(labels, str | bytes | dict)
-    ):
-        with suppress(KeyError, TypeError):
+    if _is_a_list(labels):
+        with suppress(KeyError, TypeError):  # most often each is given as its text
             return [number[label] for label in labels]
-        unknown = [label for label in labels if as_name(label) not in number]
-        if not unknown:
-            return [number[as_name(label) or ""] for label in labels]
-        cause = _NO_NAME if as_name(unknown[0]) is None else 'has no weight; add it to "weights"'
-        problem = f"holds {quote(unknown[0])}, which {cause}"
-    else:
-        problem = f"is {quote(labels)}; it must be a list of labels"
     place = '"required"' if edge is None else f"edge {quote(edge)}"
-    raise InputError(f"{place} {problem}")
+    if not _is_a_list(labels):
+        raise InputError(f"{place} is {quote(labels)}; it must be a list of labels")
+    found = []
+    for label in labels:
+        text = as_name(label)
+        if text is None:
+            raise InputError(f"{place} holds {quote(label)}, which {_NO_NAME}")
+        if text not in number:
+            raise InputError(
+                f'{place} holds {quote(label)}, which has no weight; add it to "weights"'
+            )
+        found.append(number[text])
+    return found
+
+
+def _is_a_list(value: object) -> TypeGuard[Collection[Any]]:
+    if isinstance(value, list | tuple):  # the test against `Collection` is several times slower
+        return True
+    return isinstance(value, Collection) and not isinstance(value, str | bytes | dict)

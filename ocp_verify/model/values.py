@@ -22,7 +22,8 @@ def whole_number(value: Any) -> int | None:
 
 
 def at_least(least: int, value: object, what: str) -> int:
-    if (number := whole_number(value)) is None or number < least:
+    number = whole_number(value)
+    if number is None or number < least:
         raise InputError(f"{what} is {quote(value)}; it must be a whole number of at least {least}")
     return number
 
@@ -31,25 +32,37 @@ def seconds(value: Any) -> float | None:
     """Validate a time limit, which is any positive real number, or None for no limit."""
     if value is None:
         return None
-    real = isinstance(value, Real | Decimal) or getattr(value, "is_real", False)
-    if real and not isinstance(value, bool):
-        try:
-            limit = float(value)
-        except OverflowError:
-            limit = math.inf if value > 0 else 0
-        except (TypeError, ValueError):
-            limit = 0
-        if limit > 0:
-            return limit
+    limit = _as_float(value)
+    if limit is not None and limit > 0:
+        return limit
     raise InputError(f"the time limit is {quote(value)}; it must be a positive number")
+
+
+def _as_float(value: Any) -> float | None:
+    is_real = isinstance(value, Real | Decimal) or getattr(value, "is_real", False)  # SymPy's
+    if not is_real or isinstance(value, bool):
+        return None
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+    except (TypeError, ValueError):
+        return None
 
 
 def as_name(value: object) -> str | None:
     """Give a label's or an edge's text: 7 is "7", and the tuple (2, "a") is "(2,a)"."""
     if isinstance(value, str):
-        return str.__str__(value)
+        return str.__str__(value)  # plain text, even of a subclass with a `__str__` of its own
     if isinstance(value, tuple):
-        parts = [name for part in value if (name := as_name(part)) is not None]
-        return f"({','.join(parts)})" if len(parts) == len(value) else None
+        parts = []
+        for part in value:
+            name = as_name(part)
+            if name is None:
+                return None
+            parts.append(name)
+        return f"({','.join(parts)})"
     number = whole_number(value)
-    return None if number is None or number.bit_length() > 1000 else str(number)
+    if number is None or number.bit_length() > 1000:
+        return None
+    return str(number)

@@ -10,7 +10,7 @@ from functools import partial
 
 from ocp_verify.formats.written import Written
 from ocp_verify.model.covering import Step
-from ocp_verify.model.display import Shown, plural
+from ocp_verify.model.display import ShortRepr, plural
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.interface import BuiltIn, at_budget
@@ -30,7 +30,7 @@ from ocp_verify.reductions.variants import budget_plus, only_edges, unit_weights
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class ExactCover(Shown):
+class ExactCover(ShortRepr):
     """Triples over the elements 0 to n − 1. Do some of them hold each element exactly once?"""
 
     n: int

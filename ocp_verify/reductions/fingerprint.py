@@ -6,9 +6,9 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "4659f75f44f40a43",
-    "exact_cover": "6c22896c0dd8b2d1",
-    "set_cover": "8a75a71de355585c",
+    "three_partition": "594be1a2536a1b14",
+    "exact_cover": "436358de2d774f07",
+    "set_cover": "d7d5d1945a783390",
 }
 """For the code of each source problem, the fingerprint under which it behaves as released.
 

@@ -3,7 +3,7 @@
 import hashlib
 from typing import NamedTuple, Self
 
-from ocp_verify.model.errors import present
+from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.instance import Instance
 
 
@@ -51,5 +51,5 @@ class ImageSize(NamedTuple):
             edges=len(graph.edges),
             edge_size=max(map(len, graph.edges), default=0),
             weight=max(graph.weights, default=0),
-            budget_bits=present(instance.budget, "the budget").bit_length(),
+            budget_bits=known_to_exist(instance.budget, "the budget").bit_length(),
         )

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
-from ocp_verify.formats.files import naming
+from ocp_verify.formats.files import errors_prefixed_with
 from ocp_verify.formats.written import Written
 from ocp_verify.model.costs import DECIMAL_BITS
-from ocp_verify.model.display import Shown, short
-from ocp_verify.model.errors import InputError, in_python, present
+from ocp_verify.model.display import ShortRepr, short
+from ocp_verify.model.errors import InputError, in_python, known_to_exist
 from ocp_verify.model.values import whole_number
 from ocp_verify.reductions.own import Problem, call_on_source
 from ocp_verify.reductions.protocol import NO_SIZE, Axis, Cell, SourceProblem
@@ -24,7 +24,7 @@ _as_key = json.JSONEncoder(separators=(",", ":")).encode
 
 
 @dataclass(frozen=True, repr=False)
-class OwnSource(Shown):
+class OwnSource(ShortRepr):
     """`user` is None for a source that was only stored, which can then not be solved."""
 
     user: UserCode | None = field(compare=False, repr=False)
@@ -70,10 +70,10 @@ class OwnSource(Shown):
         return in_python(witness)
 
     def _call(self, function: str, *more: object) -> Any:
-        user = present(self.user, "the problem's code")
+        user = known_to_exist(self.user, "the problem's code")
         now_running(f"`{function}`")
         given = "".join(f" and the witness {in_python(witness)}" for witness in more)
-        with naming(f"`{function}` failed on {self}{given}"), user.running():
+        with errors_prefixed_with(f"`{function}` failed on {self}{given}"), user.running():
             return call_on_source(getattr(user.load(), function), self.arguments, *more)
 
     def __str__(self) -> str:
@@ -139,15 +139,15 @@ def _with_tuples(value: Any) -> Any:
 
 
 def load_problem(user: UserCode) -> Problem:
-    with naming(user.name), user.running():
+    with errors_prefixed_with(user.name), user.running():
         if not isinstance(problem := user.load(), Problem):
             raise InputError(f"that is {in_python(problem)}, and no ocp_verify.Problem")
     return problem
 
 
 def _sources_at(user: UserCode | None, size: int) -> Iterator[OwnSource]:
-    problem = load_problem(user := present(user, "the problem's code"))
-    with naming(f"`instances({size})` failed"), user.running():
+    problem = load_problem(user := known_to_exist(user, "the problem's code"))
+    with errors_prefixed_with(f"`instances({size})` failed"), user.running():
         for given in problem.instances(size):
             yield _source(user, size, given, tuple)
 

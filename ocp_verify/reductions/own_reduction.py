@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
-from ocp_verify.formats.files import naming
+from ocp_verify.formats.files import errors_prefixed_with
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.interface import Backward, Forward
@@ -50,7 +50,7 @@ class OwnReduction:
 
     def image(self, source: Source) -> Instance:
         now_running("`build`")
-        with naming(f"{self.title} failed on {source}"):
+        with errors_prefixed_with(f"{self.title} failed on {source}"):
             with self.user.running():
                 made = call_on_source(self._functions().build, source.arguments)
             instance = made if isinstance(made, Instance) else Instance.from_dict(made)
@@ -78,7 +78,7 @@ class OwnReduction:
         problem = self.problem
         if problem.user:
             problem = with_code(problem, load_problem(problem.user).name, problem.user)
-        with naming(self.title), self.user.running():
+        with errors_prefixed_with(self.title), self.user.running():
             return replace(self, problem=problem, maps=tuple(self._functions().maps))
 
     def shipped(self) -> Self:

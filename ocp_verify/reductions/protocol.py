@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, Literal, NamedTuple, Protocol
 
 from ocp_verify.formats.written import Written
-from ocp_verify.model.errors import EngineError, InputError, LimitError, present
+from ocp_verify.model.errors import EngineError, InputError, LimitError, known_to_exist
 from ocp_verify.model.values import at_least
 from ocp_verify.shipping.code import UserCode
 
@@ -160,7 +160,7 @@ def cell_sizes(problem: SourceProblem, bounds: Cell) -> tuple[dict[Cell, int], b
 
     The second value is False if the range is so vast that only its first cells were counted.
     """
-    count_at = present(problem.count_at, "the count of a built-in problem")
+    count_at = known_to_exist(problem.count_at, "the count of a built-in problem")
     sizes: dict[Cell, int] = {}
     total = work = 0
     for cell in problem.cells(bounds):

@@ -11,8 +11,8 @@ from itertools import combinations
 
 from ocp_verify.formats.written import Written
 from ocp_verify.model.covering import Step
-from ocp_verify.model.display import Shown
-from ocp_verify.model.errors import InputError, LimitError, present
+from ocp_verify.model.display import ShortRepr
+from ocp_verify.model.errors import InputError, LimitError, known_to_exist
 from ocp_verify.model.hypergraph import MAX_PAIRS
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least
@@ -33,7 +33,7 @@ from ocp_verify.reductions.variants import budget_plus, only_edges, unit_weights
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class SetCover(Shown):
+class SetCover(ShortRepr):
     """Sets that cover the elements 0 to n − 1. Do at most k of them?"""
 
     n: int
@@ -157,7 +157,9 @@ def _parse(cell: Cell, key: str) -> SetCover:
 
 def _read(written: Written) -> SetCover:
     written.takes(k=True, elements=True)
-    return SetCover(written.sets(every_element=True), present(written.k, "k"), written.elements)
+    return SetCover(
+        written.sets(every_element=True), known_to_exist(written.k, "k"), written.elements
+    )
 
 
 def _from_arguments(n: int, sets: Sets, k: int) -> SetCover:

@@ -1,8 +1,13 @@
 """Families of distinct sets in which every element appears, up to renaming the elements.
 
-A set is a bit mask with element 0 at the top, and a family is a falling sequence of masks. Of the
-families that differ by renaming, the lexicographically greatest stands for all. Its prefixes are
-then greatest too, so they can be grown one set at a time with nothing remembered (Read, 1978).
+Over three elements, {0,1} {0,2} and {0,1} {1,2} are one family, as renaming turns each into the
+other. A set is written as a bit mask with element 0 at the top, and a family as a falling sequence
+of masks: here 110 101, and 110 011. The lexicographically greatest, 110 101, stands for all.
+
+The first few sets of a greatest family are a greatest family too: a renaming that raised them
+would raise the whole. So families are grown one set at a time, and one that is not the greatest
+is dropped with all that would grow from it (Read, 1978). `count_families` counts them another
+way, and a sweep holds the one to the other.
 """
 
 from collections import Counter
@@ -20,91 +25,147 @@ MAX_SETS = 10
 MAX_ELEMENT = 1_000_000
 
 
+Mask = int
+
+Classes = list[Mask]
+"""The elements, in order, split into those that the sets so far do not tell apart."""
+
+
 def families(n: int, count: int, size: int | None = None) -> Iterator[Sets]:
     """Yield the families of `count` sets over n elements. With `size`, every set has that many."""
     everything = (1 << n) - 1
+    largest_set = size or n
 
-    def grow(family: tuple[int, ...], classes: list[int], covered: int) -> Iterator[Sets]:
-        if (everything ^ covered).bit_count() > (count - len(family)) * (size or n):
-            return
-        if len(family) == count:
-            yield tuple(tuple(x for x in range(n) if mask >> n - 1 - x & 1) for mask in family)
+    def grow(family: tuple[Mask, ...], classes: Classes, covered: Mask) -> Iterator[Sets]:
+        sets_to_come = count - len(family)
+        if n - covered.bit_count() > sets_to_come * largest_set:
+            return  # some element would be in no set
+        if sets_to_come == 0:
+            yield tuple(_elements(mask, n) for mask in family)
             return
         for mask in _packed_sets(classes, size):
+            if family and mask >= family[-1]:  # the masks must fall
+                continue
             grown = (*family, mask)
-            if mask < min(family, default=everything + 1) and not _beaten(
-                grown, grown, [everything], n
-            ):
+            if not _can_be_beaten(grown, grown, [everything], n):
                 yield from grow(grown, _split(classes, mask), covered | mask)
 
     return grow((), [everything], 0)
 
 
-def _split(classes: list[int], mask: int) -> list[int]:
-    """Refine the classes of elements that the sets so far do not tell apart."""
-    return [half for whole in classes for half in (whole & mask, whole & ~mask) if half]
+def _elements(mask: Mask, n: int) -> tuple[int, ...]:
+    return tuple(element for element, bit in enumerate(f"{mask:0{n}b}") if bit == "1")
 
 
-def _packed_sets(classes: list[int], size: int | None) -> list[int]:
-    """List, greatest first, the sets that take the first few elements of each class."""
+def _split(classes: Classes, mask: Mask) -> Classes:
+    """Split each class into its elements inside the set, and then those outside it."""
+    halves = []
+    for whole in classes:
+        halves += [whole & mask, whole & ~mask]
+    return [half for half in halves if half]
+
+
+def _packed_sets(classes: Classes, size: int | None) -> list[Mask]:
+    """List, greatest first, the sets that take the first few elements of each class.
+
+    Any other set could be raised by a renaming within a class, which keeps the earlier sets.
+    """
     found = [0]
     for whole in classes:
-        starts = [whole ^ whole & whole >> taken for taken in range(whole.bit_count(), -1, -1)]
-        grown = (mask | start for mask, start in product(found, starts))
-        found = [mask for mask in grown if size is None or mask.bit_count() <= size]
-    return [mask for mask in found if mask and size in (None, mask.bit_count())]
+        # A class is a run of ones, such as 01110. Shifted right by 2, it uncovers its first two.
+        starts = [whole & ~(whole >> taken) for taken in range(whole.bit_count(), -1, -1)]
+        found = [mask | start for mask, start in product(found, starts)]
+        if size is not None:
+            found = [mask for mask in found if mask.bit_count() <= size]
+    if size is None:
+        return [mask for mask in found if mask]
+    return [mask for mask in found if mask.bit_count() == size]
 
 
-def _beaten(wanted: Sequence[int], sets: Sequence[int], classes: list[int], n: int) -> bool:
-    """Tell whether a renaming that keeps the classes in their order puts `sets` above `wanted`."""
-    for mask in sets:
-        best, top = 0, n
-        for whole in classes:
-            taken = (whole & mask).bit_count()
-            best |= (1 << taken) - 1 << top - taken
-            top -= whole.bit_count()
-        if best > wanted[0]:
+def _can_be_beaten(rival: Sequence[Mask], sets: Sequence[Mask], classes: Classes, n: int) -> bool:
+    """Tell whether a renaming that keeps the classes in their order puts `sets` above `rival`."""
+    for mask in sets:  # try each as the next in the sequence
+        best = _highest_renaming(mask, classes, n)
+        if best > rival[0]:
             return True
-        if best == wanted[0]:
+        if best == rival[0]:  # a tie, so the other sets decide
             others = [other for other in sets if other != mask]
-            if _beaten(wanted[1:], others, _split(classes, mask), n):
+            if _can_be_beaten(rival[1:], others, _split(classes, mask), n):
                 return True
     return False
 
 
+def _highest_renaming(mask: Mask, classes: Classes, n: int) -> Mask:
+    """Give each class the next places from the top, and in it put the set's elements first."""
+    renamed = 0
+    top = n
+    for whole in classes:
+        taken = (whole & mask).bit_count()
+        ones = (1 << taken) - 1
+        renamed |= ones << (top - taken)
+        top -= whole.bit_count()
+    return renamed
+
+
 def count_families(n: int, count: int, size: int | None = None) -> int:
-    """Count what `families` yields by Burnside's lemma, less those with an idle element."""
+    """Count what `families` yields. Those with an element in no set are the families over n − 1."""
     return _orbits(n, size)[count] - _orbits(n - 1, size)[count]
 
 
 @cache
 def _orbits(n: int, size: int | None) -> list[int]:
-    """For each number of sets, the families up to renaming, whether or not all elements appear."""
+    """For each number of sets, count the families up to renaming, whether or not they cover.
+
+    By Burnside's lemma that is the mean, over all renamings, of the families that a renaming
+    leaves as they are. Renamings with the same lengths of cycles leave equally many.
+    """
     sizes = range(1, n + 1) if size is None else [size]
     sets = [frozenset(held) for k in sizes for held in combinations(range(n), k)]
     total = [0] * (MAX_SETS + 1)
     for lengths in _partitions(n, n):
-        image: list[int] = []
-        for length in lengths:
-            image += [*range(len(image) + 1, len(image) + length), len(image)]
-        fixed, unseen = [1] + [0] * MAX_SETS, set(sets)
-        while unseen:  # a fixed family is a union of whole cycles of sets
-            held, length = unseen.pop(), 1
-            while (held := frozenset(map(image.__getitem__, held))) in unseen:
-                unseen.remove(held)
-                length += 1
-            for k in range(MAX_SETS, length - 1, -1):
-                fixed[k] += fixed[k - length]
-        alike = factorial(n) // prod(k**c * factorial(c) for k, c in Counter(lengths).items())
-        total = [so_far + alike * more for so_far, more in zip(total, fixed, strict=True)]
+        symmetries = prod(k**times * factorial(times) for k, times in Counter(lengths).items())
+        renamings = factorial(n) // symmetries
+        for count, fixed in enumerate(_fixed_families(sets, _with_cycles(lengths))):
+            total[count] += renamings * fixed
     return [value // factorial(n) for value in total]
 
 
+def _with_cycles(lengths: Sequence[int]) -> list[int]:
+    """Give a renaming whose cycles have these lengths. For (3, 1) that is [1, 2, 0, 3]."""
+    renaming: list[int] = []
+    for length in lengths:
+        start = len(renaming)
+        renaming += range(start + 1, start + length)
+        renaming.append(start)
+    return renaming
+
+
+def _fixed_families(sets: list[frozenset[int]], renaming: list[int]) -> list[int]:
+    """For each number of sets, count the families that this renaming leaves as they are.
+
+    The renaming moves the sets in cycles. Such a family has all of each cycle, or none of it.
+    """
+    fixed = [1] + [0] * MAX_SETS
+    unseen = set(sets)
+    while unseen:
+        length = 0
+        held = next(iter(unseen))
+        while held in unseen:
+            unseen.remove(held)
+            held = frozenset(renaming[element] for element in held)
+            length += 1
+        for count in range(MAX_SETS, length - 1, -1):  # downwards, to take the cycle at most once
+            fixed[count] += fixed[count - length]
+    return fixed
+
+
 def _partitions(n: int, largest: int) -> Iterator[tuple[int, ...]]:
-    if not n:
+    """Yield the ways to write n as a falling sum of numbers up to `largest`."""
+    if n == 0:
         yield ()
     for first in range(min(n, largest), 0, -1):
-        yield from ((first, *rest) for rest in _partitions(n - first, first))
+        for rest in _partitions(n - first, first):
+            yield (first, *rest)
 
 
 def validated(sets: Iterable[Iterable[int]], n: int | None) -> tuple[int, Sets]:
@@ -141,4 +202,4 @@ def are_places(witness: Iterable[int], sets: Sets) -> bool:
 
 
 def in_braces(sets: Iterable[Sequence[int]]) -> str:
-    return " ".join(f"{{{as_text([held])}}}" for held in sets)
+    return " ".join("{" + as_text([held]) + "}" for held in sets)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from ocp_verify.model.errors import present
+from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.instance import Instance
 
 
@@ -23,7 +23,7 @@ def unit_weights(instance: Instance) -> Instance:
 
 
 def budget_plus(instance: Instance, extra: int) -> Instance:
-    return instance.with_budget(present(instance.budget, "the budget") + extra)
+    return instance.with_budget(known_to_exist(instance.budget, "the budget") + extra)
 
 
 def only_edges(instance: Instance, keep: Callable[[str], bool]) -> Instance:

@@ -8,7 +8,7 @@ from typing import Literal
 from ocp_verify.engines.heuristics import greedy, lower_bound, sbbu
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS
 from ocp_verify.model.covering import check_covering, order_cost
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import ShortRepr
 from ocp_verify.model.errors import EngineError, LimitError, quote
 from ocp_verify.model.hypergraph import Order
 from ocp_verify.model.instance import Instance
@@ -21,7 +21,7 @@ _REPORTING_SHARE = 10
 
 
 @dataclass(frozen=True, repr=False)
-class Decision(Shown):
+class Decision(ShortRepr):
     """Whether a covering within the budget exists. `reason` explains an unknown or a plain no."""
 
     answer: Literal["yes", "no", "unknown"]
@@ -38,7 +38,7 @@ class Decision(Shown):
 
 
 @dataclass(frozen=True, repr=False)
-class Solution(Shown):
+class Solution(ShortRepr):
     """The best covering found and a bound below every covering. They meet if it is optimal."""
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -78,26 +78,33 @@ def decide_with(search: Search, instance: Instance, budget: int) -> Decision:
 
 def decide_here(instance: Instance, budget: int, engine: str, *, raw: bool = False) -> Decision:
     """Decide in this process, with no time limit."""
-    return decide_with(Search(simplify(instance.graph, raw=raw), engine, raw=raw), instance, budget)
+    search = Search(simplify(instance.graph, raw=raw), engine, raw=raw)
+    return decide_with(search, instance, budget)
 
 
 def improving(
     instance: Instance, engine: str, *, raw: bool = False, simplified: Simplified | None = None
 ) -> Iterator[Solution]:
     """Yield better and better solutions in this process. The last one is final."""
-    if reason := why_infeasible(instance):
+    reason = why_infeasible(instance)
+    if reason:
         yield Solution("infeasible", reason=reason)
         return
     if engine in HEURISTICS:
         yield _baseline(instance, engine)
         return
     search = Search(simplified or simplify(instance.graph, raw=raw), engine, raw=raw)
-    due, reported = 0.0, None
+    next_report = 0.0
+    reported_bounds = None
     for _ in search.minimise():
-        if (began := time.monotonic()) >= due:
-            if reported != (reported := (search.lower(), search.upper())):
-                yield _so_far(instance, search, "feasible")
-            due = began + _REPORTING_SHARE * (time.monotonic() - began)
+        began = time.monotonic()
+        if began < next_report:
+            continue
+        bounds = search.lower(), search.upper()
+        if bounds != reported_bounds:
+            reported_bounds = bounds
+            yield _so_far(instance, search, "feasible")
+        next_report = began + _REPORTING_SHARE * (time.monotonic() - began)
     final = _so_far(instance, search, "optimal")
     if final.cost is None:
         raise LimitError(f"the optimum is 2^{LIMIT_BITS} or more, which is the limit on costs")
@@ -107,7 +114,8 @@ def improving(
 
 
 def _baseline(instance: Instance, name: str) -> Solution:
-    found = (greedy if name == "greedy" else sbbu)(instance.graph)
+    heuristic = greedy if name == "greedy" else sbbu
+    found = heuristic(instance.graph)
     if order_cost(instance.graph, found) >= LIMIT:
         raise LimitError(f"{name} costs 2^{LIMIT_BITS} or more, which is the limit on costs")
     order, cost = recost(instance, found, LIMIT)

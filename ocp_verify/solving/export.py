@@ -8,6 +8,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import compress
 
 from ocp_verify.engines.sat import encoding as sat
 from ocp_verify.engines.sat.formula import Clause
@@ -29,7 +30,8 @@ def export_text(
     instance: Instance, to: str, origin: str, *, simplified: bool, timeout: float | None
 ) -> str:
     """Write an instance in any format. With a time limit, a worker does it."""
-    if to not in (known := [*FORMULAS, "json"]):
+    known = [*FORMULAS, "json"]
+    if to not in known:
         raise InputError(f"--to {quote(to)} is no format; {suggest(str(to), known)}")
     write = partial(_export, instance, to, origin, simplified=simplified)
     if timeout is None:
@@ -58,11 +60,12 @@ def simplified_instance(instance: Instance) -> Instance:
         comment = "Simplified: the forced steps alone exceed the budget, so this stands for a no."
         return Instance({"s": 1}, {}, budget=0, name=instance.name, comment=comment)
     weights: dict[str, int] = {}
-    edges, required = {}, []
+    edges = {}
+    required: list[str] = []
     for number, part in enumerate(left.parts, 1):
         labels = [f"part{number}_{label}" for label in range(1, len(part.graph.weights) + 1)]
         weights.update(zip(labels, part.graph.weights, strict=True))
-        required += [s for s, must in zip(labels, part.graph.required, strict=True) if must]
+        required += compress(labels, part.graph.required)
         for edge, held in zip(part.origin, part.graph.edges, strict=True):
             edges[instance.edge_names[edge]] = [labels[s] for s in held]
     return Instance(weights, edges, required, budget, name=instance.name, comment=comment)
@@ -81,10 +84,11 @@ def opb(instance: Instance, origin: str) -> str:
     columns = encoding.terms()
     formula = encoding.formula
     rows = [_inequality(clause) for clause in formula.clauses]
+    # The format has only ">=", so the budget is written as: minus the cost >= minus the budget.
     costs: Counter[int] = Counter()
     for k in sorted(columns):
         costs.subtract(dict.fromkeys(columns[k], 1 << k))
-    if budget < -costs.total():
+    if budget < -costs.total():  # or it could never be exceeded
         rows.append((costs, -budget))
     # The format promises a reader that every variable up to the last one occurs.
     idle = set(range(1, formula.variables + 1)).difference(*(terms for terms, _ in rows))
@@ -92,23 +96,27 @@ def opb(instance: Instance, origin: str) -> str:
     bits = max((abs(least) + sum(map(abs, terms.values()))).bit_length() for terms, least in rows)
     size = f"#variable= {formula.variables} #constraint= {len(rows)} #equal= 0 intsize= {bits}"
     comments = [size, *_header(instance, origin), *_sat_names(instance, encoding, "x")]
-    lines = (
-        "".join(f"{_signed(k, '+')} x{x} " for x, k in terms.items()) + f">= {_signed(least)} ;\n"
-        for terms, least in rows
-    )
-    return "".join([*(f"* {line}\n" for line in comments), *lines])
+    lines = [f"* {line}\n" for line in comments]
+    for terms, least in rows:
+        left_side = "".join(f"{_signed(k, '+')} x{x} " for x, k in terms.items())
+        lines.append(f"{left_side}>= {_signed(least)} ;\n")
+    return "".join(lines)
 
 
 def _inequality(clause: Clause) -> tuple[Mapping[int, int], int]:
     """Give the coefficients and the bound. Each variable may stand in a row only once."""
     literals = dict.fromkeys(clause)
-    if any(-literal in literals for literal in literals):
+    if any(-literal in literals for literal in literals):  # it always holds
         return {abs(clause[0]): 1}, 0
-    return {abs(x): 1 if x > 0 else -1 for x in literals}, 1 - sum(x < 0 for x in literals)
+    # "Not x" is 1 − x, whose 1 moves to the other side.
+    coefficients = {abs(x): 1 if x > 0 else -1 for x in literals}
+    negated = sum(x < 0 for x in literals)
+    return coefficients, 1 - negated
 
 
 def _signed(number: int, plus: str = "") -> str:
-    return ("-" if number < 0 else plus) + to_decimal(abs(number))
+    sign = "-" if number < 0 else plus
+    return sign + to_decimal(abs(number))
 
 
 def smtlib(instance: Instance, origin: str) -> str:
@@ -136,10 +144,13 @@ FORMULAS = {"dimacs": dimacs, "opb": opb, "smtlib": smtlib}
 
 def _question(instance: Instance, *, as_clauses: bool) -> tuple[Hypergraph, int]:
     """Refuse a formula that is too large, before any of it is built."""
-    graph, budget = instance.graph, budget_of(instance)
-    limit, stamp = budget.bit_length(), len(graph.edges).bit_length()
+    graph = instance.graph
+    budget = budget_of(instance)
+    limit = budget.bit_length()
+    stamp = len(graph.edges).bit_length()  # the bits of a time stamp
     size = 0
     for labels in graph.edges:
+        # How many different weights a step by this edge can have.
         weights = min(limit, 1 << min(len(labels), 20), sum(graph.weights[s] for s in labels))
         if as_clauses:
             size += len(labels) * (5 * stamp + weights) + 15 * weights
@@ -154,11 +165,13 @@ def _question(instance: Instance, *, as_clauses: bool) -> tuple[Hypergraph, int]
 
 
 def _header(instance: Instance, origin: str) -> list[str]:
-    return [
+    lines = [
         f"Ordered Covering Problem, exported by ocp-verify from {json.dumps(origin)}",
         f"Satisfiable exactly if a covering costs at most {exact(budget_of(instance))}",
-        *([json.dumps(instance.comment)] if instance.comment else []),
     ]
+    if instance.comment:
+        lines.append(json.dumps(instance.comment))
+    return lines
 
 
 def _sat_names(instance: Instance, encoding: sat.Encoding, prefix: str = "") -> Iterator[str]:

@@ -47,7 +47,8 @@ class Portfolio:
     """`auto`: `dp` and `sat` do equal work in turns, each with the other's bounds and coverings."""
 
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
-        self._graph, self._raw = graph, raw
+        self._graph = graph
+        self._raw = raw
         self._engines: dict[str, Engine] = {}
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:

@@ -28,7 +28,9 @@ def run_decide(instance: Instance, engine: str, *, raw: bool, timeout: float | N
     check_engine(engine, ["auto", *EXACT])
     budget_of(instance)
     ended = _run(once(_decide), _Question(instance, engine, raw), timeout)
-    return Decision("unknown", reason=ended.reason) if ended.value is None else ended.value
+    if ended.value is None:
+        return Decision("unknown", reason=ended.reason)
+    return ended.value
 
 
 def run_solve(
@@ -42,7 +44,9 @@ def run_solve(
     check_engine(engine, ["auto", *EXACT, *HEURISTICS])
     ended = _run(_solve, _Question(instance, engine, raw), timeout, progress)
     best = ended.value or Solution("unknown")
-    return replace(best, reason=ended.reason) if best.status in ("feasible", "unknown") else best
+    if best.status in ("optimal", "infeasible"):  # whatever happened after that changes nothing
+        return best
+    return replace(best, reason=ended.reason)
 
 
 def budget_of(instance: Instance) -> int:
@@ -57,21 +61,22 @@ def _run(
     timeout: float | None,
     watch: Watch[Answer] | None = None,
 ) -> Ended[Answer]:
-    engine, graph = question.engine, question.instance.graph
-    pure = engine in ("dp", *HEURISTICS)
+    engine = question.engine
+    graph = question.instance.graph
+    is_plain_python = engine in ("dp", *HEURISTICS)
     if engine == "auto" and timeout is None and graph.required_intervals is not None:
-        question = replace(question, simplified=(simplified := simplify(graph, raw=question.raw)))
-        pure = all(needs_no_solver(part.graph) for part in simplified.parts)
-    if pure and timeout is None:  # plain Python with no limit needs no process of its own
+        simplified = simplify(graph, raw=question.raw)
+        question = replace(question, simplified=simplified)
+        is_plain_python = all(needs_no_solver(part.graph) for part in simplified.parts)
+    if is_plain_python and timeout is None:  # nothing can crash, and nothing need be killed
         return run_here(function, question, watch).unless_bad_input()
     return run_apart(function, question, timeout=timeout, preload=modules_of(engine), watch=watch)
 
 
 def _decide(question: _Question) -> Decision:
-    instance, raw = question.instance, question.raw
-    search = Search(
-        question.simplified or simplify(instance.graph, raw=raw), question.engine, raw=raw
-    )
+    instance = question.instance
+    simplified = question.simplified or simplify(instance.graph, raw=question.raw)
+    search = Search(simplified, question.engine, raw=question.raw)
     return decide_with(search, instance, budget_of(instance))
 
 

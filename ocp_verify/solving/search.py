@@ -18,7 +18,8 @@ class PartSearch(Bounds):
 
     def __init__(self, graph: Hypergraph, engine: str, raw: bool) -> None:
         super().__init__(graph)
-        self._name, self._raw = engine, raw
+        self._name = engine
+        self._raw = raw
         self._engine: Engine | None = None
 
     @cached_property
@@ -33,13 +34,14 @@ class PartSearch(Bounds):
         """Find the optimum, a covering that is cheap `enough`, or that none is within `ceiling`."""
         if ceiling > self.ceiling:  # what the engine has learnt may hold only below the old one
             self._engine = None
-        self.ceiling, self.enough = ceiling, enough
+        self.ceiling = ceiling
+        self.enough = enough
         if not self.settled:
             self._engine = self._engine or start_engine(self._name, self.graph, raw=self._raw)
             yield from self._engine.narrow(self)
         if not self.settled:
             raise EngineError(f"the {self._name} engine stopped without an answer")
-        if self.lower > self.target:
+        if self.lower > self.target:  # there is nothing left to ask it, so free its memory
             self._engine = None
 
     def settle(self, ceiling: int, *, enough: int = -1) -> bool:
@@ -71,21 +73,28 @@ class Search:
         """Find a covering within `budget`: optimise the small parts, then ask about the largest."""
         *small, largest = self.parts
         left = budget - self._simplified.forced_cost
-        for part in self.parts if small else ():
-            part.start_greedily()
-        if small and self.upper() > budget:
-            for part in self.parts:  # by its first pause, an engine has given its cheapest bound
-                next(part.narrow(left), None)
-        excess, reserved = self.upper() - budget, sum(part.lower for part in self.parts)
+        if small:
+            for part in self.parts:
+                part.start_greedily()
+            if self.upper() > budget:
+                for (
+                    part
+                ) in self.parts:  # by its first pause, an engine has given its cheapest bound
+                    next(part.narrow(left), None)
+        over_budget = self.upper() - budget
+        reserved = sum(part.lower for part in self.parts)  # what the parts still to come must have
         for part in small:
-            if excess <= 0:
+            if over_budget <= 0:
                 return self.order()
-            before, reserved = part.upper, reserved - part.lower  # what the later parts need
+            cost_before = part.upper
+            reserved -= part.lower
             if not part.settle(left - reserved):
                 return None
             left -= part.upper
-            excess -= before - part.upper
-        return self.order() if largest.settle(left, enough=left) else None
+            over_budget -= cost_before - part.upper
+        if not largest.settle(left, enough=left):
+            return None
+        return self.order()
 
     def settled_by(self, *, is_yes: bool) -> Means:
         """Say what the last answer rests on. Of the means that its parts needed, the strongest."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import present
+from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import decide_with
 from ocp_verify.solving.search import Search
@@ -23,7 +23,7 @@ class Asker:
 
     def __init__(self, image: Instance, *, raw: bool) -> None:
         self._image = image
-        self._budget = present(image.budget, "the budget")
+        self._budget = known_to_exist(image.budget, "the budget")
         self._raw = raw
         self._searches: dict[str, Search] = {}
 

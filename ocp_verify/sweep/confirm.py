@@ -5,7 +5,7 @@ from pathlib import Path
 from ocp_verify.certificates import bundles
 from ocp_verify.certificates.checker import claims
 from ocp_verify.certificates.checker.claims import Claim, Verified
-from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.certificates.checker.clauses import OutsideChecker
 from ocp_verify.certificates.opening import check_stored
 from ocp_verify.formats import instance_json
 from ocp_verify.formats.certificate import MANIFEST, InvalidError, require
@@ -16,11 +16,14 @@ from ocp_verify.reductions.protocol import Source
 
 
 def confirm(
-    source: Source, wanted: Instance | None, stored: bytes | Path, also: Outside | None = None
+    source: Source,
+    wanted: Instance | None,
+    stored: bytes | Path,
+    outside_checker: OutsideChecker | None = None,
 ) -> Verified:
     """Check a bundle or a folder, and that it is about this source and its image, if given."""
     if isinstance(stored, Path):
-        verified = check_stored(stored, also)
+        verified = check_stored(stored, outside_checker)
     else:
         files, instance = bundles.unpack(stored), wanted
         if bundles.INSTANCE in files:
@@ -28,7 +31,7 @@ def confirm(
         if instance is None or MANIFEST not in files:
             raise InvalidError("its certificate lacks the instance or the claim")
         verified = claims.check(
-            instance_json.parse_json(files[MANIFEST]), instance, files.get, also
+            instance_json.parse_json(files[MANIFEST]), instance, files.get, outside_checker
         )
     about = _is_about(verified.claim, source, wanted)
     require(about, "the certified instance is not the reduction of this source")

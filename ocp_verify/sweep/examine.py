@@ -11,7 +11,7 @@ from ocp_verify.certificates import bundles
 from ocp_verify.formats import instance_json
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import EngineError, InputError, LimitError, present
+from ocp_verify.model.errors import EngineError, InputError, LimitError, known_to_exist
 from ocp_verify.reductions.choice import built_in_reductions
 from ocp_verify.reductions.images import ImageSize, digest, ordered_digest
 from ocp_verify.reductions.interface import stated_optimum
@@ -37,7 +37,7 @@ class Case:
         self.plan = plan
         self.kind, self.witness = answer(source)
         self.image = plan.reduction.image(source)
-        self.budget = present(self.image.budget, "the budget")
+        self.budget = known_to_exist(self.image.budget, "the budget")
         self.optimum = stated_optimum(plan.reduction, source, self.witness, self.budget)
         self.witnesses = Witnesses(plan.reduction, source, self.image)
         self._asker = Asker(self.image, raw=plan.raw)
@@ -108,7 +108,7 @@ class Case:
     def _explained(self, failure: Counterexample) -> Counterexample:
         """Where the answer changes, run the proof as well, to show the place at which it breaks."""
         if failure.broken == "soundness" and self.plan.reduction.backward:
-            broken = self.witnesses.on_a_no(present(failure.order, "the covering"))
+            broken = self.witnesses.on_a_no(known_to_exist(failure.order, "the covering"))
             return replace(failure, reason=f"{failure.reason}; {broken}")
         if failure.broken != "completeness":
             return failure
@@ -128,7 +128,7 @@ class Case:
     def _standard_order(self) -> tuple[str, ...] | None:
         """A variant of a built-in reduction may well keep the names of its edges."""
         for standard in built_in_reductions(self.plan.problem).values():
-            return tuple(present(standard.forward, "the map")(self.source, self.witness))
+            return tuple(known_to_exist(standard.forward, "the map")(self.source, self.witness))
         return None
 
     def _map_back(self, engine: str) -> Counterexample | None:
@@ -234,7 +234,9 @@ class Case:
             about["instance_sha256"] = ordered_digest(self.image)
         if self.optimum is not None and not failure:
             order, _ = self._forward
-            return self._asker.certify_optimum(present(order, "the order"), self.optimum, about)
+            return self._asker.certify_optimum(
+                known_to_exist(order, "the order"), self.optimum, about
+            )
         last = self._answers[self.plan.engines[-1]]
         return self._asker.certify_answer(last.order, about)
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import ShortRepr
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.protocol import Source, rank
 
@@ -11,7 +11,7 @@ Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "
 
 
 @dataclass(frozen=True, repr=False)
-class _About(Shown):
+class _About(ShortRepr):
     """Sorts by its source, and has that source's fields. Those of other problems are None."""
 
     source: Source

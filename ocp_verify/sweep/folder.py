@@ -14,7 +14,7 @@ from typing import Any, Self
 from ocp_verify.certificates import layout
 from ocp_verify.formats import instance_json
 from ocp_verify.formats.certificate import field
-from ocp_verify.formats.files import naming, write_file, writing
+from ocp_verify.formats.files import errors_prefixed_with, write_file, writing
 from ocp_verify.model.errors import InputError
 from ocp_verify.sweep import commands
 from ocp_verify.sweep.evidence import Evidence
@@ -110,7 +110,7 @@ def _locked(path: Path) -> Iterator[None]:
 
 def _earlier_manifest(path: Path) -> dict[str, Any]:
     if (path / MANIFEST).exists():
-        with naming(path):
+        with errors_prefixed_with(path):
             return layout.read_manifest(path / MANIFEST, FORMATS)
     if (path / REPORT).exists():
         raise InputError(f"{path}: a sweep would replace {REPORT}; use a new folder")
@@ -151,7 +151,7 @@ def _key(plan: Plan, earlier: dict[str, Any]) -> str:
 def _earlier_runs(earlier: dict[str, Any], judge: Judge) -> list[Any]:
     if earlier.get("key") != judge.key:
         return []
-    with naming(judge.folder / MANIFEST):
+    with errors_prefixed_with(judge.folder / MANIFEST):
         runs = field(earlier, "earlier_runs", list) if "earlier_runs" in earlier else []
     return [*runs, {name: earlier.get(name) for name in ("date", "versions")}]
 

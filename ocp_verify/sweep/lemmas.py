@@ -6,7 +6,7 @@ from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.library import CardEnc
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import EngineError, present
+from ocp_verify.model.errors import EngineError, known_to_exist
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.three_partition.phi import is_assignment, opening_of, opening_weight
 from ocp_verify.reductions.three_partition.problem import ThreePartition
@@ -49,7 +49,9 @@ def confirm_queries_can_fail(instance: Instance, source: ThreePartition) -> None
     """
     t = 1  # the weight of a closing token
     slack = 1 << (opening_weight(source.m, source.b, t) + t + source.b)
-    found = dict(violations(instance, source.m, present(instance.budget, "the budget") + slack))
+    found = dict(
+        violations(instance, source.m, known_to_exist(instance.budget, "the budget") + slack)
+    )
     if missed := (set(LEMMAS) if source.m > 1 else {1}) - set(found):
         raise EngineError(f"the query for Lemma {min(missed)} finds nothing under a loose budget")
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Any, NamedTuple, Self
 
-from ocp_verify.formats.files import naming
+from ocp_verify.formats.files import errors_prefixed_with
 from ocp_verify.model.display import plural, short
 from ocp_verify.model.errors import InputError, LimitError, in_python
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem, cell_sizes
@@ -152,7 +152,7 @@ def given_source(problem: SourceProblem, given: object) -> Source:
     if not isinstance(given, tuple | list):
         raise InputError(f"the source {in_python(given)} is no tuple of arguments{like}")
     arguments = _lists_as_tuples(given)
-    with naming(f"the source {short(arguments)}"):
+    with errors_prefixed_with(f"the source {short(arguments)}"):
         if example and len(arguments) != len(example.arguments):
             raise InputError(f"one of {problem.name} has {len(example.arguments)} parts{like}")
         try:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ocp_verify.model.display import Shown
+from ocp_verify.model.display import ShortRepr
 from ocp_verify.model.errors import InputError
 from ocp_verify.reductions.protocol import Cell, Source
 from ocp_verify.sweep.findings import Counterexample, Undecided
@@ -29,7 +29,7 @@ class Timing:
 
 
 @dataclass(frozen=True, repr=False)
-class Counts(Shown):
+class Counts(ShortRepr):
     """Source instances by class. An undecided one is in no class; a failed one is in its own."""
 
     yes: int = 0

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ocp_verify.certificates.checker.claims import Verified
-from ocp_verify.certificates.checker.clauses import Outside
+from ocp_verify.certificates.checker.clauses import OutsideChecker
 from ocp_verify.formats.certificate import InvalidError, require
-from ocp_verify.model.errors import InputError, SetupError, present
+from ocp_verify.model.errors import InputError, SetupError, known_to_exist
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.images import digest, ordered_digest
 from ocp_verify.reductions.protocol import Source
@@ -90,7 +90,7 @@ class Judge:
 
     def memory(self, row: Row, fresh: Fresh, plan: Plan) -> Memory | None:
         """Give what the engines found, if the row is about this image in any order of labels."""
-        image = present(fresh.image, "the image")
+        image = known_to_exist(fresh.image, "the image")
         if row.digest not in (digest(image), ordered_digest(image)):  # as version 3 stored it
             return None
         trusted = row if self.is_intact(row) else self.confirmed(row, fresh)
@@ -104,13 +104,17 @@ class Judge:
             return None
         return Memory(answers, trusted.bundle, Check.DRAT in words)
 
-    def check(self, row: Row | None, fresh: Fresh, also: Outside | None = None) -> Verified:
+    def check(
+        self, row: Row | None, fresh: Fresh, outside_checker: OutsideChecker | None = None
+    ) -> Verified:
         """Check the certificate of a source, and raise unless the source has passed."""
         source = fresh.source
         if row and row.failure and not row.bundle:
             raise _counterexample(row, source)
         stored = certificate_path(self.folder, self.key, source)
-        verified = confirm(source, fresh.image, row.bundle if row and row.bundle else stored, also)
+        verified = confirm(
+            source, fresh.image, row.bundle if row and row.bundle else stored, outside_checker
+        )
         kind = fresh.kind or self._stored_kind(row)
         require_answer(verified.claim, is_yes=kind == "yes", optimum=fresh.optimum)
         if row and row.failure:

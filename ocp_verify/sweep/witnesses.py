@@ -8,7 +8,7 @@ from ocp_verify.formats.solver_output import read_order
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.display import short
-from ocp_verify.model.errors import InputError, in_python, present
+from ocp_verify.model.errors import InputError, in_python, known_to_exist
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import as_name
 from ocp_verify.reductions.interface import AnyReduction
@@ -36,7 +36,7 @@ class Witnesses:
         given = f"the {self._noun} {self.source.describe(witness)}"
         start = f"from {given}, `forward`"
         try:
-            made = present(self.reduction.forward, "the forward map")(self.source, witness)
+            made = known_to_exist(self.reduction.forward, "the forward map")(self.source, witness)
         except AssertionFailedError as error:
             return None, f"{start} stops at {error}"
         except InputError as error:
@@ -63,7 +63,7 @@ class Witnesses:
         steps = check_covering(self.image, order, self.image.budget).steps
         start = "on a covering within the budget, `backward`"
         try:
-            made = present(self.reduction.backward, "the backward map")(self.source, steps)
+            made = known_to_exist(self.reduction.backward, "the backward map")(self.source, steps)
         except AssertionFailedError as error:
             return f"{start} stops at {error}"
         except InputError as error:

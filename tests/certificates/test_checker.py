@@ -156,7 +156,7 @@ def plant(monkeypatch, owner, name, old, new):
     """Replace a function by itself with a fault in it."""
     function = getattr(owner, name)
     source = textwrap.dedent(getsource(function))
-    assert old in source
+    assert old in source, f"{name} no longer holds the text that this fault replaces: {old}"
     scope = {}
     exec(source.replace(old, new), vars(sys.modules[function.__module__]), scope)
     monkeypatch.setattr(owner, name, scope[name])
@@ -188,7 +188,7 @@ FAULTS = {
         "places.get(label, (weights[label],))",
         "places.get(label, ())",
     ),
-    "interval twins": (on_intervals, "_merge_twins", "(begun[-1][0], stops[0])", "stops[0]"),
+    "interval twins": (on_intervals, "_merge_twins", "(latest_start, stops[0])", "stops[0]"),
     "interval forced": (
         on_intervals,
         "_take_forced",

@@ -1,11 +1,18 @@
-"""Check a claim: cost its covering, then replay the steps and add up the bounds of the parts."""
+"""Check a claim: cost its covering, then replay the steps and add up the bounds of the parts.
 
-from collections.abc import Callable, Mapping
+Take the claim "the optimum is 292". Its covering must cost exactly 292, and its proof must show
+that no covering costs 291 or less. If the steps of the proof pay 256, and leave one part with the
+bound 36, that is shown: 256 + 36 is more than 291.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ocp_verify.certificates.checker import clauses, intervals, kinds, prices, states
+from ocp_verify.certificates.checker.clauses import OutsideChecker, ReadFile
+from ocp_verify.certificates.checker.parts import split
 from ocp_verify.certificates.checker.steps import Remainder
 from ocp_verify.formats.certificate import (
     FORMAT,
@@ -17,10 +24,10 @@ from ocp_verify.formats.certificate import (
     read_proof,
     require,
 )
-from ocp_verify.formats.files import naming
+from ocp_verify.formats.files import errors_prefixed_with
 from ocp_verify.model.costs import parse_budget, readable
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import present, quote
+from ocp_verify.model.errors import known_to_exist, quote
 from ocp_verify.model.instance import Instance
 
 _RULES = {
@@ -45,9 +52,9 @@ class Claim:
     def refuted_budget(self) -> int:
         """The budget to be proved too small, or -1 if the claim needs no proof."""
         if self.kind == "no":
-            return present(self.instance.budget, "the budget of a no")
+            return known_to_exist(self.instance.budget, "the budget of a no")
         if self.kind == "optimal":
-            return present(self.cost, "the cost of an optimum") - 1
+            return known_to_exist(self.cost, "the cost of an optimum") - 1
         return -1
 
     @property
@@ -57,13 +64,15 @@ class Claim:
 
     @property
     def statement(self) -> str:
-        cost, budget = readable(self.cost or 0), readable(self.instance.budget or 0)
-        return {
-            "yes": f"a covering of cost {cost} is within the budget {budget}",
-            "no": f"no covering is within the budget {budget}",
-            "optimal": f"the optimum is {cost}",
-            "infeasible": "the instance has no covering at all",
-        }[self.kind]
+        if self.kind == "infeasible":
+            return "the instance has no covering at all"
+        if self.kind == "no":
+            return f"no covering is within the budget {readable(self.refuted_budget)}"
+        cost = readable(known_to_exist(self.cost, "the cost of a covering"))
+        if self.kind == "optimal":
+            return f"the optimum is {cost}"
+        budget = readable(known_to_exist(self.instance.budget, "the budget of a yes"))
+        return f"a covering of cost {cost} is within the budget {budget}"
 
 
 class Verified(NamedTuple):
@@ -71,65 +80,84 @@ class Verified(NamedTuple):
     proofs: int
     """How many DRAT proofs were replayed."""
     proved_again: bool = False
+    """Whether it is of format 1, and its claim had to be proved afresh."""
 
 
-def check_folder(folder: Path, also: clauses.Outside | None = None) -> Verified:
+def check_folder(folder: Path, outside_checker: OutsideChecker | None = None) -> Verified:
     """Check a certificate, or raise an `InputError` that says what is wrong with it."""
     manifest, instance = open_folder(folder)
-    return check(manifest, instance, lambda name: read_proof(folder / name), also)
-
-
-def read_claim(manifest: Any, instance: Instance) -> Claim:
-    """Read the claim, and check the half of it that a covering or a label in no edge shows."""
-    kind, stated = field(manifest, "claim", str), manifest.get("budget")
-    require(kind in ("yes", "no", "optimal", "infeasible"), f"{quote(kind)} is no claim")
-    budget = None if stated is None and kind not in ("yes", "no") else parse_budget(stated)
-    require(instance.budget == budget, "the budget is not that of the instance")
-    if kind in ("no", "infeasible"):
-        feasible = "the instance is not infeasible: every required label is in an edge"
-        require(kind == "no" or instance.graph.uncoverable is not None, feasible)
-        return Claim(kind, instance, extra=manifest)
-    order, cost = field(manifest, "order", list), parse_budget(manifest.get("cost"))
-    require(all(isinstance(name, str) for name in order), "the order is not a list of names")
-    checked = check_covering(instance, order, cost if budget is None else budget)
-    require(checked.ok, f"the covering is invalid: {checked.reason}")
-    real = readable(checked.cost or 0)
-    require(checked.cost == cost, f"the covering costs {real}, not {readable(cost)}")
-    return Claim(kind, instance, tuple(order), cost, manifest)
+    return check(manifest, instance, lambda name: read_proof(folder / name), outside_checker)
 
 
 def check(
     manifest: Any,
     instance: Instance,
-    read: Callable[[str], str | None],
-    also: clauses.Outside | None = None,
+    read: ReadFile,
+    outside_checker: OutsideChecker | None = None,
 ) -> Verified:
-    """`read` gives a DRAT proof or its formula by name, or None for a formula that is not kept."""
-    if (version := field(manifest, "format", str)) not in FORMATS:
+    """Check both halves of a claim: that its covering is one, and that none is cheaper."""
+    version = field(manifest, "format", str)
+    if version not in FORMATS:
         raise UnknownFormatError(
             f'the format is {quote(version)}; this version reads up to "{FORMAT}"'
         )
     claim = read_claim(manifest, instance)
     if not claim.needs_proof:
-        return Verified(claim, 0)
-    left = Remainder(instance.graph)
+        return Verified(claim, proofs=0)
+
+    remainder = Remainder(instance.graph)
     for place, step in enumerate(field(manifest, "steps", list), 1):
-        with naming(f"step {place}"):
-            left.apply(step)
-    parts, least, proofs = field(manifest, "parts", list), left.paid, 0
-    for place, (part, graph) in enumerate(zip(parts, left.split(parts), strict=True), 1):
-        with naming(f"part {place}"):
-            bound, rule = parse_budget(field(part, "least", str)), field(part, "rule", str)
+        with errors_prefixed_with(f"step {place}"):
+            remainder.apply(step)
+
+    # The parts share no label, so their steps do not affect each other, and their bounds add up.
+    least = remainder.paid
+    proofs = 0
+    parts = field(manifest, "parts", list)
+    for place, (part, graph) in enumerate(zip(parts, split(remainder, parts), strict=True), 1):
+        with errors_prefixed_with(f"part {place}"):
+            bound = parse_budget(field(part, "least", str))
+            rule = field(part, "rule", str)
             if rule == "drat":
-                clauses.check(graph, bound, part, proof_names(proofs), read, also)
+                clauses.check(graph, bound, part, proof_names(proofs), read, outside_checker)
                 proofs += 1
             else:
                 require(rule in _RULES, f"{quote(rule)} is no rule")
                 _RULES[rule](graph, bound, part)
-        least += bound  # the parts share no label, so their steps do not affect each other
+        least += bound
+
     require(
         least > claim.refuted_budget,
         f"the proofs show only that a covering costs at least {readable(least)}, "
         f"which does not rule out the budget {readable(claim.refuted_budget)}",
     )
     return Verified(claim, proofs)
+
+
+def read_claim(manifest: Any, instance: Instance) -> Claim:
+    """Read the claim, and check the half of it that a covering or a label in no edge shows."""
+    kind = field(manifest, "claim", str)
+    require(kind in ("yes", "no", "optimal", "infeasible"), f"{quote(kind)} is no claim")
+
+    budget = None
+    if kind in ("yes", "no") or manifest.get("budget") is not None:
+        budget = parse_budget(manifest.get("budget"))
+    require(instance.budget == budget, "the budget is not that of the instance")
+
+    if kind == "infeasible":
+        require(
+            instance.graph.uncoverable is not None,
+            "the instance is not infeasible: every required label is in an edge",
+        )
+    if kind in ("no", "infeasible"):
+        return Claim(kind, instance, extra=manifest)
+
+    order = field(manifest, "order", list)
+    cost = parse_budget(manifest.get("cost"))
+    require(all(isinstance(name, str) for name in order), "the order is not a list of names")
+    # Some budget is always given, so that the cost of a vast step is never built.
+    checked = check_covering(instance, order, cost if budget is None else budget)
+    require(checked.ok, f"the covering is invalid: {checked.reason}")
+    true_cost = known_to_exist(checked.cost, "the cost of a valid covering")
+    require(true_cost == cost, f"the covering costs {readable(true_cost)}, not {readable(cost)}")
+    return Claim(kind, instance, tuple(order), cost, manifest)

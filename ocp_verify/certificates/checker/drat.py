@@ -12,7 +12,9 @@ def proof_fault(formula: str, proof: str, *, build: str = "auto") -> str | None:
     """
     import dratify
 
-    if proof[-200:].split()[-2:] not in (["0"], ["0", "0"]):
+    # Each clause ends in 0, so the empty one is a 0 that stands first or follows another.
+    last_words = proof[-200:].split()[-2:]
+    if last_words not in (["0"], ["0", "0"]):
         return "it does not end with the empty clause, so it has been cut short"
     with suppress(ImportError):
         import_module("cdclkit.native")  # registers a compiled build of the same checker

@@ -1,4 +1,13 @@
-"""A bound on intervals with every label required, by the recurrence of docs/intervals.md."""
+"""A bound for a part whose edges are intervals, and whose labels are all required.
+
+Take a, b and c in a line, each of weight 1, and the edges {a, b} and {b, c}. Choose one label as
+the *pivot*, say c. The edges that avoid it cover a and b, for 4. Its *gap* is what only the edges
+through it hold, here c alone, for 2. The pivot a gives 6 too, and b gives 2^3. So the bound is 6.
+
+This is sound, as the last step of some optimal covering covers exactly the gap of some pivot;
+docs/intervals.md has the proof. The steps before it use only edges that avoid the pivot, and those
+lie wholly to its left or wholly to its right. Every pivot is tried, so that one is among them.
+"""
 
 from ocp_verify.formats.certificate import field, require, runs
 from ocp_verify.model.errors import LimitError
@@ -7,43 +16,76 @@ from ocp_verify.model.hypergraph import Hypergraph, as_edge
 MAX_LABELS = 2000
 MAX_TABLE_BITS = 1 << 33
 
+Table = list[list[int]]
+"""`table[low][high]` is about the edges that lie within the places low to high − 1."""
+
 
 def is_too_large(graph: Hypergraph, least: int) -> bool:
-    n, bits = len(graph.weights), min(least.bit_length(), sum(graph.weights))
-    return n > MAX_LABELS or n * n * bits > MAX_TABLE_BITS
+    labels = len(graph.weights)
+    bits_of_a_cost = min(least.bit_length(), sum(graph.weights))
+    return labels > MAX_LABELS or labels * labels * bits_of_a_cost > MAX_TABLE_BITS
 
 
 def check(graph: Hypergraph, least: int, part: object) -> None:
-    """Some last step covers just the labels that only the edges through one *pivot* hold."""
-    n, cap = len(graph.weights), least.bit_length()
-    line = runs(field(part, "line", list), n, n)
+    size = len(graph.weights)
+    line = runs(field(part, "line", list), below=size, length=size)
     if is_too_large(graph, least):
         raise LimitError(
-            f"intervals over {n:,} labels, at such costs, are more than can be checked"
+            f"intervals over {size:,} labels, at such costs, are more than can be checked"
         )
-    place = {label: index for index, label in enumerate(line)}
-    spans = [as_edge(place[label] for label in labels) for labels in graph.edges if labels]
-    require(all(isinstance(span, range) for span in spans), "an edge is no interval on that line")
+    stops = _stops_by_start(graph, line)
     require(all(graph.required), "the recurrence needs every label to be required")
-    stops: list[list[int]] = [[] for _ in line]
-    for span in spans:
-        stops[span[0]].append(span[-1] + 1)
+    weights = [graph.weights[label] for label in line]
+    # A step that is cut off at this cap still costs more than `least` by itself.
+    cost = _least_cost(weights, stops, cap=least.bit_length())
+    require(cost >= least, "the recurrence gives less than the bound")
 
-    # For the edges inside [low, high): the least cost of all that they cover, and its weight.
-    cost, weight = ([[0] * (n + 1) for _ in range(n + 1)] for _ in range(2))
-    for high in range(1, n + 1):
-        covered, ends_here = bytearray(n), False
+
+def _stops_by_start(graph: Hypergraph, line: list[int]) -> list[list[int]]:
+    """For each place on the line, list where the edges that start there stop."""
+    place_of = {label: place for place, label in enumerate(line)}
+    stops: list[list[int]] = [[] for _ in line]
+    for labels in graph.edges:
+        if labels:
+            span = as_edge(place_of[label] for label in labels)
+            require(isinstance(span, range), "an edge is no interval on that line")
+            stops[span[0]].append(span[-1] + 1)
+    return stops
+
+
+def _least_cost(weights: list[int], stops: list[list[int]], cap: int) -> int:
+    """For each range, find the weight of all that its edges cover, and the least cost of that."""
+    size = len(weights)
+    weight: Table = [[0] * (size + 1) for _ in range(size + 1)]
+    cost: Table = [[0] * (size + 1) for _ in range(size + 1)]
+    for high in range(1, size + 1):
+        covered = bytearray(size)
+        an_edge_ends_at_high = False
         for low in reversed(range(high)):
-            stop = max((stop for stop in stops[low] if stop <= high), default=low)
-            new = [line[s] for s in range(low, stop) if not covered[s]]
-            covered[low:stop] = b"\1" * (stop - low)
-            total = weight[low][high] = weight[low + 1][high] + sum(graph.weights[s] for s in new)
-            ends_here = ends_here or stop == high
-            if stop == low or not ends_here:  # a shorter range holds the same edges
-                cost[low][high] = cost[low + 1][high] if stop == low else cost[low][high - 1]
-                continue
-            gaps = ((p, total - weight[low][p] - weight[p + 1][high]) for p in range(low, high))
-            cost[low][high] = min(
-                cost[low][p] + cost[p + 1][high] + (gap and 1 << min(gap, cap)) for p, gap in gaps
-            )
-    require(cost[0][n] >= least, "the recurrence gives less than the bound")
+            # The range has grown by one place, and so by the edges that start there and fit.
+            reach = max((stop for stop in stops[low] if stop <= high), default=low)
+            gained = sum(weights[place] for place in range(low, reach) if not covered[place])
+            covered[low:reach] = b"\1" * (reach - low)
+            weight[low][high] = weight[low + 1][high] + gained
+            if reach == high:
+                an_edge_ends_at_high = True
+
+            # Where no edge touches an end, the range without that end has the same edges.
+            if reach == low:
+                cost[low][high] = cost[low + 1][high]
+            elif not an_edge_ends_at_high:
+                cost[low][high] = cost[low][high - 1]
+            else:
+                cost[low][high] = _by_the_best_pivot(cost, weight, low, high, cap)
+    return cost[0][size]
+
+
+def _by_the_best_pivot(cost: Table, weight: Table, low: int, high: int, cap: int) -> int:
+    totals = []
+    for pivot in range(low, high):
+        gap = weight[low][high] - weight[low][pivot] - weight[pivot + 1][high]
+        total = cost[low][pivot] + cost[pivot + 1][high]
+        if gap:  # a step that covers nothing is free
+            total += 1 << min(gap, cap)
+        totals.append(total)
+    return min(totals)

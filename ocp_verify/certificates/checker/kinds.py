@@ -1,10 +1,15 @@
-"""A bound by counting, where some steps pay exactly the price of `prices.py`.
+"""A bound by counting, where some steps pay exactly the price of prices.py.
 
-A cheaper covering would have only such steps, so the required weights would be a sum of their
-kinds. The proof lists multisets of weights that are no such sum, and ends with the whole.
+A cheaper covering would have only such steps. It covers each required label once, so the required
+weights would be a sum of their kinds. The proof shows that they are not.
+
+Say that the required weights are 1, 1, 2, 2, and the only kind is (1, 1). Some step must cover a
+2, and no kind holds one: so the multiset {2, 2} is no sum of kinds. In {1, 1, 2, 2}, some step must
+cover a 1. That leaves {2, 2}, which has been refuted, and so the whole is refuted too.
 """
 
 from collections import Counter
+from operator import sub
 
 from ocp_verify.certificates.checker.prices import Kind, tight_kinds
 from ocp_verify.formats.certificate import field, require
@@ -18,11 +23,14 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
     whole, kinds = as_counts(graph, tight_kinds(graph, least, part))
     refuted: set[Counts] = set()
     for record in field(part, "multisets", list):
-        numbers = isinstance(record, list) and all(type(number) is int for number in record)
-        require(numbers and len(record) == 1 + len(whole), "a multiset is not a place and counts")
-        place, counts = record[0], tuple(record[1:])
+        are_numbers = isinstance(record, list) and all(type(number) is int for number in record)
+        require(
+            are_numbers and len(record) == 1 + len(whole), "a multiset is not a place and counts"
+        )
+        place = record[0]
+        counts = tuple(record[1:])
         require(0 <= place < len(counts) and counts[place] > 0, "a multiset lacks its own weight")
-        # Some step covers a label of that weight, and the other steps cover what it leaves.
+        # Some step covers a label of the weight at that place, and the others cover what it leaves.
         follows = refuted.issuperset(rests(counts, place, kinds))
         require(follows, f"multiset {len(refuted)} may be a sum of kinds")
         refuted.add(counts)
@@ -31,13 +39,19 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
 
 def as_counts(graph: Hypergraph, kinds: set[Kind]) -> tuple[Counts, list[Counts]]:
     """Write all the required weights, and each kind, as counts."""
-    whole = Counter(w for w, must in zip(graph.weights, graph.required, strict=True) if must)
-    weights = sorted(whole)
-    each = [tuple(map(kind.count, weights)) for kind in sorted(kinds)]
-    return tuple(whole[weight] for weight in weights), each
+    supply = Counter(graph.required_weights)
+    weights = sorted(supply)
+    whole = tuple(supply[weight] for weight in weights)
+    each_kind = [tuple(map(kind.count, weights)) for kind in sorted(kinds)]
+    return whole, each_kind
 
 
 def rests(counts: Counts, place: int, kinds: list[Counts]) -> list[Counts]:
-    """List what is left by each kind that fits, and that holds the weight at this place."""
-    left = (tuple(map(int.__sub__, counts, kind)) for kind in kinds if kind[place])
-    return [rest for rest in left if min(rest) >= 0]
+    """List what is left by each kind that holds the weight at this place, and that fits."""
+    found = []
+    for kind in kinds:
+        if kind[place] > 0:
+            rest = tuple(map(sub, counts, kind))
+            if min(rest) >= 0:
+                found.append(rest)
+    return found

@@ -1,14 +1,41 @@
-"""A bound by counting: no step covers required labels for less than a certain price each."""
+"""A bound by counting: no step covers required labels for less than a certain price each.
+
+Take four required labels of weight 1. Each edge holds two of them, and an optional label of weight
+3 that is in no other edge. A step that covers one required label costs 16, and one that covers two
+costs 32: always 16 a label. To show that the part costs at least 64, take the *price* 63 / 4. Every
+step pays more than that for each label, so all four cost more than 63.
+
+In general each step gets a *charge*, such that the charges of a covering add up to at most its
+cost. What a step covers is *measured* by the number of its required labels, or by their weight.
+The price is `least` − 1, divided by the measure of all that is required.
+"""
 
 from itertools import combinations
+from typing import NamedTuple
 
 from ocp_verify.formats.certificate import InvalidError, field, require
 from ocp_verify.model.hypergraph import Hypergraph
 
 MOST_WEIGHED = 8
+"""By weight, every subset of an edge's required labels is tried, so there must be few."""
 
 Kind = tuple[int, ...]
 """The weights of the required labels that a step covers, in ascending order."""
+
+
+class Terms(NamedTuple):
+    """A step by an edge is charged `tolls` + 2^(`private` + the required weight that it covers).
+
+    That counts only optional labels which no other edge with a required label holds. So no label
+    is charged to two steps, and by splitting, the charges add up to at most the cost.
+    """
+
+    tolls: int
+    """The sum of 2^weight over such labels as another edge may cover first, at no lower cost."""
+    private: int
+    """The weight of those in no other edge at all, which this very step must cover."""
+    required: Kind
+    """The weights of all its required labels."""
 
 
 def check(graph: Hypergraph, least: int, part: object) -> None:
@@ -16,28 +43,26 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
 
 
 def tight_kinds(graph: Hypergraph, least: int, part: object) -> set[Kind]:
-    """Require that no step pays less than the *price*, and list those that pay exactly that.
+    """Require that no step pays less than the price, and list those that pay exactly that.
 
-    The price is `least` - 1 divided by all that is required, so a covering that costs less than
-    `least` can only have steps that pay exactly that.
+    A covering that costs less than `least` pays at most the price on average. So it can have only
+    steps of these kinds.
     """
     measure = field(part, "measure", str)
     require(measure in ("labels", "weight"), 'the measure is neither "labels" nor "weight"')
-    units = len if measure == "labels" else sum
-    total = units([w for w, must in zip(graph.weights, graph.required, strict=True) if must])
-    require(total, "nothing is required, so nothing need be paid")
-    cap = least.bit_length() + total.bit_length()  # a charge cut off here is still above the price
+    measure_of = len if measure == "labels" else sum
+    total = measure_of(graph.required_weights)
+    require(total > 0, "nothing is required, so nothing need be paid")
+
+    # 2^cap is above `least`, and no step covers more than the total. So a charge that is cut off
+    # here is still above the price, and is never taken for a tight one.
+    cap = least.bit_length() + total.bit_length()
     tight = set()
-    for (apart, along, needed), edge in _charges(graph, cap).items():
-        sizes = range(1, len(needed) + 1)
-        if measure == "labels":  # any other labels of that number are heavier, so they pay more
-            kinds = [needed[:size] for size in sizes]
-        else:
-            require(len(needed) <= MOST_WEIGHED, f"edge {edge} has too many labels to be weighed")
-            kinds = [kind for size in sizes for kind in combinations(needed, size)]
-        for kind in kinds:
-            charge = apart + (1 << min(along + sum(kind), cap))
-            above = charge * total - (least - 1) * units(kind)
+    for terms, edge in _terms_of_edges(graph, cap).items():
+        for kind in _kinds_to_try(terms.required, measure, edge):
+            charge = terms.tolls + (1 << min(terms.private + sum(kind), cap))
+            # Compare charge / measure_of(kind) with (least − 1) / total, in whole numbers.
+            above = charge * total - (least - 1) * measure_of(kind)
             if above < 0:
                 raise InvalidError(f"edge {edge} covers labels for less than the price")
             if above == 0:
@@ -45,23 +70,35 @@ def tight_kinds(graph: Hypergraph, least: int, part: object) -> set[Kind]:
     return tight
 
 
-def _charges(graph: Hypergraph, cap: int) -> dict[tuple[int, int, Kind], int]:
-    """An edge pays for its *own* labels: optional, and in no other edge with a required one.
+def _kinds_to_try(required: Kind, measure: str, edge: int) -> list[Kind]:
+    sizes = range(1, len(required) + 1)
+    if measure == "labels":
+        # Any other kind with as many labels is heavier than the lightest, so it pays strictly more.
+        return [required[:size] for size in sizes]
+    require(len(required) <= MOST_WEIGHED, f"edge {edge} has too many labels to be weighed")
+    return [kind for size in sizes for kind in combinations(required, size)]
 
-    Those in no other edge at all go `along` in its step. The others cost 2^weight wherever they
-    are covered, so they are paid `apart`. No label is the own of two edges.
-    """
-    weights, required, holders = graph.weights, graph.required, graph.holders
-    serving = {edge for label, must in enumerate(required) if must for edge in holders[label]}
+
+def _terms_of_edges(graph: Hypergraph, cap: int) -> dict[Terms, int]:
+    """Give the terms of each edge with a required label. Of alike edges, one is named."""
+    weights = graph.weights
+    holders = graph.holders
+    charged_edges = set()
+    for label, is_required in enumerate(graph.required):
+        if is_required:
+            charged_edges.update(holders[label])
+
     found = {}
-    for edge in serving:
-        apart, along, needed = 0, 0, []
+    for edge in charged_edges:
+        tolls = 0
+        private = 0
+        required = []
         for label in graph.edges[edge]:
-            if required[label]:
-                needed.append(weights[label])
+            if graph.required[label]:
+                required.append(weights[label])
             elif len(holders[label]) == 1:
-                along += weights[label]
-            elif len(serving.intersection(holders[label])) == 1:
-                apart += 1 << min(weights[label], cap)
-        found[apart, along, tuple(sorted(needed))] = edge
+                private += weights[label]
+            elif len(charged_edges.intersection(holders[label])) == 1:
+                tolls += 1 << min(weights[label], cap)
+        found[Terms(tolls, private, tuple(sorted(required)))] = edge
     return found

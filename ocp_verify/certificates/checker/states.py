@@ -1,10 +1,18 @@
-"""A bound by a graph of states. A state is a set of labels still uncovered, as a bit mask.
+"""A bound by a list of states. A *state* is a set of labels still to be covered.
 
-Every covering pays the *floor*: 2^weight for each required label. Each state has a bound on the
-*excess* above its own floor, which follows from states listed before it by one of two rules.
+Every covering pays the *floor*: 2^weight for each required label. A step's *excess* is its cost
+less the floor of what it covers; by splitting, that is never negative. Each state comes with a
+bound on the excess of covering its required labels, which follows from states listed before it.
+
+Take the edges {a, b} and {b, c}, with each label required and of weight 2. The floor is 12. Either
+first step costs 16, for an excess of 8. So the state {a, b, c} has the bound 8 by the rule
+`branch`, and the part costs at least 20.
+
+A state has at least the excess of any subset of it: follow the same order, and ignore the labels
+outside the subset. By splitting, no step then has more excess than before.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,66 +22,97 @@ from ocp_verify.model.hypergraph import Hypergraph
 
 MAX_MASK_BITS = 1 << 33
 
+Mask = int
+"""A set of labels, in which bit s stands for label s. So `x & ~y` is the labels of x outside y."""
+
 
 class State(NamedTuple):
-    labels: int
+    labels: Mask
     excess: int
 
 
 def check(graph: Hypergraph, least: int, part: object) -> None:
-    weights, cap = graph.weights, least.bit_length() + 1  # a lower cost is still a bound
-    floors = [must << min(w, cap) for w, must in zip(weights, graph.required, strict=True)]
-    if (floor := sum(floors)) >= least:
+    weights = graph.weights
+    # A required label that is cut off at this cap makes the floor reach `least` by itself. So
+    # past the next test every floor is exact, and a capped step can only have too little excess.
+    cap = least.bit_length() + 1
+    floors = {}
+    for label, is_required in enumerate(graph.required):
+        if is_required:
+            floors[label] = 1 << min(weights[label], cap)
+    floor = sum(floors.values())
+    if floor >= least:
         return
+
     if len(graph.edges) * len(weights) > MAX_MASK_BITS:
         raise LimitError("the part is too large for a proof by states to be checked")
-    edges = [sum(1 << label for label in labels) for labels in graph.edges]
-    required = sum(must << label for label, must in enumerate(graph.required))
+    edges = [_mask(labels) for labels in graph.edges]
+    required = _mask(floors)
+    all_labels = (1 << len(weights)) - 1
 
     @lru_cache(10_000)
-    def excess_of(step: int) -> int:
-        labels = [label for label, bit in enumerate(reversed(f"{step:b}")) if bit == "1"]
-        return (1 << min(sum(weights[s] for s in labels), cap)) - sum(floors[s] for s in labels)
+    def excess_of(step: Mask) -> int:
+        labels = _members(step)
+        weight = sum(weights[label] for label in labels)
+        return (1 << min(weight, cap)) - sum(floors.get(label, 0) for label in labels)
 
     proved: list[State] = []
     for record in field(part, "states", list):
         require(isinstance(record, list) and len(record) == 4, "a state is not a list of four")
-        state, rule = State(hexadecimal(record[0]), hexadecimal(record[1])), record[2]
-        reasons = [proved[index] for index in numbers(record[3], len(proved))]
-        holds = not state.labels >> len(weights) and (
-            (rule == "sum" and _by_sum(state, reasons))
-            or (
-                rule == "branch"
-                and state.labels & required
-                and _by_branching(state, reasons, edges, excess_of)
-            )
-        )
-        require(holds, f"the bound of state {len(proved)} does not follow")
+        labels, excess, rule, places = record
+        state = State(hexadecimal(labels), hexadecimal(excess))
+        # Only earlier states can be named, so no bound rests on itself.
+        reasons = [proved[place] for place in numbers(places, below=len(proved))]
+        follows = False
+        if rule == "sum":
+            follows = _by_sum(state, reasons)
+        elif rule == "branch" and state.labels & required:  # or there need be no first step
+            follows = _by_branching(state, reasons, edges, excess_of)
+        is_a_state = not state.labels & ~all_labels
+        require(is_a_state and follows, f"the bound of state {len(proved)} does not follow")
         proved.append(state)
+
+    # The last state is a subset of all the labels, so its bound holds for the whole part.
     require(proved and floor + proved[-1].excess >= least, "the states give less than the bound")
 
 
 def _by_sum(state: State, pieces: list[State]) -> bool:
-    """A covering of a state covers disjoint subsets of it too, each step split between them."""
-    left = state.labels
+    """The bounds of disjoint subsets add up: if {a, b} has 8 and {c, d} has 8, all four have 16.
+
+    A covering of the state covers each piece too. Split each of its steps between the pieces,
+    which adds no excess.
+    """
+    unused = state.labels
     for piece in pieces:
-        if piece.labels & ~left:
+        if piece.labels & ~unused:
             return False
-        left ^= piece.labels
+        unused &= ~piece.labels
     return sum(piece.excess for piece in pieces) >= state.excess
 
 
 def _by_branching(
-    state: State, later: list[State], edges: list[int], excess_of: Callable[[int], int]
+    state: State, reasons: list[State], edges: list[Mask], excess_of: Callable[[Mask], int]
 ) -> bool:
-    """Some residual is the first step. One that contains another can be split to start with it."""
+    """Some edge makes the first step. Whichever it is, the bound must be reached."""
     steps = {edge & state.labels for edge in edges} - {0}
     for step in steps:
-        missing, left = state.excess - excess_of(step), state.labels ^ step
-        if not (
-            missing <= 0
-            or any(one.excess >= missing and not one.labels & ~left for one in later)
-            or any(other != step and not other & ~step for other in steps)
-        ):
-            return False
+        still_needed = state.excess - excess_of(step)
+        if still_needed <= 0:
+            continue
+        after = state.labels & ~step
+        if any(reason.excess >= still_needed and not reason.labels & ~after for reason in reasons):
+            continue
+        # A step that contains a smaller one can be split to begin with that, which is tried too.
+        if any(other != step and not other & ~step for other in steps):
+            continue
+        return False
     return True
+
+
+def _mask(labels: Iterable[int]) -> Mask:
+    return sum(1 << label for label in labels)
+
+
+def _members(mask: Mask) -> list[int]:
+    lowest_bit_first = reversed(f"{mask:b}")
+    return [label for label, bit in enumerate(lowest_bit_first) if bit == "1"]

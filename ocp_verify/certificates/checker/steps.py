@@ -1,25 +1,35 @@
-"""Replay the steps of simplification. None can raise the optimum, less what it has paid."""
+"""Replay the steps of simplification.
+
+Each keeps this true: what has been paid, plus the optimum of what is left, is at most the optimum
+of the instance. So a lower bound on what is left gives one on the instance.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
 
-from ocp_verify.formats.certificate import field, mapping, numbers, require, runs
+from ocp_verify.formats.certificate import field, mapping, numbers, require
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.covering import uncovered
 from ocp_verify.model.errors import quote
-from ocp_verify.model.hypergraph import Hypergraph, as_edge
+from ocp_verify.model.hypergraph import Hypergraph
+
+Holders = Mapping[int, list[int]]
+"""For each label, the edges that hold it."""
 
 
 class Remainder:
     """What is left of an instance. Labels and edges keep their numbers."""
 
     def __init__(self, graph: Hypergraph) -> None:
+        self.graph = graph
         self.paid = 0
-        self._graph = graph
-        self._weights, self._required = list(graph.weights), list(graph.required)
-        self._edges = dict(enumerate(graph.edges))
-        self._gone = bytearray(len(graph.weights))
+        self.weights = list(graph.weights)
+        self.required = list(graph.required)
+        self.edges = dict(enumerate(graph.edges))
+        """Those that have not been dropped, each with all its labels, gone or not."""
+        self.gone = bytearray(len(graph.weights))
+        """For each label, whether it has been covered, or merged into another."""
 
     def apply(self, step: object) -> None:
         rules = {
@@ -29,141 +39,182 @@ class Remainder:
             "copies": self._drop_copies,
             "repeats": self._drop_repeats,
         }
-        name, cases = field(step, "rule", str), field(step, "cases", list)
+        name = field(step, "rule", str)
+        cases = field(step, "cases", list)
         require(name in rules and cases, f"{quote(name)} is no rule, or is not applied")
         rules[name](cases)
 
-    def _residual(self, edge: int) -> set[int]:
-        require(edge in self._edges, f"edge {edge} has been dropped")
-        return set(uncovered(self._edges[edge], self._gone))
+    def residual(self, edge: int) -> set[int]:
+        """Give the labels of an edge that are not gone."""
+        require(edge in self.edges, f"edge {edge} has been dropped")
+        return set(uncovered(self.edges[edge], self.gone))
 
-    def _merge_twins(self, pairs: list[object]) -> None:
-        """Labels in exactly the same edges are always covered by the same step."""
-        kinds = self._edges_of_labels()
-        for kept, twin in (numbers(pair, len(self._gone), 2) for pair in pairs):
-            there = not self._gone[kept] and not self._gone[twin]
-            require(there and kinds[kept] == kinds[twin], f"labels {kept} and {twin} are no twins")
-            self._weights[kept] += self._weights[twin]
-            self._required[kept] |= self._required[twin]
-            self._gone[twin] = True
+    def _labels_of(self, edges: Iterable[int]) -> set[int]:
+        labels: set[int] = set()
+        for edge in edges:
+            labels |= self.residual(edge)
+        return labels
 
-    def _edges_of_labels(self) -> Mapping[int, Hashable]:
-        """Give two labels the same value only if they are in the same edges."""
-        if (spans := self._graph.intervals) is None:
-            return defaultdict(tuple, {s: tuple(edges) for s, edges in self._holders().items()})
-        # If no interval through t starts after s, each holds s too. Equal counts do the rest.
-        waiting = sorted((spans[e] for e in self._edges if spans[e]), key=lambda span: -span.start)
-        ending, begun, count, kinds = Counter(span.stop for span in waiting), [], 0, {}
-        for label in range(len(self._gone)):
-            while waiting and waiting[-1].start == label:
-                begun.append(waiting.pop())
-                count += 1
-            while begun and begun[-1].stop <= label:
-                begun.pop()
-            count -= ending[label]
-            kinds[label] = (begun[-1].start if begun else None, count)
-        return kinds
-
-    def _holders(self) -> Mapping[int, list[int]]:
-        self._graph.check_pairs()
+    def _holders(self) -> Holders:
+        self.graph.check_pairs()
         holders = defaultdict(list)
-        for edge, labels in self._edges.items():
-            for label in uncovered(labels, self._gone):
+        for edge, labels in self.edges.items():
+            for label in uncovered(labels, self.gone):
                 holders[label].append(edge)
         return holders
 
-    def _take_forced(self, edges: list[object]) -> None:
-        """One required label, or two of weight 1, cost this much wherever they are covered."""
-        for edge in numbers(edges, len(self._graph.edges)):
-            labels = self._residual(edge)
-            weight = sum(self._weights[label] for label in labels)
-            needed = all(self._required[label] for label in labels)
-            require(needed and (len(labels) == 1 or weight == 2), f"edge {edge} is not forced")
+    def _merge_twins(self, cases: list[object]) -> None:
+        """Labels in exactly the same edges become one.
+
+        With the edges {a, b} and {a, b, c}, whichever step covers a covers b too. So one label
+        with the weight of both, which is required if either was, changes no cost.
+        """
+        signatures = self._signatures()
+        for case in cases:
+            kept, twin = numbers(case, below=len(self.gone), length=2)
+            are_there = not self.gone[kept] and not self.gone[twin]
+            are_twins = are_there and signatures[kept] == signatures[twin]
+            require(are_twins, f"labels {kept} and {twin} are no twins")
+            self.weights[kept] += self.weights[twin]
+            self.required[kept] |= self.required[twin]
+            self.gone[twin] = True
+
+    def _signatures(self) -> Sequence[Hashable]:
+        """Give each label a value, which is the same for two only if they are in the same edges."""
+        spans = self.graph.intervals
+        if spans is not None:  # a protein has too many (edge, label) pairs to list
+            return _interval_signatures([spans[edge] for edge in self.edges], len(self.gone))
+        holders = self._holders()
+        return [tuple(holders[label]) for label in range(len(self.gone))]
+
+    def _take_forced(self, cases: list[object]) -> None:
+        """An edge that is one required label, or two of weight 1, is taken at once.
+
+        A required label of weight 3 adds at least 2^3 to any step that covers it, by splitting.
+        Two of weight 1 add at least 2 + 2, which is 2^2. So that much is paid in any case, and
+        without these labels no other step costs more.
+        """
+        for edge in numbers(cases, below=len(self.graph.edges)):
+            labels = self.residual(edge)
+            weight = sum(self.weights[label] for label in labels)
+            all_required = all(self.required[label] for label in labels)
+            costs_its_floor = len(labels) == 1 or weight == 2
+            require(all_required and costs_its_floor, f"edge {edge} is not forced")
             self.paid += step_cost(weight)
             for label in labels:
-                self._gone[label] = True
+                self.gone[label] = True
 
     def _drop_unions(self, cases: list[object]) -> None:
-        """Other edges that make up an edge exactly can stand in for it, as a split of its step."""
-        for edges in (numbers(case, len(self._graph.edges)) for case in cases):
+        """An edge that is the union of other edges is dropped.
+
+        Wherever a covering takes {a, b, c}, it can take {a, b} and then {b, c}. That splits the
+        step, and covers the same.
+        """
+        for case in cases:
+            edges = numbers(case, below=len(self.graph.edges))
             require(edges, "no edge is named")
-            whole, *pieces = map(self._residual, edges)
-            require(whole == set().union(*pieces), f"edge {edges[0]} is not that union")
-            del self._edges[edges[0]]
+            whole, *pieces = edges  # these are distinct, so no edge stands in for itself
+            is_the_union = self.residual(whole) == self._labels_of(pieces)
+            require(is_the_union, f"edge {whole} is not that union")
+            del self.edges[whole]
 
     def _drop_copies(self, cases: list[object]) -> None:
-        """Edges that are others but for the names of their own optional labels can be replaced."""
+        """Edges that are other edges, but for the names of their optional labels, are dropped.
+
+        Let x and y be optional and weigh the same, and let x be in no edge but {r, x}. Wherever a
+        covering takes {r, x}, it can take {r, y}. It then pays for y in place of x, unless y is
+        covered already. No other edge holds x, so no later step grows.
+        """
+        # Edges dropped below stay listed here, which can only make the test of sharing stricter.
         holders = self._holders()
-        for images in (mapping(case, len(self._graph.edges)) for case in cases):
-            require(images and images.keys().isdisjoint(images.values()), "a copy meets its image")
-            own, theirs = (set().union(*map(self._residual, s)) for s in (images, images.values()))
-            private = [s for s in own if not self._required[s]]
-            require(all({*holders[s]} <= images.keys() for s in private), "a copy shares a label")
-            same = {image: image for image in images.values()}
-            require(
-                self._described(own, holders, images) == self._described(theirs, holders, same),
-                f"the edges from {min(images)} on are no copy",
-            )
+        for case in cases:
+            images = mapping(case, below=len(self.graph.edges))
+            are_apart = images.keys().isdisjoint(images.values())
+            require(images and are_apart, "a copy meets its image")
+            dropped_labels = self._labels_of(images)
+            kept_labels = self._labels_of(images.values())
+            for label in dropped_labels:
+                if not self.required[label]:
+                    require(set(holders[label]) <= images.keys(), "a copy shares a label")
+            unmoved = {image: image for image in images.values()}
+            dropped = self._described(dropped_labels, holders, images)
+            kept = self._described(kept_labels, holders, unmoved)
+            require(dropped == kept, f"the edges from {min(images)} on are no copy")
             for edge in images:
-                del self._edges[edge]
+                del self.edges[edge]
+
+    def _described(
+        self, labels: Iterable[int], holders: Holders, images: Mapping[int, int]
+    ) -> Counter[Hashable]:
+        """Count labels by the images of their edges, and by what a renaming must keep."""
+        found: Counter[Hashable] = Counter()
+        for label in labels:
+            edges = frozenset(images[edge] for edge in holders[label] if edge in images)
+            if self.required[label]:
+                found["the required label", label, edges] += 1
+            else:
+                found["any label of weight", self.weights[label], edges] += 1
+        return found
 
     def _drop_repeats(self, cases: list[object]) -> None:
-        """Blocks of edges that become the first block when a stretch of labels is folded up.
+        """Where the edges are one block written out several times, the first block is kept.
 
-        A covering could use the first block throughout. It would pay once for the labels that
-        are folded together, and no residual would grow.
+        Take the blocks {x}, {r, x} and {y}, {r, y}, with x and y optional and of one weight. *Fold*
+        y onto x, and the second block becomes the first. A covering can so use the first block
+        throughout. It pays once for the labels that are folded together, and no step grows.
         """
-        graph = self._graph
-        whole = len(self._edges) == len(graph.edges) and not any(self._gone)
-        require(whole and len(cases) == 1, "repeats come first, and once")
-        length, low, width = (field(cases[0], key, int) for key in ("edges", "low", "labels"))
+        graph = self.graph
+        is_untouched = len(self.edges) == len(graph.edges) and not any(self.gone)
+        require(is_untouched and len(cases) == 1, "repeats come first, and once")
+        length = field(cases[0], "edges", int)
+        low = field(cases[0], "low", int)
+        width = field(cases[0], "labels", int)
         require(0 < length <= len(graph.edges) and low >= 0 and width > 0, "a block is empty")
-        first, blocks = graph.edges[:length], len(graph.edges) // length
+
+        # From `low` to `high`, each block has a stretch of `width` labels.
+        blocks = len(graph.edges) // length
         high = low + width * blocks
         require(high <= len(graph.weights), "the blocks have too few labels")
         require(not any(graph.required[low:high]), "a required label is folded")
-        same = graph.weights[low:high] == graph.weights[low : low + width] * blocks
-        require(same, "the blocks differ in their weights")
-        fold = [*range(low), *[*range(low, low + width)] * blocks, *range(high, len(graph.weights))]
-        folded = [fold[label] for label in chain.from_iterable(graph.edges)]
-        same = [*map(len, graph.edges)] == [*map(len, first)] * blocks
-        require(same and folded == [*chain.from_iterable(first)] * blocks, "a block is no repeat")
-        self._edges = dict(enumerate(first))
-
-    def _described(
-        self, labels: Iterable[int], holders: Mapping[int, list[int]], images: Mapping[int, int]
-    ) -> Counter[Hashable]:
-        """Know a required label by its number and any other by weight; add its edges' images."""
-        return Counter(
-            (
-                self._required[s],
-                s if self._required[s] else self._weights[s],
-                frozenset(images[edge] for edge in holders[s] if edge in images),
-            )
-            for s in labels
+        first_weights = graph.weights[low : low + width]
+        require(
+            graph.weights[low:high] == first_weights * blocks, "the blocks differ in their weights"
         )
 
-    def split(self, parts: Sequence[object]) -> Iterator[Hypergraph]:
-        """Build each part, numbered as it lists its labels and edges. No other edge may meet it."""
-        label_count, edge_count = len(self._gone), len(self._graph.edges)
-        labels = [runs(field(part, "labels", list), label_count) for part in parts]
-        edges = [runs(field(part, "edges", list), edge_count) for part in parts]
-        inside = set(numbers([*chain.from_iterable(labels)], label_count))
-        listed = set(numbers([*chain.from_iterable(edges)], edge_count))
-        require(not any(self._gone[s] for s in inside), "a part has a label that is gone")
-        for edge in self._edges.keys() - listed:
-            require(inside.isdisjoint(self._residual(edge)), f"edge {edge} is left out of its part")
-        require(listed <= self._edges.keys(), "a part has an edge that has been dropped")
-        for own, members in zip(labels, edges, strict=True):
-            weights = tuple([self._weights[label] for label in own])
-            required = tuple([self._required[label] for label in own])
-            yield Hypergraph(weights, required, self._renumbered(own, members))
+        fold = list(range(len(graph.weights)))
+        fold[low:high] = list(range(low, low + width)) * blocks
+        # Two lists of edges are equal if their lengths are, and their labels laid end to end.
+        first = graph.edges[:length]
+        lengths = [len(edge) for edge in graph.edges]
+        folded = [fold[label] for label in chain.from_iterable(graph.edges)]
+        same_lengths = lengths == lengths[:length] * blocks
+        same_labels = folded == list(chain.from_iterable(first)) * blocks
+        require(same_lengths and same_labels, "a block is no repeat")
+        self.edges = dict(enumerate(first))
 
-    def _renumbered(self, own: list[int], members: list[int]) -> tuple[Sequence[int], ...]:
-        held = [self._edges[edge] for edge in members]
-        if own == [*range(len(own))] and all(edge[-1] < len(own) for edge in held if edge):
-            return tuple(held)  # none of their labels is gone, and each keeps its number
-        place = {label: index for index, label in enumerate(own)}
-        residuals = [self._residual(edge) for edge in members]
-        require(all(new <= place.keys() for new in residuals), "an edge reaches out of its part")
-        return tuple(as_edge(place[label] for label in new) for new in residuals)
+
+def _interval_signatures(spans: list[range], size: int) -> list[Hashable]:
+    """Give each label the latest start of an interval through it, and how many hold it.
+
+    Let s come before t, with the same signature. Every interval through t then starts at or before
+    s, so it holds s too. As many hold s as t, so there is no other.
+    """
+    starting_at = defaultdict(list)
+    stopping_at: Counter[int] = Counter()
+    for span in spans:
+        if span:
+            starting_at[span.start].append(span)
+            stopping_at[span.stop] += 1
+
+    signatures: list[Hashable] = []
+    begun: list[range] = []  # in the order of their starts; some below the top may have ended
+    count = 0
+    for label in range(size):
+        starting = starting_at.get(label, [])
+        begun += starting
+        count += len(starting) - stopping_at[label]
+        while begun and begun[-1].stop <= label:
+            begun.pop()
+        latest_start = begun[-1].start if begun else None
+        signatures.append((latest_start, count))
+    return signatures

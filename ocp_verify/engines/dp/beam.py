@@ -34,28 +34,35 @@ def beam(states: States, start: int, width: int, limit: int) -> Work[list[int] |
 
     Go on from a state only if fewer than `width` are as cheap, and have as few labels left.
     """
-    layers: dict[int, dict[int, _End]] = defaultdict(dict)
+    layers: dict[int, dict[int, _End]] = defaultdict(dict)  # by labels left, and then by state
     layers[start.bit_count()][start] = _End(_Path(0, start), [], [])
     waiting: list[tuple[int, int]] = []  # the excess and the labels left, of all in the layers
     best = None
     while layers:
-        layer = layers.pop(left := max(layers))
-        waiting = [one for one in waiting if one[1] < left]
+        left = max(layers)
+        layer = layers.pop(left)
+        waiting = [(excess, labels) for excess, labels in waiting if labels < left]
         states.work += (len(waiting) + len(layer)) // 20
+        # If `width` paths have got further for some excess, a dearer one here is of no use.
         most = waiting[width - 1][0] if len(waiting) >= width else limit
-        for path, older, newer in nsmallest(width, layer.values(), key=lambda end: end.path[:2]):
+        cheapest = nsmallest(width, layer.values(), key=_excess_and_state)
+        for path, older, newer in cheapest:
             if path.excess > min(most, limit):
                 break
             if not path.state & states.required:
-                best, limit = path, path.excess - 1
+                best = path
+                limit = path.excess - 1
                 break
-            if len(moves := still_there(older + newer, path.state)[:_KEPT]) < _MOVES:
+            moves = still_there(older + newer, path.state)[:_KEPT]
+            if len(moves) < _MOVES:
                 moves = states.first(path.state, limit - path.excess).moves[:_KEPT]
             states.work += 8 + len(moves) // 4
             for excess, move in moves[:_MOVES]:
-                if (total := path.excess + excess) > limit:
+                total = path.excess + excess
+                if total > limit:
                     break
-                state, shrunk, _ = states.after(path.state, move, moves[-1][0])
+                dearest_kept, _ = moves[-1]
+                state, shrunk, _ = states.after(path.state, move, dearest_kept)
                 later = layers[state.bit_count()]
                 if state not in later or total < later[state].path.excess:
                     later[state] = _End(_Path(total, state, move, path), moves, shrunk)
@@ -70,9 +77,15 @@ def beam(states: States, start: int, width: int, limit: int) -> Work[list[int] |
     return backwards[::-1]
 
 
+def _excess_and_state(end: _End) -> tuple[int, int]:
+    return end.path.excess, end.path.state
+
+
 def redo(states: States, start: int, moves: list[int], dropped: int) -> Work[list[int]]:
     """Take back a move and those that need it, and finish anew. Keep that if it is no dearer."""
-    state, kept, freed = start, [], 0
+    state = start
+    kept = []
+    freed = 0
     for move in moves:
         if move != dropped and states.allows(state, move):
             kept.append(move)

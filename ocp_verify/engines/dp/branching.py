@@ -9,7 +9,9 @@ from ocp_verify.engines.protocol import Work
 from ocp_verify.model.hypergraph import Order
 
 _PAUSE = 5000
-_MOST_UNSPLIT = 64
+"""The work between two pauses."""
+_MOST_SKIPPED = 64
+"""At most so many states in a row go without a test for components."""
 
 _Node = Generator[tuple[Choice, int], int, int]
 """Yields (choice, limit) for each bound that it needs, so that no depth strains Python's stack."""
@@ -23,7 +25,10 @@ class Branching:
         self._best: dict[int, int | None] = {0: None}
         """Where that bound is exact: the first move, or None for a state that falls apart."""
         self._entry_bytes = 260 + (states.everything.bit_length() + cost_bits) // 7
-        self._unsplit = self._skip = 0
+        self._unsplit = 0
+        """How many tests for components in a row have found only one."""
+        self._skip = 0
+        """How many states are still to go without that test."""
 
     def least(self, state: int, limit: int) -> Work[int]:
         """Return the least excess of a state if it is within `limit`, else a bound above that."""
@@ -34,7 +39,8 @@ class Branching:
         value = None
         while stack:
             try:
-                stack.append(self._node(*stack[-1].send(value)))  # type: ignore[arg-type]
+                choice, its_limit = stack[-1].send(value)  # type: ignore[arg-type]
+                stack.append(self._node(choice, its_limit))
                 value = None
             except StopIteration as stop:
                 stack.pop()
@@ -48,19 +54,20 @@ class Branching:
         return self.bound.get(state, 0) > limit or state in self._best
 
     def _node(self, choice: Choice, limit: int) -> _Node:
-        """The longer it is since a state fell apart, the fewer are looked at for that."""
+        """Testing for components costs time, so test less often while no state splits."""
         self.states.work += 3
         if self._skip:
             self._skip -= 1
             return self._branch(choice, limit)
         pieces = self.states.components(choice.state)
-        self._unsplit = 0 if len(pieces) > 1 else min(self._unsplit + 1, _MOST_UNSPLIT * 8)
-        self._skip = self._unsplit // 8
+        self._unsplit = 0 if len(pieces) > 1 else self._unsplit + 1
+        self._skip = min(self._unsplit // 8, _MOST_SKIPPED)
         if pieces == [choice.state]:
             return self._branch(choice, limit)
         return self._add_up(choice, pieces, limit)
 
     def _add_up(self, choice: Choice, pieces: list[int], limit: int) -> _Node:
+        """Solve the components of a state one by one, each within what the others leave."""
         total = sum(self.bound.get(piece, 0) for piece in pieces)
         for piece in pieces:
             others = total - self.bound.get(piece, 0)
@@ -70,7 +77,8 @@ class Branching:
                 own = Choice(piece, still_there(choice.moves, piece), choice.dearer - others)
             else:
                 own = self.states.first(piece, limit - others)
-            total = others + (yield own, limit - others)
+            excess = yield own, limit - others
+            total = others + excess
         if total <= limit:
             self._best[choice.state] = None
         self.bound[choice.state] = total
@@ -81,11 +89,17 @@ class Branching:
 
         A covering that made it later could have made it first, at no more cost.
         """
-        (state, moves, dearer), known, best = choice, self.bound, self._best
-        after, required = self.states.after, self.states.required
-        lower, chosen = known.get(state, 0), None
+        # This is the innermost loop of the search, so attributes are looked up once, and `min`
+        # and `max` are written as comparisons.
+        known = self.bound
+        best = self._best
+        after = self.states.after
+        required = self.states.required
+        state, moves, dearer = choice  # `dearer` stays a bound on every way that is not chosen
+        lower = known.get(state, 0)
+        chosen = None
         for place, (excess, move) in enumerate(moves, 1):
-            if lower > limit or excess > limit:
+            if lower > limit or excess > limit:  # the later moves are dearer still
                 dearer = min(dearer, excess)
                 break
             room = limit - excess
@@ -94,33 +108,40 @@ class Branching:
             if not later & required:
                 best[later] = None
             elif rest <= room and later not in best:
+                # The next moves are the untried ones that fit the room, and those that have shrunk.
                 cut = bisect_left(moves, (room + 1,), place)
                 if cut < len(moves) and moves[cut][0] < beyond:
                     beyond = moves[cut][0]
-                rest = min(beyond, dearer - excess)
-                if following := (shrunk or cut > place) and still_there(
-                    moves[place:cut] + shrunk, later
-                ):
-                    rest = yield Choice(later, following, rest), room
+                rest = min(beyond, dearer - excess)  # a bound on going on by any other move
+                if shrunk or cut > place:
+                    following = still_there(moves[place:cut] + shrunk, later)
+                    if following:
+                        rest = yield Choice(later, following, rest), room
             if rest > lower:  # covering labels never adds excess, so that bound holds here too
                 lower = rest
-            if rest <= room:
-                chosen, limit = move, excess + rest - 1
+            if rest <= room:  # from now on, only a cheaper way is of use
+                chosen = move
+                limit = excess + rest - 1
             if excess + rest < dearer:
                 dearer = excess + rest
-        if chosen is not None:
+        if chosen is None:
+            known[state] = max(lower, dearer)
+        else:
             best[state] = chosen
-        known[state] = max(lower, dearer) if chosen is None else limit + 1
+            known[state] = limit + 1
         return known[state]
 
     def order(self, state: int) -> Order:
         """Read an optimal covering back, once the least excess of the state is known."""
-        order, pending = [], [state]
+        order = []
+        pending = [state]
         while pending:
             state = pending.pop()
-            if (move := self._best[state]) is None:
+            move = self._best[state]
+            if move is None:
                 pending += self.states.components(state)
             else:
                 order += self.states.steps(state, move)
-                pending.append(self.states.after(state, move)[0])
+                later, _, _ = self.states.after(state, move)
+                pending.append(later)
         return order

@@ -25,6 +25,7 @@ def interval_order(graph: Hypergraph) -> list[int] | None:
                     return None
             families.append(blocks)
     families.sort(key=lambda blocks: (-sum(map(len, blocks)), len(blocks)))  # outer ones first
+    # A label's address is its block in each family that holds it, from the outside in.
     address: list[list[tuple[int, int]]] = [[] for _ in graph.weights]
     for family, blocks in enumerate(families):
         for place, block in enumerate(blocks):
@@ -37,7 +38,10 @@ def as_intervals(graph: Hypergraph) -> Hypergraph | None:
     """Renumber the labels, if that gives the polynomial case. The edges keep their numbers."""
     if graph.required_intervals is not None:
         return graph
-    if not all(graph.required) or (order := interval_order(graph)) is None:
+    if not all(graph.required):
+        return None
+    order = interval_order(graph)
+    if order is None:
         return None
     place = {label: index for index, label in enumerate(order)}
     edges = tuple(as_edge(place[label] for label in labels) for labels in graph.edges)
@@ -60,10 +64,12 @@ def _overlapping(graph: Hypergraph, first: int, seen: set[int]) -> Iterator[int]
 def _place(blocks: Blocks, edge: set[int]) -> bool:
     """Split the blocks, and add one, so that the edge is a run of them. False if it cannot be."""
     touched = [place for place, block in enumerate(blocks) if not block.isdisjoint(edge)]
-    first, last = touched[0], touched[-1]
+    first = touched[0]
+    last = touched[-1]
     if not all(block <= edge for block in blocks[first + 1 : last]):
         return False
-    if new := edge.difference(*blocks[first : last + 1]):
+    new = edge.difference(*blocks[first : last + 1])
+    if new:  # labels that no block holds can only go at one end
         if last == len(blocks) - 1 and (first == last or blocks[last] <= edge):
             blocks.append(new)
             last += 1
@@ -72,6 +78,7 @@ def _place(blocks: Blocks, edge: set[int]) -> bool:
             last += 1
         else:
             return False
+    # Split the blocks at its two ends, so that its own labels face inwards.
     blocks[last : last + 1] = filter(None, (blocks[last] & edge, blocks[last] - edge))
     blocks[first : first + 1] = filter(None, (blocks[first] - edge, blocks[first] & edge))
     return True

@@ -12,7 +12,7 @@ from ocp_verify.engines.heuristics import lower_bound
 from ocp_verify.engines.protocol import Bounds
 from ocp_verify.engines.sharing import Sharer, share
 from ocp_verify.model.covering import order_cost
-from ocp_verify.model.errors import present
+from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.hypergraph import Hypergraph
 
 BEAM_WAIT = 150_000
@@ -25,7 +25,8 @@ _REDOS = 10
 
 class DpEngine:
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
-        self._graph, self._raw = graph, raw
+        self._graph = graph
+        self._raw = raw
         self._branching: Branching | None = None
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
@@ -36,10 +37,12 @@ class DpEngine:
             bounds.prove(lower_bound(graph), "no_solver")
         if bounds.settled:
             return
-        if (line := as_intervals(graph)) is None:
+        line = as_intervals(graph)
+        if line is None:
             yield from self._search(bounds)
             return
-        budget, spans = bounds.target, present(line.required_intervals, "the line of intervals")
+        budget = bounds.target
+        spans = known_to_exist(line.required_intervals, "the line of intervals")
         order = yield from recurrence.cheapest_order(line.weights, spans, budget)
         if order is None:
             bounds.prove(budget + 1, "search")
@@ -49,27 +52,25 @@ class DpEngine:
 
     def _search(self, bounds: Bounds) -> Iterator[int]:
         if self._branching is None:
-            self._branching = Branching(
-                States(self._graph, bounds.target), bounds.target.bit_length()
-            )
+            states = States(self._graph, bounds.target)
+            self._branching = Branching(states, bounds.target.bit_length())
         states = self._branching.states
         bounds.prove(states.floor, "no_solver")
-        yield from share(
-            bounds,
-            [
-                Sharer(_deepen(self._branching, bounds)),
-                Sharer(_widen(states, bounds), complete=False, wait=BEAM_WAIT),
-            ],
-        )
+        exact_search = Sharer(_deepen(self._branching, bounds))
+        beams = Sharer(_widen(states, bounds), complete=False, wait=BEAM_WAIT)
+        yield from share(bounds, [exact_search, beams])
 
 
 def _deepen(branching: Branching, bounds: Bounds) -> Iterator[int]:
     """Search under a limit that doubles each time, until a covering is within it."""
-    states, limit = branching.states, 0
+    states = branching.states
+    limit = 0
     start = states.start()
     while not bounds.settled:
-        limit = min(max(2 * limit, bounds.lower - states.floor), bounds.target - states.floor)
-        if (excess := (yield from branching.least(start, limit))) <= limit:
+        limit = max(2 * limit, bounds.lower - states.floor)
+        limit = min(limit, bounds.target - states.floor)
+        excess = yield from branching.least(start, limit)
+        if excess <= limit:
             bounds.offer(states.steps(states.everything, None) + branching.order(start), "search")
         bounds.prove(states.floor + excess, "search")
         yield states.spent()
@@ -77,18 +78,27 @@ def _deepen(branching: Branching, bounds: Bounds) -> Iterator[int]:
 
 def _widen(states: States, bounds: Bounds) -> Iterator[int]:
     """Run ever wider beams. After each, redo parts of the best covering that they have found."""
-    start, size, width = states.start(), states.everything.bit_length(), 1
+    start = states.start()
     rng = Random(0)
-    moves: list[int] = []
-    while (
-        width == 1 or width * size * (1000 + size // 2 + bounds.target.bit_length()) <= _WIDEST_BEAM
-    ):
-        moves = (yield from beam(states, start, width, bounds.target - states.floor)) or moves
-        for _ in range(_REDOS * width if moves else 0):
-            moves = yield from redo(states, start, moves, rng.choice(moves))
-            _offer(states, start, moves, bounds)
+    best: list[int] | None = None
+    width = 1
+    while width == 1 or width * _bytes_of_a_path(states, bounds) <= _WIDEST_BEAM:
+        found = yield from beam(states, start, width, bounds.target - states.floor)
+        if found is not None:
+            best = found
+        if best == []:  # the free steps cover all, so there is no move to take back
+            _offer(states, start, best, bounds)
+        elif best is not None:
+            for _ in range(_REDOS * width):
+                best = yield from redo(states, start, best, rng.choice(best))
+                _offer(states, start, best, bounds)
         width *= 3
         yield states.spent()
+
+
+def _bytes_of_a_path(states: States, bounds: Bounds) -> int:
+    labels = states.everything.bit_length()
+    return labels * (1000 + labels // 2 + bounds.target.bit_length())
 
 
 def _offer(states: States, state: int, moves: list[int], bounds: Bounds) -> None:

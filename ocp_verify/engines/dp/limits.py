@@ -15,10 +15,11 @@ class CappedCosts(dict[int, int]):
 
     def __init__(self, budget: int) -> None:
         super().__init__({0: 0})
-        self._over, self._limit = budget + 1, budget.bit_length()
+        self._over = budget + 1
+        self._limit = budget.bit_length()
 
     def __missing__(self, weight: int) -> int:
         cost = 1 << weight if weight < self._limit else self._over
-        if len(self) < 4096:
+        if len(self) < 4096:  # each may take up to 125 kB
             self[weight] = cost
         return cost

@@ -32,13 +32,15 @@ def cheapest_order(
     yield from tables.fill()
     if tables.best(0, size) > budget:
         return None
+    # Read the order back. A pivot's gap is covered last, by the two edges that reach furthest.
     backwards: Order = []
     ranges = [(0, size, [edge for edge, span in enumerate(edges) if span])]
     while ranges:
         low, high, inside = ranges.pop()
         if inside:
             pivot = tables.pivot(low, high)
-            if through := [edge for edge in inside if pivot in edges[edge]]:
+            through = [edge for edge in inside if pivot in edges[edge]]
+            if through:
                 backwards.append(max(through, key=lambda edge: edges[edge].stop))
                 backwards.append(min(through, key=lambda edge: edges[edge].start))
             ranges.append((low, pivot, [edge for edge in inside if edges[edge].stop <= pivot]))
@@ -92,29 +94,36 @@ class _Tables:
         Returns the number of pivots tried.
         """
         pivots = 0
-        cost, prefix, cells = self._cost, self._prefix, self._cells
-        cell = (0, 0)
+        cost = self._cost
+        prefix = self._prefix
+        cells = self._cells
+        cell = (0, 0)  # that of the range so far, which stands until an edge ends
+        # For each valley from the left: F before it, and 2^(its weight and what that leaves).
         left_costs: list[int] = []
         left_powers: list[int] = []
-        components: list[tuple[int, int]] = []
+        components: list[tuple[int, int]] = []  # the stretches that the edges so far connect
         for high in range(low + 1, len(prefix)):
             if high - 1 in self._valleys:
                 left_costs.append(cell[0])
                 left_powers.append(cost[prefix[high] - prefix[low] - cell[1]])
-            if (start := longest.get(high)) is not None:
+            start = longest.get(high)
+            if start is not None:
                 while components and components[-1][1] > start:
                     start = min(start, components.pop()[0])
                 components.append((start, high))
                 if start > low:  # the edges fall apart, and each side is known already
-                    left, right = cells[start][start - low], cells[high][high - start]
-                    cell = (left[0] + right[0], left[1] + right[1])
+                    left_cost, left_weight = cells[start][start - low]
+                    right_cost, right_weight = cells[high][high - start]
+                    cell = (left_cost + right_cost, left_weight + right_weight)
                 else:
                     total = prefix[high] - prefix[low]
+                    # All the cubic work is here, so the loop over the valleys is left to `map`.
                     sides = map(add, left_costs, reversed(self._right_costs[high]))
                     gaps = map(lshift, left_powers, reversed(self._right_gaps[high]))
                     ends = [f + cost[total - w] for f, w in (cell, cells[high][-1])]
                     values = chain(ends, map(add, sides, gaps))
-                    cell, pivots = (min(values), total), pivots + 10 + len(left_costs)
+                    cell = (min(values), total)
+                    pivots += 10 + len(left_costs)
             cells[high].append(cell)
         return pivots
 
@@ -125,7 +134,9 @@ class _Tables:
         cells = self._cells
 
         def value(p: int) -> int:
-            (f_left, w_left), (f_right, w_right) = cells[p][p - low], cells[high][high - p - 1]
-            return f_left + f_right + self._cost[cells[high][high - low][1] - w_left - w_right]
+            left_cost, left_weight = cells[p][p - low]
+            right_cost, right_weight = cells[high][high - p - 1]
+            _, weight = cells[high][high - low]
+            return left_cost + right_cost + self._cost[weight - left_weight - right_weight]
 
         return min(range(low, high), key=value)

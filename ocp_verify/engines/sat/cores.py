@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ocp_verify.engines.protocol import Bounds, Work
-from ocp_verify.engines.sat.excess import Excess
+from ocp_verify.engines.sat.excess import ExcessEncoding
 from ocp_verify.engines.sat.solver import Solver
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.errors import EngineError
@@ -18,7 +18,7 @@ _SMALL_CORE = 12
 """To shrink a core of no more literals takes longer than it saves."""
 
 
-class _Tally(NamedTuple):
+class _CoreCount(NamedTuple):
     """Each literal of a core beyond the first `free` that hold is charged `price`."""
 
     core: list[int]
@@ -29,10 +29,10 @@ class _Tally(NamedTuple):
 
 def minimise(bounds: Bounds) -> Iterator[int]:
     graph = bounds.graph
-    floor = sum(step_cost(w) for w, must in zip(graph.weights, graph.required, strict=True) if must)
+    floor = sum(map(step_cost, graph.required_weights))
     bounds.prove(floor, "no_solver")
     if not bounds.settled:
-        encoding = Excess(graph, bounds.target - floor)
+        encoding = ExcessEncoding(graph, bounds.target - floor)
         yield from encoding.build()
         yield from _Cores(encoding, floor, bounds).run()
 
@@ -40,27 +40,32 @@ def minimise(bounds: Bounds) -> Iterator[int]:
 class _Cores:
     """Every covering within the target costs `paid`, plus the prices of what it forces."""
 
-    def __init__(self, encoding: Excess, floor: int, bounds: Bounds) -> None:
-        self._encoding, self._bounds, self._paid = encoding, bounds, floor
-        self._formula, self._price = encoding.formula, encoding.price
+    def __init__(self, encoding: ExcessEncoding, floor: int, bounds: Bounds) -> None:
+        self._encoding = encoding
+        self._bounds = bounds
+        self._paid = floor
+        self._formula = encoding.formula
+        self._price = encoding.price
         self._solver = Solver(self._formula)
-        self._tallies: dict[int, _Tally] = {}
+        self._counts: dict[int, _CoreCount] = {}
 
     def run(self) -> Iterator[int]:
-        bounds, price = self._bounds, self._price
-        level = max(price.values(), default=0)
+        bounds = self._bounds
+        price = self._price
+        level = max(price.values(), default=0)  # literals below this price are ignored for now
         while not bounds.settled:
             self._rule_out(bounds.target - self._paid)
             waiting = yield from self._pay_for_cores(level)
             if bounds.settled:
                 return
-            if (order := self._encoding.decode(self._solver.model())) is None:
+            order = self._encoding.decode(self._solver.model())
+            if order is None:
                 raise EngineError("a SAT model breaks the order constraints")
             bounds.offer(order, "formula")
             cheaper = [value for value in price.values() if value < level]
             if waiting:  # relaxed only now, so that the cores stayed apart
-                for tally in waiting:
-                    self._charge(tally)
+                for count in waiting:
+                    self._charge(count)
             elif cheaper:
                 level = max(cheaper) // 2
             elif not bounds.settled:
@@ -71,13 +76,18 @@ class _Cores:
             self._formula.add(-literal)
             del self._price[literal]
 
-    def _pay_for_cores(self, level: int) -> Work[list[_Tally]]:
+    def _pay_for_cores(self, level: int) -> Work[list[_CoreCount]]:
         """Go on until a model has none of the literals that are still priced at `level` or more."""
-        price, waiting = self._price, []
+        price = self._price
+        waiting = []
         assumed = [-x for x, value in price.most_common() if value >= level]
         yield len(price) // 2
-        while not self._bounds.settled and not (yield from self._solver.solve(assumed)):
-            if not (core := (yield from self._shrunk([-x for x in sorted(self._solver.core())]))):
+        while not self._bounds.settled:
+            has_a_model = yield from self._solver.solve(assumed)
+            if has_a_model:
+                break
+            core = yield from self._shrunk([-x for x in sorted(self._solver.core())])
+            if not core:  # there is no model, whatever is paid
                 self._bounds.prove(self._bounds.target + 1, "formula")
                 break
             waiting.append(self._pay_for(core))
@@ -86,7 +96,7 @@ class _Cores:
                     assumed.remove(-literal)
         return waiting
 
-    def _pay_for(self, core: list[int]) -> _Tally:
+    def _pay_for(self, core: list[int]) -> _CoreCount:
         """One literal of the core holds, so the least price among them is paid for certain."""
         price = self._price
         least = min(price[literal] for literal in core)
@@ -97,31 +107,31 @@ class _Cores:
             price[literal] -= least
             if not price[literal]:
                 del price[literal]
-            if tally := self._tallies.pop(literal, None):
-                self._charge(tally._replace(free=tally.free + 1))
-        return _Tally(core, 1, least, [])
+            count = self._counts.pop(literal, None)
+            if count:  # it says that so many of an earlier core hold; now price one more
+                self._charge(count._replace(free=count.free + 1))
+        return _CoreCount(core, 1, least, [])
 
     def _shrunk(self, core: list[int]) -> Work[list[int]]:
         """Try the core without each literal in turn, cheapest first."""
         core.sort(key=self._price.__getitem__)
         kept = 0
-        while kept < len(core) > _SMALL_CORE:
+        while kept < len(core) and len(core) > _SMALL_CORE:
             without = core[:kept] + core[kept + 1 :]
             assumptions = [-x for x in reversed(without)]
-            if (yield from self._solver.attempt(assumptions, _SHRINKING_CONFLICTS)) is False:
+            has_a_model = yield from self._solver.attempt(assumptions, _SHRINKING_CONFLICTS)
+            if has_a_model is False:  # None means that the solver gave up
                 smaller = self._solver.core()
-                kept, core = (
-                    sum(-x in smaller for x in core[:kept]),
-                    [x for x in without if -x in smaller],
-                )
+                kept = sum(-x in smaller for x in core[:kept])
+                core = [x for x in without if -x in smaller]
             else:
                 kept += 1
         return core
 
-    def _charge(self, tally: _Tally) -> None:
+    def _charge(self, count: _CoreCount) -> None:
         """Price the literal that says: more than `free` of the core hold."""
-        if tally.free < len(tally.core):
-            if tally.free >= len(tally.outputs):
-                tally = tally._replace(outputs=self._formula.count(tally.core, 2 * tally.free + 1))
-            self._price[tally.outputs[tally.free]] = tally.price
-            self._tallies[tally.outputs[tally.free]] = tally
+        if count.free < len(count.core):
+            if count.free >= len(count.outputs):
+                count = count._replace(outputs=self._formula.count(count.core, 2 * count.free + 1))
+            self._price[count.outputs[count.free]] = count.price
+            self._counts[count.outputs[count.free]] = count

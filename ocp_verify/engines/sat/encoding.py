@@ -1,9 +1,13 @@
-"""The SAT encoding that counts the cost, under the names and in the order of encodings/sat.md."""
+"""The SAT encoding that counts the cost, under the names and in the order of encodings/sat.md.
+
+Stored proofs fit exactly these clauses, in this order, with these numbers for the variables. The
+same holds for owners.py and formula.py. Other clauses need a new layer.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Literal
 
 from ocp_verify.engines.sat.formula import TRUE
@@ -44,12 +48,13 @@ class Encoding(Owners):
 
     def add(self, layer: Layer) -> None:
         self.layers.append(layer)
-        {
+        add_clauses = {
             "counts": self._bound_counts,
             "sum": self._bound_sum,
             "order": self.order_edges,
             "symmetry": self._break_symmetry,
-        }[layer]()
+        }[layer]
+        add_clauses()
 
     def tighten(self, budget: int, priced: Priced | None = None) -> None:
         """Lower the budget, keeping the counters and the adder."""
@@ -61,24 +66,35 @@ class Encoding(Owners):
         if priced:
             self.formula.clauses += [(-self.used[edge],) for edge in sorted(priced.unused)]
             for edge in sorted(priced.whole):
-                used, owns = self.used[edge], self.owns[edge].items()
-                required = [x for s, x in owns if x != used and self.graph.required[s]]
-                self.formula.clauses += [(-used, x) for x in required]
+                used = self.used[edge]
+                for label, owned in self.owns[edge].items():
+                    if owned != used and self.graph.required[label]:
+                        self.formula.add(-used, owned)
 
     def _weigh(self, edge: int, budget: int) -> dict[int, int]:
         """For each weight the residual can have, a literal forced when it weighs that or more."""
-        formula, used, limit = self.formula, self.used[edge], budget.bit_length()
-        weights = {x: self.graph.weights[s] for s, x in self.owns[edge].items() if x != used}
-        certain = sum(self.graph.weights[s] for s, x in self.owns[edge].items() if x == used)
+        formula = self.formula
+        used = self.used[edge]
+        limit = budget.bit_length()  # a step of this weight costs more than the budget by itself
+        certain = 0  # the weight that the edge owns whenever it is used
+        choices = {}
+        for label, owned in self.owns[edge].items():
+            if owned == used:
+                certain += self.graph.weights[label]
+            else:
+                choices[owned] = self.graph.weights[label]
         if certain >= max(limit, 1):
             formula.add(-used)
             return {}
         sums = {certain: used}
-        for owned, weight in weights.items():
+        for owned, weight in choices.items():
             # A partial sum carries on, with or without the next label, unless it passes the limit.
             grown = {u + weight: formula.new() for u in sums if u + weight < limit}
             for u, reached in sums.items():
-                formula.add(-reached, -owned, *([grown[u + weight]] if u + weight < limit else []))
+                if u + weight < limit:
+                    formula.add(-reached, -owned, grown[u + weight])
+                else:
+                    formula.add(-reached, -owned)
                 if u in grown:
                     formula.add(-reached, grown[u])
             sums |= grown
@@ -97,8 +113,12 @@ class Encoding(Owners):
     def _counter(self, k: int) -> list[int]:
         """Count in unary the residuals that weigh k or more."""
         if k not in self._counters:
-            reaching = (next((x for u, x in row.items() if u >= k), 0) for row in self.weighs)
-            heavy = [literal for literal in reaching if literal]
+            heavy = []
+            for weighs in self.weighs:
+                for weight, reached in weighs.items():
+                    if weight >= k:  # each heavier one forces this literal too
+                        heavy.append(reached)
+                        break
             self._counters[k] = self.formula.count(heavy, (self.budget >> k) + 1)
         return self._counters[k]
 
@@ -106,7 +126,9 @@ class Encoding(Owners):
         """At most budget >> k residuals weigh k or more."""
         for k in self._counted_weights():
             most = self.budget >> k
-            self.formula.clauses += [(-x,) for x in self._counter(k)[most : most + 1]]
+            more_than = self._counter(k)
+            if most < len(more_than):
+                self.formula.add(-more_than[most])
 
     def terms(self) -> dict[int, list[int]]:
         """For each k, literals worth 2^k, which add up to at least the cost.
@@ -117,15 +139,22 @@ class Encoding(Owners):
         columns: dict[int, list[int]] = defaultdict(list)
         counted = self._counted_weights() if "counts" in self.layers else []
         for place, k in enumerate(counted):
-            for column in range(counted[place - 1], k) if place else [k]:
-                columns[column] += self._counter(k)[: self.budget >> k]
+            steps = self._counter(k)[: self.budget >> k]
+            if place == 0:
+                columns[k] += steps
+                continue
+            for column in range(counted[place - 1], k):  # these add up to the rise, 2^k − 2^below
+                columns[column] += steps
         for weighs in self.weighs:
-            for (k, reached), (_, beyond) in pairwise([*weighs.items(), (0, -TRUE)]):
-                if not counted or k < counted[0]:
-                    pays = reached if beyond == -TRUE else self.formula.new()
-                    if pays != reached:
-                        self.formula.add(-reached, beyond, pays)
-                    columns[k].append(pays)
+            for k, heavier in zip_longest(weighs, list(weighs)[1:]):
+                if counted and k >= counted[0]:
+                    break
+                if heavier is None:
+                    pays = weighs[k]
+                else:
+                    pays = self.formula.new()
+                    self.formula.add(-weighs[k], weighs[heavier], pays)
+                columns[k].append(pays)
         return columns
 
     def _bound_sum(self) -> None:
@@ -139,7 +168,9 @@ class Encoding(Owners):
         for images in self.swaps:
             level = TRUE  # holds while the two have been equal so far
             for edge, image in compared_edges(self.graph, images):
-                x, y, following = self.used[edge], self.used[image], self.formula.new()
+                x = self.used[edge]
+                y = self.used[image]
+                following = self.formula.new()
                 self.formula.clauses += [
                     (-level, x, -y),
                     (-level, x, following),

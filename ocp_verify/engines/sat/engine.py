@@ -13,7 +13,8 @@ from ocp_verify.model.hypergraph import Hypergraph, Order
 
 class SatEngine:
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
-        self._graph, self._raw = graph, raw
+        self._graph = graph
+        self._raw = raw
         self._prices: Prices | None = None
         self._session: Session | None = None
 
@@ -32,12 +33,16 @@ class SatEngine:
 
     def _try_exact_cover(self, prices: Prices, bounds: Bounds) -> Iterator[int]:
         """At the bound of pricing itself there is no slack, which may leave an exact cover."""
-        if kinds := self._exact_cover(prices, prices.at(prices.least)):
-            times = yield from tallies.multiplicities(tallies.supply(self._graph), [*kinds])
-            if times is None:
-                bounds.prove(prices.least + 1, "counting")
-            elif (order := tallies.realise(self._graph, kinds, times)) is not None:
-                bounds.offer(order, "counting")
+        kinds = self._exact_cover(prices, prices.at(prices.least))
+        if not kinds:
+            return
+        times = yield from tallies.multiplicities(tallies.supply(self._graph), list(kinds))
+        if times is None:
+            bounds.prove(prices.least + 1, "counting")
+            return
+        order = tallies.realise(self._graph, kinds, times)
+        if order is not None:
+            bounds.offer(order, "counting")
 
     def _within(self, budget: int) -> Work[Order | None]:
         priced = self._prices.at(budget) if self._prices else None
@@ -48,7 +53,7 @@ class SatEngine:
                 self._session = Session(encode(self._graph, budget))
             else:
                 self._session = Session(Encoding(self._graph, budget, priced), symmetry=True)
-            yield 3 * len(self._session.encoding.formula.clauses)
+            yield 3 * len(self._session.encoding.formula.clauses)  # the work of building them
         return (yield from self._session.search())
 
     def _exact_cover(

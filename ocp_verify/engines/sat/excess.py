@@ -13,7 +13,7 @@ MAX_TRIANGLES = 1_500_000
 MAX_CLAUSES = 5_000_000
 
 
-class Excess(Owners):
+class ExcessEncoding(Owners):
     """A covering costs the floor, plus the `price` of each literal that it forces."""
 
     def __init__(self, graph: Hypergraph, slack: int) -> None:
@@ -24,7 +24,8 @@ class Excess(Owners):
 
     def build(self) -> Iterator[int]:
         """Add the clauses, and yield the work now and then."""
-        clauses, counted = self.formula.clauses, 0
+        clauses = self.formula.clauses
+        counted = 0
         for _ in self._families():
             if len(clauses) > MAX_CLAUSES:
                 raise LimitError(f"the SAT formula would have more than {MAX_CLAUSES:,} clauses")
@@ -39,7 +40,8 @@ class Excess(Owners):
 
     def _price_optional_labels(self) -> None:
         """An optional label costs 2^weight once it is covered."""
-        graph, formula = self.graph, self.formula
+        graph = self.graph
+        formula = self.formula
         for label, edges in enumerate(graph.holders):
             if not graph.required[label]:
                 covered = formula.new()
@@ -51,42 +53,62 @@ class Excess(Owners):
 
     def _price_joining(self, edge: int) -> Iterator[None]:
         """A label of weight w that joins others of weight u adds 2^(u+w) − 2^u − 2^w."""
-        formula, weights, slack = self.formula, self.graph.weights, self._slack
+        formula = self.formula
+        weights = self.graph.weights
         reaches: dict[int, int] = {}  # forced if some of the labels so far are owned and weigh u
         for label in sorted(self.owns[edge], key=lambda s: -weights[s]):
-            owned, w = self.owns[edge][label], weights[label]
-            grown, paid, pays = {w: formula.new()}, 0, None
+            owned = self.owns[edge][label]
+            w = weights[label]
+            grown = {w: formula.new()}
             formula.add(-owned, grown[w])
+            # The prices form a ladder. Each rung forces the one below, and is priced at its rise.
+            last_rung = None
+            paid = 0
             for u in sorted(reaches):
-                vast = u + w > slack.bit_length() + 2
-                if vast or (extra := (1 << u + w) - (1 << u) - (1 << w)) > slack:
+                extra = self._affordable_extra(u, w)
+                if extra is None:
                     formula.add(-reaches[u], -owned)
                     continue
                 grown[u + w] = formula.new()
                 formula.add(-reaches[u], -owned, grown[u + w])
-                if extra > paid:  # a rung of a ladder, priced at its rise above the last
+                if extra > paid:
                     rung = formula.new()
-                    formula.clauses += [(-rung, pays)] if pays else []
+                    if last_rung is not None:
+                        formula.add(-rung, last_rung)
                     formula.add(-reaches[u], -owned, rung)
-                    self.price[rung], paid, pays = extra - paid, extra, rung
+                    self.price[rung] = extra - paid
+                    paid = extra
+                    last_rung = rung
             formula.clauses += [(-reaches[u], x) for u, x in grown.items() if u in reaches]
             reaches |= grown
             yield
 
+    def _affordable_extra(self, u: int, w: int) -> int | None:
+        """The extra is at least 2^(u+w−2), unless it is 0. So a vast one need not be built."""
+        if u + w > self._slack.bit_length() + 2:
+            return None
+        extra = (1 << (u + w)) - (1 << u) - (1 << w)
+        return extra if extra <= self._slack else None
+
     def _order_labels(self) -> Iterator[None]:
         """`before(t, s)` has no cycle, by vertex elimination (Rankooh and Rintanen, 2022)."""
-        graph, formula = self.graph, self.formula
+        graph = self.graph
+        formula = self.formula
         shared = [[s for s in labels if graph.degrees[s] > 1] for labels in graph.edges]
-        if (plan := (yield from _elimination(len(graph.weights), shared))) is None:
+        plan = yield from _elimination(len(graph.weights), shared)
+        if plan is None:
             self.order_edges()
             return
-        before = {
-            pair: formula.new() for s, others in plan for t in others for pair in ((s, t), (t, s))
-        }
+        before = {}
+        for s, others in plan:
+            for t in others:
+                before[s, t] = formula.new()
+                before[t, s] = formula.new()
         for owns, labels in zip(self.owns, shared, strict=True):
             # An edge's other labels are covered before those that it owns.
             pairs = ((s, t) for s in labels for t in labels if s != t)
             formula.clauses += [(-owns[s], owns[t], before[t, s]) for s, t in pairs]
+        # A cycle through a label gives a shorter one without it, and none has only two labels.
         for middle, others in plan:
             for s in others:
                 into = -before[s, middle]
@@ -101,7 +123,8 @@ def _elimination(
     size: int, cliques: list[list[int]]
 ) -> Generator[None, None, list[tuple[int, list[int]]] | None]:
     """Remove labels, fewest neighbours first, joining those. List each with its neighbours then."""
-    if (triangles := sum(len(clique) ** 2 for clique in cliques)) > MAX_TRIANGLES:
+    triangles = sum(len(clique) ** 2 for clique in cliques)
+    if triangles > MAX_TRIANGLES:
         return None
     neighbours: dict[int, set[int]] = {label: set() for label in range(size)}
     for clique in cliques:
@@ -111,10 +134,11 @@ def _elimination(
     plan = []
     while queue:
         degree, label = heappop(queue)
-        if label not in neighbours or degree != len(neighbours[label]):
+        if label not in neighbours or degree != len(neighbours[label]):  # an outdated entry
             continue
         others = neighbours.pop(label)
-        if (triangles := triangles + degree**2) > MAX_TRIANGLES:
+        triangles += degree**2
+        if triangles > MAX_TRIANGLES:
             return None
         for other in others:
             neighbours[other] |= others

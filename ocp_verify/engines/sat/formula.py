@@ -27,6 +27,7 @@ class Formula:
         return range(self.variables - size + 1, self.variables + 1)
 
     def add(self, *literals: int) -> None:
+        """With no literal, add a clause that is false."""
         self.clauses.append(literals or (-TRUE,))
 
     def dimacs(self) -> str:
@@ -39,8 +40,9 @@ class Formula:
         for start in range(1, len(literals), 3):
             batch = first + list(literals[start : start + 3])
             if start + 3 < len(literals):
-                first = [self.new()]
-                batch.append(-first[0])
+                so_far = self.new()  # it is forced if any literal up to here holds
+                batch.append(-so_far)
+                first = [so_far]
             self.clauses += [(-x, -y) for place, x in enumerate(batch) for y in batch[:place]]
 
     def count(self, literals: Sequence[int], cap: int) -> list[int]:
@@ -51,9 +53,11 @@ class Formula:
         if len(literals) <= 1:
             return list(literals)
         half = len(literals) // 2
-        left, right = self.count(literals[:half], cap), self.count(literals[half:], cap)
+        left = self.count(literals[:half], cap)
+        right = self.count(literals[half:], cap)
         total = list(self.block(min(len(left) + len(right), cap)))
         clauses = self.clauses
+        # So many on one side, or on both sides together, force so many in all.
         for side in (left, right):
             clauses += [(-x, out) for x, out in zip(side, total, strict=False)]
         for place, x in enumerate(left, 1):
@@ -69,10 +73,14 @@ class Formula:
         for start in sorted(columns):
             column = start
             carries: list[int] = []
-            while column not in digits and (pile := deque([*columns.get(column, ()), *carries])):
+            while column not in digits:  # go up for as long as there are carries
+                pile = deque([*columns.get(column, ()), *carries])
+                if not pile:
+                    break
                 carries = []
                 while len(pile) > 1:
-                    digit, carry = self._adder([pile.popleft() for _ in range(min(len(pile), 3))])
+                    inputs = [pile.popleft() for _ in range(min(len(pile), 3))]
+                    digit, carry = self._adder(inputs)
                     pile.append(digit)
                     carries.append(carry)
                 digits[column] = pile[0]
@@ -80,20 +88,24 @@ class Formula:
         return digits
 
     def _adder(self, inputs: list[int]) -> tuple[int, int]:
+        """Add two or three literals. Give the digit and the carry."""
         odd, carry = self.block(2)
         if len(inputs) == 2:
             x, y = inputs
             self.clauses += [(-x, -y, carry), (x, -carry), (y, -carry)]
             self.clauses += [(-x, y, odd), (x, -y, odd), (x, y, -odd), (-x, -y, -odd)]
             return odd, carry
-        for x, y, z, s, c in ([*inputs, odd, carry], [-v for v in (*inputs, odd, carry)]):
+        # A full adder stays one when every literal is negated, which gives the other direction.
+        literals = [*inputs, odd, carry]
+        negated = [-literal for literal in literals]
+        for x, y, z, s, c in (literals, negated):
             self.clauses += [(-x, -y, c), (-x, -z, c), (-y, -z, c)]
             self.clauses += [(-x, -y, -z, s), (-x, c, s), (-y, c, s), (-z, c, s)]
         return odd, carry
 
     def at_most_constant(self, digits: Mapping[int, int], bound: int) -> None:
         """Keep the number with these binary digits at or below `bound`, from the top digit down."""
-        bits = f"{bound:b}"[::-1]
+        bits = f"{bound:b}"[::-1]  # lowest first
         level = TRUE  # holds while the digits read so far equal those of the bound
         above = len(bits)
         for column in sorted(digits, reverse=True):
@@ -109,9 +121,9 @@ class Formula:
 
     def less_than(self, when: Clause, x: Sequence[int], y: Sequence[int]) -> None:
         """Make the binary number x less than y if all of `when` hold. Top digits come first."""
-        off = [-literal for literal in when]
+        off = [-literal for literal in when]  # any of these switches the comparison off
         for a, b in zip(x[:-1], y[:-1], strict=True):
-            rest = self.new()
+            rest = self.new()  # forced if these digits are equal, so that the lower ones decide
             self.clauses += [(*off, -a, b), (*off, -a, rest), (*off, b, rest)]
             off = [-rest]
         self.clauses += [(*off, -x[-1]), (*off, y[-1])]

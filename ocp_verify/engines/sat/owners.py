@@ -17,17 +17,17 @@ class Owners:
         self.owns = self._assign_owners(whole)
 
     def _assign_owners(self, whole: Collection[int]) -> list[dict[int, int]]:
-        graph, formula, used = self.graph, self.formula, self.used
+        graph = self.graph
+        formula = self.formula
+        used = self.used
         alone = [len(edges) == 1 for edges in graph.holders]
         owns = []
         for edge, labels in enumerate(graph.edges):
-            # A label in one edge, or an edge's one label, is owned exactly when the edge is used.
-            row = {
-                s: used[edge]
-                if len(labels) == 1 or alone[s] or (edge in whole and graph.required[s])
-                else formula.new()
-                for s in labels
-            }
+            row = {}
+            for s in labels:
+                # A label in one edge, or an edge's one label, is owned whenever the edge is used.
+                is_sure = len(labels) == 1 or alone[s] or (edge in whole and graph.required[s])
+                row[s] = used[edge] if is_sure else formula.new()
             owns.append(row)
             # An edge is used exactly when it owns a label.
             formula.clauses += [(-x, used[edge]) for x in row.values() if x != used[edge]]
@@ -63,7 +63,11 @@ class Owners:
     def decode(self, true: Collection[int]) -> Order | None:
         """Order the used edges so that owners come first. None if their claims form a cycle."""
         used = [edge for edge, literal in enumerate(self.used) if literal in true]
-        owner = {s: edge for edge in used for s, x in self.owns[edge].items() if x in true}
+        owner = {}
+        for edge in used:
+            for label, literal in self.owns[edge].items():
+                if literal in true:
+                    owner[label] = edge
         earlier = {e: sorted({owner[s] for s in self.graph.edges[e]} - {e}) for e in used}
         try:
             return list(TopologicalSorter(earlier).static_order())

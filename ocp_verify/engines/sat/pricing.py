@@ -17,6 +17,7 @@ The same holds with k the weight of the labels owned, in place of their number. 
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from enum import IntEnum
 from fractions import Fraction
 from itertools import accumulate, chain, compress
 from math import ceil
@@ -51,7 +52,7 @@ class Prices:
     def __init__(self, graph: Hypergraph, budget: int) -> None:
         """Later budgets must not be above this one."""
         self.sorts = _sorts(graph)
-        needed = list(compress(graph.weights, graph.required))
+        needed = graph.required_weights
         cap = budget.bit_length() + sum(needed).bit_length()  # a lower charge is still sound
         self._tariff = _tariff(self.sorts, "labels", len(needed), cap)
         if self.least < budget and all(len(sort.required) <= MOST_WEIGHED for sort in self.sorts):
@@ -68,9 +69,11 @@ class Prices:
         return self._tariff.least
 
     def at(self, budget: int) -> Priced:
-        price, scale = self._tariff.price.as_integer_ratio()
+        """Find the edges that this budget rules out, and those that it allows only whole."""
+        price, scale = self._tariff.price.as_integer_ratio()  # all below is multiplied by `scale`
         slack = budget * scale - price * self._tariff.total
-        unused, whole = [], []
+        unused = []
+        whole = []
         for sort, charges in self._tariff.charges.items():
             affordable = [charge * scale - price * k <= slack for k, charge in charges]
             if not any(affordable):
@@ -80,47 +83,83 @@ class Prices:
         return Priced(frozenset(unused), frozenset(whole))
 
 
+class _Role(IntEnum):
+    """Which field of a sort a label's weight goes to."""
+
+    REQUIRED = 0
+    PRIVATE = 1
+    TOLL = 2
+    UNCHARGED = 3
+    """It is optional, and in several edges with a required label."""
+
+
 def _sorts(graph: Hypergraph) -> dict[Sort, list[int]]:
-    """Sort the edges that hold a required label."""
+    """Sort the edges that hold a required label, which are the *serving* ones."""
     graph.check_pairs()
     needed = set(compress(range(len(graph.required)), graph.required))
-    idle = list(map(needed.isdisjoint, graph.edges))
-    serving = [edge for edge, is_idle in enumerate(idle) if not is_idle]
-    servers = Counter(chain.from_iterable(map(graph.edges.__getitem__, serving)))
-    opened = set().union(*compress(graph.edges, idle))
-    # A label's mark is its weight, and which field of the sort it goes to, if any.
-    marks = [
-        4 * weight + (0 if must else 3 if servers[s] != 1 else 2 if s in opened else 1)
-        for s, (weight, must) in enumerate(zip(graph.weights, graph.required, strict=True))
-    ]
+    is_idle = list(map(needed.isdisjoint, graph.edges))
+    serving = [edge for edge, idle in enumerate(is_idle) if not idle]
+    serving_holders = Counter(chain.from_iterable(map(graph.edges.__getitem__, serving)))
+    in_an_idle_edge = set().union(*compress(graph.edges, is_idle))
+
+    marks = []
+    for label, weight in enumerate(graph.weights):
+        if label in needed:
+            marks.append((weight, _Role.REQUIRED))
+        elif serving_holders[label] != 1:
+            marks.append((weight, _Role.UNCHARGED))
+        elif label in in_an_idle_edge:
+            marks.append((weight, _Role.TOLL))
+        else:
+            marks.append((weight, _Role.PRIVATE))
+
+    # Thousands of edges may have the same marks, so each list of marks is sorted only once.
     by_marks = defaultdict(list)
     for edge in serving:
         by_marks[tuple(map(marks.__getitem__, graph.edges[edge]))].append(edge)
     found: dict[Sort, list[int]] = defaultdict(list)
     for held, edges in by_marks.items():
-        fields: tuple[list[int], ...] = ([], [], [], [])
-        for mark in sorted(held):
-            fields[mark % 4].append(mark // 4)
-        found[Sort(*map(tuple, fields[:3]))] += edges
+        weights = defaultdict(list)
+        for weight, role in sorted(held):
+            weights[role].append(weight)
+        sort = Sort(
+            required=tuple(weights[_Role.REQUIRED]),
+            private=tuple(weights[_Role.PRIVATE]),
+            tolls=tuple(weights[_Role.TOLL]),
+        )
+        found[sort] += edges
     return found
 
 
 def _tariff(sorts: Iterable[Sort], measure: str, total: int, cap: int) -> _Tariff:
-    charges = {}
-    for sort in sorts:
-        owned: Iterable[tuple[int, int]] = enumerate(accumulate(sort.required, initial=0))
-        if measure == "weight":
-            sums = {0}
-            for weight in sort.required:
-                sums |= {u + weight for u in sums}
-            owned = ((u, u) for u in sorted(sums))
-        tolls, private = sum(1 << min(weight, cap) for weight in sort.tolls), sum(sort.private)
-        charges[sort] = [
-            (k, tolls + (private + u and 1 << min(private + u, cap))) for k, u in owned
-        ]
-    price, scale = 0, 0
+    charges = {sort: _charges(sort, measure, cap) for sort in sorts}
+    # The least charge / k, found in whole numbers, as a Fraction for each would be slow.
+    best_charge = 0
+    best_k = 0
     for k, charge in chain.from_iterable(charges.values()):
-        if k and (not scale or charge * scale < price * k):
-            price, scale = charge, k
-    ratio = Fraction(price, scale or 1)
-    return _Tariff(measure, total, charges, ratio, ceil(ratio * total))
+        if k > 0 and (best_k == 0 or charge * best_k < best_charge * k):
+            best_charge = charge
+            best_k = k
+    price = Fraction(best_charge, best_k or 1)
+    return _Tariff(measure, total, charges, price, least=ceil(price * total))
+
+
+def _charges(sort: Sort, measure: str, cap: int) -> list[tuple[int, int]]:
+    """List (k, charge(k)) for each k that an edge of this sort can own."""
+    if measure == "labels":
+        least_weights = list(enumerate(accumulate(sort.required, initial=0)))
+    else:
+        sums = {0}
+        for weight in sort.required:
+            sums |= {so_far + weight for so_far in sums}
+        least_weights = [(weight, weight) for weight in sorted(sums)]
+    tolls = sum(1 << min(weight, cap) for weight in sort.tolls)
+    private = sum(sort.private)
+    return [(k, tolls + _capped_cost(private + weight, cap)) for k, weight in least_weights]
+
+
+def _capped_cost(weight: int, cap: int) -> int:
+    """A cost that is cut off is still a lower bound, and keeps the numbers small."""
+    if weight == 0:
+        return 0
+    return 1 << min(weight, cap)

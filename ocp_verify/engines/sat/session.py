@@ -22,7 +22,8 @@ class Session:
 
     def __init__(self, encoding: Encoding, *, symmetry: bool = False, proof: bool = False) -> None:
         self.encoding = encoding
-        self._symmetry, self._proof = symmetry, proof
+        self._symmetry = symmetry
+        self._proof = proof
         self.solver = Solver(encoding.formula, proof=proof)
 
     def find(self, assumptions: Sequence[int] = ()) -> Order | None:
@@ -31,23 +32,29 @@ class Session:
 
     def search(self, assumptions: Sequence[int] = ()) -> Work[Order | None]:
         encoding = self.encoding
-        while (satisfiable := (yield from self._solve(assumptions))) is not False:
-            wanted: Sequence[Layer]
-            if satisfiable is None:
-                wanted, encoding.swaps = ["symmetry"], swaps(encoding.graph)
-            elif (order := encoding.decode(self.solver.model())) is None:
-                wanted = ["counts", "order"]
+        while True:
+            satisfiable = yield from self._solve(assumptions)
+            if satisfiable is False:
+                return None
+            if satisfiable is None:  # the search is not easy
+                encoding.swaps = swaps(encoding.graph)
+                self._add_the_first_missing(["symmetry"])
+                continue
+            order = encoding.decode(self.solver.model())
+            if order is None:
+                self._add_the_first_missing(["counts", "order"])
             elif order_cost(encoding.graph, order) > encoding.budget:
-                wanted = ["counts", "sum"]
+                self._add_the_first_missing(["counts", "sum"])
             else:
                 return order
-            missing = [layer for layer in wanted if layer not in encoding.layers]
-            if not missing:
-                raise EngineError(f"a SAT model breaks the {wanted[-1]} constraints")
-            encoding.add(missing[0])
-            if self._proof:  # DRAT cannot say that clauses came late
-                self.solver = Solver(encoding.formula, proof=True)
-        return None
+
+    def _add_the_first_missing(self, wanted: Sequence[Layer]) -> None:
+        missing = [layer for layer in wanted if layer not in self.encoding.layers]
+        if not missing:
+            raise EngineError(f"a SAT model breaks the {wanted[-1]} constraints")
+        self.encoding.add(missing[0])
+        if self._proof:  # DRAT cannot say that clauses came late, so start again
+            self.solver = Solver(self.encoding.formula, proof=True)
 
     def _solve(self, assumptions: Sequence[int]) -> Work[bool | None]:
         if self._symmetry and "symmetry" not in self.encoding.layers:

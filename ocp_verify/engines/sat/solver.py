@@ -7,12 +7,17 @@ from ocp_verify.engines.sat.formula import Formula
 from ocp_verify.engines.sat.library import Cadical195
 from ocp_verify.model.errors import EngineError
 
-_FIRST_SLICE, _LONGEST_SLICE = 300, 20_000
+_FIRST_SLICE = 300
+_LONGEST_SLICE = 20_000
+"""In conflicts."""
 
 
 class Solver:
     def __init__(self, formula: Formula, *, proof: bool = False) -> None:
-        self._formula, self._sent, self._counted = formula, 0, 0
+        self._formula = formula
+        self._sent = 0
+        """How many of its clauses the solver has."""
+        self._reported_work = 0
         self._cadical = Cadical195(with_proof=proof)
         # Start from using no edge, and stay in the mode that suits unsatisfiable formulas.
         self._cadical.configure({"phase": 0, "lucky": 0, "stabilize": 0})
@@ -27,9 +32,12 @@ class Solver:
         verdict = self._cadical.solve_limited(list(assumptions))
         stats = self._cadical.accum_stats()
         self._conflicts = stats["conflicts"]
-        total = stats["propagations"] // 4 + stats["conflicts"] * (30 + len(clauses) // 1000)
-        total, self._counted = total - self._counted, total
-        yield 20 + len(assumptions) // 2 + len(clauses) // 500 + total
+        # These factors turn the solver's counts into about a microsecond each.
+        all_work = stats["propagations"] // 4 + stats["conflicts"] * (30 + len(clauses) // 1000)
+        new_work = all_work - self._reported_work
+        self._reported_work = all_work
+        work_of_a_call = 20 + len(assumptions) // 2 + len(clauses) // 500
+        yield work_of_a_call + new_work
         return None if verdict is None else bool(verdict)
 
     def solve(self, assumptions: Sequence[int] = ()) -> Work[bool]:
@@ -43,7 +51,7 @@ class Solver:
         return set(self._cadical.get_model())
 
     def core(self) -> set[int]:
-        """After a no: assumptions that cannot all hold. None at all, if the formula cannot."""
+        """After a no: assumptions that cannot all hold. Empty if the formula has no model."""
         if self._cadical.get_status() is not False:
             raise EngineError("a core was asked of a search that did not end in a no")
         return set(self._cadical.get_core() or ())

@@ -6,7 +6,6 @@ of the symmetry that makes equal labels hard. A model is only a hint, for which 
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import compress
 
 from ocp_verify.engines.protocol import Work
 from ocp_verify.engines.sat.formula import TRUE, Formula
@@ -21,7 +20,7 @@ MOST_ALIKE = 200
 
 
 def supply(graph: Hypergraph) -> Counter[int]:
-    return Counter(compress(graph.weights, graph.required))
+    return Counter(graph.required_weights)
 
 
 def multiplicities(
@@ -33,34 +32,42 @@ def multiplicities(
     terms = defaultdict(list)
     for kind in kinds:
         each = {weight: kind.count(weight) for weight in kind}
-        times[kind] = formula.block(1 + min(labels[weight] // k for weight, k in each.items()))
+        most_times = min(labels[weight] // k for weight, k in each.items())
+        times[kind] = formula.block(1 + most_times)
         formula.add(*times[kind])  # one literal for each number of times, from 0
         for weight, k in each.items():
             terms[weight].append((k, times[kind]))
     for weight, wanted in labels.items():
         _add_up_to(formula, terms[weight], wanted)
     solver = Solver(formula)
-    if not (yield from solver.solve()):
+    has_a_model = yield from solver.solve()
+    if not has_a_model:
         return None
     true = solver.model()
-    return {kind: next(n for n, x in enumerate(xs) if x in true) for kind, xs in times.items()}
+    found = {}
+    for kind, literals in times.items():
+        found[kind] = next(number for number, literal in enumerate(literals) if literal in true)
+    return found
 
 
 def _add_up_to(formula: Formula, terms: Sequence[tuple[int, range]], wanted: int) -> None:
     """Each term is k times a number. A partial sum that cannot lead to `wanted` is forbidden."""
-    possible = [{wanted}]
+    possible = [{wanted}]  # from the last term back, the partial sums that can lead there
     for k, literals in reversed(terms):
         steps = range(0, k * len(literals), k)
         possible.append({total - step for total in possible[-1] for step in steps if step <= total})
     if 0 not in possible.pop():
         formula.add()
         return
-    sums, clauses = {0: TRUE}, formula.clauses
+    clauses = formula.clauses
+    sums = {0: TRUE}
     for k, literals in terms:
-        allowed, grown = possible.pop(), {}
+        allowed = possible.pop()
+        grown = {}
         for total, reached in sums.items():
             for n, chosen in enumerate(literals):
-                if (following := total + k * n) not in allowed:
+                following = total + k * n
+                if following not in allowed:
                     clauses.append((-reached, -chosen))
                     continue
                 if following not in grown:
@@ -76,13 +83,15 @@ def realise(
     chosen: Order = []
     taken: set[int] = set()
     for kind, wanted in times.items():
-        for edge in edges[kind] if wanted else ():
+        for edge in edges[kind]:
+            if wanted == 0:
+                break
             if taken.isdisjoint(graph.edges[edge]):
                 chosen.append(edge)
                 taken.update(filter(graph.required.__getitem__, graph.edges[edge]))
-                if not (wanted := wanted - 1):
-                    break
+                wanted -= 1
         if wanted:
             return None
-    spare = set().union(*map(graph.edges.__getitem__, chosen)) - taken
-    return [*compress(range(len(graph.edges)), map(spare.issuperset, graph.edges)), *chosen]
+    optional = {label for edge in chosen for label in graph.edges[edge]} - taken
+    inside = [edge for edge, labels in enumerate(graph.edges) if optional.issuperset(labels)]
+    return inside + chosen

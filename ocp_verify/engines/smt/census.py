@@ -24,7 +24,7 @@ class Colour(NamedTuple):
     degree: int
 
 
-class Kind(NamedTuple):
+class StepKind(NamedTuple):
     """Colours are given by number."""
 
     edge: tuple[int, ...]
@@ -33,12 +33,15 @@ class Kind(NamedTuple):
 
 def _total(terms: Sequence[tuple[int, Number]]) -> Number:
     """Add up multiples of terms, in enough bits that nothing wraps."""
-    width = bits_for(most := sum(k * term.most for k, term in terms))
-    widened = ((k, term.widened(width)) for k, term in terms if k and term.most)
-    return Number(
-        sum_of([x if k == 1 else f"(bvmul {constant(k, width)} {x})" for k, x in widened], width),
-        most,
-    )
+    most = sum(factor * term.most for factor, term in terms)
+    width = bits_for(most)
+    products = []
+    for factor, term in terms:
+        if factor == 0 or term.most == 0:
+            continue
+        text = term.widened(width)
+        products.append(text if factor == 1 else f"(bvmul {constant(factor, width)} {text})")
+    return Number(sum_of(products, width), most)
 
 
 def _compare(relation: str, left: Number, right: Number | int) -> str:
@@ -68,57 +71,73 @@ class Census:
         # It sees the order of steps only through optional labels, so it needs some.
         repeats = 2 * len(self._edges) <= len(graph.edges) and not all(graph.required)
         self.helps = repeats and possible <= MAX_KINDS and budget.bit_length() <= MAX_BITS
+        self._costs: list[tuple[int, Number]] = []
+        """Each price of a step, with how many steps pay it. `counts` fills this."""
         self.kinds = dict(self._kinds(budget)) if self.helps else {}
         """Each kind, with the most steps of it that a covering can have."""
 
     def _weight(self, colours: Sequence[int]) -> int:
         return sum(self._colours[colour].weight for colour in colours)
 
-    def _kinds(self, budget: int) -> Iterator[tuple[Kind, int]]:
+    def _kinds(self, budget: int) -> Iterator[tuple[StepKind, int]]:
         """A step always owns the labels that are in no other edge."""
         for edge, members in self._edges.items():
-            choices = [
-                [(colour,) * k for k in range(held * (self._colours[colour].degree == 1), held + 1)]
-                for colour, held in Counter(edge).items()
-            ]
+            choices = []  # for each colour, the labels of it that a step may own
+            for colour, held in Counter(edge).items():
+                fewest = held if self._colours[colour].degree == 1 else 0
+                choices.append([(colour,) * k for k in range(fewest, held + 1)])
             for picked in product(*choices):
                 residual = sum(picked, ())
-                if residual and (affordable := budget >> self._weight(residual)):
+                affordable = budget >> self._weight(residual)
+                if residual and affordable:
                     room = min(self._sizes[some[0]] // len(some) for some in picked if some)
-                    yield Kind(edge, residual), min(len(members), room, affordable)
+                    yield StepKind(edge, residual), min(len(members), room, affordable)
 
     def counts(self) -> Iterator[str]:
-        """Declare the counts, add them up by stages, and hold them to the number of labels."""
-        colours, steps = self._colours, {}
-        stages: dict[tuple[object, ...], dict[int, list[Kind]]] = defaultdict(
-            lambda: defaultdict(list)
-        )
+        """Declare the counts, and hold them to the number of labels."""
+        steps = {}
         for number, (kind, most) in enumerate(self.kinds.items()):
             steps[kind] = Number(f"steps_{number}", most)
             yield from _declare(steps[kind])
-            held, owned = ([c for c in side if not colours[c].required] for side in kind)
-            needed = len(kind.residual) - len(owned)
-            stages[tuple(held), tuple(owned), needed][self._weight(kind.residual)].append(kind)
-        self._costs: list[tuple[int, Number]] = []
-        sums = []
-        for stage, by_weight in enumerate(stages.values()):
+
+        # One sum serves all the kinds that most constraints cannot tell apart.
+        sums = {}
+        for number, by_weight in enumerate(self._alike_kinds()):
             parts = []
             for weight, kinds in by_weight.items():
-                parts.append(
-                    (yield from self._named(f"sum_{stage}_{weight}", [steps[k] for k in kinds]))
-                )
-                self._costs.append((1 << weight, parts[-1]))
-            sums.append((kinds[0], (yield from self._named(f"sum_{stage}", parts))))
-        for number, colour in enumerate(colours):
-            counted = steps.items() if colour.required else sums
-            owners = _total([(k, x) for kind, x in counted if (k := kind.residual.count(number))])
-            yield _compare("=" if colour.required else "bvule", owners, self._sizes[number])
-            if not colour.required and colour.degree > 1:
+                terms = [steps[kind] for kind in kinds]
+                part = yield from self._named(f"sum_{number}_{weight}", terms)
+                parts.append(part)
+                self._costs.append((1 << weight, part))
+            sums[kinds[0]] = yield from self._named(f"sum_{number}", parts)
+
+        for number, colour in enumerate(self._colours):
+            if colour.required:
+                yield _compare("=", _owners(number, steps), self._sizes[number])
+                continue
+            owners = _owners(number, sums)
+            yield _compare("bvule", owners, self._sizes[number])
+            if colour.degree > 1:
                 # A label that a step does not own has an owner, and only so many other edges.
-                late = [(k.edge.count(number) - k.residual.count(number), x) for k, x in sums]
+                late = [
+                    (k.edge.count(number) - k.residual.count(number), x) for k, x in sums.items()
+                ]
                 yield _compare("bvule", _total(late), _total([(colour.degree - 1, owners)]))
-        each = [(sum(colours[c].required for c in kind.residual), x) for kind, x in sums]
-        yield _compare("=", _total(each), sum(self._graph.required))
+
+        required = [(len(k.residual) - len(self._optional(k.residual)), x) for k, x in sums.items()]
+        yield _compare("=", _total(required), sum(self._graph.required))
+
+    def _optional(self, colours: Sequence[int]) -> tuple[int, ...]:
+        return tuple([colour for colour in colours if not self._colours[colour].required])
+
+    def _alike_kinds(self) -> list[dict[int, list[StepKind]]]:
+        """Group the kinds that differ only in which required labels they hold, then by weight."""
+        groups: dict[tuple[object, ...], dict[int, list[StepKind]]] = {}
+        for kind in self.kinds:
+            traits = (self._optional(kind.edge), self._optional(kind.residual), len(kind.residual))
+            by_weight = groups.setdefault(traits, {})
+            by_weight.setdefault(self._weight(kind.residual), []).append(kind)
+        return list(groups.values())
 
     def _named(self, name: str, terms: Sequence[Number]) -> Generator[str, None, Number]:
         if len(terms) == 1:
@@ -139,20 +158,25 @@ class Census:
 
     def covering(self, steps: Mapping[int, int]) -> Order | None:
         """Try to find real steps in these numbers: first those with a required label."""
-        graph, covered = self._graph, set()
+        graph = self._graph
+        covered: set[int] = set()
         order: Order = []
         for number, kind in enumerate(self.kinds):
-            wanted = [c for c in kind.residual if self._colours[c].required]
-            left = steps.get(number, 0) if wanted else 0
-            for edge in self._edges[kind.edge] if left else ():
+            left = steps.get(number, 0)
+            wanted = [colour for colour in kind.residual if self._colours[colour].required]
+            if not wanted:
+                continue
+            for edge in self._edges[kind.edge]:
+                if left == 0:
+                    break
                 new = [s for s in graph.edges[edge] if graph.required[s] and s not in covered]
-                if left and sorted(self._colour_of[s] for s in new) == wanted:
+                if sorted(self._colour_of[s] for s in new) == wanted:
                     order += [*self._preparing(edge, kind), edge]
                     covered.update(new)
                     left -= 1
         return order if len(covered) == sum(graph.required) else None
 
-    def _preparing(self, edge: int, kind: Kind) -> Iterator[int]:
+    def _preparing(self, edge: int, kind: StepKind) -> Iterator[int]:
         """For each optional label that a step does not own, the smallest edge that holds it."""
         graph = self._graph
         for label in graph.edges[edge]:
@@ -160,7 +184,12 @@ class Census:
                 yield min(graph.holders[label], key=lambda other: len(graph.edges[other]))
 
 
+def _owners(colour: int, steps: Mapping[StepKind, Number]) -> Number:
+    """Count the labels of a colour that these steps own."""
+    return _total([(kind.residual.count(colour), count) for kind, count in steps.items()])
+
+
 def _declare(term: Number) -> Iterator[str]:
     yield f"(declare-const {term.text} (_ BitVec {bits_for(term.most)}))"
-    if term.most & term.most + 1 or not term.most:
+    if term.most < (1 << term.width) - 1:  # its bits could hold more
         yield _compare("bvule", term, term.most)

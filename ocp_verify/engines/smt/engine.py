@@ -12,7 +12,7 @@ from ocp_verify.engines.protocol import Bounds, Work, descend
 from ocp_verify.engines.smt import order as ordering
 from ocp_verify.engines.smt.census import Census
 from ocp_verify.engines.smt.encoding import encode
-from ocp_verify.engines.smt.shortcuts import Excess, precedence, symmetry, top_digits
+from ocp_verify.engines.smt.shortcuts import ExcessBound, precedence, symmetry, top_digits
 from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.engines.smt.total import Total
 from ocp_verify.model.covering import order_cost
@@ -59,8 +59,9 @@ class SmtEngine:
             if verdict != z3.sat:
                 return
             found = _COUNTED.findall(self._counter.model().sexpr())
-            steps = {int(kind): int("0" + value, 0) for kind, value in found}
-            if (order := census.covering(steps)) is not None:
+            steps = {int(kind): int("0" + value, 0) for kind, value in found}  # b101 or x1f
+            order = census.covering(steps)
+            if order is not None:
                 bounds.offer(order, "counting")
             budget = min(census.cost(steps), budget, bounds.upper) - 1
 
@@ -95,7 +96,7 @@ class SmtEngine:
         add("steps", [*steps.owners(), *steps.one_owner(), *steps.weights()])
         add("heavy labels", steps.heavy_labels(budget))
         add("symmetry", symmetry(graph))
-        excess = Excess(steps, budget)
+        excess = ExcessBound(steps, budget)
         if excess.helps:
             add("excess", [*excess.define(), *precedence(graph), *excess.bound()])
         while _is_satisfiable(solver):

@@ -47,7 +47,7 @@ def symmetry(graph: Hypergraph) -> Iterator[str]:
             yield f"(assert (bvuge (concat #b0 {edges}) (concat #b0 {swapped})))"
 
 
-class Excess:
+class ExcessBound:
     """What each edge pays above 2^weight for each required label that it owns."""
 
     def __init__(self, steps: Steps, budget: int) -> None:

@@ -9,16 +9,17 @@ from itertools import combinations, combinations_with_replacement
 from math import comb, prod
 
 from ocp_verify.model.costs import from_decimal
-from ocp_verify.model.display import Shown, plural
+from ocp_verify.model.display import ShortRepr, plural
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.values import whole_number
 
 Triplet = tuple[int, ...]
 """Three positions in `items`, counted from 0."""
+Values = tuple[int, ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class ThreePartition(Shown):
+class ThreePartition(ShortRepr):
     """3m items that sum to mB, each strictly between B/4 and B/2. `b` may be left out."""
 
     items: tuple[int, ...]
@@ -28,7 +29,8 @@ class ThreePartition(Shown):
         if isinstance(items, str):
             raise InputError(f"the items are {quote(items)}; give them as a list")
         values = tuple(items)
-        if set(map(type, values)) != {int} or min(values) < 1:
+        are_plain = set(map(type, values)) == {int} and min(values) >= 1  # as in every sweep
+        if not are_plain:
             values = tuple(_item(place, item) for place, item in enumerate(values, 1))
         vars(self).update(items=values, b=_validated_target(values, b))
 
@@ -67,10 +69,13 @@ class ThreePartition(Shown):
 
     def count_triplets(self, enough: int) -> int:
         """Count them without listing them. The count may stop once it is above `enough`."""
-        copies, found = Counter(self.items), 0
+        copies = Counter(self.items)
+        found = 0
         for low, middle in combinations_with_replacement(sorted(copies), 2):
-            if middle <= (high := self.b - low - middle) and high in copies:
-                found += prod(comb(copies[a], k) for a, k in Counter((low, middle, high)).items())
+            high = self.b - low - middle
+            if high >= middle and high in copies:
+                needed = Counter((low, middle, high))
+                found += prod(comb(copies[value], times) for value, times in needed.items())
                 if found > enough:
                     break
         return found
@@ -78,37 +83,50 @@ class ThreePartition(Shown):
     def is_partition(self, triplets: Sequence[Triplet]) -> bool:
         """Check that the triplets use each position once and each sum to B."""
         positions = sorted(position for triplet in triplets for position in triplet)
-        return positions == list(range(len(self.items))) and all(
-            len(triplet) == 3 and sum(self.items[p] for p in triplet) == self.b
-            for triplet in triplets
-        )
+        if positions != list(range(len(self.items))):
+            return False
+        for triplet in triplets:
+            if len(triplet) != 3 or sum(self.items[position] for position in triplet) != self.b:
+                return False
+        return True
 
     def is_coverable(self) -> bool:
         """Check that every item is in some valid triplet."""
         return len(set().union(*_triplets(self.items, self.b))) == len(self.items)
 
     def partition(self) -> list[Triplet] | None:
-        """Find a partition by backtracking, with no solver and no OCP."""
-        seen: set[tuple[int, ...]] = set()
-        stack: list[tuple[tuple[int, ...], tuple[int, ...]]] = [(tuple(sorted(self.items)), ())]
+        """Find a partition by backtracking, with no solver and no OCP.
+
+        The least item that is left must be in some triplet, so try each that it could be in. Equal
+        items are interchangeable, so the search is over values, and each multiset is tried once.
+        """
+        seen: set[Values] = set()
+        stack: list[tuple[Values, Values]] = [(tuple(sorted(self.items)), ())]
         while stack:
-            left, taken = stack.pop()  # values, as equal items are interchangeable
+            left, taken = stack.pop()
             if not left:
-                places = _places(self.items)
-                found = [places[value].pop() for value in taken]
-                return [tuple(sorted(found[i : i + 3])) for i in range(0, len(found), 3)]
+                return self._positions_of(taken)
             first = left[0]
             for second in dict.fromkeys(left[1:]):
-                if (third := self.b - first - second) < second:
+                third = self.b - first - second
+                if third < second:  # this pair has been tried the other way round
                     break
-                rest = list(left[1:])
-                rest.remove(second)
-                if third in rest:
-                    rest.remove(third)
-                    if (values := tuple(rest)) not in seen:
-                        seen.add(values)
-                        stack.append((values, (*taken, first, second, third)))
+                others = list(left[1:])
+                others.remove(second)
+                if third not in others:
+                    continue
+                others.remove(third)
+                rest = tuple(others)
+                if rest not in seen:
+                    seen.add(rest)
+                    stack.append((rest, (*taken, first, second, third)))
         return None
+
+    def _positions_of(self, values: Values) -> list[Triplet]:
+        """Give each value a position of its own, and cut the list into threes."""
+        places = _places(self.items)
+        found = [places[value].pop() for value in values]
+        return [tuple(sorted(found[start : start + 3])) for start in range(0, len(found), 3)]
 
     def __str__(self) -> str:
         return f"m = {self.m}, B = {self.b}, items {' '.join(map(str, self.items))}"
@@ -124,20 +142,19 @@ def _places(items: Sequence[int]) -> dict[int, list[int]]:
 @lru_cache(1)  # a sweep asks several times in a row
 def _triplets(items: tuple[int, ...], b: int) -> tuple[Triplet, ...]:
     places = _places(items)
-    return tuple(
-        [
-            (x, y, z)
-            for (x, first), (y, second) in combinations(enumerate(items), 2)
-            for z in places.get(b - first - second, ())
-            if z > y
-        ]
-    )
+    found = []
+    for (x, first), (y, second) in combinations(enumerate(items), 2):
+        for z in places.get(b - first - second, ()):
+            if z > y:
+                found.append((x, y, z))
+    return tuple(found)
 
 
 def _item(place: int, given: object) -> int:
     """Take an integer of any type, or its digits."""
-    digits = isinstance(given, str) and re.fullmatch("-?[0-9]+", given)
-    item = from_decimal(digits[0]) if digits else whole_number(given)
+    item = whole_number(given)
+    if isinstance(given, str) and re.fullmatch("-?[0-9]+", given):
+        item = from_decimal(given)
     if item is None or item < 1:
         shown = quote(given if item is None else item)
         raise InputError(f"item {place} is {shown}; items are positive whole numbers")
@@ -149,7 +166,8 @@ def _validated_target(items: tuple[int, ...], b: int | None) -> int:
         raise InputError(
             f"you gave {plural(len(items), 'item')}; 3-Partition needs a positive multiple of 3"
         )
-    m, total = len(items) // 3, sum(items)
+    m = len(items) // 3
+    total = sum(items)
     if b is None:
         if total % m:
             raise InputError(f"the items sum to {quote(total)}, which is no multiple of m = {m}")

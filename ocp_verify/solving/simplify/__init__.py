@@ -16,7 +16,7 @@ def simplify(graph: Hypergraph, *, raw: bool = False) -> Simplified:
     """
     if raw:
         return Simplified([], 0, [Part(graph, range(len(graph.edges)), range(len(graph.weights)))])
-    if graph.uncoverable is not None:
+    if graph.uncoverable is not None:  # that label, with no edge, is all that an engine need see
         return Simplified([], 0, [Part(Hypergraph((1,), (True,), ()), (), [graph.uncoverable])])
     spans = graph.required_intervals
     result = simplify_general(graph) if spans is None else simplify_intervals(graph.weights, spans)

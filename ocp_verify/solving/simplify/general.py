@@ -32,28 +32,32 @@ class _State:
     def __init__(self, graph: Hypergraph) -> None:
         self.result = Simplified([], 0, [])
         edges = graph.edges
-        if block := first_block(graph):
+        block = first_block(graph)
+        if block:
             self.result.steps.append(Applied("repeats", [block._asdict()]))
             edges = edges[: block.edges]
-        self.weights, self.required = list(graph.weights), list(graph.required)
+        self.weights = list(graph.weights)
+        self.required = list(graph.required)
         self.edges: dict[int, Sequence[int]] = {e: s for e, s in enumerate(edges) if s}
-        self._known_holders: tuple[int, dict[int, list[int]]] = (-1, {})
+        self._known_holders: dict[int, list[int]] = {}
+        self._edges_when_indexed: int | None = None
 
     def _holders(self) -> dict[int, list[int]]:
         """Index the edges by label, unless that has been done since the last change."""
-        if self._known_holders[0] != len(self.edges):
+        if self._edges_when_indexed != len(self.edges):
             holders = defaultdict(list)
             for edge, labels in self.edges.items():
                 for label in labels:
                     holders[label].append(edge)
-            self._known_holders = len(self.edges), holders
-        return self._known_holders[1]
+            self._known_holders = holders
+            self._edges_when_indexed = len(self.edges)
+        return self._known_holders
 
     def _remove(self, gone: set[int]) -> None:
         if gone:
             kept = {e: [s for s in labels if s not in gone] for e, labels in self.edges.items()}
             self.edges = {edge: labels for edge, labels in kept.items() if labels}
-            self._known_holders = (-1, {})
+            self._edges_when_indexed = None
 
     def merge_twins(self) -> None:
         """Rule 1: labels in exactly the same edges become one, required if any of them is."""
@@ -71,19 +75,22 @@ class _State:
     def take_forced(self) -> None:
         """Rule 2: take an edge whose residual is all required, and is one label or weighs 2."""
         holders = self._holders()
-        left = dict(zip(self.edges, map(len, self.edges.values()), strict=True))
+        left = {edge: len(labels) for edge, labels in self.edges.items()}  # not yet covered
         needed = self.required.__getitem__
         queue = [e for e, count in left.items() if count <= 2 and any(map(needed, self.edges[e]))]
         gone: set[int] = set()
         earlier = len(self.result.forced)
-        for edge in queue:
+        for edge in queue:  # which grows, as one forced step can force others
             residual = [label for label in self.edges[edge] if label not in gone]
             weight = sum(self.weights[label] for label in residual)
-            if (len(residual) == 1 or weight == 2) and all(self.required[s] for s in residual):
-                self.result.forced.append(edge)
-                self.result.forced_cost += step_cost(weight)
-                gone.update(residual)
-                for other in (other for label in residual for other in holders[label]):
+            costs_its_floor = len(residual) == 1 or weight == 2
+            if not costs_its_floor or not all(self.required[label] for label in residual):
+                continue
+            self.result.forced.append(edge)
+            self.result.forced_cost += step_cost(weight)
+            gone.update(residual)
+            for label in residual:
+                for other in holders[label]:
                     left[other] -= 1
                     if 0 < left[other] <= 2:
                         queue.append(other)
@@ -94,25 +101,28 @@ class _State:
         """Rule 3: connected components are solved apart; one with nothing required is dropped."""
         parts = []
         for members in connected(self.edges, self._holders()):
-            held = list(map(self.edges.__getitem__, members))
+            held = [self.edges[edge] for edge in members]
             labels = sorted(set().union(*held))
-            # An edge that is no list is as it was given, and needs nothing if no number changes.
-            if labels[-1] >= len(labels) or list in map(type, held):
+            numbers_change = labels[-1] >= len(labels)
+            was_edited = any(isinstance(edge, list) for edge in held)  # as `_remove` makes lists
+            if numbers_change or was_edited:
                 number = {label: index for index, label in enumerate(labels)}
                 held = [as_edge(map(number.__getitem__, edge)) for edge in held]
-            weights = tuple(map(self.weights.__getitem__, labels))
-            graph = Hypergraph(weights, tuple(map(self.required.__getitem__, labels)), tuple(held))
-            if any(graph.required):
-                parts.append(Part(graph, members, labels))
+            weights = tuple([self.weights[label] for label in labels])
+            required = tuple([self.required[label] for label in labels])
+            if any(required):
+                parts.append(Part(Hypergraph(weights, required, tuple(held)), members, labels))
         return parts
 
     def drop_unions(self) -> None:
         """Rule 4: drop an edge that is the union of smaller edges, or repeats an earlier one."""
         holders = self._holders()
-        alone = {edges[0] for edges in holders.values() if len(edges) == 1}
-        others = [tuple(labels) for edge, labels in self.edges.items() if edge not in alone]
-        if len(set(others)) == len(others) == sum(map(len, others)):
-            return  # each edge has a label to itself, or is the only one with its single label
+        # An edge with a label to itself is no union. Nor is one of a single label, unless repeated.
+        with_own_label = {edges[0] for edges in holders.values() if len(edges) == 1}
+        others = [tuple(held) for edge, held in self.edges.items() if edge not in with_own_label]
+        if all(len(held) == 1 for held in others) and len(set(others)) == len(others):
+            return
+        # Each edge that stays is filed under its rarest label, so that a larger edge meets few.
         by_rarest: dict[int, dict[int, frozenset[int]]] = defaultdict(dict)
         dropped = []
         for edge in sorted(self.edges, key=lambda edge: len(self.edges[edge])):
@@ -122,21 +132,24 @@ class _State:
                 del self.edges[edge]
                 dropped.append((edge, *inside))
             else:
-                by_rarest[min(self.edges[edge], key=lambda s: len(holders[s]))][edge] = labels
+                rarest = min(self.edges[edge], key=lambda label: len(holders[label]))
+                by_rarest[rarest][edge] = labels
         self.result.steps.append(Applied("unions", dropped))
 
     def drop_copies(self) -> None:
         """Rule 5: of groups that differ only by renaming their optional labels, keep the first."""
         needed = self.required.__getitem__
-        parts = [part for s in self.edges.values() if (part := tuple(filter(needed, s)))]
-        if len(set(parts)) == len(parts):
+        required_of_each = [tuple(filter(needed, labels)) for labels in self.edges.values()]
+        not_empty = [labels for labels in required_of_each if labels]
+        if len(set(not_empty)) == len(not_empty):
             return  # a copy would repeat some edge's required labels, or be left to rule 3
         first: dict[Shape, list[int]] = {}
         dropped = []
         for group in groups(self.edges, self.required):
             shape, places = shape_of([self.edges[e] for e in group], self.weights, self.required)
             edges = [group[place] for place in places]
-            if (images := first.setdefault(shape, edges)) is not edges:
+            images = first.setdefault(shape, edges)
+            if images is not edges:
                 dropped.append(list(zip(edges, images, strict=True)))
                 for edge in group:
                     del self.edges[edge]

@@ -12,10 +12,11 @@ from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.solving.simplify.parts import Applied, Part, Simplified
 
 Span = tuple[int, int, int]
+"""Start, stop, and the edge's original number. A plain tuple, as there can be a million."""
 
 
 class _Piece(NamedTuple):
-    """Weights, and (start, stop, original number) for each edge. Every label is in an edge."""
+    """Some of the instance, with its labels numbered from 0. Every label is in an edge."""
 
     weights: Sequence[int]
     spans: list[Span]
@@ -39,9 +40,11 @@ def simplify_intervals(weights: Sequence[int], edges: Sequence[range]) -> Simpli
     while pending:
         whole, depth = pending.pop()
         done = rounds[depth]
-        for piece in _components(_take_forced(_merge_twins(whole, done), result, done)):
+        whole = _merge_twins(whole, done)
+        whole = _take_forced(whole, result, done)
+        for piece in _components(whole):
             kept = _without_unions(piece, done)
-            if len(kept) < len(piece.spans):
+            if len(kept) < len(piece.spans):  # with fewer edges, the rules may apply again
                 pending.append((piece._replace(spans=kept), depth + 1))
             else:
                 kept.sort(key=lambda span: span[2])
@@ -65,7 +68,10 @@ def _compact(piece: _Piece, weights: Sequence[int]) -> _Piece:
 
 
 def _merge_twins(piece: _Piece, done: _Round) -> _Piece:
-    """Rule 1. Two labels are in the same edges just when the edges of each intersect alike."""
+    """Rule 1. The edges through a label have a stretch in common; twins have the same stretch.
+
+    It runs from their latest start, on top of `begun`, to their earliest stop, on top of `stops`.
+    """
     waiting = sorted(piece.spans, reverse=True)
     begun: list[Span] = []
     stops: list[int] = []
@@ -79,7 +85,8 @@ def _merge_twins(piece: _Piece, done: _Round) -> _Piece:
             begun.pop()
         while stops[0] <= label:
             heappop(stops)
-        twin = first.setdefault((begun[-1][0], stops[0]), label)
+        latest_start = begun[-1][0]
+        twin = first.setdefault((latest_start, stops[0]), label)
         weights[twin] += weight
         if twin != label:
             done.twins.append((piece.labels[twin], piece.labels[label]))
@@ -93,22 +100,32 @@ def _take_forced(piece: _Piece, result: Simplified, done: _Round) -> _Piece:
     stack = list(reversed(range(live.size)))
     while stack:
         start = stack.pop()
-        if start < 0 or (shortest := live.shortest(start)) is None:
+        shortest = live.shortest(start)
+        if shortest is None:
             continue
         stop, edge = shortest
         second = live.first_from(start + 1)
-        if second == stop or (
-            live.first_from(second + 1) == stop and weights[start] + weights[second] == 2
-        ):
+        is_one_label = second == stop
+        is_two_labels = not is_one_label and live.first_from(second + 1) == stop
+        if is_one_label or (is_two_labels and weights[start] + weights[second] == 2):
             covered = live.cover(start, stop)
             result.forced.append(edge)
             done.forced.append(edge)
             result.forced_cost += step_cost(sum(weights[label] for label in covered))
             for label in covered:
                 weights[label] = 0
+            # Look again at the next label, and at the two before.
+            stack.append(stop)
             last = live.before[stop]
-            stack += [stop, live.before[last] if last >= 0 else -1, last]
-    left = _compact(piece, weights)
+            if last >= 0:
+                if live.before[last] >= 0:
+                    stack.append(live.before[last])
+                stack.append(last)
+    return _without_repeats(_compact(piece, weights), done)
+
+
+def _without_repeats(left: _Piece, done: _Round) -> _Piece:
+    """Drop the edges that have become empty, or the same as an earlier one."""
     first: dict[tuple[int, int], int] = {}
     for start, stop, edge in sorted(span for span in left.spans if span[0] < span[1]):
         if first.setdefault((start, stop), edge) != edge:
@@ -117,14 +134,16 @@ def _take_forced(piece: _Piece, result: Simplified, done: _Round) -> _Piece:
 
 
 def _components(piece: _Piece) -> Iterator[_Piece]:
-    """Rule 3."""
+    """Rule 3. A piece ends where no edge so far reaches past the next start."""
     members: list[Span] = []
     low = high = 0
-    for start, stop, edge in [*sorted(piece.spans), (len(piece.weights), 0, 0)]:
+    past_the_end = (len(piece.weights), 0, 0)  # which ends the last piece
+    for start, stop, edge in [*sorted(piece.spans), past_the_end]:
         if start >= high:
             if members:
                 yield _Piece(piece.weights[low:high], members, piece.labels[low:high])
-            members, low = [], start
+            members = []
+            low = start
         members.append((start - low, stop - low, edge))
         high = max(high, stop)
 
@@ -134,8 +153,9 @@ def _without_unions(piece: _Piece, done: _Round) -> list[Span]:
     latest = [(-1, -1)] * len(piece.weights)  # of the edges through each label: (start, edge)
     kept = []
     for start, stop, edge in sorted(piece.spans, key=lambda span: (span[1], -span[0], span[2])):
-        inside, mine = latest[start:stop], (start, edge)
-        if min(inside)[0] < start:
+        inside = latest[start:stop]
+        if min(inside)[0] < start:  # some label is in no edge that lies within this one
+            mine = (start, edge)
             latest[start:stop] = [other if other[0] > start else mine for other in inside]
             kept.append((start, stop, edge))
         else:

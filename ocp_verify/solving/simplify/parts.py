@@ -35,5 +35,7 @@ class Simplified:
 
     def lift(self, orders: Iterable[Order]) -> Order:
         """Map one covering of each part back to a covering of the instance, at the same cost."""
-        pairs = zip(self.parts, orders, strict=True)
-        return self.forced + [part.origin[edge] for part, order in pairs for edge in order]
+        lifted = list(self.forced)
+        for part, order in zip(self.parts, orders, strict=True):
+            lifted += [part.origin[edge] for edge in order]
+        return lifted

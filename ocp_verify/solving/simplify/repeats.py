@@ -4,8 +4,7 @@ The blocks differ only in their optional labels, which move on by a fixed number
 a loop writes them. Whole lists are compared at once, where rule 5 would describe every group.
 """
 
-from itertools import chain, compress, count
-from operator import not_
+from itertools import chain, compress
 from typing import NamedTuple
 
 from ocp_verify.model.hypergraph import Hypergraph
@@ -21,31 +20,44 @@ class Block(NamedTuple):
 
 def first_block(graph: Hypergraph) -> Block | None:
     """Find the first block, if all the other edges are copies of it."""
-    edges, required = graph.edges, graph.required
-    if (length := _guess(graph)) is None or len(edges) % length:
+    edges = graph.edges
+    required = graph.required
+    length = _guess_length(graph)
+    if length is None or len(edges) % length != 0:
         return None
+    # A list repeats every n entries if it is the same without its first n as without its last n.
     sizes = list(map(len, edges))
-    labels, held = list(chain.from_iterable(edges)), sum(sizes[:length])
-    own = [label for label in labels[:held] if not required[label]]
-    if not own or sizes[length:] != sizes[:-length]:
+    if sizes[length:] != sizes[:-length]:
         return None
+    labels = list(chain.from_iterable(edges))
+    in_a_block = sum(sizes[:length])
+    own = [label for label in labels[:in_a_block] if not required[label]]
+    if not own:
+        return None
+
     # Each block has a stretch of labels to itself, all optional and of the same weights.
-    low, step = min(own), max(own) - min(own) + 1
-    high = low + step * (len(edges) // length)
+    low = min(own)
+    width = max(own) - low + 1
+    high = low + width * (len(edges) // length)
     weights = graph.weights[low:high]
-    if high > len(required) or any(required[low:high]) or weights[step:] != weights[:-step]:
+    if high > len(required) or any(required[low:high]) or weights[width:] != weights[:-width]:
         return None
-    moved = [*range(low), *range(low + step, high + step), *range(high, len(required))]
-    repeats = labels[held:] == [moved[label] for label in labels[:-held]]
-    return Block(length, low, step) if repeats else None
+    in_next_block = [*range(low), *range(low + width, high + width), *range(high, len(required))]
+    if labels[in_a_block:] != [in_next_block[label] for label in labels[:-in_a_block]]:
+        return None
+    return Block(length, low, width)
 
 
-def _guess(graph: Hypergraph) -> int | None:
+def _guess_length(graph: Hypergraph) -> int | None:
     """Measure from the first edge with a required label to the next with just the same ones."""
     needed = set(compress(range(len(graph.required)), graph.required))
-    serving = compress(count(), map(not_, map(needed.isdisjoint, graph.edges)))
-    if (first := next(serving, None)) is None:
-        return None
-    wanted = needed.intersection(graph.edges[first])
-    later = compress(count(1), map(wanted.issubset, graph.edges[first + 1 :]))
-    return next((n for n in later if needed.intersection(graph.edges[first + n]) == wanted), None)
+    first = None
+    wanted: set[int] = set()
+    for edge, labels in enumerate(graph.edges):
+        if first is None:
+            wanted = needed.intersection(labels)
+            if wanted:
+                first = edge
+        elif wanted.issubset(labels) and needed.intersection(labels) == wanted:
+            return edge - first
+    return None
