@@ -6,15 +6,14 @@ The command line calls this package and nothing deeper. Of these names, only tho
 
 from ocp_verify.api.answering import decide, decide_file, files_to_solve, solve, solve_files
 from ocp_verify.api.checking import audit, check, check_certificate, check_file, crosscheck
+from ocp_verify.api.comparing import compare, is_for_comparison, write_comparison
 from ocp_verify.api.verifying import keep_counterexample, sweep_size, verify
 from ocp_verify.api.writing import (
     draw,
     export,
-    is_for_comparison,
     reduce,
     reduce_written,
     save,
-    write_comparison,
 )
 from ocp_verify.auditing.results import AuditResult
 from ocp_verify.checking.finding import MANIFESTS
@@ -32,6 +31,7 @@ from ocp_verify.reductions.exact_cover import ExactCover
 from ocp_verify.reductions.own import Problem, Reduction
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.report.comparison import Comparison
 from ocp_verify.report.drawing import Picture
 from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.sweep.results import Aborted, Counts, Interrupted, SweepResult
@@ -44,6 +44,7 @@ __all__ = [
     "AuditResult",
     "CertificateCheck",
     "Checked",
+    "Comparison",
     "Counts",
     "CrosscheckResult",
     "Decision",
@@ -66,6 +67,7 @@ __all__ = [
     "check",
     "check_certificate",
     "check_file",
+    "compare",
     "crosscheck",
     "decide",
     "decide_file",

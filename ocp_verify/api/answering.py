@@ -7,17 +7,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ocp_verify.api.arguments import given_instance
 from ocp_verify.certificates import layout
 from ocp_verify.formats.files import PathLike, errors_prefixed_with, write_output
 from ocp_verify.formats.loading import instance_files, load, read
-from ocp_verify.model.errors import InputError, SetupError
+from ocp_verify.model.errors import InputError, SetupError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import seconds
 from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.solving.run import budget_of, run_decide, run_solve
 
 Answer = TypeVar("Answer", Decision, Solution)
+
+
+def given_instance(instance: object, budget: int | str | None = None) -> Instance:
+    """Return the instance, under `budget` if there is one and else under its own."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not {quote(instance)}; `load` reads a file")
+    return instance if budget is None else instance.with_budget(budget)
 
 
 def decide(
@@ -149,15 +155,21 @@ def solve_files(
             continue
         if output and solution.order is not None:
             write_output(output, loaded.reordered(solution.order))
-        names = ["greedy"] if loaded.instance.graph.intervals is None else ["greedy", "sbbu"]
-        baselines = {
-            name: solve(loaded.instance, engine=name, timeout=options["timeout"])
-            for name in names * (compare and not interrupted)
-        }
-        finished = not solution.stopped and (folder is None or solution.certificate is not None)
+        baselines = {}
+        if compare and not interrupted:
+            baselines = solve_by_heuristics(loaded.instance, options["timeout"])
+        lacks_its_certificate = folder is not None and solution.certificate is None
+        finished = not solution.stopped and not lacks_its_certificate
         yield Solved(file, loaded.instance, solution, baselines, finished, interrupted)
         if interrupted:
             return
+
+
+def solve_by_heuristics(instance: Instance, timeout: float | None) -> dict[str, Solution]:
+    found = {"greedy": solve(instance, engine="greedy", timeout=timeout)}
+    if instance.graph.intervals is not None:
+        found["sbbu"] = solve(instance, engine="sbbu", timeout=timeout)
+    return found
 
 
 def _until_interrupted(

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from ocp_verify.api.arguments import given_instance
+from ocp_verify.api.answering import given_instance
 from ocp_verify.auditing.results import Audited, AuditResult
 from ocp_verify.checking.orders import check_order, check_output
 from ocp_verify.checking.results import CertificateCheck
@@ -109,16 +109,23 @@ def crosscheck(
 
     if isinstance(files, str | os.PathLike | Instance):
         files = [files]
-    if files is not None and not (files := list(files)):
-        raise InputError("the list of files is empty, so nothing would be checked")
-    if (limit := seconds(timeout)) is None or (number := whole_number(seed)) is None:
+    if files is not None:
+        files = list(files)
+        if not files:
+            raise InputError("the list of files is empty, so nothing would be checked")
+    limit = seconds(timeout)
+    number = whole_number(seed)
+    if limit is None or number is None:
         raise InputError(f"give a time limit and a whole seed, not {quote((timeout, seed))}")
-    names = FAMILIES if families is None else [families] if isinstance(families, str) else families
+    if families is None:
+        families = FAMILIES
+    if not isinstance(families, str):
+        families = ",".join(families)
     request = run.Request(
         solver=solver,
         files=files or (),
         format=format,
-        families=[name.strip() for name in ",".join(names).split(",")],
+        families=[name.strip() for name in families.split(",")],
         count=at_least(1, count, "--count"),
         seed=number,
         max_edges=at_least(MIN_EDGES, max_edges, "--max-edges"),

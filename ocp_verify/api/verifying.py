@@ -151,17 +151,23 @@ def _announce(
     from ocp_verify.report.sweep_text import expected_time
     from ocp_verify.sweep.forecast import forecast
 
-    if sources.size >= HUGE:
-        say(f"this range holds {'' if sources.exact else 'more than '}{sources.size:,} instances")
-        limit = min(SAMPLE_SECONDS, left / 3)
-        if sources.exact and (found := forecast(plan, sources, backend, size=400, seconds=limit)):
-            say(expected_time(found, backend.cores))
+    if sources.size < HUGE:
+        return
+    if not sources.exact:
+        say(f"this range holds more than {sources.size:,} instances")
+        return
+    say(f"this range holds {sources.size:,} instances")
+    found = forecast(plan, sources, backend, size=400, seconds=min(SAMPLE_SECONDS, left / 3))
+    if found:
+        say(expected_time(found, backend.cores))
 
 
 def sweep_size(source: str, **bounds: int | None) -> int | None:
     """Count a range, if that can be done without listing it."""
     problem = problem_named(source)
-    size, exact = range_size(problem, problem.bounds(bounds)) if problem.count_at else (0, False)
+    if problem.count_at is None:
+        return None
+    size, exact = range_size(problem, problem.bounds(bounds))
     return size if exact else None
 
 
@@ -176,6 +182,6 @@ def keep_counterexample(result: SweepResult) -> SweepResult:
 
 def _engine_names(engine: str | Iterable[str]) -> tuple[str, ...]:
     names = [name.strip() for name in engine.split(",")] if isinstance(engine, str) else [*engine]
-    for name in names or [""]:
+    for name in names or [""]:  # no name at all is refused like a wrong one
         check_engine(name, EXACT)
     return tuple(name for name in EXACT if name in names)

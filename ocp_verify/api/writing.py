@@ -2,12 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext, redirect_stdout
-from pathlib import Path
+from contextlib import redirect_stdout
 from typing import cast, overload
 
-from ocp_verify.api.answering import solve
-from ocp_verify.api.arguments import given_instance
+from ocp_verify.api.answering import given_instance, solve
 from ocp_verify.formats.files import (
     PathLike,
     check_size,
@@ -30,12 +28,14 @@ from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.definition import PAPER, paper_with_t
 from ocp_verify.reductions.three_partition.phi import least_file_size
 from ocp_verify.reductions.three_partition.problem import ThreePartition
-from ocp_verify.report import comparison, drawing
+from ocp_verify.report import drawing
 from ocp_verify.report.answers_text import picture_title
 from ocp_verify.report.drawing import Picture
+from ocp_verify.report.pictures import Covering, Subject
 from ocp_verify.solving.answers import Solution
 
-_EASY_LABELS, _DRAWING_SECONDS = 150, 10
+_EASY_LABELS = 150
+_DRAWING_SECONDS = 10
 
 
 def reduce(
@@ -85,9 +85,11 @@ def reduce_written(
     with redirect_stdout(sys.stderr):  # what the user's code prints is no part of the file
         if problem.user:
             load_problem(problem.user)
-        with nullcontext() if file is None else errors_prefixed_with(file):
-            text = None if file is None else read_text(file, encoding)
-            source = problem.read(Written(text, words, k, elements, announce))
+        if file is None:
+            source = problem.read(Written(None, words, k, elements))
+        else:
+            with errors_prefixed_with(file):
+                source = problem.read(Written(read_text(file, encoding), (), k, elements, announce))
         if named is PAPER and isinstance(source, ThreePartition):
             check_size(least_file_size(source), "the reduced instance")
         return chosen.image(source)
@@ -119,9 +121,8 @@ def export(
 
     instance = given_instance(instance, budget)
     origin = origin or instance.name or "Python"
-    write_output(
-        path, export_text(instance, to, origin, simplified=simplify, timeout=seconds(timeout))
-    )
+    text = export_text(instance, to, origin, simplified=simplify, timeout=seconds(timeout))
+    write_output(path, text)
 
 
 @overload
@@ -150,7 +151,7 @@ def draw(
     With no path, return a `Picture` for a notebook to show. With no `timeout`, a tangled instance
     of more than 150 required labels is drawn with the best covering found in 10 s.
     """
-    format = "png" if path is None else Path(path).suffix.lower().removeprefix(".")
+    format = "png" if path is None else drawing.format_of(path)
     if format not in drawing.FORMATS:
         raise InputError(f"{path}: the name of a picture must end in .svg, .png or .pdf")
     drawing.check_size(given_instance(instance))
@@ -159,24 +160,9 @@ def draw(
         timeout = _DRAWING_SECONDS
     solution = solve(instance, engine=engine, timeout=timeout)
     heading = picture_title(title or instance.name or "The instance", instance, solution)
-    covering = drawing.Covering(instance, solution.order or ())
-    content = drawing.picture(drawing.Subject(covering, [heading], format))
+    covering = Covering(instance, solution.order or ())
+    content = drawing.picture(Subject(covering, [heading], format))
     if path is None:
         return Picture(solution, content)
     write_file(path, content)
     return solution
-
-
-def is_for_comparison(output: str | None, files: Sequence[str]) -> bool:
-    """Whether `--compare -o` names a table or a picture, and not a file in its best order."""
-    if output is None or any(Path(output).resolve() == Path(file).resolve() for file in files):
-        return False
-    return Path(output).suffix.lower().removeprefix(".") in ("csv", *drawing.FORMATS)
-
-
-def write_comparison(rows: list[comparison.Comparison], path: str) -> None:
-    if (format := Path(path).suffix.lower().removeprefix(".")) == "csv":
-        write_file(path, comparison.as_csv(rows))
-    else:
-        title = ["How far each heuristic is above the optimum"]
-        write_file(path, drawing.picture(drawing.Subject(rows, title, format)))

@@ -17,7 +17,8 @@ def definition_one() -> Finding:
     """Definition 1 asks that every label of S be in some edge."""
     for source in sources(3, 20):
         instance = phi(source)
-        if (label := instance.graph.uncoverable) is not None:
+        label = instance.graph.uncoverable
+        if label is not None:
             return Finding(
                 False,
                 f"first at {source}: {instance.labels[label]} is in no triplet, so in no edge; "
@@ -27,19 +28,22 @@ def definition_one() -> Finding:
 
 
 def sizes() -> Finding:
-    count = 0
-    for count, source in enumerate(sources(3, 20), 1):  # noqa: B007
+    small = list(sources(3, 20))
+    for source in small:
         if not _has_printed_sizes(source):
             return Finding(False, f"the formulas fail at {source}")
     return Finding(
         True,
         "|S| = 3m, |T| <= C(3m,3), 2m|T| edges, 3m + 2m|T| weighted labels, each token in its "
-        f"stated edges, and at most w + log m + 2 bits in C, on {count} instances",
+        f"stated edges, and at most w + log m + 2 bits in C, on {len(small)} instances",
     )
 
 
 def _has_printed_sizes(source: ThreePartition) -> bool:
-    instance, m, triplets = phi(source), source.m, len(source.triplets())
+    """The formulas are written out here as the paper prints them, and not taken from phi.py."""
+    instance = phi(source)
+    m = source.m
+    triplets = len(source.triplets())
     degree = dict(zip(instance.labels, instance.graph.degrees, strict=True))
     log = next(k for k in range(m + 1) if 2**k >= m)
     w = 1 + source.b + log + 1
@@ -49,15 +53,17 @@ def _has_printed_sizes(source: ThreePartition) -> bool:
         if label not in instance.required
     }
     kinds = Counter((degree[label], weight) for label, weight in tokens.items())
+    for edge, labels in instance.edges.items():
+        items = 3 if is_assignment(edge) else 0
+        if len(instance.required.intersection(labels)) != items:
+            return False
+    opening_token = (2, w)  # its degree and its weight
+    closing_token = (1, 1)
     return (
         len(instance.required) == 3 * m
         and triplets <= comb(3 * m, 3)
         and len(instance.edges) == 2 * m * triplets
-        and kinds == Counter({(2, w): m * triplets, (1, 1): m * triplets})
-        and all(
-            len(instance.required.intersection(labels)) == 3 * is_assignment(edge)
-            for edge, labels in instance.edges.items()
-        )
+        and kinds == Counter({opening_token: m * triplets, closing_token: m * triplets})
         and instance.budget == m * (2**w + 2 ** (1 + source.b))
         and known_to_exist(instance.budget, "the budget").bit_length() <= w + log + 2
     )

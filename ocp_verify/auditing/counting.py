@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import z3
 
-from ocp_verify.auditing.obligations import Obligation, Term, discharge, same
+from ocp_verify.auditing.obligations import Obligation, Term, discharge, same, symbols
 
 
 class Triples(NamedTuple):
@@ -47,9 +47,12 @@ def triple_invariant(now: Triples, opener: int = 3) -> Term:
 
 def prove_exact_cover(*, broken: bool = False) -> Iterator[Obligation]:
     """With `broken`, an opening label weighs 2, and some step must fail."""
-    opener, q = 2 if broken else 3, z3.Int("q")
-    old, new = (Triples(*z3.Ints([at + name for name in Triples._fields])) for at in ("", "next_"))
-    holds, budget = triple_invariant(old, opener), (2**opener + 8) * q
+    opener = 2 if broken else 3
+    q = z3.Int("q")
+    old = Triples(*symbols(Triples._fields))
+    new = Triples(*symbols(Triples._fields, "next_"))
+    holds = triple_invariant(old, opener)
+    budget = (2**opener + 8) * q
     yield discharge("base", [count == 0 for count in old], holds)
     for name, step in triple_steps(old, new, opener).items():
         yield discharge(f"step: {name}", [holds, step], triple_invariant(new, opener))
@@ -72,7 +75,9 @@ def power_bound(r: Term, paid: Term) -> Term:
 
 
 def pair_steps(old: Pairs, new: Pairs, copies: int = 2) -> dict[str, Term]:
-    r, more, paid = (after - before for before, after in zip(old, new, strict=True))
+    r = new.labels - old.labels
+    more = new.chosen - old.chosen
+    paid = new.cost - old.cost
     costed = z3.And(r >= 1, power_bound(r, paid))
     return {
         "an empty residual": same(new, old),
@@ -91,9 +96,11 @@ def prove_set_cover(*, broken: bool = False) -> Iterator[Obligation]:
     r, power, size, k = z3.Ints("r power N k")
     yield discharge("4^1 is within the bound", [r == 1, power == 4], power_bound(r, power))
     yield discharge("so is 4^(r+1)", [r >= 1, power_bound(r, power)], power_bound(r + 1, 4 * power))
-    old, new = (Pairs(*z3.Ints([at + name for name in Pairs._fields])) for at in ("", "next_"))
+    old = Pairs(*symbols(Pairs._fields))
+    new = Pairs(*symbols(Pairs._fields, "next_"))
+    copies = 1 if broken else 2
     yield discharge("base", [count == 0 for count in old], pair_invariant(old))
-    for name, step in pair_steps(old, new, 1 if broken else 2).items():
+    for name, step in pair_steps(old, new, copies).items():
         yield discharge(f"step: {name}", [pair_invariant(old), step], pair_invariant(new))
     covering = [pair_invariant(old), old.labels == size, old.cost <= 4 * size + 8 * k]
     yield discharge("at most k sets are chosen", covering, old.chosen <= k)

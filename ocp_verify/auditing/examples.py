@@ -26,7 +26,8 @@ def _greedy(instance: Instance) -> Checked:
 
 def _compare(instance: Instance, printed_optimum: int, printed_greedy: int) -> Finding:
     optima = {name: solve_here(instance, name, raw=True).cost for name in EXACT}
-    printed, heuristic = check_covering(instance, PRINTED_ORDER).cost, _greedy(instance).cost
+    printed = check_covering(instance, PRINTED_ORDER).cost
+    heuristic = _greedy(instance).cost
     return Finding(
         {*optima.values(), printed} == {printed_optimum} and heuristic == printed_greedy,
         f"optimum by {', '.join(f'{name} {cost}' for name, cost in optima.items())}; "
@@ -43,7 +44,8 @@ def second() -> Finding:
 
 
 def greedy_sum() -> Finding:
-    printed, found = [4, 6, 2, 8], _greedy(TEST_B)
+    printed = [4, 6, 2, 8]
+    found = _greedy(TEST_B)
     weights = [step.weight for step in found.steps]
     return Finding(
         weights == printed,

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import z3
 
-from ocp_verify.auditing.obligations import Obligation, Term, discharge, same
+from ocp_verify.auditing.obligations import Obligation, Term, discharge, same, symbols
 
 Variant = Literal["paper", "one less", "t + B"]
 """The w to prove things about: the paper's, or one of two that are too small."""
@@ -46,7 +46,8 @@ def facts(sizes: Sizes, variant: Variant = "paper") -> list[Term]:
 
 def steps(sizes: Sizes, old: Counters, new: Counters) -> dict[str, Term]:
     """Relate the counters before and after each kind of step that Φ allows."""
-    items, paid = new.covered - old.covered, new.cost - old.cost
+    items = new.covered - old.covered
+    paid = new.cost - old.cost
     assignment = z3.And(
         new.opened == old.opened,
         new.assigned == old.assigned + 1,
@@ -87,11 +88,13 @@ def invariant(sizes: Sizes, now: Counters) -> Term:
 
 def prove(variant: Variant = "paper") -> Iterator[Obligation]:
     """Discharge the separation, the base, each step, and what the invariant implies."""
-    sizes = Sizes(*z3.Ints(list(Sizes._fields)))
-    old = Counters(*z3.Ints(list(Counters._fields)))
-    new = Counters(*z3.Ints([f"next_{name}" for name in Counters._fields]))
-    m, budget = sizes.m, sizes.m * (sizes.W + sizes.P)
-    known, attempt = facts(sizes, variant), partial(discharge, shown=Sizes._fields)
+    sizes = Sizes(*symbols(Sizes._fields))
+    old = Counters(*symbols(Counters._fields))
+    new = Counters(*symbols(Counters._fields, "next_"))
+    m = sizes.m
+    budget = m * (sizes.W + sizes.P)
+    known = facts(sizes, variant)
+    attempt = partial(discharge, shown=Sizes._fields)
     yield attempt("separation", known, (m + 1) * sizes.W > budget)
     yield attempt("base", [*known, *(count == 0 for count in old)], invariant(sizes, old))
     for name, step in steps(sizes, old, new).items():

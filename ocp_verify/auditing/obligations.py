@@ -21,14 +21,20 @@ class Obligation:
 def discharge(name: str, premises: list[Term], goal: Term, shown: Sequence[str] = ()) -> Obligation:
     """A counter-model gives the values of the symbols that are `shown`."""
     satisfiable, _ = _solve(premises)
+    if satisfiable == z3.unsat:
+        return Obligation(name, "vacuous")
     if satisfiable != z3.sat:
-        return Obligation(name, "vacuous" if satisfiable == z3.unsat else "unknown")
+        return Obligation(name, "unknown")
     verdict, solver = _solve([*premises, z3.Not(goal)])
     if verdict == z3.sat:
         model = solver.model()
         values = (f"{symbol} = {model.eval(z3.Int(symbol, solver.ctx), True)}" for symbol in shown)
         return Obligation(name, "refuted", ", ".join(values))
     return Obligation(name, "proved" if verdict == z3.unsat else "unknown")
+
+
+def symbols(names: Sequence[str], prefix: str = "") -> list[Term]:
+    return [z3.Int(prefix + name) for name in names]
 
 
 def same(left: Sequence[Term], right: Sequence[Term]) -> Term:

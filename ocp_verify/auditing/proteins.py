@@ -12,11 +12,13 @@ from ocp_verify.model.errors import EngineError
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import solve_here
 
-INSTANCES, ATOMS, SEED = 5000, 30, 0
+INSTANCES = 5000
+ATOMS = 30
+SEED = 0
 CROSS_CHECKED = 200
 
 
-class Excess(NamedTuple):
+class Gap(NamedTuple):
     """(cost - optimum) / optimum over the sample, with the standard error of the mean."""
 
     mean: Fraction
@@ -26,20 +28,23 @@ class Excess(NamedTuple):
 
 def _sample(count: int) -> list[Instance]:
     rng = random.Random(SEED)
-    starts = ([rng.randint(1, ATOMS - 4) for _ in range(4)] for _ in range(count))
-    return [
-        instance_of([(1, ATOMS), *((i, rng.randint(i + 4, ATOMS)) for i in row)]) for row in starts
-    ]
+    instances = []
+    for _ in range(count):  # each has one edge over all the atoms, and four random ones
+        starts = [rng.randint(1, ATOMS - 4) for _ in range(4)]
+        pairs = [(i, rng.randint(i + 4, ATOMS)) for i in starts]
+        instances.append(instance_of([(1, ATOMS), *pairs]))
+    return instances
 
 
 def _cost(instance: Instance, engine: str, *, raw: bool = False) -> int:
-    if (cost := solve_here(instance, engine, raw=raw).cost) is None:
+    cost = solve_here(instance, engine, raw=raw).cost
+    if cost is None:
         raise EngineError(f"{engine} found no covering of an instance that has one")
     return cost
 
 
 @cache
-def _excess() -> dict[str, Excess]:
+def _gaps() -> dict[str, Gap]:
     scale = 10**12  # fixed point: exact fractions would grow to thousands of digits
     samples: dict[str, list[int]] = {"greedy": [], "sbbu": []}
     for instance in _sample(INSTANCES):
@@ -50,7 +55,7 @@ def _excess() -> dict[str, Excess]:
     for name, values in samples.items():
         mean = sum(values) // INSTANCES
         error = isqrt(sum((value - mean) ** 2 for value in values) // INSTANCES**2)
-        found[name] = Excess(*(Fraction(value, scale) for value in (mean, error, max(values))))
+        found[name] = Gap(*(Fraction(value, scale) for value in (mean, error, max(values))))
     return found
 
 
@@ -60,15 +65,16 @@ def hardness_reaches_proteins() -> Finding:
         _cost(instance, "dp", raw=True) == _cost(instance, "sat", raw=True)
         for instance in _sample(CROSS_CHECKED)
     )
+    holds = False if agreed == CROSS_CHECKED else None  # if they differ, nothing is shown
     return Finding(
-        False if agreed == CROSS_CHECKED else None,
+        holds,
         "DMDGP edges are intervals, for which a cubic recurrence is exact; it matches SAT on "
         f"{agreed} of {CROSS_CHECKED} random ones. General OCP stays NP-complete",
     )
 
 
 def sbbu_gap() -> Finding:
-    mean, error, worst = _excess()["sbbu"]
+    mean, error, worst = _gaps()["sbbu"]
     return Finding(
         abs(mean - 1300) <= 3 * error,
         f"on {INSTANCES:,} instances of {ATOMS} atoms the mean excess is {float(mean):.1f} times "
@@ -79,7 +85,7 @@ def sbbu_gap() -> Finding:
 
 def greedy_gap() -> Finding:
     """It holds if the mean is within 0.1%, and fails if it is above by three standard errors."""
-    mean, error, _ = _excess()["greedy"]
+    mean, error, _ = _gaps()["greedy"]
     printed = Fraction(1, 1000)
     return Finding(
         mean <= printed,

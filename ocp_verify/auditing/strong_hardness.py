@@ -3,12 +3,11 @@
 from functools import partial
 
 from ocp_verify.auditing.results import Finding
-from ocp_verify.auditing.theorems import verdict
+from ocp_verify.auditing.theorems import found_apart, verdict
 from ocp_verify.reductions.choice import PROBLEMS, choose
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.run import Conditions, sweep
-from ocp_verify.workers import call_apart
 
 RANGES = {"exact-cover": (9, 4), "set-cover": (3, 3)}
 
@@ -41,6 +40,7 @@ def reduction_holds(source: str, jobs: int, timeout: float | None) -> Finding:
     )
     if not swept.holds:
         return swept
-    ended = call_apart(partial(counting_step, source), timeout=timeout)
-    proof = ended.value or Finding(None, str(ended.reason))
-    return Finding(True, f"{swept.evidence}; {proof.evidence}") if proof.holds else proof
+    proof = found_apart(partial(counting_step, source), timeout)
+    if not proof.holds:
+        return proof
+    return Finding(True, f"{swept.evidence}; {proof.evidence}")

@@ -1,7 +1,7 @@
 """The theorems and lemmas: on every small instance by the engines, and for all sizes by Z3."""
 
 import random
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -30,9 +30,19 @@ OTHER_T = (2, 3, 64)
 LEMMA_SOURCES = (ThreePartition((4, 4, 4, 5, 5, 5, 6, 6, 6)), SMALLEST_HARD_NO)
 
 
+def found_apart(compute: Callable[[], Finding], timeout: float | None) -> Finding:
+    """Compute in a worker, under a hard time limit."""
+    ended = call_apart(compute, timeout=timeout)
+    if ended.value is None:
+        return Finding(None, str(ended.reason))
+    return ended.value
+
+
 def membership() -> Finding:
     """Hold the checker of section 3.1 to the definition of cost."""
-    rng, trials, wrong = random.Random(0), 2000, 0
+    rng = random.Random(0)
+    trials = 2000
+    wrong = 0
     for _ in range(trials):
         weights = {label: rng.randint(1, 40) for label in "abcdef"}
         edges = {name: set(rng.sample(sorted(weights), rng.randint(0, 5))) for name in "EFGH"}
@@ -40,13 +50,15 @@ def membership() -> Finding:
         covered: set[str] = set()
         cost = 0
         for name in order:
-            cost += 2 ** sum(map(weights.__getitem__, edges[name] - covered)) * bool(
-                edges[name] - covered
-            )
-            covered |= edges[name]
+            residual = edges[name] - covered
+            if residual:
+                cost += 2 ** sum(weights[label] for label in residual)
+            covered |= residual
         budget = max(cost - rng.randint(0, 1), 0)
         accepted = check_covering(Instance(weights, edges, ["a", "b"]), order, budget).ok
-        wrong += accepted != (covered >= {"a", "b"} and cost <= budget)
+        is_valid = covered >= {"a", "b"} and cost <= budget
+        if accepted != is_valid:
+            wrong += 1
     refused = not check_covering(Instance({"s": 10**18}, {"E": ["s"]}), ["E"], 2**100).ok
     return Finding(
         not wrong and refused,
@@ -71,7 +83,8 @@ def _broken_lemmas(source: ThreePartition) -> set[int]:
     instance = phi(source)
     if source.partition():
         confirm_queries_can_fail(instance, source)
-    return set(dict(violations(instance, source.m, known_to_exist(instance.budget, "the budget"))))
+    budget = known_to_exist(instance.budget, "the budget")
+    return {lemma for lemma, _ in violations(instance, source.m, budget)}
 
 
 def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
@@ -80,7 +93,7 @@ def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
             return Finding(False, f"{found.source}: {found.reason}")
         if not result.ok:
             return Finding(None, f"the sweep left {plural(result.undecided, 'instance')} undecided")
-        if result.bounds[0] > 2 and not result.budget_tested:
+        if result.bounds[0] > 2 and not result.budget_tested:  # with m ≤ 2 there is none
             return Finding(None, "the sweep met no hard no")
     return Finding(True, evidence)
 
@@ -89,7 +102,8 @@ class Theorems:
     """The claims that share a sweep or the inductive proof, each of which is run once."""
 
     def __init__(self, jobs: int, timeout: float | None) -> None:
-        self._jobs, self._timeout = jobs, timeout
+        self._jobs = jobs
+        self._timeout = timeout
 
     def _sweep(self, plan: Plan, max_m: int, max_b: int) -> SweepResult:
         conditions = Conditions(jobs=self._jobs, timeout=self._timeout, all_or_nothing=True)
@@ -112,29 +126,31 @@ class Theorems:
     def _induction(self) -> Proofs | None:
         return call_apart(_obligations, timeout=self._timeout).value
 
-    def _unproved(self, goal: str, too_small: str = "t + B") -> Finding | None:
-        """Say what keeps the inductive proof from showing a goal.
+    def _if_proved(self, found: Finding, goal: str, too_small: str = "t + B") -> Finding:
+        """Let a finding that holds stand only if the inductive proof shows its goal.
 
         Every obligation counts, whichever goal is asked about, and the goal must fail for a
         smaller w. A refuted one shows only that this proof fails, not that the claim does.
         """
+        if not found.holds:
+            return found
         if self._induction is None:
             return Finding(None, "a computation did not finish")
-        printed, smaller = self._induction["paper"], self._induction[too_small]
+        printed = self._induction["paper"]
+        smaller = self._induction[too_small]
         for step in printed.values():
             if step.result != "proved":
                 return Finding(None, f"the inductive proof is open: {step.name} is {step.result}")
         if goal not in printed or goal not in smaller or smaller[goal].result != "refuted":
             return Finding(None, f"the proof of {goal} does not fail for a smaller w, as it must")
-        return None
+        return found
 
     def separation(self) -> Finding:
         steps = (self._induction or {}).get("paper", {})
         if "separation" in steps and steps["separation"].result == "refuted":
             return Finding(False, f"refuted by Z3 ({steps['separation'].counter_model})")
-        return self._unproved("separation", "one less") or Finding(
-            True, "proved by Z3; with w one less, refuted"
-        )
+        found = Finding(True, "proved by Z3; with w one less, refuted")
+        return self._if_proved(found, "separation", too_small="one less")
 
     def completeness(self) -> Finding:
         found = verdict(
@@ -142,7 +158,7 @@ class Theorems:
             f"on all {self._main.yes} yes instances with m <= 3, B <= 20, SAT and SMT find a "
             "covering at C and none at C - 1; Z3 proves for all sizes that none costs less",
         )
-        return (found.holds and self._unproved("the cost is exactly C")) or found
+        return self._if_proved(found, "the cost is exactly C")
 
     def soundness(self) -> Finding:
         main = self._main
@@ -158,7 +174,7 @@ class Theorems:
             f"no counterexample for t in {OTHER_T} with m <= 3, B <= 15; "
             "the separation and the lemmas are proved for every t",
         )
-        return (found.holds and self._unproved("Lemma 1")) or found
+        return self._if_proved(found, "Lemma 1")
 
     def lemma(self, number: int) -> Finding:
         if None in self._larger_lemmas:
@@ -171,4 +187,4 @@ class Theorems:
             "proved by Z3 for all m, B, t from satisfiable premises, and refuted for w = t + B; "
             f"SAT finds no violation on {count} raw instances, but does under a looser budget",
         )
-        return (found.holds and self._unproved(f"Lemma {number}")) or found
+        return self._if_proved(found, f"Lemma {number}")

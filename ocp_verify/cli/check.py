@@ -63,7 +63,9 @@ def check(
       ocp-verify check my-certificate
     """
     is_manifest = Path(file).name in api.MANIFESTS and Path(file).is_file()
-    if not Path(file).is_dir() and not (is_manifest and (order, order_file) == (None, None)):
+    has_an_order = order is not None or order_file is not None
+    means_a_folder = Path(file).is_dir() or (is_manifest and not has_an_order)
+    if not means_a_folder:
         if (source, reduction, checker) != (None, None, None):
             raise api.InputError(f"{file}: --source, --reduction and --checker are for a folder")
         instance, checked = api.check_file(file, order, order_file, budget, encoding)
@@ -72,7 +74,7 @@ def check(
         else:
             say(check_text.covering_text(checked, instance.budget, whole=all_steps))
         leave_check(failed=not checked.ok, ok=checked.ok)
-    if (order, order_file, budget) != (None, None, None):
+    if has_an_order or budget is not None:
         raise api.InputError(f"{file}: a certificate brings its own order and budget")
     with progress_bar(None) as show:
         found = api.check_certificate(

@@ -45,7 +45,8 @@ Timeout = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="A hard limit for each instance.")
 ]
 Jobs = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes at once. Default: all cores.")
+    int | None,
+    typer.Option(metavar="N", help="Processes at once. Default: this job's share of the cores."),
 ]
 Source = Annotated[
     str,
@@ -94,7 +95,9 @@ def leave(status: int) -> NoReturn:
 
 def leave_check(*, failed: bool, ok: bool) -> NoReturn:
     """End a check. One that neither failed nor passed has met a limit."""
-    leave(Exit.FAILED if failed else Exit.OK if ok else Exit.LIMIT)
+    if failed:
+        leave(Exit.FAILED)
+    leave(Exit.OK if ok else Exit.LIMIT)
 
 
 @contextmanager

@@ -27,7 +27,8 @@ def draw(
     Example:
       ocp-verify draw cases/testB.json -o testB.svg
     """
-    instance, title = api.load(file, encoding=encoding), Path(api.display_name(file)).name
+    instance = api.load(file, encoding=encoding)
+    title = Path(api.display_name(file)).name
     solution = api.draw(instance, output, engine=engine, timeout=timeout, title=title)
     if solution.stopped:
         complain(f"{output} shows no proven optimum: {solution.reason}")

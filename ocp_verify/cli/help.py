@@ -46,7 +46,8 @@ class GroupedCommand(TyperCommand):
 
 def _term(parameter: Any) -> str:
     if parameter.param_type_name == "argument":
-        return f"{parameter.metavar}{'...' * (parameter.nargs != 1)}"
+        takes_several = parameter.nargs != 1
+        return f"{parameter.metavar}..." if takes_several else str(parameter.metavar)
     flags = ", ".join(sorted(parameter.opts, key=len))
     return flags if parameter.is_flag else f"{flags} {parameter.metavar}"
 

@@ -65,8 +65,9 @@ def decide(
         say_json(answers_text.as_json(decision))
     else:
         say(answers_text.decision_text(instance, decision, whole=all_steps))
-    done = decision.answer != "unknown" and (decision.certificate or not certificate)
-    leave(Exit.OK if done else Exit.LIMIT)
+    lacks_its_certificate = certificate is not None and decision.certificate is None
+    if decision.answer == "unknown" or lacks_its_certificate:
+        leave(Exit.LIMIT)
 
 
 def solve(
@@ -116,10 +117,12 @@ def solve(
     _one_style(json=as_json, csv=csv, competition=competition)
     _one_style(compare=compare, competition=competition)
     files = api.files_to_solve(paths, certificate)
-    table = output if compare and api.is_for_comparison(output, files) else None
-    output = None if table else output
+    table = None
+    if compare and api.is_for_comparison(output, files):
+        table = output
+        output = None
     if (competition or output) and len(files) > 1:
-        advice = "; with --compare, name a .csv, .png, .svg or .pdf file" * compare
+        advice = "; with --compare, name a .csv, .png, .svg or .pdf file" if compare else ""
         option = "-o" if output else "--competition"
         raise api.InputError(f"{option} takes one file, not {len(files)}{advice}")
     watcher = _Watcher(files, competition=competition and output != "-")
@@ -136,7 +139,8 @@ def solve(
         raw=raw,
         timeout=timeout,
     )
-    statuses, rows, reasons = set(), [], []
+    statuses = set()
+    rows = []
     for place, one in enumerate(watcher.follow(results)):
         if isinstance(one, api.InputError):
             complain(str(one))
@@ -154,24 +158,34 @@ def solve(
             leave(Exit.INTERRUPTED if one.interrupted else status)
         fields = {"file": one.file, **answers_text.as_json(one.solution)}
         if compare:
-            rows.append(comparison.compare(one.file, one.solution, one.baselines))
-            reasons += comparison.reasons(one.file, one.solution, one.baselines)
+            rows.append(comparison.of(one.file, one.solution, one.baselines))
             fields |= comparison.as_json(rows[-1])
         if as_json:
             say_json(fields)
         elif not compare:
             text = answers_text.solution_text(one.file, one.instance, one.solution, whole=all_steps)
-            say("\n" * bool(place) + text)
-    if rows and not as_json:
-        say(comparison.as_csv(rows) if csv else comparison.as_text(rows) + "\n", end="")
-    for reason in reasons:
-        if csv or as_json:
-            complain(reason)
-        else:
-            say(prose(reason))
+            say(f"\n{text}" if place else text)
+    if rows:
+        _print_comparison(rows, csv=csv, as_json=as_json)
     if rows and table:
         api.write_comparison(rows, table)
-    leave(Exit.INTERRUPTED if Exit.INTERRUPTED in statuses else min(statuses, default=Exit.OK))
+    for status in (Exit.INTERRUPTED, Exit.BAD_INPUT, Exit.LIMIT):  # the gravest first
+        if status in statuses:
+            leave(status)
+
+
+def _print_comparison(rows: list[api.Comparison], *, csv: bool, as_json: bool) -> None:
+    """JSON has been printed file by file. Beside it or CSV, remarks go to standard error."""
+    if csv:
+        say(comparison.as_csv(rows), end="")
+    elif not as_json:
+        say(comparison.as_text(rows))
+    for row in rows:
+        for reason in row.reasons:
+            if csv or as_json:
+                complain(reason)
+            else:
+                say(prose(reason))
 
 
 class _Watcher:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate, islice, pairwise
+from itertools import accumulate, pairwise
 from random import Random
 
 from ocp_verify.crosschecking.families import FAMILIES, build
@@ -18,7 +18,8 @@ from ocp_verify.solving.export import FORMULAS
 from ocp_verify.solving.run import run_solve
 
 SUFFIXES = {"json": ".json", "nmr": ".nmr", "dimacs": ".cnf", "smtlib": ".smt2"}
-SMALL_EDGES, SMALL_LABELS = 100, 300
+SMALL_EDGES = 100
+SMALL_LABELS = 300
 EXACT_SECONDS = 60
 _PATIENCE = 500
 """A family is spent once this many of its instances in a row were repeats or did not fit."""
@@ -49,6 +50,7 @@ class Case:
 
     @property
     def size(self) -> tuple[int, int, int]:
+        """Edges, labels and weight, which is the order in which cases count as smaller."""
         graph = self.instance.graph
         return len(graph.edges), len(graph.weights), sum(graph.weights)
 
@@ -74,7 +76,12 @@ def at_the_threshold(case: Case, *, below: bool) -> Case:
     """Give a case its optimum as the budget, or one less."""
     case = solved(case)
     cost = known_to_exist(case.exact, "the exact answer").cost
-    budget = 1 << 10 if cost is None else max(cost - below, 0)
+    if cost is None:  # there is no covering, so any budget gives a no
+        budget = 1024
+    elif below:
+        budget = max(cost - 1, 0)
+    else:
+        budget = cost
     return replace(case, instance=case.instance.with_budget(budget))
 
 
@@ -105,9 +112,11 @@ def in_segments(instance: Instance) -> Instance:
 def given(file: PathLike | Instance, place: int, format: str | None, encoding: str | None) -> Case:
     """Make a case of one of the user's own files or instances."""
     if isinstance(file, Instance):
-        path, loaded = f"instance {place}", Loaded(file)
+        path = f"instance {place}"
+        loaded = Loaded(file)
     else:
-        path, loaded = os.fspath(file), read(file, encoding)
+        path = os.fspath(file)
+        loaded = read(file, encoding)
     format = format or ("nmr" if loaded.table else "json")
     instance = loaded.instance if loaded.table else in_format(loaded.instance, format)
     if instance is None:
@@ -129,22 +138,22 @@ def generated(
         misses = 0
         for index, made in enumerate(FAMILIES[name](Random(f"{seed}/{name}"), max_edges), 1):
             instance = in_format(made, format)
-            if (
-                instance
-                and instance not in seen
-                and not (feasible and made.graph.uncoverable is not None)
-            ):
+            is_allowed = not feasible or made.graph.uncoverable is None
+            if instance and is_allowed and instance not in seen:
                 seen.add(instance)
                 misses = 0
                 yield Case(f"{name} {index}", format, instance)
-            elif (misses := misses + 1) > _PATIENCE and name != "tiny":
+                continue
+            misses += 1
+            if misses > _PATIENCE and name != "tiny":  # that one ends by itself
                 return
 
     cases: list[Case] = []
     streams = [stream(name) for name in families]
     while streams and len(cases) < count:
         current = streams.pop(0)
-        for case in islice(current, 1):
+        case = next(current, None)
+        if case is not None:
             cases.append(case)
             streams.append(current)
     return sorted(cases, key=lambda case: case.size)

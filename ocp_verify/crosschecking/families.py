@@ -1,5 +1,6 @@
 """Seeded families of small instances. Each is a stream that starts small and then grows."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import (
     combinations,
@@ -52,16 +53,20 @@ def tiny(rng: Random, max_edges: int) -> Iterator[Instance]:
             subsets,
         ):
             traits = [(weights[s], s in required) for s in labels]
-            form = min(
-                (
-                    tuple(traits[s] for s in order),
-                    *sorted(tuple(s in e for s in order) for e in edges),
-                )
-                for order in permutations(labels)
-            )
-            if form not in seen and len({*required}.union(*edges)) == size:
+            # The least of all its renamings stands for them all.
+            form = min(_renamed(traits, edges, order) for order in permutations(labels))
+            uses_every_label = len(set(required).union(*edges)) == size
+            if uses_every_label and form not in seen:
                 seen.add(form)
                 yield build(weights, edges, required)
+
+
+def _renamed(
+    traits: Sequence[tuple[int, bool]], edges: Sequence[Sequence[int]], order: Sequence[int]
+) -> tuple[tuple[object, ...], ...]:
+    """Write an instance with its labels in this order, and each edge as a row of truth values."""
+    rows = sorted(tuple(label in edge for label in order) for edge in edges)
+    return (tuple(traits[label] for label in order), *rows)
 
 
 def _sets(rng: Random, edge_count: int) -> tuple[list[int], list[list[int]]]:
@@ -94,11 +99,12 @@ def optional(rng: Random, max_edges: int) -> Iterator[Instance]:
 
 def reduced(rng: Random, max_edges: int) -> Iterator[Instance]:
     """Images under Φ that fit, taking each m in turn. A hard no needs 96 edges or more."""
-    fitting = [
-        [s for s in sources(m, 24) if s.m == m and 0 < 2 * m * len(s.triplets()) <= max_edges]
-        for m in (1, 2, 3)
-    ]
-    for choices in cycle(filter(None, fitting)):
+    fitting = defaultdict(list)
+    for source in sources(3, 24):
+        edges = 2 * source.m * len(source.triplets())
+        if 0 < edges <= max_edges:
+            fitting[source.m].append(source)
+    for choices in cycle(fitting.values()):
         yield phi(rng.choice(choices), rng.randint(1, 3)).with_budget(None)
 
 
@@ -116,8 +122,11 @@ def exact_covers(rng: Random, max_edges: int) -> Iterator[Instance]:
 
     def make(count: int) -> Instance:
         n = 3 * rng.randint(1, max(count // 2, 1))
-        spare = rng.sample(range(n), n)
-        sets = [spare[start : start + 3] for start in range(0, n, 3)][rng.randint(0, n > 3) :]
+        # Plant an exact cover, perhaps drop its first set, and fill up with random sets.
+        shuffled = rng.sample(range(n), n)
+        sets = [shuffled[start : start + 3] for start in range(0, n, 3)]
+        dropped = rng.randint(0, 1 if n > 3 else 0)
+        sets = sets[dropped:]
         sets += [rng.sample(range(n), 3) for _ in range(count - len(sets))]
         source = exact_cover.ExactCover(rng.sample(sets, count), n)
         return exact_cover.image(source) if source.is_coverable() else make(count)
@@ -143,7 +152,10 @@ def traps(rng: Random, max_edges: int) -> Iterator[Instance]:
             weights, spans = _spans(rng, max(size, MIN_EDGES) - rng.randint(0, 1))
             instance = build(weights, spans)
             first = solve_here(instance, "greedy")
-            if first.status == "optimal" or first.cost == (best := solve_here(instance, "dp").cost):
+            if first.status == "optimal":
+                continue
+            best = solve_here(instance, "dp").cost
+            if first.cost == best:
                 continue
             if solve_here(build(weights, spans[::-1]), "greedy").cost != best:
                 yield instance
@@ -152,7 +164,7 @@ def traps(rng: Random, max_edges: int) -> Iterator[Instance]:
 
 def boundary(rng: Random, max_edges: int) -> Iterator[Instance]:
     """Optima just below and just above 2^31, 2^53, 2^63 and 2^64, with low bits that matter."""
-    shapes = ((0, -1), (-1, -2), (-1, -1), (0, -20), (1, 0))
+    shapes = ((0, -1), (-1, -2), (-1, -1), (0, -20), (1, 0))  # two heavy weights, less `bits`
     for (left, right), bits in cycle(product(shapes, BOUNDARIES)):
         weights = [bits + left, rng.randint(2, 3), rng.randint(1, 3), bits + right]
         edges = [range(0, 2), range(1, 3), range(2, 4), range(1, 2)][: rng.randint(3, 4)]

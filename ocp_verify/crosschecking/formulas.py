@@ -24,20 +24,22 @@ _BINDING = re.compile(rf"\((?:define-fun\s+|=\s+)?\|?(\w+)\|?\s+(?:{_SORT}\s+)?(
 
 def judge_formula(format: str, formula: str, satisfiable: bool, output: str) -> Verdict:
     """Judge the status line, and the model. One in a layout that we do not know is no pass."""
-    statuses = {word.lower()[:3] for word in _STATUS.findall(output)}
+    statuses = {word.lower()[:3] for word in _STATUS.findall(output)}  # sat, uns, unk or ind
     if len(statuses) != 1:
         raise UnreadableError(f"expected one status line, and found {len(statuses)}")
     if not statuses & {"sat", "uns"}:
         return Verdict("declined")
     if ("sat" in statuses) != satisfiable:
-        truth, said = ("satisfiable", "unsatisfiable")[:: 1 if satisfiable else -1]
+        truth = "satisfiable" if satisfiable else "unsatisfiable"
+        said = "unsatisfiable" if satisfiable else "satisfiable"
         return Verdict("wrong_answer", f"it says {said}, but the formula is {truth}")
     if not satisfiable:
         return Verdict("right")
     _, _, rest = _STATUS.split(output, maxsplit=1)
     after = [line for line in rest.splitlines() if not _COMMENT.match(line)]
     judge = _judge_literals if format == "dimacs" else _judge_bindings
-    if verdict := judge(formula, output, after):
+    verdict = judge(formula, output, after)
+    if verdict:
         return verdict
     if len(_A_VALUE.findall("\n".join(after))) >= _FEWEST_VALUES:
         return _unread(next(filter(_A_VALUE.search, after)))
@@ -50,13 +52,15 @@ def _unread(line: str) -> Verdict:
 
 def _judge_literals(formula: str, output: str, after: list[str]) -> Verdict | None:
     """A model is `v` lines or, as MiniSat and Yices print it, bare literals after the status."""
-    if not (lines := [*tagged_lines(output, "v"), *filter(_LITERALS.fullmatch, after)]):
+    lines = [*tagged_lines(output, "v"), *filter(_LITERALS.fullmatch, after)]
+    if not lines:
         return None
     try:
         true = {int(word) for line in lines for word in line.split()} - {0}
     except ValueError:
         raise UnreadableError("its model holds something other than literals") from None
-    if both := [literal for literal in true if -literal in true]:
+    both = [literal for literal in true if -literal in true]
+    if both:
         return Verdict("invalid_model", f"its model gives variable {max(both)} both values")
     clauses = (line for line in formula.splitlines() if line[0] not in "cp")
     for number, clause in enumerate(clauses, 1):
@@ -84,11 +88,10 @@ def _extend(formula: str, bindings: list[tuple[str, str]]) -> Verdict:
     import z3
 
     pinned = "".join(f"(assert (= {name} {re.sub('^0b', '#b', v)}))" for name, v in bindings)
+    assertions = formula[formula.index("\n(set-logic") : formula.rindex("(check-sat)")]
     solver = z3.SolverFor("QF_BV")
     try:
-        solver.from_string(
-            formula[formula.index("\n(set-logic") : formula.rindex("(check-sat)")] + pinned
-        )
+        solver.from_string(assertions + pinned)
     except z3.Z3Exception:
         return Verdict("invalid_model", "its model gives a constant a value of the wrong sort")
     verdict = solver.check()

@@ -86,9 +86,17 @@ def _is_order(value: object) -> TypeGuard[Iterable[object]]:
 
 def _plain(key: str, value: object) -> object:
     if key == "order" and _is_order(value):
-        numbers = ((entry, whole_number(entry)) for entry in value)
-        return [as_name(entry) or str(entry) if n is None else n for entry, n in numbers]
-    return value if (number := whole_number(value)) is None else exact(number)
+        return [_plain_step(entry) for entry in value]
+    number = whole_number(value)
+    return value if number is None else exact(number)
+
+
+def _plain_step(entry: object) -> int | str:
+    """A number stays one, as it is then a position and not a name."""
+    number = whole_number(entry)
+    if number is not None:
+        return number
+    return as_name(entry) or str(entry)
 
 
 def _answer(load_function: Callable[[], Function], file: str) -> None:

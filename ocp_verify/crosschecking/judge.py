@@ -18,14 +18,14 @@ WrongResult = Literal[
     "below_optimum",
     "wrong_answer",
 ]
-Kind = Literal[WrongResult, "invalid_model", "crash", "timeout", "unreadable_output"]
+FaultKind = Literal[WrongResult, "invalid_model", "crash", "timeout", "unreadable_output"]
 
 
 @dataclass(frozen=True)
 class Verdict:
     """`declined`: the solver left the question open. `unjudged`: we could not check its answer."""
 
-    kind: Kind | Literal["right", "declined", "unjudged"]
+    kind: FaultKind | Literal["right", "declined", "unjudged"]
     reason: str = ""
     cost: Fraction | None = None
     """The cost of an accepted answer to an optimisation question."""
@@ -55,7 +55,9 @@ def judge(
     wrong = Verdict("wrong_answer", f"it says {word}, but {truth}")
     if said.status in ("infeasible", "no"):
         return wrong if within else Verdict("right")
-    says_yes = said.status == "yes" or (word == "yes" and (decide or not heuristic))
+    # From a heuristic that was not asked yes or no, "satisfiable" only means "here is a covering".
+    means_yes = said.status == "satisfiable" and (decide or not heuristic)
+    says_yes = said.status == "yes" or means_yes
     deciding = says_yes and budget is not None
     if optimum is None or (deciding and not within):
         return wrong
@@ -66,9 +68,10 @@ def judge(
     if said.lower_bound is not None and said.lower_bound > optimum:
         bound = _show(said.lower_bound)
         return Verdict("false_optimality", f"its lower bound is {bound}, but {truth}")
+    if cost is None and deciding:  # a bare yes, which is true
+        return Verdict("right")
     if cost is None:
-        silent = Verdict("unreadable_output", "it gives neither a cost nor an order")
-        return Verdict("right") if deciding else silent
+        return Verdict("unreadable_output", "it gives neither a cost nor an order")
 
     right = Verdict("right", checked=None if said.order is None else "order")
     gives = f"it gives the cost {_show(cost)}"
@@ -99,7 +102,8 @@ def _real_cost(instance: Instance, said: Said, budget: int | None) -> Fraction |
         real = known_to_exist(checked.cost, "the cost of a valid order")
         shown = exact(real)
     except LimitError:
-        real, shown = LIMIT, f"2^{LIMIT_BITS} or more"
+        real = LIMIT
+        shown = f"2^{LIMIT_BITS} or more"
     if said.cost is not None and said.cost != real:
         stated = _show(said.cost)
         return Verdict("cost_mismatch", f"it gives the cost {stated}, but its order costs {shown}")

@@ -49,7 +49,8 @@ def parse_command(command: str) -> list[str]:
         words = shlex.split(command)
     except ValueError as error:
         raise InputError(f"--solver {quote(command)}: {error}") from None
-    if operator := re.search(r"[<>|;&]+", re.sub(_QUOTED, "", command)):
+    operator = re.search(r"[<>|;&]+", re.sub(_QUOTED, "", command))
+    if operator:
         in_a_shell = shlex.join(["sh", "-c", command.replace("{}", '"$0"')])
         warnings.warn(
             f"--solver is run without a shell, so {quote(operator[0])} is only an argument; "
@@ -89,7 +90,8 @@ class Launched:
             scratch = tempfile.TemporaryDirectory(prefix="ocp-verify-", ignore_cleanup_errors=True)
             path = Path(lasting.enter_context(scratch), name)
             write_file(path, text)
-            stdout, stderr = os.pipe(), os.pipe()
+            stdout = os.pipe()
+            stderr = os.pipe()
             for ours, theirs in (stdout, stderr):
                 lasting.callback(os.close, ours)
                 their_ends.callback(os.close, theirs)

@@ -88,26 +88,26 @@ def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckRe
         request.decide,
         request.jobs,
     )
-    tally = _Tally()
+    scores = _Scores()
     with closing(trials(solver, _cases(request))) as results:
-        stopped_early = tally.add(results, progress, may_stop=not request.files)
+        stopped_early = scores.add(results, progress, may_stop=not request.files)
     faults = []
-    for kind, trial in tally.smallest.items():
-        progress(tally.kinds.total(), f"shrinking: {kind}")
+    for kind, trial in scores.smallest.items():
+        progress(scores.kinds.total(), f"shrinking: {kind}")
         shrunk = shrink(solver, trial)
         command = _copy_that_repeats(given, solver, shrunk.trial, out) if callable(given) else given
-        faults.append(save(solver, command, out / kind, trial, shrunk, tally.kinds[kind]))
+        faults.append(save(solver, command, out / kind, trial, shrunk, scores.kinds[kind]))
     return CrosscheckResult(
-        cases=tally.kinds.total(),
-        right=tally.kinds["right"],
-        declined=tally.kinds["declined"],
+        cases=scores.kinds.total(),
+        right=scores.kinds["right"],
+        declined=scores.kinds["declined"],
         faults=tuple(faults),
-        unjudged=tuple(tally.unjudged),
+        unjudged=tuple(scores.unjudged),
         stopped_early=stopped_early,
         allow_unknown=request.allow_unknown,
-        gaps=tuple(tally.gaps),
-        orders_costed=tally.checked["order"],
-        models_checked=tally.checked["model"],
+        gaps=tuple(scores.gaps),
+        orders_costed=scores.checked["order"],
+        models_checked=scores.checked["model"],
     )
 
 
@@ -121,7 +121,7 @@ def _copy_that_repeats(function: Function, solver: Solver, fault: Trial, out: Pa
     return shlex.join(words) if again.verdict.kind == fault.verdict.kind else None
 
 
-class _Tally:
+class _Scores:
     def __init__(self) -> None:
         self.kinds: Counter[str] = Counter()
         self.checked: Counter[str | None] = Counter()
@@ -132,7 +132,8 @@ class _Tally:
     def add(self, results: Iterable[Trial], progress: Progress, *, may_stop: bool) -> bool:
         """Count the trials, and return whether time-outs stopped that early."""
         for trial in results:
-            verdict, exact = trial.verdict, trial.case.exact
+            verdict = trial.verdict
+            exact = trial.case.exact
             self.kinds[verdict.kind] += 1
             self.checked[verdict.checked] += 1
             if verdict.is_fault:
@@ -174,14 +175,16 @@ def _cases(request: Request) -> Iterator[Case]:
     cases = [
         making.given(file, place, request.format, request.encoding)
         for place, file in enumerate(request.files, 1)
-    ] or making.generated(
-        request.families,
-        request.format or "json",
-        count=request.count,
-        seed=request.seed,
-        max_edges=request.max_edges,
-        feasible=bool(request.patterns),  # patterns have no way to say "infeasible"
-    )
+    ]
+    if not request.files:
+        cases = making.generated(
+            request.families,
+            request.format or "json",
+            count=request.count,
+            seed=request.seed,
+            max_edges=request.max_edges,
+            feasible=bool(request.patterns),  # patterns have no way to say "infeasible"
+        )
     if not cases:
         raise InputError(f"these families have no case that --format {request.format} can say")
     if request.decide and any(case.format == "nmr" for case in cases):
@@ -189,9 +192,12 @@ def _cases(request: Request) -> Iterator[Case]:
             "--decide needs a budget, which a .nmr file cannot hold; use --format json"
         )
     for index, case in enumerate(cases):
-        if case.instance.budget is None and (request.decide or case.format in FORMULAS):
-            case = making.solved(case)
-            for below in (False, True) if request.files else (index % 2 == 1,):
-                yield making.at_the_threshold(case, below=below)
-        else:
+        asks_yes_or_no = request.decide or case.format in FORMULAS
+        if case.instance.budget is not None or not asks_yes_or_no:
             yield case
+        elif request.files:  # a user's file is tried as a yes and as a no
+            case = making.solved(case)
+            yield making.at_the_threshold(case, below=False)
+            yield making.at_the_threshold(case, below=True)
+        else:
+            yield making.at_the_threshold(case, below=index % 2 == 1)

@@ -21,7 +21,8 @@ def save(
     """`command` runs the solver. It is None for a function of which no copy shows the fault."""
     with writing(folder):
         folder.mkdir(exist_ok=True)
-    case, verdict = shrunk.trial.case, shrunk.trial.verdict
+    case = shrunk.trial.case
+    verdict = shrunk.trial.verdict
     kind = original.verdict.kind
     first = _save_trial(folder, "original", original)
     file = _save_trial(folder, "shrunk", shrunk.trial)
@@ -33,11 +34,14 @@ def save(
         replay = _command_line(command, options, file)
         script = f"#!/bin/sh\ncd {shlex.quote(str(Path.cwd()))} && {replay}\n"
         write_file(folder / "replay.sh", script)
+    reason = verdict.reason
+    if verdict.kind != kind:
+        reason = f"once shrunk, {verdict.kind}: {reason}"
     edges, labels, _ = case.size
     return Fault(
         kind=kind,
         count=count,
-        reason=f"once shrunk, {verdict.kind}: " * (verdict.kind != kind) + verdict.reason,
+        reason=reason,
         origin=original.case.origin,
         file=str(file),
         original=str(first),
@@ -51,7 +55,8 @@ def save(
 
 def _options(solver: Solver) -> dict[str, object]:
     """Give the keywords of `crosscheck` that are not at their default."""
-    limits, patterns = solver.limits, solver.patterns
+    limits = solver.limits
+    patterns = solver.patterns
     changed: dict[str, object] = {}
     for name, value, default in (
         ("cost_pattern", patterns.cost and patterns.cost.pattern, None),
@@ -78,7 +83,8 @@ def _command_line(command: str, options: dict[str, object], file: Path) -> str:
 
 def _save_trial(folder: Path, stem: str, trial: Trial) -> Path:
     """Write the input, what the solver printed and the right answer. Return the instance file."""
-    case, exact = trial.case, trial.case.exact
+    case = trial.case
+    exact = case.exact
     path = folder / f"{stem}{SUFFIXES[case.format]}"
     write_file(path, case.text)
     if case.format in FORMULAS:

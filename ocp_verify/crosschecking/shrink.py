@@ -95,16 +95,33 @@ def _fewer_rows(case: Case) -> Iterator[Case]:
             yield _of_rows(case, (line for place, line in enumerate(lines) if place not in gone))
 
 
-_PLAINER: dict[str, Callable[[nmr.Table], Iterable[str]]] = {
-    "rows are written i j, the lower atom first": lambda t: map(t.ascending, t.rows),
-    "rows are sorted by their atoms": lambda t: map(t.data, sorted(t.rows, key=t.rows.__getitem__)),
-    "repeated rows are left out": lambda t: {t.rows[i]: t.data(i) for i in t.rows}.values(),
-    "rows that are no pruning edge are left out": lambda t: (
-        t.data(i) for i in t.rows if nmr.edge_name(t.rows[i])
-    ),
-    "rows are written in the eight plain columns": lambda t: nmr.dumps(
-        t.rows.values()
-    ).splitlines(),
+def _ascending(table: nmr.Table) -> list[str]:
+    return [table.ascending(index) for index in table.rows]
+
+
+def _sorted(table: nmr.Table) -> list[str]:
+    return [table.data(index) for index in sorted(table.rows, key=table.rows.__getitem__)]
+
+
+def _without_repeats(table: nmr.Table) -> list[str]:
+    by_atoms = {atoms: table.data(index) for index, atoms in table.rows.items()}
+    return list(by_atoms.values())
+
+
+def _pruning_edges(table: nmr.Table) -> list[str]:
+    return [table.data(index) for index, atoms in table.rows.items() if nmr.edge_name(atoms)]
+
+
+def _in_plain_columns(table: nmr.Table) -> list[str]:
+    return nmr.dumps(table.rows.values()).splitlines()
+
+
+_PLAINER = {
+    "rows are written i j, the lower atom first": _ascending,
+    "rows are sorted by their atoms": _sorted,
+    "repeated rows are left out": _without_repeats,
+    "rows that are no pruning edge are left out": _pruning_edges,
+    "rows are written in the eight plain columns": _in_plain_columns,
 }
 
 
@@ -112,19 +129,24 @@ def _plain_rows(solver: Solver, shrunk: Shrunk) -> str | None:
     """Write the same instance more and more plainly, and name the step that loses the fault."""
     for change, rewrite in _PLAINER.items():
         case = shrunk.trial.case
-        lines = list(rewrite(case.table)) if case.table else []
-        changed = lines and lines != case.text.split("\n")[:-1]
-        if changed and not _adopt_first(solver, shrunk, [_of_rows(case, lines)], set()):
+        lines = rewrite(case.table) if case.table else []
+        if not lines or lines == case.text.split("\n")[:-1]:
+            continue
+        still_fails = _adopt_first(solver, shrunk, [_of_rows(case, lines)], tried=set())
+        if not still_fails:
             return f"the fault goes once {change}"
     return None
 
 
 def _smaller_cases(case: Case) -> Iterator[Case]:
     """Yield smaller cases. A budget stays on its side of the optimum."""
-    instance, optimum = case.instance, case.exact.cost if case.exact else None
+    instance = case.instance
+    optimum = case.exact.cost if case.exact else None
     whole = in_segments(instance) if case.format == "nmr" else instance
-    if case.table and case.format == "nmr" and (renumbered := in_format(whole, "nmr")):
-        yield Case(case.origin, "nmr", renumbered)
+    if case.table and case.format == "nmr":  # first, the same rows with their atoms counted from 1
+        renumbered = in_format(whole, "nmr")
+        if renumbered:
+            yield Case(case.origin, "nmr", renumbered)
     for smaller in _smaller(whole):
         restated = in_format(smaller, case.format)
         if restated is None or (restated.graph.uncoverable is not None and optimum is not None):
@@ -138,7 +160,8 @@ def _smaller_cases(case: Case) -> Iterator[Case]:
 
 def _smaller(instance: Instance) -> Iterator[Instance]:
     """Remove edges, remove labels, lower weights, trim edges. Intervals stay intervals."""
-    weights, edges = dict(instance.weights), dict(instance.edges)
+    weights = dict(instance.weights)
+    edges = dict(instance.edges)
     held = {label for labels in edges.values() for label in labels}
 
     def made(weights: dict[str, int], edges: dict[str, tuple[str, ...]]) -> Instance:
@@ -153,22 +176,31 @@ def _smaller(instance: Instance) -> Iterator[Instance]:
         if len(gone) < len(edges):
             yield made(weights, {e: labels for e, labels in edges.items() if e not in gone})
     for gone in _chunks(instance.labels):
-        if (less := made({s: w for s, w in weights.items() if s not in gone}, edges)).edge_names:
+        less = made({s: w for s, w in weights.items() if s not in gone}, edges)
+        if less.edge_names:
             yield less
     for label, weight in weights.items():
-        for lower in sorted({1, 2, *(weight - (weight >> k) for k in range(weight.bit_length()))}):
+        # Take off a half, a quarter and so on.
+        lowered = {weight - (weight >> k) for k in range(weight.bit_length())}
+        for lower in sorted(lowered | {1, 2}):
             if 0 < lower < weight:
                 yield made(weights | {label: lower}, edges)
     for edge, labels in edges.items():
-        ends_only = instance.graph.intervals is not None
-        for label in (labels[:1] + labels[-1:] if ends_only else labels) if labels[1:] else ():
+        if len(labels) < 2:
+            continue
+        removable = labels
+        if instance.graph.intervals is not None:
+            removable = (labels[0], labels[-1])
+        for label in removable:
             yield made(weights, edges | {edge: tuple(s for s in labels if s != label)})
 
 
 def _chunks(items: Sequence[Item]) -> Iterator[set[Item]]:
     """Halves, then quarters, and so on down to single items."""
     size = len(items)
-    while size:
+    while True:
         size = max(size // 2, 1)
-        yield from (set(items[start : start + size]) for start in range(0, len(items), size))
-        size -= size == 1
+        for start in range(0, len(items), size):
+            yield set(items[start : start + size])
+        if size == 1:
+            return

@@ -75,17 +75,22 @@ def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:
         # A general solver is known by its status line. An OCP solver may exit oddly on giving up.
         excused = run.status > 0 and (case.format in FORMULAS or verdict.kind == "declined")
     except UnreadableError as error:
-        verdict, excused = Verdict("unreadable_output", f"{_printed(run)}: {error}"), False
+        verdict = Verdict("unreadable_output", f"{_printed(run)}: {error}")
+        excused = False
     if run.status in _NORMAL_EXITS or excused:
         return verdict
-    last_words = "".join(f": {quote(line)}" for line in run.stderr.strip().splitlines()[-1:])
-    return Verdict("crash", f"it ended with {describe_exit(run.status)}{last_words}")
+    reason = f"it ended with {describe_exit(run.status)}"
+    errors = run.stderr.strip().splitlines()
+    if errors:
+        reason += f": {quote(errors[-1])}"
+    return Verdict("crash", reason)
 
 
 def _judged(solver: Solver, case: Case, output: str) -> Verdict:
-    instance, exact = case.instance, case.exact
-    if exact is None or exact.status == "unknown":
-        return Verdict("unjudged", str(exact and exact.reason))
+    instance = case.instance
+    exact = known_to_exist(case.exact, "the exact answer")
+    if exact.status == "unknown":
+        return Verdict("unjudged", str(exact.reason))
     if case.format in FORMULAS:
         budget = known_to_exist(instance.budget, "the budget")
         satisfiable = exact.cost is not None and exact.cost <= budget
@@ -104,7 +109,13 @@ def _judged(solver: Solver, case: Case, output: str) -> Verdict:
 
 def _printed(run: Run) -> str:
     """Quote the end of the output, where an answer would be."""
-    stream, text = ("", run.stdout) if run.stdout.strip() else (" on standard error", run.stderr)
-    if not (text := text.strip()):
+    text = run.stdout.strip()
+    where = ""
+    if not text:
+        text = run.stderr.strip()
+        where = " on standard error"
+    if not text:
         return "it printed nothing"
-    return f"it printed {quote(text if len(text) <= 80 else '...' + text[-77:])}{stream}"
+    if len(text) > 80:
+        text = "..." + text[-77:]
+    return f"it printed {quote(text)}{where}"

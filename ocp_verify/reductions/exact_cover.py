@@ -76,8 +76,9 @@ class ExactCover(ShortRepr):
             if not left:
                 return chosen
             least = min(left)
-            fitting = (j for j, held in enumerate(self.sets) if least in held and left >= {*held})
-            stack += [(left - {*self.sets[j]}, [*chosen, j]) for j in fitting]
+            for j, held in enumerate(self.sets):
+                if least in held and left.issuperset(held):
+                    stack.append((left.difference(held), [*chosen, j]))
         return None
 
     def is_witness(self, witness: Sequence[int]) -> bool:
@@ -95,7 +96,8 @@ class ExactCover(ShortRepr):
 def image(source: ExactCover, opener: int = 3) -> Instance:
     """With openers of weight 3, an opened triple costs 8 + 8, and the budget is 16q."""
     elements = [f"x_{x}" for x in range(source.n)]
-    weights, edges = dict.fromkeys(elements, 1), {}
+    weights = dict.fromkeys(elements, 1)
+    edges = {}
     for j, held in enumerate(source.sets):
         weights[f"o_{j}"] = opener
         edges[f"O_{j}"] = [f"o_{j}"]

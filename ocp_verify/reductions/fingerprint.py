@@ -6,9 +6,9 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "594be1a2536a1b14",
-    "exact_cover": "436358de2d774f07",
-    "set_cover": "d7d5d1945a783390",
+    "three_partition": "e78256cfe6e90b8e",
+    "exact_cover": "34980e483a03d81d",
+    "set_cover": "759671ab9a70742a",
 }
 """For the code of each source problem, the fingerprint under which it behaves as released.
 

@@ -9,7 +9,8 @@ from ocp_verify.model.instance import Instance
 
 def digest(instance: Instance) -> str:
     """Fingerprint all that bears on the answer, names included, whatever their order."""
-    graph, names = instance.graph, instance.labels
+    graph = instance.graph
+    names = instance.labels
     labels = sorted(zip(names, graph.weights, graph.required, strict=True))
     edges = {}
     for name, members in zip(instance.edge_names, graph.edges, strict=True):

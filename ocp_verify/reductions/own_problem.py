@@ -60,7 +60,8 @@ class OwnSource(ShortRepr):
 
     def is_witness(self, witness: Any) -> bool:
         verdict = self._call("is_witness", copied(witness))
-        if (truth := _truth(verdict)) is None:
+        truth = _truth(verdict)
+        if truth is None:
             raise InputError(
                 f"on {self}, `is_witness` gives {in_python(verdict)}, not True or False"
             )
@@ -101,10 +102,11 @@ def _plain(value: Any, sequence: type[tuple[Any, ...]] | type[list[Any]]) -> Any
     if type(value) is sequence:
         return tuple([_plain(part, sequence) for part in value])
     if type(value) is int and value.bit_length() > DECIMAL_BITS:
-        raise InputError(f"a source holds {in_python(value)}, and the limit is {DECIMAL_BITS}")
+        raise InputError(f"a source holds {in_python(value)}, and the limit is {DECIMAL_BITS} bits")
     if type(value) in (int, str, bool) or (type(value) is float and math.isfinite(value)):
         return value
-    if (number := whole_number(value)) is None:
+    number = whole_number(value)
+    if number is None:
         raise InputError(f"it holds {in_python(value)}, but {_PLAIN}")
     return number
 
@@ -140,13 +142,15 @@ def _with_tuples(value: Any) -> Any:
 
 def load_problem(user: UserCode) -> Problem:
     with errors_prefixed_with(user.name), user.running():
-        if not isinstance(problem := user.load(), Problem):
+        problem = user.load()
+        if not isinstance(problem, Problem):
             raise InputError(f"that is {in_python(problem)}, and no ocp_verify.Problem")
     return problem
 
 
 def _sources_at(user: UserCode | None, size: int) -> Iterator[OwnSource]:
-    problem = load_problem(user := known_to_exist(user, "the problem's code"))
+    user = known_to_exist(user, "the problem's code")
+    problem = load_problem(user)
     with errors_prefixed_with(f"`instances({size})` failed"), user.running():
         for given in problem.instances(size):
             yield _source(user, size, given, tuple)

@@ -91,8 +91,8 @@ class SourceProblem:
     def bounds(self, given: Mapping[str, object]) -> Cell:
         """Validate a range. A bound that is None has its default."""
         own = [axis.option for axis in self.axes]
-        for option in (name for name, value in given.items() if value is not None):
-            if option not in own:
+        for option, value in given.items():
+            if value is not None and option not in own:
                 wrong = f"{flag(option)} is no bound for {self.name}"
                 raise InputError(f"{wrong}, whose range is set by {' and '.join(map(flag, own))}")
         return tuple(_bound(axis, given.get(axis.option)) for axis in self.axes)
@@ -101,10 +101,13 @@ class SourceProblem:
         return {axis.option: bound for axis, bound in zip(self.axes, bounds, strict=True)}
 
     def cells(self, bounds: Cell) -> Iterator[Cell]:
-        rows, *columns = (range(a.least, top + 1) for a, top in zip(self.axes, bounds, strict=True))
-        if not columns:
-            return ((row,) for row in rows)
-        return ((row, column) for row in rows for column in columns[0])
+        """`itertools.product` would first list each range, and a bound may be vast."""
+        for row in range(self.axes[0].least, bounds[0] + 1):
+            if len(self.axes) == 1:
+                yield (row,)
+                continue
+            for column in range(self.axes[1].least, bounds[1] + 1):
+                yield row, column
 
     def sources(self, bounds: Cell) -> Iterator[Source]:
         """Stream every instance of a range, cell by cell."""
@@ -136,7 +139,8 @@ def answer(source: Source) -> tuple[SourceClass, Any]:
     """Solve an instance directly. Only a hard no puts the budget of a reduction to the test."""
     if not source.is_coverable():
         return "no_uncoverable", None
-    if (witness := source.solve()) is None:
+    witness = source.solve()
+    if witness is None:
         return "no_hard", None
     if not source.is_witness(witness):
         raise EngineError("the direct solver's answer failed its check")
@@ -144,7 +148,8 @@ def answer(source: Source) -> tuple[SourceClass, Any]:
 
 
 def classify(source: Source) -> SourceClass:
-    return answer(source)[0]
+    kind, _ = answer(source)
+    return kind
 
 
 def rank(source: Source) -> tuple[Any, ...]:
@@ -168,7 +173,7 @@ def cell_sizes(problem: SourceProblem, bounds: Cell) -> tuple[dict[Cell, int], b
             return sizes, False
         sizes[cell] = count_at(*cell)
         total += sizes[cell]
-        work += cell[0] ** 2 * cell[-1]
+        work += cell[0] ** 2 * cell[-1]  # about the steps of that count
     return sizes, True
 
 

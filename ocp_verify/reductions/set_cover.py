@@ -42,7 +42,8 @@ class SetCover(ShortRepr):
 
     def __init__(self, sets: Iterable[Iterable[int]], k: int, n: int | None = None) -> None:
         n, sets = validated(sets, n)
-        if idle := set(range(n)).difference(*sets):
+        idle = set(range(n)).difference(*sets)
+        if idle:
             raise InputError(f"element {min(idle)} is in no set; together the sets must cover all")
         vars(self).update(n=n, sets=sets, k=at_least(1, k, "k"))
 
@@ -68,10 +69,11 @@ class SetCover(ShortRepr):
     def solve(self) -> Sequence[int] | None:
         """Try every choice of sets, fewest first, so that the cover found is a least one."""
         numbers = range(len(self.sets))
-        choices = (
-            chosen for size in numbers[: self.k] for chosen in combinations(numbers, size + 1)
-        )
-        return next(filter(self.is_witness, choices), None)
+        for size in range(1, min(self.k, len(self.sets)) + 1):
+            for chosen in combinations(numbers, size):
+                if self.is_witness(chosen):
+                    return chosen
+        return None
 
     def is_witness(self, witness: Sequence[int]) -> bool:
         if not are_places(witness, self.sets):
@@ -91,9 +93,11 @@ def image(source: SetCover, copies: int = 2) -> Instance:
     if copies * source.n * len(source.sets) > MAX_PAIRS:
         raise LimitError(f"the finishing edges would hold more than {MAX_PAIRS:,} labels in all")
     everything = [f"x_{x}_{c}" for x in range(source.n) for c in range(copies)]
-    labels, edges = list(everything), {}
+    labels = list(everything)
+    edges = {}
     for j, held in enumerate(source.sets):
-        labels += (pair := [f"a_{j}", f"b_{j}"])
+        pair = [f"a_{j}", f"b_{j}"]
+        labels += pair
         edges[f"P_{j}"] = pair
         edges |= {f"C_{j}_{x}_{c}": [*pair, f"x_{x}_{c}"] for x in held for c in range(copies)}
         edges[f"F_{j}"] = [f"a_{j}", *everything]
@@ -157,9 +161,8 @@ def _parse(cell: Cell, key: str) -> SetCover:
 
 def _read(written: Written) -> SetCover:
     written.takes(k=True, elements=True)
-    return SetCover(
-        written.sets(every_element=True), known_to_exist(written.k, "k"), written.elements
-    )
+    sets = written.sets(every_element=True)
+    return SetCover(sets, known_to_exist(written.k, "k"), written.elements)
 
 
 def _from_arguments(n: int, sets: Sets, k: int) -> SetCover:

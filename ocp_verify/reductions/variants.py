@@ -11,7 +11,12 @@ def unit_weights(instance: Instance) -> Instance:
     weights = instance.weights
 
     def units(labels: Iterable[str]) -> list[str]:
-        return [s if not unit else f"{s}.{unit}" for s in labels for unit in range(weights[s])]
+        """A label x of weight 3 becomes x, x.1 and x.2."""
+        names = []
+        for label in labels:
+            names.append(label)
+            names += [f"{label}.{unit}" for unit in range(1, weights[label])]
+        return names
 
     return Instance(
         dict.fromkeys(units(instance.labels), 1),

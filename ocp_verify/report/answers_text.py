@@ -21,8 +21,10 @@ COMPETITION = {
 
 
 def as_json(answer: Decision | Solution) -> dict[str, Any]:
-    costs = ("cost", "lower_bound")
-    return {key: exact_or_none(v) if key in costs else v for key, v in vars(answer).items()}
+    fields = dict(vars(answer))
+    for key in fields.keys() & {"cost", "lower_bound"}:  # as text, so that no reader rounds them
+        fields[key] = exact_or_none(fields[key])
+    return fields
 
 
 def cost_line(cost: int) -> str:
@@ -34,8 +36,11 @@ def competition(answer: Decision | Solution, *, told: int | None = None) -> tupl
 
     `told` is the cost on the last `o` line, if one has been printed already.
     """
-    word, status = COMPETITION[answer.answer if isinstance(answer, Decision) else answer.status]
-    lines = [] if answer.cost is None or answer.cost == told else [cost_line(answer.cost)]
+    outcome = answer.answer if isinstance(answer, Decision) else answer.status
+    word, status = COMPETITION[outcome]
+    lines = []
+    if answer.cost is not None and answer.cost != told:
+        lines.append(cost_line(answer.cost))
     if answer.reason:
         lines.append(f"c {printable(answer.reason)}")
     lines.append(f"s {word}")
@@ -49,7 +54,8 @@ def _token(name: str) -> str:
 
 
 def decision_text(instance: Instance, decision: Decision, *, whole: bool) -> str:
-    budget, cost = readable(instance.budget or 0), readable(decision.cost or 0)
+    budget = readable(instance.budget or 0)
+    cost = readable(decision.cost or 0)
     headline = {
         "yes": f"yes: a covering of cost {cost} is within the budget {budget}",
         "no": f"no: there is no covering within the budget {budget}",
@@ -71,11 +77,13 @@ def picture_title(name: str, instance: Instance, solution: Solution) -> str:
     title = solution_headline(name, solution)
     if solution.reason:
         title += f" ({solution.reason})"
-    if instance.budget is not None:
-        fits = solution.cost is not None and solution.cost <= instance.budget
-        side = "" if solution.cost is None else "within the " if fits else "above the "
-        title += f"; {side}budget {readable(instance.budget)}"
-    return title
+    if instance.budget is None:
+        return title
+    budget = readable(instance.budget)
+    if solution.cost is None:
+        return f"{title}; budget {budget}"
+    side = "within" if solution.cost <= instance.budget else "above"
+    return f"{title}; {side} the budget {budget}"
 
 
 def solution_text(file: str, instance: Instance, solution: Solution, *, whole: bool) -> str:
@@ -83,7 +91,9 @@ def solution_text(file: str, instance: Instance, solution: Solution, *, whole: b
 
 
 def _with_steps(headline: str, instance: Instance, answer: Decision | Solution, whole: bool) -> str:
-    blocks = [prose(f"{headline} ({answer.reason})" if answer.reason else headline)]
+    if answer.reason:
+        headline += f" ({answer.reason})"
+    blocks = [prose(headline)]
     if answer.order:
         steps = check_covering(instance, answer.order, answer.cost).steps
         blocks.append(steps_table(steps, whole=whole))

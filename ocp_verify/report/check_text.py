@@ -16,7 +16,9 @@ def covering_text(checked: Checked, budget: int | None, *, whole: bool) -> str:
     within = "" if budget is None else f", within the budget {readable(budget)}"
     valid = f"valid: a covering of cost {readable(checked.cost or 0)}{within}"
     verdict = prose(valid if checked.ok else f"invalid: {checked.reason}")
-    return f"{verdict}\n\n{steps_table(checked.steps, whole=whole)}" if checked.steps else verdict
+    if not checked.steps:
+        return verdict
+    return f"{verdict}\n\n{steps_table(checked.steps, whole=whole)}"
 
 
 def as_json(found: CertificateCheck) -> dict[str, Any]:
@@ -28,8 +30,10 @@ def as_json(found: CertificateCheck) -> dict[str, Any]:
 
 
 def summary(found: CertificateCheck, *, outside: bool) -> str:
+    if found.failed:
+        return prose(f"invalid: {found.reason}")
     if not found.ok:
-        return prose(f"{'invalid' if found.failed else 'unknown'}: {found.reason}")
+        return prose(f"unknown: {found.reason}")
     lines = [f"valid: {found.reason}."]
     for one in found.proved:
         if len(found.proved) > 1:
@@ -38,12 +42,10 @@ def summary(found: CertificateCheck, *, outside: bool) -> str:
             lines.append(f"The instance: {one.about}")
     proofs = f" and {plural(found.proofs, 'DRAT proof')}" if found.proofs else ""
     lines.append(f"Checked {plural(found.certificates, 'certificate')}{proofs}.")
-    if outside:
-        lines.append(
-            "The outside checker accepted each DRAT proof too."
-            if found.proofs
-            else "The outside checker was not run: there is no DRAT proof."
-        )
+    if outside and found.proofs:
+        lines.append("The outside checker accepted each DRAT proof too.")
+    elif outside:
+        lines.append("The outside checker was not run: there is no DRAT proof.")
     if found.proved_again:
         lines.append(f"Written under another encoding, and so proved again: {found.proved_again}.")
     return "\n".join(map(prose, lines))

@@ -4,39 +4,60 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from math import log2
-from typing import NamedTuple
 
 from ocp_verify.model.costs import exact_or_none
+from ocp_verify.model.display import ShortRepr
 from ocp_verify.report.tables import printable, prose, table
 from ocp_verify.solving.answers import Solution
 
+_COSTS = ("lower_bound", "greedy", "sbbu", "optimum", "best")
+_GAPS = ("greedy_gap", "sbbu_gap")
 
-class Comparison(NamedTuple):
+
+@dataclass(frozen=True, repr=False)
+class Comparison(ShortRepr):
     """`optimum` is set only when it is proved; `best` is the cheapest covering found."""
 
     file: str
     lower_bound: int | None
     greedy: int | None
     sbbu: int | None
+    """None unless every edge is an interval, in the order in which the labels are listed."""
     optimum: int | None
     best: int | None
     status: str
+    reasons: tuple[str, ...] = ()
+    """For each figure that a limit kept from being found, why."""
+
+    @property
+    def greedy_gap(self) -> Decimal | None:
+        return gap(self.greedy, self.best)
+
+    @property
+    def sbbu_gap(self) -> Decimal | None:
+        return gap(self.sbbu, self.best)
 
 
-def reasons(file: str, solution: Solution, baselines: Mapping[str, Solution]) -> list[str]:
-    """Say why each missing figure of a row is missing."""
-    found = {"optimum": solution, **baselines}
-    return [f"{file}: {name}: {one.reason}" for name, one in found.items() if one.stopped]
-
-
-def compare(file: str, solution: Solution, baselines: Mapping[str, Solution]) -> Comparison:
-    greedy, sbbu = (baselines.get(name, Solution("unknown")) for name in ("greedy", "sbbu"))
-    optimum = solution.cost if solution.status == "optimal" else None
-    best = min((s.cost for s in (solution, greedy, sbbu) if s.cost is not None), default=None)
+def of(file: str, solution: Solution, baselines: Mapping[str, Solution]) -> Comparison:
+    greedy = baselines.get("greedy", Solution("unknown"))
+    sbbu = baselines.get("sbbu", Solution("unknown"))
+    costs = [one.cost for one in (solution, greedy, sbbu) if one.cost is not None]
+    reasons = []
+    for name, one in {"optimum": solution, **baselines}.items():
+        if one.stopped:
+            reasons.append(f"{file}: {name}: {one.reason}")
     return Comparison(
-        file, greedy.lower_bound, greedy.cost, sbbu.cost, optimum, best, solution.status
+        file=file,
+        lower_bound=greedy.lower_bound,
+        greedy=greedy.cost,
+        sbbu=sbbu.cost,
+        optimum=solution.cost if solution.status == "optimal" else None,
+        best=min(costs, default=None),
+        status=solution.status,
+        reasons=tuple(reasons),
     )
 
 
@@ -44,58 +65,83 @@ def gap(cost: int | None, best: int | None) -> Decimal | None:
     """Give (cost − best) / best to six digits. It can be too large or too small for a float."""
     if cost is None or best is None:
         return None
-    context = Context(prec=6, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    return context.divide(cost - best, best) if cost != best else Decimal(0)
+    if cost == best:
+        return Decimal(0)
+    return Context(prec=6, Emax=MAX_EMAX, Emin=MIN_EMIN).divide(cost - best, best)
 
 
 def gap_text(cost: int | None, best: int | None) -> str:
     """Write a small gap as a percentage, and a large one as a factor."""
-    if (found := gap(cost, best)) is None:
+    found = gap(cost, best)
+    if found is None:
         return "-"
+    if found >= 10**5:
+        return f"x{found + 1:.1e}"
     if found >= 9:
-        return f"x{found + 1:,.0f}" if found < 10**5 else f"x{found + 1:.1e}"
+        return f"x{found + 1:,.0f}"
     if found >= Decimal("0.01"):
         return f"{found:+.1%}"
-    return f"{found.scaleb(2):+.2g}%" if found else "0"
+    if found > 0:
+        return f"{found.scaleb(2):+.2g}%"
+    return "0"
 
 
 def as_json(row: Comparison) -> dict[str, str | None]:
-    fields = {k: v if isinstance(v, str) else exact_or_none(v) for k, v in row._asdict().items()}
-    for name, cost in (("greedy_gap", row.greedy), ("sbbu_gap", row.sbbu)):
-        fields[name] = None if (found := gap(cost, row.best)) is None else str(found)
+    fields: dict[str, str | None] = {"file": row.file}
+    for name in _COSTS:
+        fields[name] = exact_or_none(getattr(row, name))
+    fields["status"] = row.status
+    for name in _GAPS:
+        found = getattr(row, name)
+        fields[name] = None if found is None else str(found)
     return fields
 
 
 def short_files(rows: Sequence[Comparison]) -> list[str]:
     """Leave out the folder, if all the files are in the same one."""
-    in_one_folder = len({os.path.dirname(row.file) for row in rows}) == 1
-    return [printable(os.path.basename(row.file) if in_one_folder else row.file) for row in rows]
+    files = [row.file for row in rows]
+    if len({os.path.dirname(file) for file in files}) == 1:
+        files = [os.path.basename(file) for file in files]
+    return [printable(file) for file in files]
 
 
 def as_text(rows: Sequence[Comparison]) -> str:
     cells = []
     for file, row in zip(short_files(rows), rows, strict=True):
-        best = row.status if row.best is None else _brief(row.best) + "?" * (row.optimum is None)
-        gaps = (gap_text(cost, row.best) for cost in (row.greedy, row.sbbu))
-        cells.append((file, _brief(row.lower_bound), best, *gaps))
+        gaps = [gap_text(row.greedy, row.best), gap_text(row.sbbu, row.best)]
+        cells.append([file, _brief(row.lower_bound), _best_text(row), *gaps])
     key = "A heuristic's gap is how far it is above the optimum; 0 is exactly equal."
     if any(row.best != row.optimum for row in rows):
         key += " A cost with ? is only the best that was found."
+    if any(row.sbbu is None and row.greedy is not None for row in rows):
+        key += " SBBU needs every edge to be an interval, in the order of the labels in the file."
     header = ("file", "lower bound", "optimum", "greedy gap", "SBBU gap")
     return f"{table(header, cells, '<>>>>')}\n\n{prose(key)}"
 
 
+def _best_text(row: Comparison) -> str:
+    if row.best is None:
+        return row.status
+    if row.optimum is None:
+        return f"{_brief(row.best)}?"
+    return _brief(row.best)
+
+
 def _brief(cost: int | None) -> str:
-    return "-" if cost is None else str(cost) if cost < 10**12 else f"about 2^{log2(cost):.1f}"
+    if cost is None:
+        return "-"
+    if cost < 10**12:
+        return str(cost)
+    return f"about 2^{log2(cost):.1f}"
 
 
 def as_csv(rows: Iterable[Comparison]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*Comparison._fields, "greedy_gap", "sbbu_gap"])
+    writer = csv.DictWriter(text, ["file", *_COSTS, "status", *_GAPS], lineterminator="\n")
+    writer.writeheader()
     for row in rows:
         file = printable(row.file)
         if file.lstrip().startswith(("=", "+", "-", "@")):  # or a spreadsheet would run it
             file = "'" + file
-        writer.writerow(as_json(row._replace(file=file)).values())
+        writer.writerow(as_json(row) | {"file": file})
     return text.getvalue()

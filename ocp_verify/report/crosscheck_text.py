@@ -4,7 +4,7 @@ from dataclasses import asdict
 from decimal import MAX_EMAX, Context, Decimal, localcontext
 from typing import Any
 
-from ocp_verify.crosschecking.results import CrosscheckResult
+from ocp_verify.crosschecking.results import CrosscheckResult, Fault
 from ocp_verify.report.tables import plural, printable, prose
 
 
@@ -41,13 +41,18 @@ def as_json(report: CrosscheckResult) -> dict[str, Any]:
 
 
 def summary(report: CrosscheckResult) -> str:
-    word = "FAILED" if report.faults else "PASSED" if report.ok else "UNDECIDED"
-    counts = [
-        f"{report.right:,} accepted",
-        f"{sum(fault.count for fault in report.faults):,} faulty",
-        *[f"{report.declined:,} answered unknown"] * bool(report.declined),
-        *[f"{len(report.unjudged):,} not judged"] * bool(report.unjudged),
-    ]
+    if report.faults:
+        word = "FAILED"
+    elif report.ok:
+        word = "PASSED"
+    else:
+        word = "UNDECIDED"
+    faulty = sum(fault.count for fault in report.faults)
+    counts = [f"{report.right:,} accepted", f"{faulty:,} faulty"]
+    if report.declined:
+        counts.append(f"{report.declined:,} answered unknown")
+    if report.unjudged:
+        counts.append(f"{len(report.unjudged):,} not judged")
     lines = [f"{word}: {plural(report.cases, 'case')}: {', '.join(counts)}."]
     lines.append(
         f"Accepted: {plural(report.orders_costed, 'order')} costed, "
@@ -61,21 +66,27 @@ def summary(report: CrosscheckResult) -> str:
     lines += [f"Not judged: {reason}." for reason in report.unjudged[:3]]
     if report.stopped_early:
         lines.append("Stopped early, after several time-outs; --timeout allows the solver longer.")
-    if (gap := gaps(report))["suboptimal"]:
+    gap = gaps(report)
+    if gap["suboptimal"]:
         lines.append(
             f"Above the optimum: {gap['suboptimal']} of {plural(gap['answers'], 'answer')}; "
             f"cost / optimum is {gap['mean_ratio']} on average and {gap['worst_ratio']} at worst."
         )
-    lines = [*map(prose, lines)]
-    for fault in report.faults:
-        size = f"{plural(fault.edges, 'edge')} and {plural(fault.labels, 'label')}"
-        size += ", perhaps not minimal" * (not fault.minimal)
-        lines += [
-            "",
-            prose(f"{fault.kind} ({plural(fault.count, 'case')}): {fault.reason}"),
-            prose(f"Shrunk to {size}, from {fault.origin}."),
-            *([prose(f"Cause: {fault.cause}")] if fault.cause else []),
-            printable(f"Saved as: {fault.file}"),
-            printable(f"Replay:   {fault.replay}"),
-        ]
+    blocks = ["\n".join(map(prose, lines)), *map(_fault_text, report.faults)]
+    return "\n\n".join(blocks)
+
+
+def _fault_text(fault: Fault) -> str:
+    size = f"{plural(fault.edges, 'edge')} and {plural(fault.labels, 'label')}"
+    if not fault.minimal:
+        size += ", perhaps not minimal"
+    lines = [
+        prose(f"{fault.kind} ({plural(fault.count, 'case')}): {fault.reason}"),
+        prose(f"Shrunk to {size}, from {fault.origin}."),
+    ]
+    if fault.cause:
+        lines.append(prose(f"Cause: {fault.cause}"))
+    # A path or a command is never wrapped, so that it can be copied.
+    lines.append(printable(f"Saved as: {fault.file}"))
+    lines.append(printable(f"Replay:   {fault.replay}"))
     return "\n".join(lines)

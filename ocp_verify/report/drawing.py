@@ -2,32 +2,20 @@
 
 import os
 import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from pathlib import Path
 
+from ocp_verify.formats.files import PathLike
 from ocp_verify.model.errors import InputWarning, LimitError
 from ocp_verify.model.instance import Instance
-from ocp_verify.report.comparison import Comparison
+from ocp_verify.report.pictures import Covering, Subject
 from ocp_verify.solving.answers import Solution
 from ocp_verify.workers import call_apart
 
 FORMATS = ("svg", "png", "pdf")
 MAX_LABELS = 2000
 _SECONDS = 300
-
-
-class Covering(NamedTuple):
-    instance: Instance
-    order: Sequence[str]
-
-
-class Subject(NamedTuple):
-    content: Covering | list[Comparison]
-    title: Sequence[str]
-    """Its lines."""
-    format: str
 
 
 @dataclass(frozen=True)
@@ -39,6 +27,10 @@ class Picture:
 
     def _repr_png_(self) -> bytes:
         return self.png
+
+
+def format_of(path: PathLike) -> str:
+    return Path(path).suffix.lower().removeprefix(".")
 
 
 def check_size(instance: Instance) -> None:
@@ -59,7 +51,9 @@ def picture(subject: Subject, seconds: float = _SECONDS) -> bytes:
         raise LimitError(f"the picture could not be drawn: {ended.reason}")
     content, missing = ended.value
     if missing:
-        shown = " ".join(f"U+{code:04X}" for code in missing[:5]) + " ..." * (len(missing) > 5)
+        shown = " ".join(f"U+{code:04X}" for code in missing[:5])
+        if len(missing) > 5:
+            shown += " ..."
         message = f"the picture's font has no glyph for {shown}, so some names show boxes"
         warnings.warn(message, InputWarning, stacklevel=2)
     return content

@@ -17,7 +17,8 @@ from ocp_verify.model.covering import Step, check_covering
 from ocp_verify.model.errors import LimitError
 from ocp_verify.reductions.protocol import Cell
 from ocp_verify.report import sweep_text, tables
-from ocp_verify.report.drawing import Covering, Subject, picture
+from ocp_verify.report.drawing import picture
+from ocp_verify.report.pictures import Covering, Subject
 from ocp_verify.report.sweep_remarks import remarks
 from ocp_verify.sweep.commands import replay
 from ocp_verify.sweep.evidence import places_of_given_files
@@ -25,7 +26,8 @@ from ocp_verify.sweep.findings import Counterexample
 from ocp_verify.sweep.names import REPORT
 from ocp_verify.sweep.results import TIME_BOUNDS, Counts, SweepResult
 
-MAP_M, MAP_B = 40, 400
+MAP_ROWS = 40
+MAP_COLUMNS = 400
 """The map shows no more than this; the tables cover the whole range."""
 
 
@@ -37,10 +39,11 @@ def write_report(result: SweepResult, manifest: dict[str, Any], folder: Path, le
 def _typeset(text: str) -> Markup:
     """Set what stands between backticks as code. All of it stays text."""
     pieces = tables.printable(text).replace(" <= ", " ≤ ").split("`")
-    if len(pieces) % 2 == 0:
+    if len(pieces) % 2 == 0:  # a backtick has no partner
         return escape("`".join(pieces))
-    code = Markup("<code>{}</code>")
-    return Markup().join(code.format(p) if n % 2 else p for n, p in enumerate(pieces))
+    for place in range(1, len(pieces), 2):
+        pieces[place] = Markup("<code>{}</code>").format(pieces[place])
+    return Markup().join(pieces)
 
 
 @cache
@@ -69,7 +72,7 @@ def _render(result: SweepResult, manifest: dict[str, Any], folder: Path, left: f
         replay=smallest and replay(result.plan, smallest.source, places),
         largest_images=sweep_text.largest_images(result),
         compared=result.instances - result.undecided,
-        state="failed" if result.failed else "ok" if result.ok else "open",
+        state=_state(result),
         verdict=sweep_text.verdict(result),
         scope=sweep_text.scope(result),
         remarks=remarks(result),
@@ -85,6 +88,12 @@ def _render(result: SweepResult, manifest: dict[str, Any], folder: Path, left: f
     )
 
 
+def _state(result: SweepResult) -> str:
+    if result.failed:
+        return "failed"
+    return "ok" if result.ok else "open"
+
+
 def _lines(copy: Path) -> list[str]:
     """The page shows code, and only names a file of data."""
     if copy.suffix != ".py" or not copy.is_file():
@@ -94,31 +103,31 @@ def _lines(copy: Path) -> list[str]:
 
 def _map(result: SweepResult) -> dict[str, Any] | None:
     """A problem with two sizes gets a map of one against the other."""
-    if len(axes := result.plan.problem.axes) != 2 or not result.cells or result.only:
+    axes = result.plan.problem.axes
+    if len(axes) != 2 or not result.cells or result.only:
         return None
-    last_m, last_b = (max(cell[axis] for cell in result.cells) for axis in (0, 1))
-    rows = range(axes[0].least, min(last_m, MAP_M) + 1)
-    columns = range(axes[1].least, min(last_b, MAP_B) + 1)
+    last_row = max(cell[0] for cell in result.cells)
+    last_column = max(cell[1] for cell in result.cells)
+    rows = range(axes[0].least, min(last_row, MAP_ROWS) + 1)
+    columns = range(axes[1].least, min(last_column, MAP_COLUMNS) + 1)
     return {"columns": columns, "rows": {m: [_cell(result, (m, b)) for b in columns] for m in rows}}
 
 
 def _cell(result: SweepResult, cell: Cell) -> dict[str, object]:
     counts = result.cells.get(cell, Counts())
-    kinds = (
-        ("failed", counts.failed),
-        ("open", counts.undecided),
-        ("hard", counts.no_hard),
-        ("plain", counts.instances),
-    )
-    kind, number = next(((kind, number) for kind, number in kinds if number), ("none", 0))
     sizes = zip(result.plan.problem.axes, cell, strict=True)
     title = (
         f"{', '.join(f'{axis.symbol} = {value}' for axis, value in sizes)}: "
         f"{counts.yes} yes, {counts.no_uncoverable} uncoverable, {counts.no_hard} hard no, "
         f"{counts.undecided} undecided, {tables.plural(counts.failed, 'counterexample')}"
     )
-    text = f"{number // 1000}k" if number >= 10_000 else str(number)
-    return {"kind": kind, "text": "" if kind in ("plain", "none") else text, "title": title}
+    # A cell takes the colour of the gravest thing in it, and shows how many there are of that.
+    gravest_first = {"failed": counts.failed, "open": counts.undecided, "hard": counts.no_hard}
+    for kind, number in gravest_first.items():
+        if number:
+            text = f"{number // 1000}k" if number >= 10_000 else str(number)
+            return {"kind": kind, "text": text, "title": title}
+    return {"kind": "plain" if counts.instances else "none", "text": "", "title": title}
 
 
 def _counterexample(found: Counterexample, left: float) -> dict[str, object]:
@@ -128,7 +137,8 @@ def _counterexample(found: Counterexample, left: float) -> dict[str, object]:
         title = [str(found.source)]
         if found.order is not None:
             checked = check_covering(found.instance, found.order, found.instance.budget)
-            steps, total = checked.steps, sweep_text.total(checked)
+            steps = checked.steps
+            total = sweep_text.total(checked)
             title.append(total)
         try:
             with warnings.catch_warnings(action="ignore"):  # the table has the names

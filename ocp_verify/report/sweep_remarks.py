@@ -77,17 +77,19 @@ def _on_the_maps(result: SweepResult) -> Iterator[str]:
     optimum = _count(result, Check.OPTIMUM)
     # A row records its checks only if all of them held, so rows with one map have the other too.
     if optimum and backward:
+        least = "C" if reduction.has_lemmas else "the stated optimum"
         yield (
             f"{_on_yeses(result, optimum)}, both witness maps held, and the least cost was exactly "
-            f"{'C' if reduction.has_lemmas else 'the stated optimum'}."
+            f"{least}."
         )
         yield _on_one_below(result)
     elif forward and backward:
         yield f"{_on_yeses(result, forward)}, both witness maps held, with every assert in them."
     elif forward or backward:
+        name = "forward" if forward else "backward"
         yield (
-            f"{_on_yeses(result, forward or backward)}, `{'forward' if forward else 'backward'}` "
-            "held. The other map was not given, so it was not checked."
+            f"{_on_yeses(result, max(forward, backward))}, `{name}` held. "
+            "The other map was not given, so it was not checked."
         )
 
 

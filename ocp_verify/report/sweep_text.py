@@ -89,10 +89,17 @@ def class_names(result: SweepResult) -> dict[str, str]:
 
 
 def expected_time(found: "Forecast", jobs: int) -> str:
-    how = "at least" if found.cut_short else "about" if found.sampled >= 50 else "very roughly"
-    seconds, remark = found.core_seconds / jobs, f"give or take {duration(2 * found.error / jobs)}"
+    if found.cut_short:
+        how = "at least"
+    elif found.sampled >= 50:
+        how = "about"
+    else:
+        how = "very roughly"
+    seconds = found.core_seconds / jobs
+    remark = f"give or take {duration(2 * found.error / jobs)}"
     if seconds < found.handling_seconds:
-        seconds, remark = found.handling_seconds, "which is the time to hand the instances out"
+        seconds = found.handling_seconds
+        remark = "which is the time to hand the instances out"
     return (
         f"expected time: {how} {duration(seconds)} for the whole range on {plural(jobs, 'core')}, "
         f"{remark}; of {found.sampled} instances sampled, the slowest took "
@@ -163,7 +170,9 @@ def explain(found: Counterexample, plan: Plan, heading: str = "Smallest countere
 
 
 def total(checked: Checked) -> str:
-    return f"For this covering, {checked.reason or f'the cost is {readable(checked.cost or 0)}'}."
+    if checked.reason:
+        return f"For this covering, {checked.reason}."
+    return f"For this covering, the cost is {readable(checked.cost or 0)}."
 
 
 def as_json(result: SweepResult) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import TextIO
 
-from ocp_verify.model.costs import readable
+from ocp_verify.model.costs import readable, step_cost
 from ocp_verify.model.covering import Step
 from ocp_verify.model.display import plural as plural
 from ocp_verify.model.display import printable as printable
@@ -20,10 +20,13 @@ NARROWEST = 16
 
 
 def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
+    """Count a terminal's columns: an accent takes none, and a Chinese character two."""
+    width = 0
+    for character in text:
+        if not unicodedata.combining(character):
+            is_wide = unicodedata.east_asian_width(character) in ("W", "F")
+            width += 2 if is_wide else 1
+    return width
 
 
 def _columns(stream: TextIO) -> int:
@@ -37,7 +40,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -
     widths = [max(_width(cell) for cell in column) for column in zip(*cells, strict=True)]
     texts = [column for column, side in enumerate(align) if side == "<"]
     excess = sum(widths) + 2 * len(widths) - 1 - _columns(sys.stdout)
-    while excess > 0 and texts and widths[widest := max(texts, key=widths.__getitem__)] > NARROWEST:
+    while excess > 0 and texts:
+        widest = max(texts, key=widths.__getitem__)
+        if widths[widest] <= NARROWEST:
+            break
         widths[widest] -= 1
         excess -= 1
     cells.insert(1, ["-" * width for width in widths])
@@ -54,7 +60,10 @@ def _fitted(text: str, width: int) -> list[str]:
         return [text]
     lines = [""]
     for word in re.findall(r"\S+ *", text):
-        for piece in [word] if _width(word.strip()) <= width else re.split(r"(?<=[/_])", word):
+        pieces = [word]
+        if _width(word.strip()) > width:
+            pieces = re.split(r"(?<=[/_])", word)
+        for piece in pieces:
             if lines[-1] and _width(lines[-1] + piece.rstrip()) > width:
                 lines.append("")
             lines[-1] += piece
@@ -68,7 +77,9 @@ def _padded(text: str, width: int, side: str) -> str:
 
 def power_text(weight: int) -> str:
     """Write the cost of a step without building a large power."""
-    return f"2^{readable(weight)}" if weight > 40 else str(1 << weight if weight else 0)
+    if weight > 40:
+        return f"2^{readable(weight)}"
+    return str(step_cost(weight))
 
 
 def labels_text(labels: Sequence[str]) -> str:
@@ -82,17 +93,12 @@ def steps_table(steps: Sequence[Step], *, whole: bool = False) -> str:
     shown = list(enumerate(steps, 1))
     cut = not whole and len(steps) > MAX_STEPS
     if cut:
-        shown = sorted(sorted(shown, key=lambda pair: -pair[1].weight)[: MAX_STEPS // 2])
-    rows = [
-        (
-            place,
-            step.edge,
-            labels_text(step.residual),
-            readable(step.weight),
-            power_text(step.weight),
-        )
-        for place, step in shown
-    ]
+        dearest_first = sorted(shown, key=lambda pair: -pair[1].weight)
+        shown = sorted(dearest_first[: MAX_STEPS // 2])
+    rows = []
+    for place, step in shown:
+        covered = labels_text(step.residual)
+        rows.append((place, step.edge, covered, readable(step.weight), power_text(step.weight)))
     text = table(("step", "edge", "newly covered", "weight", "cost"), rows, "><<>>")
     if cut:
         text += f"\n(the {len(shown)} dearest of {len(steps):,} steps; --all-steps lists them all)"
@@ -109,7 +115,8 @@ def duration(seconds: float) -> str:
 def prose(text: str, stream: TextIO | None = None) -> str:
     """Fit a sentence to a terminal, breaking no word."""
     width = _columns(stream or sys.stdout) - 1
-    return printable(text) if len(printable(text)) <= width else wrapped(text, width)
+    shown = printable(text)
+    return shown if len(shown) <= width else wrapped(shown, width)
 
 
 def wrapped(text: str, width: int, indent: str = "") -> str:

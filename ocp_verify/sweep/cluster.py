@@ -23,7 +23,8 @@ from ocp_verify.workers.tasks import Task, Value
 BATCH_SECONDS = 2
 """Long enough that the scheduler does little, and short enough that a killed run loses little."""
 NO_WORKER_SECONDS = 120
-_CONNECTING_SECONDS, _TICK = 10, 0.1
+_CONNECTING_SECONDS = 10
+_TICK = 0.1
 
 
 @contextmanager
@@ -52,8 +53,12 @@ def on_cluster(address: str, seconds: float) -> Iterator[Backend]:
 
 class Cluster:
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address, self.id = client, address, uuid.uuid4().hex
-        self._threads, self._asked, self._staffed = 0, time.monotonic(), time.monotonic()
+        self.id = uuid.uuid4().hex
+        self._client = client
+        self._address = address
+        self._threads = 0
+        self._asked_at = time.monotonic()
+        self._had_a_worker_at = time.monotonic()
         self._counting = self._later(client.nthreads)
         with suppress(Exception):  # `cores` reports it
             self._counting.result(timeout=1)
@@ -76,10 +81,11 @@ class Cluster:
             except Exception as error:
                 raise LimitError(f"{self._address}: the scheduler was lost: {error}") from None
             if self._threads:
-                self._staffed = now
-            if now > self._asked + 1:
-                self._counting, self._asked = self._later(self._client.nthreads), now
-        if now > self._staffed + NO_WORKER_SECONDS:
+                self._had_a_worker_at = now
+            if now > self._asked_at + 1:
+                self._counting = self._later(self._client.nthreads)
+                self._asked_at = now
+        if now > self._had_a_worker_at + NO_WORKER_SECONDS:
             raise LimitError(f"{self._address}: there was no worker for {NO_WORKER_SECONDS} s")
         return max(self._threads, 1)
 
@@ -97,7 +103,10 @@ class Cluster:
         try:
             while (batches or running) and not stop():
                 room = 2 * self.cores
-                while len(running) < room and (batch := batches.take()):
+                while len(running) < room:
+                    batch = batches.take()
+                    if not batch:
+                        break
                     result = self._submit(pickle.dumps((function, batch, settings)))
                     running[result] = batch
                     result.add_done_callback(finished.put)
@@ -146,7 +155,8 @@ def _run_batch(sweep_id: str, code_digest: str, packed: bytes) -> bytes:
         raise InputError("a worker has another version of ocp-verify; install the same everywhere")
     function, batch, settings = pickle.loads(packed)
     pool, over = _sweeps[sweep_id]
-    began, ends = time.monotonic(), []
+    began = time.monotonic()
+    ends = []
     with closing(Local(pool, 1).run(function, batch, settings, over.is_set)) as results:
         for _, ended in results:
             ends.append(ended)

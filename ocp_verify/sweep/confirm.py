@@ -25,14 +25,14 @@ def confirm(
     if isinstance(stored, Path):
         verified = check_stored(stored, outside_checker)
     else:
-        files, instance = bundles.unpack(stored), wanted
+        files = bundles.unpack(stored)
+        instance = wanted
         if bundles.INSTANCE in files:
             instance = instance_json.loads(files[bundles.INSTANCE])
         if instance is None or MANIFEST not in files:
             raise InvalidError("its certificate lacks the instance or the claim")
-        verified = claims.check(
-            instance_json.parse_json(files[MANIFEST]), instance, files.get, outside_checker
-        )
+        manifest = instance_json.parse_json(files[MANIFEST])
+        verified = claims.check(manifest, instance, files.get, outside_checker)
     about = _is_about(verified.claim, source, wanted)
     require(about, "the certified instance is not the reduction of this source")
     return verified
@@ -40,13 +40,17 @@ def confirm(
 
 def _is_about(claim: Claim, source: Source, wanted: Instance | None) -> bool:
     stated = claim.extra or {}
-    items = stated.get("items")  # which is how version 1 named the source
-    key = " ".join(map(quote, items)) if isinstance(items, list) else stated.get("source")
+    key = stated.get("source")
+    items = stated.get("items")
+    if isinstance(items, list):  # which is how version 1 named the source
+        key = " ".join(map(quote, items))
+    if key != source.key:
+        return False
     if claim.instance is wanted:  # it was checked on the image itself
-        return key == source.key
+        return True
     if wanted is not None and digest(wanted) != digest(claim.instance):
         return False
-    return key == source.key and stated.get("instance_sha256") == ordered_digest(claim.instance)
+    return stated.get("instance_sha256") == ordered_digest(claim.instance)
 
 
 def require_answer(claim: Claim, *, is_yes: bool, optimum: int | None) -> None:

@@ -84,9 +84,13 @@ class Evidence:
         if not file.is_module:
             return None
         # Beside the reduction, a module is found by its name, wherever it came from.
-        beside = [self._home, *self._twins.values()][-1] if self.places else self._home
-        depth = file.name.count(".") + 1 + (path.name == "__init__.py")
-        if len(path.parents) > depth - 1 and not self.places:
+        beside = self._home
+        if self.places and self._twins:
+            *_, beside = self._twins.values()  # the reduction's file is the last that was given
+        depth = file.name.count(".") + 1  # a.b is a/b.py, or a/b/__init__.py
+        if path.name == "__init__.py":
+            depth += 1
+        if len(path.parents) >= depth and not self.places:
             self._twins[path.parents[depth - 1]] = beside
         return beside.joinpath(*path.parts[1:][-depth:])
 

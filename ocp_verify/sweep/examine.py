@@ -55,6 +55,7 @@ class Case:
         failure = None
         for engine in self.plan.engines:
             self._ask(engine, memory)
+            # The first failure stands, except that engines which disagree make any verdict void.
             failure = self._disagreement() or failure or self._compare(engine)
             failure = failure or self._map_back(engine) or self._one_below(engine)
             if failure:
@@ -73,7 +74,8 @@ class Case:
         known = memory.answers.get(engine) if memory else None
         if known and known.order is not None:  # every yes is costed, a stored one too
             checked = check_covering(self.image, known.order, self.budget)
-            known = known if checked.ok else None
+            if not checked.ok:
+                known = None
         self._answers[engine] = known or self._asker.at_the_budget(engine)
 
     def _failure(
@@ -87,7 +89,8 @@ class Case:
         noes = [engine for engine, said in self._answers.items() if said.order is None]
         if not yeses or not noes:
             return None
-        yes, no = yeses[-1], noes[-1]
+        yes = yeses[-1]
+        no = noes[-1]
         reason = f"{no} says no, yet {yes} has a covering; this is a fault in ocp-verify itself"
         return self._failure("disagreement", yes, reason, self._answers[yes].order)
 
@@ -181,10 +184,12 @@ class Case:
             if self._coverings == self.plan.coverings:
                 return None
             self._coverings += 1
-            if failure := self._backward(Check.COVERINGS, "sat", order):
+            failure = self._backward(Check.COVERINGS, "sat", order)
+            if failure:
                 return failure
             for other in other_orders(self.image, order):
-                if failure := self._backward(Check.OTHER_ORDERS, "sat", other):
+                failure = self._backward(Check.OTHER_ORDERS, "sat", other)
+                if failure:
                     return failure
             now_running("the search for coverings")
         if not self._coverings:
@@ -218,7 +223,8 @@ class Case:
         self, failure: Counterexample | None, memory: Memory | None, *, keep_bundle: bool
     ) -> Row:
         if memory and memory.bundle:
-            bundle, has_drat = memory.bundle, memory.has_drat
+            bundle = memory.bundle
+            has_drat = memory.has_drat
         else:
             files = self._certificate(failure)
             has_drat = any(name.endswith(".drat") for name in files)

@@ -42,26 +42,37 @@ def forecast(
     plan: Plan, sources: Range, backend: Backend, *, size: int, seconds: float
 ) -> Forecast | None:
     """Time up to `size` instances within `seconds`. None if too few were timed."""
-    rng, deadline, total = Random(0), time.monotonic() + seconds, sources.size
+    rng = Random(0)
+    deadline = time.monotonic() + seconds
     counts = {cell: count for cell, count in sources.sizes.items() if count}
+    total = sources.size
     chance = {cell: (count / total + 1 / len(counts)) / 2 for cell, count in counts.items()}
-    sample = [
-        sources.draw(cell, rng) for cell in rng.choices([*chance], [*chance.values()], k=size)
-    ]
-    settings = Settings(limit := seconds / 2, tuple(modules_of(*plan.engines)))
-    ends = backend.run(
-        once(partial(_timed, plan)), sample, settings, lambda: time.monotonic() > deadline
-    )
-    estimates, times, cut_short = [], [], 0
-    for (cell, _), ended in ends:
-        times.append(limit if ended.unless_bad_input().timed_out else ended.value or 0)
-        cut_short += ended.value is None
-        estimates.append((times[-1] + PASSING_SECONDS) * counts[cell] / chance[cell])
+    cells = rng.choices(list(chance), list(chance.values()), k=size)
+    sample = [sources.draw(cell, rng) for cell in cells]
+
+    limit = seconds / 2
+    settings = Settings(limit, tuple(modules_of(*plan.engines)))
+    task = once(partial(_timed, plan))
+    times = []
+    estimates = []
+    cut_short = 0
+    for drawn, ended in backend.run(task, sample, settings, lambda: time.monotonic() > deadline):
+        spent = ended.unless_bad_input().value
+        if spent is None:
+            cut_short += 1
+            spent = limit if ended.timed_out else 0
+        times.append(spent)
+        estimates.append((spent + PASSING_SECONDS) * counts[drawn.cell] / chance[drawn.cell])
     if len(estimates) < 2:
         return None
-    error = stdev(estimates) / len(estimates) ** 0.5
-    handling = total * HANDLING_SECONDS
-    return Forecast(fmean(estimates), error, max(times), len(times), cut_short, handling)
+    return Forecast(
+        core_seconds=fmean(estimates),
+        error=stdev(estimates) / len(estimates) ** 0.5,
+        slowest=max(times),
+        sampled=len(times),
+        cut_short=cut_short,
+        handling_seconds=total * HANDLING_SECONDS,
+    )
 
 
 def _timed(plan: Plan, drawn: Drawn) -> float:

@@ -36,10 +36,11 @@ class Examiner:
 
     def _rows(self, case: Case, stored: Row | None) -> Iterator[Row]:
         memory = None
-        if self.judge and stored:
-            if self.plan.reduction.user:
-                memory = self.judge.memory(stored, case.fresh, self.plan)
-            elif confirmed := self.judge.confirmed(stored, case.fresh):
+        if self.judge and stored and self.plan.reduction.user:
+            memory = self.judge.memory(stored, case.fresh, self.plan)
+        elif self.judge and stored:
+            confirmed = self.judge.confirmed(stored, case.fresh)
+            if confirmed:
                 yield confirmed._replace(certified=True, reused=True)
                 return
         for row in case.examine(memory, keep_bundle=self.judge is not None):

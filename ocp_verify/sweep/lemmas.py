@@ -35,7 +35,8 @@ def violations(instance: Instance, m: int, budget: int) -> Iterator[tuple[int, t
     """Yield each lemma that some covering within `budget` breaks, with such a covering."""
     session = Session(encode(instance.graph, budget, ["counts"]))
     for lemma, selector in _negations(session, instance, m).items():
-        if (found := session.find([selector])) is not None:
+        found = session.find([selector])
+        if found is not None:
             order, _ = recost(instance, found, budget)
             if lemma not in broken_by(instance, m, order):
                 raise EngineError(f"the solver's covering does not break Lemma {lemma}")
@@ -49,16 +50,18 @@ def confirm_queries_can_fail(instance: Instance, source: ThreePartition) -> None
     """
     t = 1  # the weight of a closing token
     slack = 1 << (opening_weight(source.m, source.b, t) + t + source.b)
-    found = dict(
-        violations(instance, source.m, known_to_exist(instance.budget, "the budget") + slack)
-    )
-    if missed := (set(LEMMAS) if source.m > 1 else {1}) - set(found):
+    budget = known_to_exist(instance.budget, "the budget") + slack
+    broken = {lemma for lemma, _ in violations(instance, source.m, budget)}
+    breakable = set(LEMMAS) if source.m > 1 else {1}
+    missed = breakable - broken
+    if missed:
         raise EngineError(f"the query for Lemma {min(missed)} finds nothing under a loose budget")
 
 
 def _negations(session: Session, instance: Instance, m: int) -> dict[int, int]:
     """For each lemma, add a literal that holds only if the covering breaks it."""
-    encoding, graph = session.encoding, instance.graph
+    encoding = session.encoding
+    graph = instance.graph
     formula = encoding.formula
     assignments = {e: name for e, name in enumerate(instance.edge_names) if is_assignment(name)}
 
@@ -68,6 +71,7 @@ def _negations(session: Session, instance: Instance, m: int) -> dict[int, int]:
         (token,) = graph.edges[instance.edge_numbers[opening_of(name)]]
         unopened.append(encoding.owns[edge][token])
 
+    # Lemma 2 breaks if fewer than m assignment edges are used, or more.
     active = [encoding.used[edge] for edge in assignments]
     too_few, too_many = formula.block(2)
     if len(active) >= m:
@@ -79,6 +83,7 @@ def _negations(session: Session, instance: Instance, m: int) -> dict[int, int]:
     else:
         formula.add(-too_many)
 
+    # Lemma 3 breaks if one of them is used, and does not own all its items.
     short = formula.block(len(assignments))
     for literal, edge in zip(short, assignments, strict=True):
         formula.add(-literal, encoding.used[edge])

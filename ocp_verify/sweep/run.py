@@ -36,6 +36,7 @@ BEST_COVERING_SECONDS = 2
 DRAINING_SECONDS = 2
 """After an error in the user's code, the sources that are under way get so long to finish."""
 LOG_SECONDS = 60
+_LEAST_LOADING_SECONDS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +108,7 @@ def _loaded(
     reduction = plan.reduction
     read = None
     if reduction.user:
-        limit = timeout and max(timeout, 5)
+        limit = None if timeout is None else max(timeout, _LEAST_LOADING_SECONDS)
         ended = pool.call(partial(_load, reduction), timeout=limit, stop=clock.has_run_out)
         if ended.value is None:
             raise LimitError(

@@ -132,8 +132,9 @@ class Store:
                     f"{self._path}: another program has it open, such as a database viewer. "
                     "Close that program, and run the same command again; nothing is lost"
                 ) from None
-            unread = name.startswith(_NOT_READ) and self._path.exists()
-            raise (UnreadError if unread else InputError)(f"{self._path}: {error}") from None
+            if name.startswith(_NOT_READ) and self._path.exists():
+                raise UnreadError(f"{self._path}: {error}") from None
+            raise InputError(f"{self._path}: {error}") from None
 
     def _select(self, query: str, *values: object) -> list[Any]:
         with self._explained():
@@ -142,7 +143,7 @@ class Store:
     def get(self, sources: Sequence[str]) -> list[Row | None]:
         with self._explained():
             found = [self._db.execute(self._query, (self._key, s)).fetchone() for s in sources]
-        return [row and Row(*row) for row in found]
+        return [None if columns is None else Row(*columns) for columns in found]
 
     def is_empty(self) -> bool:
         return not self._select("SELECT 1 FROM results WHERE key = ? LIMIT 1", self._key)
@@ -162,7 +163,8 @@ class Store:
     def put(self, rows: Sequence[Row], *, certify: bool) -> None:
         """Store rows together with their certificates, all or none."""
         # To bind a None takes sqlite3 a microsecond, so most rows leave their null columns out.
-        plain, full = [], []
+        plain = []
+        full = []
         for row in rows:
             if row.reason or row.digest or row.failure:
                 full.append(row)

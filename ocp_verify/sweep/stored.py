@@ -109,12 +109,14 @@ class Judge:
     ) -> Verified:
         """Check the certificate of a source, and raise unless the source has passed."""
         source = fresh.source
-        if row and row.failure and not row.bundle:
+        stored: bytes | Path
+        if row and row.bundle:
+            stored = row.bundle
+        elif row and row.failure:  # a broken proof gets no certificate
             raise _counterexample(row, source)
-        stored = certificate_path(self.folder, self.key, source)
-        verified = confirm(
-            source, fresh.image, row.bundle if row and row.bundle else stored, outside_checker
-        )
+        else:
+            stored = certificate_path(self.folder, self.key, source)
+        verified = confirm(source, fresh.image, stored, outside_checker)
         kind = fresh.kind or self._stored_kind(row)
         require_answer(verified.claim, is_yes=kind == "yes", optimum=fresh.optimum)
         if row and row.failure:

@@ -20,9 +20,10 @@ MAX_LISTED = 1000
 _MAX_REMEMBERED_SIZES = 50_000
 
 _read_json = json.JSONDecoder().raw_decode
+"""Every row passes through this one process, and `json.loads` would also search for spaces."""
 
 
-class _Clock:
+class _EngineTimes:
     """One engine's seconds."""
 
     def __init__(self) -> None:
@@ -75,7 +76,7 @@ class Tally:
         self._images = _LargestImages()
         self._counterexamples: list[Counterexample] = []
         self._undecided: list[Undecided] = []
-        self._clocks = {engine: _Clock() for engine in plan.engines}
+        self._times = {engine: _EngineTimes() for engine in plan.engines}
 
     def add(self, row: Row) -> None:
         for counts in (self.total, self._cells[row.m, row.b]):
@@ -97,8 +98,9 @@ class Tally:
         if row.image_size:
             self._images.add(row.m, row.image_size)
         if row.seconds:
-            for engine, seconds in _read_json(row.seconds)[0].items():
-                self._clocks[engine].add(seconds, row)
+            by_engine, _ = _read_json(row.seconds)
+            for engine, seconds in by_engine.items():
+                self._times[engine].add(seconds, row)
         if row.failure is not None:
             self._list_counterexample(row)
 
@@ -116,12 +118,12 @@ class Tally:
         found.insert(place, row.counterexample(source, with_instance=is_smallest))
         del found[MAX_LISTED:]
 
-    def _timing(self, clock: _Clock) -> Timing:
-        if clock.slowest is None:
-            return Timing(clock.total, histogram=tuple(clock.histogram))
-        source = self._source(clock.slowest)
-        slowest = clock.longest, source.fields.get("items", source)
-        return Timing(clock.total, slowest, tuple(clock.histogram))
+    def _timing(self, times: _EngineTimes) -> Timing:
+        if times.slowest is None:
+            return Timing(times.total, histogram=tuple(times.histogram))
+        source = self._source(times.slowest)
+        slowest = times.longest, source.fields.get("items", source)
+        return Timing(times.total, slowest, tuple(times.histogram))
 
     def counts(self) -> Counts:
         return Counts(**self.total)
@@ -144,7 +146,7 @@ class Tally:
             counterexamples=tuple(self._counterexamples),
             undecided_sources=tuple(self._undecided),
             sizes=self._range.sizes,
-            timings={engine: self._timing(clock) for engine, clock in self._clocks.items()},
+            timings={engine: self._timing(times) for engine, times in self._times.items()},
             seconds=time.monotonic() - self._began,
             record=self._record(),
             largest_images=self._images.table(),
@@ -166,9 +168,10 @@ class Tally:
         return dict(sorted(cells.items()))
 
     def _record(self) -> dict[str, int]:
-        unrecorded = [UNRECORDED, *(f"{engine}={UNRECORDED}" for engine in self._plan.engines)]
+        means = [f"{engine}={UNRECORDED}" for engine in self._plan.engines]
+        unrecorded = " ".join([UNRECORDED, *means])
         words: Counter[str] = Counter()
         for record, count in self._records.items():
-            for word in unrecorded if record is None else record.split():
+            for word in (record or unrecorded).split():
                 words[word] += count
         return dict(words)

@@ -20,7 +20,9 @@ WAIT = Wait.WAIT
 
 class Batches(Generic[Task]):
     def __init__(self, tasks: Iterable[Task | Wait], seconds: float) -> None:
-        self._tasks, self._seconds, self._size = iter(tasks), seconds, 1
+        self._tasks = iter(tasks)
+        self._seconds = seconds
+        self._size = 1
         self._returned: deque[Task] = deque()
         self._ended = False
 

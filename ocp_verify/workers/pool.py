@@ -54,7 +54,10 @@ class Pool:
         retried: list[Task] = []
         try:
             while (batches or busy) and not stop():
-                while len(busy) < jobs and (batch := batches.take()):
+                while len(busy) < jobs:
+                    batch = batches.take()
+                    if not batch:
+                        break
                     busy.append(self._take())
                     busy[-1].start(function, batch, timeout, preload)
                 is_starved = bool(batches) and len(busy) < jobs

@@ -72,6 +72,6 @@ def test_every_obligation_counts(monkeypatch, name):
     [(0.001, "holds"), (0.0014, "not confirmed"), (0.0021, "does not hold as printed")],
 )
 def test_the_greedy_claim_never_holds_by_rounding(monkeypatch, mean, result):
-    excess = proteins.Excess(proteins.Fraction(str(mean)), proteins.Fraction(3, 10_000), 1)
-    monkeypatch.setattr(proteins, "_excess", lambda: {"greedy": excess})
+    gap = proteins.Gap(proteins.Fraction(str(mean)), proteins.Fraction(3, 10_000), 1)
+    monkeypatch.setattr(proteins, "_gaps", lambda: {"greedy": gap})
     assert proteins.greedy_gap().result == result

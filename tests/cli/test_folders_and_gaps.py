@@ -6,6 +6,7 @@ import shutil
 import pytest
 from conftest import CASES, TEST_B
 
+import ocp_verify
 from ocp_verify import load
 from ocp_verify.report.comparison import gap_text
 
@@ -83,3 +84,22 @@ def test_compare_still_writes_one_file_in_its_best_order(cli, tmp_path, name):
 )
 def test_only_equal_costs_have_no_gap(cost, best, text):
     assert gap_text(cost, best) == text
+
+
+def test_the_library_compares_as_the_command_does(cli, folder, tmp_path):
+    rows = ocp_verify.compare(folder, output=tmp_path / "gaps.csv")
+    assert (tmp_path / "gaps.csv").read_text() == cli("solve", folder, "--csv").out
+    assert (rows[1].optimum, rows[1].greedy, str(rows[1].greedy_gap)) == (292, 336, "0.150685")
+    for instances, output in (([], None), (folder, tmp_path / "gaps.txt")):
+        with pytest.raises(ocp_verify.InputError):
+            ocp_verify.compare(instances, output=output)
+
+
+def test_a_tiny_gap_and_a_missing_one_are_drawn_in_words(tmp_path):
+    weights = {"s1": 4, "s2": 2, "s3": 8, "s4": 2, "s5": 2, "heavy": 600}
+    edges = [["s1", "s2"], ["s2", "s3", "s4", "s5"], ["s3", "s4"], ["s4", "s5"], ["heavy"]]
+    tiny = ocp_verify.Instance(weights, edges)
+    ring = ocp_verify.Instance(dict.fromkeys("abc", 1), [[*"ab"], [*"bc"], [*"ac"]])
+    ocp_verify.compare([tiny, ring], output=tmp_path / "gaps.svg")
+    picture = (tmp_path / "gaps.svg").read_text()
+    assert all(words in picture for words in ("under +0.01%", "not intervals", " optimal"))

@@ -126,9 +126,9 @@ def test_the_documented_command_for_the_authors_program(crosscheck, tmp_path):
         ("dimacs", "s SATISFIABLE\nv 1\nv 2 3 -4 0\nc 1 2 3", "models_checked"),
         ("dimacs", "SAT\nx1=0 x2=0\n", "unjudged"),
         ("dimacs", "3 restarts\nSAT\nc 1 2 3\ntime: 0.1 s", "nothing_to_check"),
-        ("smtlib", "sat\n(= used_0 false)\n(= owns_0_0 false)\n", "invalid_model"),
-        ("smtlib", "sat\n(= used_0 true)\n(= time_0 0b0)\n", "models_checked"),
-        ("smtlib", "sat\n(= used_0 true)\nowns_0_0 -> false\n", "unjudged"),
+        ("smtlib", "sat\n(= used_0 false)\n(= used_1 false)\n(= used_2 false)\n", "invalid_model"),
+        ("smtlib", "sat\n(= used_0 true)\n(= owner_0 0b00)\n", "models_checked"),
+        ("smtlib", "sat\n(= used_0 true)\nused_1 -> false\n", "unjudged"),
         ("smtlib", "sat\n(a true) (b false) (c true)\n", "unjudged"),
         ("smtlib", "sat\n", "nothing_to_check"),
         ("json", '{"answer": "yes", "order": [1]}', "orders_costed"),
@@ -138,7 +138,9 @@ def test_the_documented_command_for_the_authors_program(crosscheck, tmp_path):
 def test_a_model_is_checked_or_reported_and_the_pass_is_accounted_for(
     crosscheck, saying, tmp_path, format, output, result
 ):
-    (tmp_path / "one.json").write_text('{"weights": {"a": 1}, "edges": [["a"]], "budget": 2}')
+    edges = [["a"]] * (3 if format == "smtlib" else 1)  # with three, it declares a bit-vector
+    instance = {"weights": {"a": 1}, "edges": edges, "budget": 2}
+    (tmp_path / "one.json").write_text(json.dumps(instance))
     run = crosscheck(saying(output), "--format", format, tmp_path / "one.json")
     keys = ("orders_costed", "models_checked", "nothing_to_check", "unjudged")
     found = [key for key in keys if run.json[key]] + [f["kind"] for f in run.json["faults"]]

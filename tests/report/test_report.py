@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from ocp_verify import Instance, LimitError, draw, load, verify
 from ocp_verify.api import writing
-from ocp_verify.report.drawing import Covering, Subject
+from ocp_verify.report.pictures import Covering, Subject
 from ocp_verify.report.pictures.render import render
 
 NASTY = '<script>alert("$\\frac{")</script>$'
@@ -137,3 +137,13 @@ def test_what_cannot_be_drawn_is_refused_before_it_is_solved(monkeypatch):
     ring = Instance(dict.fromkeys(range(2001), 2), [[s, (s + 1) % 2001] for s in range(2001)])
     with pytest.raises(LimitError, match="can show 2,000 labels"):
         draw(ring)
+
+
+@pytest.mark.parametrize(("last", "said"), [(0, "all 100 steps"), (100, "dearest step is 71")])
+def test_a_long_covering_is_drawn_by_its_dearest_steps(last, said):
+    """With the last edge back to label 0 it is a ring, and so a matrix; otherwise a line."""
+    weights = dict.fromkeys(range(101), 1) | {71: 9}
+    edges = [[s, s + 1] for s in range(99)] + [[99, 100, last]]
+    instance = Instance(weights, edges)
+    svg, _ = render(Subject(Covering(instance, instance.edge_names), ["title"], "svg"))
+    assert all(words in svg.decode() for words in (said, "71. E71", " 512"))

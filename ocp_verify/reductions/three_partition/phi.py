@@ -4,9 +4,8 @@ Item l is the label `alpha_l`. Bin i and triplet j have the tokens `omega_i_j` a
 the opening edge `A_i_j` and the assignment edge `E_i_j`. All count from 1.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain
 from math import comb
 from operator import add
 
@@ -19,6 +18,8 @@ from ocp_verify.reductions.three_partition.problem import ThreePartition, Triple
 
 MAX_EDGES = 4_000_000
 _KEPT = 2000
+"""A sweep builds a great many small images, which all begin with the same names and tokens. Those
+of so many triplets, in 8 bins, are made once and kept."""
 
 
 def opening_weight(m: int, b: int, t: int) -> int:
@@ -57,7 +58,8 @@ def check_edges(count: int) -> None:
 
 def least_file_size(source: ThreePartition) -> int:
     """Bound from below the bytes of Φ as an instance file, without building it."""
-    bins, triplets = source.m, source.count_triplets(MAX_EDGES)
+    bins = source.m
+    triplets = source.count_triplets(MAX_EDGES)
     check_edges(2 * bins * triplets)
     weights = f'"omega__": {source.b % 10**9}, "tau__": 1, '
     edges = '\n    "A__": ["omega__"],\n    "E__": ["omega__", "tau__"],' + 3 * '"alpha_1", '
@@ -66,6 +68,7 @@ def least_file_size(source: ThreePartition) -> int:
 
 
 def _digits_up_to(last: int) -> int:
+    """Count the digits of all the numbers from 1 to `last`."""
     return sum(last + 1 - 10**power for power in range(len(str(last))))
 
 
@@ -77,8 +80,13 @@ def construct(
     The items are numbered first, and then omega and tau for each bin and triplet in turn.
     """
     budget = canonical_cost(source.m, source.b, t, w)
-    size, pairs = len(source.items), bins * len(triplets)
-    openings, tokens = _tokens(size, pairs) if pairs > 8 * _KEPT else _kept_tokens(size, 8 * _KEPT)
+    size = len(source.items)
+    pairs = bins * len(triplets)
+    if pairs <= 8 * _KEPT:
+        openings, tokens = _kept_tokens(size, 8 * _KEPT)
+    else:
+        openings, tokens = _tokens(size, pairs)
+    # Opening and assignment edges alternate. One of the latter is a triplet and its two tokens.
     edges: list[Sequence[int]] = [()] * (2 * pairs)
     edges[0::2] = openings[:pairs]
     edges[1::2] = map(add, [*triplets] * bins, tokens)
@@ -96,18 +104,23 @@ def _tokens(first: int, pairs: int) -> tuple[list[range], list[tuple[int, int]]]
     return [range(omega, omega + 1) for omega in omegas], [(omega, omega + 1) for omega in omegas]
 
 
-def _names(kinds: tuple[str, str], bins: int, triplets: int) -> Iterator[str]:
-    """Yield both names for each bin i and triplet j."""
-    make, room = (_bin_names, triplets) if triplets > _KEPT else (_kept_names, _KEPT)
-    return chain.from_iterable(make(kinds, i, room)[: 2 * triplets] for i in range(1, bins + 1))
+def _names(kinds: tuple[str, str], bins: int, triplets: int) -> list[str]:
+    """List both names for each bin i and triplet j."""
+    names = []
+    for i in range(1, bins + 1):
+        if triplets <= _KEPT:
+            names += _kept_names(kinds, i, _KEPT)[: 2 * triplets]
+        else:
+            names += _bin_names(kinds, i, triplets)
+    return names
 
 
 def _bin_names(kinds: tuple[str, str], i: int, triplets: int) -> list[str]:
     return [f"{kind}_{i}_{j}" for j in range(1, triplets + 1) for kind in kinds]
 
 
-# A sweep builds a great many small images, which all begin with the same tokens and names.
-_kept_tokens, _kept_names = lru_cache(2)(_tokens), lru_cache(32)(_bin_names)
+_kept_tokens = lru_cache(2)(_tokens)
+_kept_names = lru_cache(32)(_bin_names)
 
 
 def primary_labels(source: ThreePartition) -> list[str]:

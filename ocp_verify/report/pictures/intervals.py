@@ -1,10 +1,14 @@
-"""Intervals along their line, one row for each step."""
+"""Intervals along their line, one row for each step.
 
-from collections.abc import Sequence
+In a protein of thousands of atoms, a step is thinner than a line. So of a long covering only the
+dearest steps are drawn, below an overview of all.
+"""
+
+from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from ocp_verify.model.covering import Step
@@ -14,48 +18,81 @@ from ocp_verify.report.pictures.parts import (
     BLUE,
     GREY,
     NAMED,
+    NumberedSteps,
     costs_beside,
+    dearest_first,
+    overview,
 )
+from ocp_verify.report.tables import power_text
+
+_DEAREST = 16
+_THICKNESS = 9
 
 
 def interval_chart(instance: Instance, steps: Sequence[Step]) -> Figure:
-    names = instance.labels
-    atoms = [int(name) for name in names if name.isascii() and name.isdigit() and len(name) < 9]
-    are_atoms = len(atoms) == len(names) and all(a < b for a, b in pairwise(atoms))
-    x = dict(zip(names, atoms if are_atoms else range(1, len(names) + 1), strict=True))
-    spans, residuals = [], []
-    for row, step in enumerate(steps, 1):
-        span = instance.graph.edges[instance.edge_numbers[step.edge]]
-        if span:
-            spans.append([(x[names[span[0]]] - 0.5, row), (x[names[span[-1]]] + 0.5, row)])
-        for _, run in groupby(enumerate(x[s] for s in step.residual), lambda p: p[1] - p[0]):
-            places = [place for _, place in run]
-            residuals.append([(places[0] - 0.5, row), (places[-1] + 0.5, row)])
+    if len(steps) <= NAMED:
+        figure = Figure(figsize=(10, 1.8 + 0.26 * len(steps)), layout="constrained")
+        _draw(figure, instance, dict(enumerate(steps, 1)))
+        return figure
+    places = dearest_first(steps)[:_DEAREST]
+    shown = {place: steps[place - 1] for place in sorted(places)}
+    figure = Figure(figsize=(10, 8), layout="constrained")
+    grid = figure.add_gridspec(2, 1, height_ratios=(1, 2.6))
+    overview(figure.add_subfigure(grid[0]).subplots(), steps, shown)
+    below = figure.add_subfigure(grid[1])
+    dearest = shown[places[0]]
+    name = short_names([dearest.edge])[dearest.edge]
+    cost = power_text(dearest.weight)
+    below.suptitle(f"The dearest step is {places[0]:,}: edge {name}, cost {cost}")
+    _draw(below, instance, shown)
+    return figure
 
-    named = len(steps) <= NAMED
-    height = 1.8 + 0.26 * len(steps) if named else 7
-    figure = Figure(figsize=(10, height), layout="constrained")
+
+def _draw(figure: Figure | SubFigure, instance: Instance, steps: NumberedSteps) -> None:
+    atoms = _atoms(instance.labels)
+    x = dict(zip(instance.labels, atoms or range(1, len(instance.labels) + 1), strict=True))
+    spans = []
+    residuals = []
+    for row, step in enumerate(steps.values(), 1):
+        labels = instance.edges[step.edge]
+        spans.append([(x[labels[0]] - 0.5, row), (x[labels[-1]] + 0.5, row)])
+        for first, last in _runs(step.residual, x):
+            residuals.append([(first - 0.5, row), (last + 0.5, row)])
+
     left, right = figure.subplots(1, 2, sharey=True, width_ratios=(4, 1))
-    width = 9 if named else max(300 / len(steps), 0.6)
-    left.add_collection(LineCollection(spans, colors=GREY, lw=width, label="edge"))
-    cap = "butt" if named else "projecting"
+    left.add_collection(LineCollection(spans, colors=GREY, lw=_THICKNESS, label="edge"))
     left.add_collection(
-        LineCollection(
-            residuals, colors=BLUE, lw=max(width, 1.5), capstyle=cap, label="newly covered"
-        )
+        LineCollection(residuals, colors=BLUE, lw=_THICKNESS, label="newly covered")
     )
-    margin = 0.6 + len(steps) // 40
-    left.set(xlim=(x[names[0]] - 1, x[names[-1]] + 1), ylim=(len(steps) + margin, 1 - margin))
-    left.set_ylabel("step")
-    left.set_xlabel("atom" if are_atoms else "label, by position")
+    # The view ends a little beyond what these steps cover. A long edge may run out of it.
+    ends = [end for line in residuals for end, _ in line] or list(x.values())
+    margin = 0.5 + (max(ends) - min(ends)) // 20
+    left.set(xlim=(min(ends) - margin, max(ends) + margin), ylim=(len(steps) + 0.6, 0.4))
+    left.set(xlabel="atom" if atoms else "label, by position", ylabel="step")
     left.xaxis.set_major_locator(MaxNLocator(integer=True, nbins="auto"))
     left.spines[["top", "right"]].set_visible(False)
-    costs_beside(right, steps, width)
-    if named:
-        text = short_names(step.edge for step in steps)
-        ticks = {row: f"{row}. {text[step.edge]}" for row, step in enumerate(steps, 1)}
-        left.set_yticks([*ticks], [*ticks.values()])
+    names = short_names(step.edge for step in steps.values())
+    ticks = [f"{place}. {names[step.edge]}" for place, step in steps.items()]
+    left.set_yticks(range(1, len(steps) + 1), ticks)
+    costs_beside(right, list(steps.values()), _THICKNESS)
     legend = figure.legend(loc="outside lower center", ncols=2, frameon=False)
     for line in legend.get_lines():
         line.set_linewidth(6)
-    return figure
+
+
+def _atoms(names: Sequence[str]) -> list[int] | None:
+    """Read the labels as the numbers of atoms, if they are rising numbers."""
+    if not all(name.isascii() and name.isdigit() and len(name) < 9 for name in names):
+        return None
+    numbers = [int(name) for name in names]
+    return numbers if all(a < b for a, b in pairwise(numbers)) else None
+
+
+def _runs(labels: Sequence[str], x: Mapping[str, int]) -> list[tuple[int, int]]:
+    """Give the first and last place of each run of neighbours."""
+    found = []
+    places = enumerate(x[label] for label in labels)
+    for _, pairs in groupby(places, lambda pair: pair[1] - pair[0]):
+        run = [place for _, place in pairs]
+        found.append((run[0], run[-1]))
+    return found

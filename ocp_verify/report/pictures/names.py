@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import pairwise, takewhile
+from itertools import pairwise
+from os.path import commonprefix
 
 from ocp_verify.model.display import printable
 
@@ -14,7 +15,7 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
     texts = {name: printable(name) for name in names}
     shared: Counter[str] = Counter()
     for pair in pairwise(sorted(texts.values())):
-        same = sum(1 for _ in takewhile(bool, map(str.__eq__, *pair)))
+        same = len(commonprefix(pair))  # noqa: RUF071, as these are no paths
         for text in pair:
             shared[text] = max(shared[text], same)
     short = {name: _around(text, shared[text]) for name, text in texts.items()}
@@ -29,4 +30,7 @@ def _around(text: str, place: int) -> str:
     if place < WIDTH - 3:
         return text[: WIDTH - 1] + "…"
     start = min(place - 6, len(text) - 10)
-    return f"{text[:4]}…{text[start : start + 10]}{'…' * (start + 10 < len(text))}"
+    shortened = f"{text[:4]}…{text[start : start + 10]}"
+    if start + 10 < len(text):
+        shortened += "…"
+    return shortened

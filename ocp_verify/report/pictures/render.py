@@ -8,12 +8,12 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from ocp_verify.model.covering import check_covering
-from ocp_verify.report.drawing import Covering, Subject
+from ocp_verify.report.pictures import Covering, Subject
 from ocp_verify.report.pictures.gaps import gap_chart
 from ocp_verify.report.pictures.graph import graph
 from ocp_verify.report.pictures.intervals import interval_chart
 from ocp_verify.report.pictures.matrix import matrix
-from ocp_verify.report.pictures.parts import INK, NAMED, Selection
+from ocp_verify.report.pictures.parts import INK, Selection
 from ocp_verify.report.tables import wrapped
 
 GRAPH_NODES = 12
@@ -48,9 +48,11 @@ def render(subject: Subject) -> tuple[bytes, list[int]]:
 
 def _of_covering(covering: Covering) -> Figure:
     instance, order = covering
-    steps = check_covering(instance, order, 0).steps
+    # Only the steps are wanted. With a budget of 0, no cost is built.
+    steps = [step for step in check_covering(instance, order, 0).steps if step.residual]
     if instance.graph.required_intervals and len(instance.labels) > GRAPH_NODES:
         return interval_chart(instance, steps)
-    if len((shown := Selection.of(instance, steps, GRAPH_NODES)).labels) <= GRAPH_NODES:
+    shown = Selection.of(instance, steps, GRAPH_NODES)
+    if len(shown.labels) <= GRAPH_NODES:
         return graph(instance, shown)
-    return matrix(instance, Selection.of(instance, steps, NAMED))
+    return matrix(instance, steps)

@@ -1,0 +1,418 @@
+"""Each rule of a sweep's verdict by itself, in this process: what passes, and the nearest fault."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from examining import last_row
+
+from ocp_verify import InputError, Instance, ThreePartition, reduce
+from ocp_verify.certificates import bundles
+from ocp_verify.certificates.checker.claims import Claim
+from ocp_verify.certificates.make import checked_files
+from ocp_verify.model.errors import EngineError, SetupError
+from ocp_verify.reductions.choice import choose
+from ocp_verify.reductions.images import digest, ordered_digest
+from ocp_verify.reductions.three_partition.definition import PAPER, THREE_PARTITION
+from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO as NO
+from ocp_verify.sweep import coverings, lemmas, stored
+from ocp_verify.sweep.asking import Asker
+from ocp_verify.sweep.confirm import confirm, require_answer
+from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.jobs import Examiner
+from ocp_verify.sweep.listing import Range
+from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.rows import undecided
+from ocp_verify.sweep.stored import Answer, Judge, Memory
+from ocp_verify.sweep.tally import Tally
+
+YES = ThreePartition([4, 5, 6])
+TWO = ThreePartition([4, 4, 5, 5, 5, 7])
+JUDGE = Judge(Path("nowhere"), "key")
+
+
+def build(items, b):
+    return reduce(items)
+
+
+def plan(reduction=PAPER, engines=("sat",), **options):
+    if isinstance(reduction, str) or callable(reduction):
+        reduction = choose(reduction).loaded()
+    return Plan(engines, reduction, **options)
+
+
+def settled(source, how, row=None):
+    *_, last = Examiner(how, JUDGE).settle((source.cell, source.key, row))
+    return last
+
+
+def resealed(row, **changes):
+    row = row._replace(**changes)
+    return row._replace(seal=row.checksum(JUDGE.key))
+
+
+@pytest.fixture(autouse=True)
+def no_audit_hook(monkeypatch):
+    monkeypatch.setattr("ocp_verify.shipping.reads.start", lambda: None)
+
+
+def without(*parts):
+    return replace(PAPER, **dict.fromkeys(parts))
+
+
+def raising(*_):
+    raise InputError("it raised")
+
+
+@pytest.mark.parametrize(
+    ("source", "how", "record"),
+    [
+        (YES, plan(), "sat=counting backward sat-below=counting forward optimum"),
+        (YES, plan(without("least_cost")), "sat=counting backward forward"),
+        (YES, plan(without("least_cost", "forward")), "sat=counting backward"),
+        (YES, plan(without("least_cost", "backward")), "sat=counting forward"),
+        (YES, plan("t-3", lemmas=True, certify=True), "sat=counting certificate"),
+        (YES, plan("t-3", ("sat", "dp"), raw=True), "sat=formula dp=search"),
+        (NO, plan(coverings=5), "sat=counting"),
+        (NO, plan(raw=True, certify=True), "sat=formula certificate drat"),
+        (ThreePartition([4, 4, 4, 4, 4, 6]), plan(lemmas=True), "sat=uncoverable lemmas"),
+        (
+            YES,
+            plan(without("least_cost"), lemmas=True, coverings=5),
+            "sat=counting backward forward coverings lemmas loosened",
+        ),
+        (
+            TWO,
+            plan(without("least_cost"), coverings=2),
+            "sat=counting backward forward coverings other-orders",
+        ),
+    ],
+)
+def test_a_row_records_just_what_ran(source, how, record):
+    [row] = Case(source, how).examine()
+    assert (row.failure, row.record, row.certified) == (None, record, how.certify)
+    assert (row.bundle, row.digest, row.orders) == (None, None, None)
+
+
+def test_coverings_are_counted_and_are_all_only_if_they_ran_out(monkeypatch):
+    assert last_row(YES, plan(coverings=1))[9:11] == (1, 1)
+    assert last_row(TWO, plan(coverings=2))[9:11] == (2, 0)
+    monkeypatch.setattr(coverings, "coverings", lambda *_: [])
+    with pytest.raises(EngineError, match="no covering of a yes"):
+        last_row(YES, plan(coverings=1))
+
+
+def wrong_after(calls):
+    """A backward map that is right only the first few times."""
+    seen = []
+
+    def backward(source, steps):
+        seen.append(steps)
+        return PAPER.backward(source, steps) if len(seen) <= calls else []
+
+    return backward
+
+
+def changed(**parts):
+    return replace(PAPER, **parts)
+
+
+def built_like(name, **parts):
+    return changed(build=choose(name).build, **parts)
+
+
+@pytest.mark.parametrize(
+    ("source", "reduction", "broken", "reason", "order"),
+    [
+        (YES, "budget-minus-1", "completeness", "a partition exists (4+5+6)", ["A_1_1", "E_1_1"]),
+        (YES, "no-opening-edges", "completeness", "no covering within", None),
+        (
+            YES,
+            built_like("budget-minus-1"),
+            "completeness",
+            "`forward` gives no",
+            ["A_1_1", "E_1_1"],
+        ),
+        (YES, built_like("budget-minus-1", forward=raising), "completeness", "exists", None),
+        (
+            YES,
+            built_like("budget-minus-1", forward=lambda *_: ["A_1_1"]),
+            "completeness",
+            "is not covered",
+            None,
+        ),
+        (YES, changed(forward=lambda *_: ["E_1_1"]), "witness", "no covering within", ["E_1_1"]),
+        (YES, changed(forward=lambda *_: 7), "witness", "no list of edges", None),
+        (YES, changed(forward=lambda *_: {"A_1_1"}), "witness", "no list of edges", None),
+        (YES, changed(forward=lambda *_: [1.5]), "witness", "no list of edges", None),
+        (YES, changed(backward=lambda *_: None), "witness", "gives None", ["A_1_1", "E_1_1"]),
+        (
+            YES,
+            changed(least_cost=lambda *given: 1),
+            "witness",
+            "cost exactly 1",
+            ["A_1_1", "E_1_1"],
+        ),
+        (YES, built_like("budget-plus-1"), "tightness", "less than the stated", ["A_1_1", "E_1_1"]),
+    ],
+)
+def test_each_failure_is_named_and_records_no_check(source, reduction, broken, reason, order):
+    rows = list(Case(source, plan(reduction, certify=True)).examine())
+    for row in rows:
+        assert json.loads(row.failure)[0] == broken
+        assert not {"forward", "backward", "optimum"} & set(row.record.split())
+    _, _, said, steps = json.loads(rows[-1].failure)
+    assert (reason in said, steps, rows[-1].certified) == (True, order, broken == "completeness")
+
+
+def test_a_failure_is_sent_before_the_next_engine_starts(monkeypatch):
+    rows = Case(YES, plan("budget-minus-1", ("sat", "dp"))).examine()
+    assert next(rows).record == "sat=counting"
+    assert [json.loads(row.failure)[1] for row in rows] == ["sat", "sat"]
+    rows = Case(YES, plan(changed(backward=lambda *_: None), ("sat", "dp"))).examine()
+    assert {json.loads(row.failure)[1] for row in rows} == {"sat"}
+
+
+def test_a_no_that_becomes_a_yes_shows_where_the_proof_breaks():
+    def generous(source):
+        return reduce(source).with_budget(2**99)
+
+    for backward in (None, PAPER.backward):
+        row = last_row(NO, plan(changed(build=generous, backward=backward), certify=True))
+        broken, _, reason, _ = json.loads(row.failure)
+        assert (broken, row.certified, "`backward`" in reason) == (
+            "soundness",
+            True,
+            bool(backward),
+        )
+        assert "`forward`" not in reason
+
+
+@pytest.mark.parametrize("calls", [1, 2])
+def test_a_map_that_fails_on_a_later_covering_or_order(calls):
+    how = plan(changed(backward=wrong_after(calls)), coverings=1)
+    assert json.loads(last_row(TWO, how).failure)[0] == "witness"
+
+
+def test_a_broken_lemma(monkeypatch):
+    monkeypatch.setattr(lemmas, "violations", lambda *_: [(2, ("E_1_1",))])
+    assert json.loads(last_row(YES, plan(lemmas=True)).failure)[0] == "lemma"
+
+
+def test_engines_that_disagree_give_no_verdict_and_a_lone_no_blames_itself(monkeypatch):
+    honest = Asker.at_the_budget
+
+    def sat_says_no(self, engine):
+        return Answer(None, "formula", 0) if engine == "sat" else honest(self, engine)
+
+    monkeypatch.setattr(Asker, "at_the_budget", sat_says_no)
+    assert json.loads(last_row(YES, plan(engines=("sat", "dp"))).failure)[0] == "disagreement"
+    assert "a fault in ocp-verify itself" in last_row(YES, plan()).failure
+
+
+@pytest.mark.parametrize(
+    ("answer", "means"),
+    [
+        (Answer(("A_1_1", "E_1_1"), "stored", 0), "stored"),
+        (Answer(("E_1_1",), "stored", 0), "counting"),
+    ],
+)
+def test_a_remembered_covering_is_costed_again(answer, means):
+    [row] = Case(YES, plan(build)).examine(Memory({"sat": answer}, None, has_drat=False))
+    assert (row.failure, row.record) == (None, f"sat={means}")
+
+
+def test_a_resume_reuses_a_no_and_its_certificate(monkeypatch):
+    how = plan(build, raw=True, certify=True)
+    first = settled(NO, how)
+    assert not first.reused
+    assert bundles.INSTANCE in bundles.unpack(first.bundle)
+    monkeypatch.setattr(Asker, "_ask", None)
+    monkeypatch.setattr(Asker, "_certify", None)
+    assert settled(NO, how, first) == first._replace(reused=True)
+
+
+def test_what_is_remembered_of_a_row():
+    how = plan(build, certify=True)
+    fresh = Case(NO, how).fresh
+    row = settled(NO, how)
+    old = resealed(row, record=None, digest=ordered_digest(fresh.image))
+    assert JUDGE.memory(row, fresh, how).answers["sat"][:2] == (None, "counting")
+    assert JUDGE.memory(row, fresh, how).has_drat is False
+    assert JUDGE.memory(old, fresh, how).answers["sat"][:2] == (None, "unrecorded")
+    assert JUDGE.memory(row._replace(seal=None), fresh, how).answers["sat"][1] == "unrecorded"
+    assert JUDGE.memory(resealed(old, kind="yes"), fresh, how).answers == {}
+    assert JUDGE.memory(resealed(row, bundle=None), fresh, how).bundle is None
+    assert settled(NO, how, resealed(row, bundle=None)).bundle == row.bundle
+    for forgotten in (
+        resealed(row, digest="of another image"),
+        row._replace(coverings=7),
+        row._replace(seal=None, bundle=None),
+        resealed(old, failure="[]"),
+    ):
+        assert JUDGE.memory(forgotten, fresh, how) is None
+    assert JUDGE.memory(row, fresh, plan(build, ("sat", "smt"))) is None
+
+
+def test_which_rows_stand_alone():
+    how = plan(certify=True)
+    row = settled(YES, how)
+    assert bundles.INSTANCE not in bundles.unpack(row.bundle)
+    assert JUDGE.stands_alone(row, how)
+    assert JUDGE.stands_alone(resealed(row, bundle=None), plan())
+    assert not JUDGE.stands_alone(row, plan(build))
+    for other in (
+        resealed(row, bundle=None),
+        resealed(row, kind="undecided"),
+        resealed(row, digest="a user's"),
+        row._replace(seal=None),
+        row._replace(record="sat=formula"),
+    ):
+        assert not JUDGE.stands_alone(other, how)
+
+
+def test_a_certificate_confirms_only_a_row_that_is_intact_or_was_never_sealed(monkeypatch):
+    how = plan(certify=True)
+    fresh = Case(YES, how).fresh
+    row = settled(YES, how)
+    assert JUDGE.confirmed(row, fresh) == row
+    assert JUDGE.confirmed(row._replace(seal=None), fresh).record is None
+    assert settled(YES, how, row._replace(seal=None)).reused
+    for other in (resealed(row, kind="no_hard"), row._replace(b=7), resealed(row, bundle=b"x")):
+        assert JUDGE.confirmed(other, fresh) is None
+        assert not settled(YES, how, other).reused
+
+    def badly_installed(*_):
+        raise SetupError("no solver")
+
+    monkeypatch.setattr(stored, "confirm", badly_installed)
+    with pytest.raises(SetupError):
+        JUDGE.confirmed(row, fresh)
+
+
+def test_what_check_refuses_of_a_row():
+    how = plan(build, certify=True)
+    fresh = Case(YES, how).fresh
+    unsolved = fresh._replace(kind=None)
+    row = settled(YES, how)
+    failure = json.dumps(["witness", "sat", "it broke", None])
+    assert JUDGE.check(row, unsolved).claim.kind == "yes"
+    assert JUDGE.check(row._replace(kind="no_hard"), fresh).claim.kind == "yes"
+    for other, known, cause in (
+        (None, fresh, "certificate is missing"),
+        (resealed(row, bundle=None), fresh, "certificate is missing"),
+        (resealed(row, failure=failure), fresh, "counterexample: it broke"),
+        (resealed(row, failure=failure, bundle=None), fresh, "counterexample: it broke"),
+        (row._replace(coverings=1), unsolved, "has been changed"),
+        (resealed(row, kind="no_hard"), unsolved, "the source is a no, but a covering"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            JUDGE.check(other, known)
+
+
+IMAGE = Instance({"a": 1, "b": 1}, [["a"], ["b"]], budget=4)
+SHUFFLED = Instance({"b": 1, "a": 1}, [["a"], ["b"]], budget=4)
+A_YES = Claim("yes", IMAGE, ("E1", "E2"), 4)
+A_NO = Claim("no", IMAGE.with_budget(3))
+AN_OPTIMUM = replace(A_YES, kind="optimal")
+
+
+def bundle(instance=None, **about):
+    return bundles.pack(checked_files(replace(A_YES, extra=about), raw=False), instance)
+
+
+OF_A_USER = bundle(IMAGE, source=YES.key, instance_sha256=ordered_digest(IMAGE))
+
+
+@pytest.mark.parametrize(
+    ("wanted", "certificate"),
+    [
+        (IMAGE, bundle(source=YES.key)),
+        (IMAGE, bundle(items=[4, 5, 6])),
+        (SHUFFLED, OF_A_USER),
+        (None, OF_A_USER),
+    ],
+    ids=range(4),
+)
+def test_a_certificate_about_this_source(wanted, certificate):
+    assert digest(confirm(YES, wanted, certificate).claim.instance) == digest(IMAGE)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "certificate", "cause"),
+    [
+        (IMAGE, bundle(source=TWO.key), "not the reduction"),
+        (IMAGE.with_budget(5), OF_A_USER, "not the reduction"),
+        (None, bundle(IMAGE, source=YES.key, instance_sha256="other"), "not the reduction"),
+        (None, bundle(source=YES.key), "lacks the instance"),
+        (IMAGE, bundles.pack({}, None), "lacks the instance or the claim"),
+    ],
+    ids=range(5),
+)
+def test_a_certificate_about_something_else(wanted, certificate, cause):
+    with pytest.raises(InputError, match=cause):
+        confirm(YES, wanted, certificate)
+
+
+def test_a_claim_must_agree_with_the_source_in_both_directions():
+    require_answer(A_YES, is_yes=True, optimum=None)
+    require_answer(A_NO, is_yes=False, optimum=None)
+    require_answer(AN_OPTIMUM, is_yes=True, optimum=4)
+    for claim, is_yes, optimum, cause in (
+        (A_NO, True, None, "the source is a yes"),
+        (A_YES, False, None, "the source is a no"),
+        (AN_OPTIMUM, False, None, "the source is a no"),
+        (A_YES, True, 4, "exactly the stated one"),
+        (AN_OPTIMUM, True, 3, "exactly the stated one"),
+        (replace(AN_OPTIMUM, instance=IMAGE.with_budget(None)), True, 4, "has no budget"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            require_answer(claim, is_yes=is_yes, optimum=optimum)
+
+
+RANGE = Range.of(THREE_PARTITION, (1, 6))
+ONES, TWOS = ThreePartition([1, 1, 1]), ThreePartition([2, 2, 2])
+
+
+def added_up(*rows, sources=RANGE, stopped=None, enumerated=None):
+    tally = Tally(plan(), sources, 0)
+    for row in rows:
+        tally.add(row)
+    tally.enumerated = enumerated
+    return tally.result(stopped)
+
+
+def test_a_pass_needs_every_source_decided_and_none_failed():
+    one = last_row(ONES, plan(coverings=1))
+    other = last_row(TWOS, plan(certify=True))._replace(reused=True)
+    passed = added_up(one, other)
+    assert (passed.ok, passed.budget_tested, passed.counterexamples) == (True, False, ())
+    assert (passed.reused, passed.certified, passed.coverings, passed.all_coverings) == (1, 1, 1, 1)
+    assert (passed.settled_by, passed.largest_images[0]["size"]) == ({"sat": {"counting": 2}}, 1)
+    assert added_up(one._replace(kind="no_hard"), other).budget_tested
+    late = added_up(one, undecided(TWOS.cell, TWOS.key, "late"))
+    assert (late.undecided_sources[0].reason, late.settled_by) == ("late", {"sat": {"counting": 1}})
+    assert added_up(one).cells[1, 6].undecided == 1
+    for result in (
+        late,
+        added_up(one),
+        added_up(one, other, stopped="time"),
+        added_up(one, other, enumerated=3),
+        added_up(one, other, sources=replace(RANGE, exact=False)),
+        added_up(one, last_row(TWOS, plan("budget-minus-1"))),
+        added_up(sources=replace(RANGE, sizes={})),
+    ):
+        assert not result.ok
+    assert added_up(one, other, sources=replace(RANGE, exact=False), enumerated=2).ok
+    assert added_up(one, other, sources=replace(RANGE, exact=False, sizes={})).yes == 2
+    for rows, sources in (((one, one), RANGE), ((one,), replace(RANGE, sizes={}))):
+        with pytest.raises(EngineError, match="too many"):
+            added_up(*rows, sources=sources)
+
+
+def test_only_the_smallest_counterexample_keeps_its_image():
+    rows = [last_row(source, plan("budget-minus-1")) for source in (ONES, TWOS)]
+    for arrived in (rows, rows[::-1]):
+        found = added_up(*arrived).counterexamples
+        assert [(one.b, one.instance is not None) for one in found] == [(3, True), (6, False)]
