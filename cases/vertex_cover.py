@@ -1,7 +1,7 @@
 """Vertex Cover reduces to OCP with edges of three labels. Copy this to check your own proof.
 
     ocp-verify verify --source vertex_cover.py:problem \\
-        --reduction vertex_cover.py:reduction --max-size 4
+        --reduction vertex_cover.py:reduction --min-size 0 --max-size 4
 
 A source is (n, links, k): do at most k of the vertices 0 to n - 1 touch every link?
 docs/strong-hardness.md has the argument, which `forward` and `backward` follow.

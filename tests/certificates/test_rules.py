@@ -4,7 +4,9 @@ An instance is written as its edges, such as "ab bc". A capital letter is an opt
 """
 
 import json
+from types import SimpleNamespace
 
+import dratify
 import pytest
 
 from ocp_verify import InputError, Instance, LimitError
@@ -46,6 +48,7 @@ def block(edges, low, labels):
         (graph("ab abc"), [("twins", [0, 1]), ("forced", 0)], 4, [0, 1]),
         (graph("Ac Abc"), [("twins", [0, 2]), ("forced", 0)], 4, [0, 1]),
         (graph("abc b -"), [("twins", [0, 2])], 0, [0, 1, 2]),
+        (graph("bc", A=1), [("twins", [1, 2])], 0, [0]),
         (graph("a ab", 3), [("forced", 0, 1)], 16, [0, 1]),
         (graph("ab"), [("forced", 0)], 4, [0]),
         (graph("abc ab bc"), [("unions", [0, 1, 2])], 0, [1, 2]),
@@ -148,10 +151,12 @@ def listing(*records):
         (prices, graph("X aX", X=3), LABELS, 10),
         (prices, graph("aX bX X", X=3), LABELS, 4),
         (prices, graph("ab", a=3), LABELS, 4),
+        (prices, graph("abcdefghi"), LABELS, 18),
         (prices, graph("a b", b=3), WEIGHT, 8),
         (prices, graph("abcdefgh"), WEIGHT, 16),
         (states, graph("ab bc", 2), listing(), 12),
         (states, graph("ab bc", 2), listing(("7", "8", "branch", [])), 20),
+        (states, graph("a bc", 2), listing(("6", "8", "branch", [])), 20),
         (states, graph("aX", 2), listing(("3", "c", "branch", [])), 16),
         (
             states,
@@ -217,6 +222,7 @@ def test_kinds():
         (states, graph("a"), 9, listing(("1", "0", "luck", [])), "state 0"),
         (states, graph("a"), 9, listing(("1", "1", "sum", [])), "state 0"),
         (states, graph("aB"), 9, listing(("2", "1", "branch", [])), "state 0"),
+        (states, graph("a bc", 2), 99, listing(("6", "9", "branch", [])), "state 0"),
         (states, graph("ab bc", 2), 21, listing(("7", "9", "branch", [])), "state 0"),
         (
             states,
@@ -301,6 +307,22 @@ def test_a_drat_proof_needs_no_stored_formula_and_ignores_its_comments():
 def test_a_false_drat_proof(changes, cause):
     with pytest.raises(InputError, match=cause):
         replayed(**changes)
+
+
+@pytest.mark.parametrize(
+    ("ok", "reached_empty", "reason", "cause"),
+    [
+        (True, False, None, "never derives the empty clause"),
+        (False, True, "its own words", "its own words"),
+    ],
+)
+def test_the_library_must_both_accept_and_reach_the_end(
+    monkeypatch, ok, reached_empty, reason, cause
+):
+    result = SimpleNamespace(ok=ok, reached_empty=reached_empty, reason=reason, failed_step=0)
+    monkeypatch.setattr(dratify, "check_proof", lambda *_, **__: result)
+    with pytest.raises(InputError, match=cause):
+        replayed()
 
 
 @pytest.mark.parametrize(
