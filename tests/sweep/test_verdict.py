@@ -5,15 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from conftest import ROOT
 from examining import last_row
 
-from ocp_verify import InputError, Instance, ThreePartition, reduce
+from ocp_verify import ExactCover, InputError, Instance, Reduction, ThreePartition, reduce
 from ocp_verify.certificates import bundles
 from ocp_verify.certificates.checker.claims import Claim
 from ocp_verify.certificates.make import checked_files
 from ocp_verify.model.errors import EngineError, SetupError
 from ocp_verify.reductions.choice import choose
+from ocp_verify.reductions.exact_cover import EXACT_COVER
 from ocp_verify.reductions.images import digest, ordered_digest
+from ocp_verify.reductions.protocol import NO_SIZE
 from ocp_verify.reductions.three_partition.definition import PAPER, THREE_PARTITION
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO as NO
 from ocp_verify.sweep import coverings, lemmas, stored
@@ -187,12 +190,48 @@ def test_a_no_that_becomes_a_yes_shows_where_the_proof_breaks():
             bool(backward),
         )
         assert "`forward`" not in reason
+        assert ("which is no partition" in reason) == bool(backward)
 
 
-@pytest.mark.parametrize("calls", [1, 2])
-def test_a_map_that_fails_on_a_later_covering_or_order(calls):
+@pytest.mark.parametrize(("source", "calls"), [(YES, 1), (TWO, 2)])
+def test_a_map_that_fails_on_a_later_covering_or_order(source, calls):
     how = plan(changed(backward=wrong_after(calls)), coverings=1)
-    assert json.loads(last_row(TWO, how).failure)[0] == "witness"
+    assert json.loads(last_row(source, how).failure)[0] == "witness"
+
+
+@pytest.mark.parametrize("made", [None, True])
+def test_none_and_truth_are_no_witness_whatever_the_problem_accepts(monkeypatch, made):
+    monkeypatch.setattr(ThreePartition, "is_witness", lambda *_: True)
+    assert last_row(YES, plan(changed(backward=lambda *_: made))).failure
+
+
+def test_a_witness_of_a_no_blames_solve(monkeypatch):
+    monkeypatch.setattr(ThreePartition, "solve", lambda _: None)
+    assert "so `solve` is wrong" in last_row(YES, plan()).failure
+
+
+def test_a_covering_that_is_too_dear_is_shown():
+    exact = Instance({"a": 1}, {"E": ["a"]}, budget=1)
+    row = last_row(YES, plan(changed(build=lambda _: exact, forward=lambda *_: ["E"])))
+    assert json.loads(row.failure)[3] == ["E"]
+
+
+def test_a_users_maps_run_again_on_a_stored_row():
+    sound = plan(choose(Reduction(build, backward=lambda *_: [(0, 1, 2)])).loaded(), certify=True)
+    broken = plan(choose(Reduction(build, backward=lambda *_: [])).loaded(), certify=True)
+    assert settled(YES, broken, settled(YES, sound)).failure
+    assert not settled(YES, sound, settled(YES, broken)).failure
+
+
+@pytest.mark.parametrize("reduction", [PAPER, build])
+def test_only_a_users_code_is_watched_and_only_a_folder_gives_memory(monkeypatch, reduction):
+    started = []
+    monkeypatch.setattr("ocp_verify.shipping.reads.start", lambda: started.append(True))
+    how = plan(reduction)
+    [row] = Examiner(how, None).settle((YES.cell, YES.key, last_row(YES, how)))
+    is_users = reduction is build
+    assert (bool(started), row.reads is not None) == (is_users, is_users)
+    assert (row.seal, row.reused) == (None, False)
 
 
 def test_a_broken_lemma(monkeypatch):
@@ -231,6 +270,31 @@ def test_a_resume_reuses_a_no_and_its_certificate(monkeypatch):
     monkeypatch.setattr(Asker, "_ask", None)
     monkeypatch.setattr(Asker, "_certify", None)
     assert settled(NO, how, first) == first._replace(reused=True)
+
+
+def test_a_resume_reuses_a_covering():
+    how = plan(build)
+    memory = JUDGE.memory(settled(YES, how), Case(YES, how).fresh, how)
+    assert memory.answers["sat"].order == ("A_1_1", "E_1_1")
+
+
+def test_a_certificate_of_format_1_needs_no_row():
+    folder = ROOT / "tests" / "samples" / "sweep-1"
+    judge = Judge(folder, json.loads((folder / "sweep.json").read_text())["key"])
+    assert judge.check(None, Case(ONES, plan()).fresh).claim.kind == "optimal"
+
+
+def test_other_problems_and_reductions_without_steps():
+    exact = plan(choose("budget-minus-1", EXACT_COVER))
+    assert "an exact cover exists" in last_row(ExactCover([(0, 1, 2)]), exact).failure
+    nothing_required = Instance({"a": 1}, {}, required=[], budget=0)
+    case = Case(YES, plan(changed(build=lambda _: nothing_required, forward=None)))
+    unexplained = case._failure("completeness", "sat", "")
+    assert case._explained(unexplained).order is None
+    with_lemmas = plan(replace(choose(None, EXACT_COVER), has_lemmas=True), lemmas=True)
+    with pytest.raises(EngineError, match="about 3-Partition"):
+        last_row(ExactCover([(0, 1, 2)]), with_lemmas)
+    assert "instance_sha256" not in str(bundles.unpack(settled(YES, plan(certify=True)).bundle))
 
 
 def test_what_is_remembered_of_a_row():
@@ -298,6 +362,8 @@ def test_what_check_refuses_of_a_row():
     row = settled(YES, how)
     failure = json.dumps(["witness", "sat", "it broke", None])
     assert JUDGE.check(row, unsolved).claim.kind == "yes"
+    with pytest.raises(InputError, match="stored answer is missing"):
+        JUDGE._stored_kind(None)
     assert JUDGE.check(row._replace(kind="no_hard"), fresh).claim.kind == "yes"
     for other, known, cause in (
         (None, fresh, "certificate is missing"),
@@ -416,3 +482,17 @@ def test_only_the_smallest_counterexample_keeps_its_image():
     for arrived in (rows, rows[::-1]):
         found = added_up(*arrived).counterexamples
         assert [(one.b, one.instance is not None) for one in found] == [(3, True), (6, False)]
+
+
+def test_times_sizes_and_rows_of_earlier_releases_are_added_up():
+    slow = last_row(ONES, plan())._replace(seconds='{"sat": 2.0}')
+    quick = last_row(TWOS, plan())._replace(seconds='{"sat": 0.5}')
+    timing = added_up(slow, quick).timings["sat"]
+    assert (timing.total, timing.slowest) == (2.5, (2.0, (1, 1, 1)))
+    earlier = added_up(slow._replace(record=None, image_size=None, seconds=None))
+    assert (earlier.settled_by, earlier.largest_images) == ({"sat": {"unrecorded": 1}}, [])
+    alone = replace(RANGE, sizes={(NO_SIZE, 3): 1})
+    assert added_up(slow._replace(m=NO_SIZE), sources=alone).largest_images[0]["size"] is None
+    vast = added_up(slow, sources=replace(RANGE, exact=False))
+    assert vast.cells[1, 6].undecided == 1
+    assert (1, 4) not in vast.cells
