@@ -29,7 +29,7 @@ def build(
     weights: Sequence[int], edges: Sequence[Sequence[int]], required: Sequence[int] | None = None
 ) -> Instance:
     """Name labels and edges by their numbers. By default the labels in some edge are required."""
-    held = sorted({*(label for edge in edges for label in edge), *(required or ())})
+    held = sorted(set(required or ()).union(*edges))
     return Instance(
         {f"s{label + 1}": weights[label] for label in held},
         {f"E{place}": [f"s{label + 1}" for label in edge] for place, edge in enumerate(edges, 1)},

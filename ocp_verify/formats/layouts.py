@@ -79,8 +79,10 @@ def _json_rows(data: Any) -> list[WrittenRow]:
     if isinstance(data, dict):
         raise InputError("this JSON is an object; give only its list, such as [[1, 2], [2, 3]]")
     is_one_row = not any(isinstance(member, list) for member in data)
+    if is_one_row:
+        data = [data]
     rows = []
-    for number, members in enumerate([data] if is_one_row else data, 1):
+    for number, members in enumerate(data, 1):
         place = f"list {number}"
         if not isinstance(members, list):
             raise InputError(f"{place}: {quote(members)} stands among lists")

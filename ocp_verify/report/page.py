@@ -46,10 +46,17 @@ def _typeset(text: str) -> Markup:
     return Markup().join(pieces)
 
 
+def _without_controls(value: object) -> object:
+    """Markup is our own, and its text has been through here already."""
+    if isinstance(value, str) and not isinstance(value, Markup):
+        return tables.printable(value)
+    return value
+
+
 @cache
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        finalize=lambda value: tables.printable(value) if isinstance(value, str) else value,
+        finalize=_without_controls,
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -71,7 +71,9 @@ class Row(NamedTuple):
         columns: tuple[object, ...] = (key, *source, *found, self.coverings, self.all_coverings)
         if self.record is not None:  # the seals of version 3 knew none of these
             columns += (self.record, self.image_size, self.orders)
-        content = ascii(columns).encode() + (self.bundle or b"")
+        content = ascii(columns).encode()
+        if self.bundle:
+            content += self.bundle
         return hashlib.blake2b(content, digest_size=8).digest()
 
     def counterexample(self, source: Source, *, with_instance: bool = False) -> Counterexample:

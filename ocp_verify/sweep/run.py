@@ -92,7 +92,7 @@ def sweep(
 class _Clock:
     def __init__(self, max_time: float | None) -> None:
         self.began = time.monotonic()
-        self._end = self.began + (max_time or math.inf)
+        self._end = math.inf if max_time is None else self.began + max_time
 
     def left(self) -> float:
         return self._end - time.monotonic()

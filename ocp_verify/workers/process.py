@@ -69,7 +69,7 @@ class Worker:
             self.channel.send(Request(function, batch, tuple(preload), timeout is not None))
 
     def restart_clock(self) -> None:
-        self.deadline = time.monotonic() + (self._timeout or math.inf)
+        self.deadline = math.inf if self._timeout is None else time.monotonic() + self._timeout
 
     def poll(self, watch: Watch[Any] | None) -> list[tuple[Any, Ended[Any]]]:
         """Read what has arrived, and return the tasks that have ended."""

@@ -114,6 +114,7 @@ def test_what_a_valid_folder_says(sample, tmp_path):
     several = check_certificate(sample("several-unlisted"))
     assert several.reason == "each of 2 claims"
     sweep = check_certificate(sample("sweep-4"))
+    assert Here.made is False
     assert ([one.claim for one in sweep.proved], sweep.certificates > 1) == (["sweep"], True)
 
 

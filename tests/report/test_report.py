@@ -27,6 +27,9 @@ def test_the_report_gives_the_verdict_and_the_map(tmp_path):
     assert "m ≤ 3 and B ≤ 15" in text
     assert re.findall(r'<td class="hard" title="([^:]*)', text) == ["m = 3, B = 15"]
     assert not re.search(r"https?:|<script|<link", text)
+    assert "<tr><td>3</td><td>28</td><td>25</td><td>2</td><td>1</td>" in text
+    assert "<th>bits of budget</th>" in text
+    assert "&lt;" not in text
 
 
 def test_an_unfinished_sweep_is_not_shown_as_verified(tmp_path):

@@ -50,7 +50,9 @@ def _draw_edges(axes: Axes, instance: Instance, shown: Selection) -> None:
             colour = _colour(number)
             note = f"cost {power_text(shown.steps[number].weight)}"
             residual = shown.steps[number].residual
-            axes.text(x, 1, str(number), ha="center", va="center", color="white", weight="bold")
+            axes.text(
+                x, 1, str(number), ha="center", va="center", color="w", weight="bold", zorder=4
+            )
         for label in instance.edges[edge]:
             # A line slants only between the two rows, so it passes behind nothing.
             path = [x, x, label_x[label], label_x[label]], [1, 0.83, 0.17, 0]
