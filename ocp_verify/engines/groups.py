@@ -29,7 +29,9 @@ def connected(edges: Edges, joints: Mapping[int, Sequence[int]]) -> list[list[in
         members = [first]
         for edge in members:  # which grows as it is read
             for label in edges[edge]:
-                for other in unfollowed.pop(label, ()):
+                if label not in unfollowed:
+                    continue
+                for other in unfollowed.pop(label):
                     if other in unseen:
                         unseen.remove(other)
                         members.append(other)

@@ -9,6 +9,7 @@ from typing import cast
 from ocp_verify.model.errors import TooLargeError
 
 MAX_PAIRS = 20_000_000
+_EDGES_AT_ONCE = 64
 
 Order = list[int]
 """Edge numbers, first step first."""
@@ -85,9 +86,10 @@ class Hypergraph:
         if self.intervals is not None:
             return next((label for label in needed if not self.degrees[label]), None)
         missing = set(needed)
-        for labels in self.edges:
-            missing.difference_update(labels)
-            if not missing:  # most often, the first edges hold them all
+        # A sweep asks this of every image. Most often the first few edges hold all these labels.
+        for start in range(0, len(self.edges), _EDGES_AT_ONCE):
+            missing.difference_update(*self.edges[start : start + _EDGES_AT_ONCE])
+            if not missing:
                 break
         return min(missing, default=None)
 

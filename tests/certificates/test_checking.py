@@ -3,11 +3,13 @@
 import json
 import shutil
 from contextlib import ExitStack, nullcontext
+from dataclasses import replace
 
 import pytest
 from conftest import CASES, ROOT, TEST_B, edit_json, run_sql
 
 from ocp_verify import InputError, Instance, LimitError, check, check_certificate, load
+from ocp_verify.certificates.checker.claims import Claim
 from ocp_verify.checking import folders, items
 from ocp_verify.checking.finding import find
 from ocp_verify.checking.items import Item, check_item
@@ -118,6 +120,11 @@ def test_what_a_valid_folder_says(sample, tmp_path):
     assert ([one.claim for one in sweep.proved], sweep.certificates > 1) == (["sweep"], True)
 
 
+def test_an_instance_with_no_name_is_described_by_its_size():
+    claim = Claim("infeasible", Instance({"a": 1}, {}))
+    assert items._proved(SAMPLES, claim).about.startswith("1 label and 0 edges")
+
+
 def test_a_fault_names_its_place_and_an_unread_file_is_no_fault(sample, monkeypatch):
     folder = sample("several-unlisted")
     edit_json(folder / "2-testB.json" / "certificate.json", cost="291")
@@ -210,6 +217,7 @@ def test_a_sweep_says_what_was_taken_as_stored(sample, name, given, said):
     }
     assert result.ok, result.reason
     assert {phrase for phrase in phrases if phrase in result.reason} == said
+    assert result.reason.startswith("a stored image") == (AS_STORED["images"] in said)
 
 
 @pytest.mark.parametrize(
@@ -253,8 +261,6 @@ def test_a_sweep_about_something_else(sample):
 
 @pytest.mark.parametrize("only", [False, True])
 def test_given_code_must_list_the_sources_of_a_range(sample, only):
-    from dataclasses import replace
-
     import vertex_cover
 
     fewer = replace(vertex_cover.problem, instances=lambda n: [(n, (), 0)])
@@ -295,7 +301,7 @@ def test_an_order_however_it_is_written(order, ok, cost):
 def test_odd_names_and_what_is_no_order():
     odd = Instance({"a": 1}, {" a b": ["a"], "[x": [], "c d": []}, required=[])
     assert [check(odd, text).cost for text in (" a b,[x", "c d,[x [x", "E9")] == [2, 0, None]
-    assert check(odd, "[x").ok
+    assert check(odd, " [x ,").ok
     vast = Instance({"a": 10**6, "b": 1}, [["a"], ["b"]], required=["a"], budget=9)
     assert (check(vast, "E1").cost == 2**10**6, check(vast, "E1 E2").cost) == (True, None)
     assert "not covered" in check(load(TEST_B), '{"order": [4], "cost": 16}').reason

@@ -100,5 +100,5 @@ def _terms_of_edges(graph: Hypergraph, cap: int) -> dict[Terms, int]:
                 private += weights[label]
             elif len(charged_edges.intersection(holders[label])) == 1:
                 tolls += 1 << min(weights[label], cap)
-        found[Terms(tolls, private, tuple(sorted(required)))] = edge
-    return found
+        found[tolls, private, tuple(sorted(required))] = edge
+    return {Terms(*terms): edge for terms, edge in found.items()}

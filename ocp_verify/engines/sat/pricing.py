@@ -17,7 +17,6 @@ The same holds with k the weight of the labels owned, in place of their number. 
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from enum import IntEnum
 from fractions import Fraction
 from itertools import accumulate, chain, compress
 from math import ceil
@@ -83,16 +82,6 @@ class Prices:
         return Priced(frozenset(unused), frozenset(whole))
 
 
-class _Role(IntEnum):
-    """Which field of a sort a label's weight goes to."""
-
-    REQUIRED = 0
-    PRIVATE = 1
-    TOLL = 2
-    UNCHARGED = 3
-    """It is optional, and in several edges with a required label."""
-
-
 def _sorts(graph: Hypergraph) -> dict[Sort, list[int]]:
     """Sort the edges that hold a required label, which are the *serving* ones."""
     graph.check_pairs()
@@ -102,30 +91,31 @@ def _sorts(graph: Hypergraph) -> dict[Sort, list[int]]:
     serving_holders = Counter(chain.from_iterable(map(graph.edges.__getitem__, serving)))
     in_an_idle_edge = set().union(*compress(graph.edges, is_idle))
 
-    marks = []
+    marks = []  # for each label, its weight and the field of a sort that it goes to
     for label, weight in enumerate(graph.weights):
         if label in needed:
-            marks.append((weight, _Role.REQUIRED))
+            marks.append((weight, "required"))
         elif serving_holders[label] != 1:
-            marks.append((weight, _Role.UNCHARGED))
+            marks.append((weight, "none"))
         elif label in in_an_idle_edge:
-            marks.append((weight, _Role.TOLL))
+            marks.append((weight, "tolls"))
         else:
-            marks.append((weight, _Role.PRIVATE))
+            marks.append((weight, "private"))
 
     # Thousands of edges may have the same marks, so each list of marks is sorted only once.
+    mark_of = marks.__getitem__
     by_marks = defaultdict(list)
     for edge in serving:
-        by_marks[tuple(map(marks.__getitem__, graph.edges[edge]))].append(edge)
+        by_marks[tuple(map(mark_of, graph.edges[edge]))].append(edge)
     found: dict[Sort, list[int]] = defaultdict(list)
     for held, edges in by_marks.items():
         weights = defaultdict(list)
         for weight, role in sorted(held):
             weights[role].append(weight)
         sort = Sort(
-            required=tuple(weights[_Role.REQUIRED]),
-            private=tuple(weights[_Role.PRIVATE]),
-            tolls=tuple(weights[_Role.TOLL]),
+            required=tuple(weights["required"]),
+            private=tuple(weights["private"]),
+            tolls=tuple(weights["tolls"]),
         )
         found[sort] += edges
     return found

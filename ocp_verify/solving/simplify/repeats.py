@@ -4,7 +4,7 @@ The blocks differ only in their optional labels, which move on by a fixed number
 a loop writes them. Whole lists are compared at once, where rule 5 would describe every group.
 """
 
-from itertools import chain, compress
+from itertools import chain, compress, count
 from typing import NamedTuple
 
 from ocp_verify.model.hypergraph import Hypergraph
@@ -43,7 +43,7 @@ def first_block(graph: Hypergraph) -> Block | None:
     if high > len(required) or any(required[low:high]) or weights[width:] != weights[:-width]:
         return None
     in_next_block = [*range(low), *range(low + width, high + width), *range(high, len(required))]
-    if labels[in_a_block:] != [in_next_block[label] for label in labels[:-in_a_block]]:
+    if labels[in_a_block:] != list(map(in_next_block.__getitem__, labels[:-in_a_block])):
         return None
     return Block(length, low, width)
 
@@ -51,13 +51,14 @@ def first_block(graph: Hypergraph) -> Block | None:
 def _guess_length(graph: Hypergraph) -> int | None:
     """Measure from the first edge with a required label to the next with just the same ones."""
     needed = set(compress(range(len(graph.required)), graph.required))
-    first = None
-    wanted: set[int] = set()
-    for edge, labels in enumerate(graph.edges):
-        if first is None:
-            wanted = needed.intersection(labels)
-            if wanted:
-                first = edge
-        elif wanted.issubset(labels) and needed.intersection(labels) == wanted:
-            return edge - first
+    serving = (edge for edge, labels in enumerate(graph.edges) if not needed.isdisjoint(labels))
+    first = next(serving, None)
+    if first is None:
+        return None
+    wanted = needed.intersection(graph.edges[first])
+    # A block has hundreds of edges, and `map` tests them faster than a loop would.
+    holds_them = map(wanted.issubset, graph.edges[first + 1 :])
+    for distance in compress(count(1), holds_them):
+        if needed.intersection(graph.edges[first + distance]) == wanted:
+            return distance
     return None
