@@ -114,9 +114,11 @@ def crosscheck(
         if not files:
             raise InputError("the list of files is empty, so nothing would be checked")
     limit = seconds(timeout)
+    if limit is None:
+        raise InputError("a cross-check needs a time limit, as a solver may never end")
     number = whole_number(seed)
-    if limit is None or number is None:
-        raise InputError(f"give a time limit and a whole seed, not {quote((timeout, seed))}")
+    if number is None:
+        raise InputError(f"the seed is {quote(seed)}; it must be a whole number")
     if families is None:
         families = FAMILIES
     if not isinstance(families, str):

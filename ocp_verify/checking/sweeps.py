@@ -20,9 +20,9 @@ from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.own_problem import own_problem, with_code
 from ocp_verify.reductions.protocol import SourceProblem
 from ocp_verify.shipping.code import UserCode
-from ocp_verify.sweep.limits import taken_on_trust
 from ocp_verify.sweep.listing import Range, given_source
 from ocp_verify.sweep.names import DATABASE, FORMAT, FORMATS, MANIFEST
+from ocp_verify.sweep.results import taken_on_trust
 from ocp_verify.sweep.store import Store
 from ocp_verify.sweep.stored import Judge
 from ocp_verify.workers import WAIT, Wait
@@ -52,8 +52,8 @@ class StoredSweep:
             with errors_prefixed_with(MANIFEST):
                 problem = _problem(manifest)
                 chosen = _built_in_reduction(manifest, problem)
-                key = field(manifest, "key", str)
-            store = stack.enter_context(closing(Store(folder / DATABASE, key, writable=False)))
+                plan_key = field(manifest, "key", str)
+            store = stack.enter_context(closing(Store(folder / DATABASE, plan_key, writable=False)))
             sources = _sources(manifest, problem, store)
         if given and given.module != problem.module:
             raise InputError(f"{folder}: this sweep is about {problem.name}, not {given.name}")
@@ -65,7 +65,7 @@ class StoredSweep:
                 require(listed.digests() == sources.digests(), other)
         if reduction is not None:
             chosen = choose(reduction, problem)
-        standard = Standard(Judge(folder, key), problem, chosen)
+        standard = Standard(Judge(folder, plan_key), problem, chosen)
         takes_something_as_stored = chosen is None or not standard.can_solve
         if takes_something_as_stored:
             with _as_invalid(place):

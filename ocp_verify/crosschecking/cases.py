@@ -122,8 +122,8 @@ def given(file: PathLike | Instance, place: int, format: str | None, encoding: s
     if instance is None:
         with errors_prefixed_with(path):
             raise InputError(
-                "a .nmr file cannot say this: it needs distinct intervals of weight 2 or more, "
-                "and every label required and in an edge"
+                "this cannot be written as a .nmr file, which needs distinct intervals of "
+                "weight 2 or more, and every label required and in an edge"
             )
     return Case(path, format, instance, loaded.table)
 

@@ -164,7 +164,9 @@ def _check_options(request: Request) -> None:
     if not isinstance(request.solver, str) and not callable(request.solver):
         raise InputError(f"the solver is {quote(request.solver)}; give a command or a function")
     if _is_function(request.solver) and (request.format in FORMULAS or request.patterns):
-        raise InputError("a Python function is given an Instance: no formula, and no pattern")
+        raise InputError(
+            "a Python function is given an Instance, so it takes no formula and no pattern"
+        )
 
 
 def _is_function(solver: str | Function) -> bool:
@@ -186,7 +188,7 @@ def _cases(request: Request) -> Iterator[Case]:
             feasible=bool(request.patterns),  # patterns have no way to say "infeasible"
         )
     if not cases:
-        raise InputError(f"these families have no case that --format {request.format} can say")
+        raise InputError(f"no case of these families can be written in --format {request.format}")
     if request.decide and any(case.format == "nmr" for case in cases):
         raise InputError(
             "--decide needs a budget, which a .nmr file cannot hold; use --format json"

@@ -218,7 +218,7 @@ def _separator(lines: list[Line]) -> str:
             if separator in bare and found not in (" ", separator):
                 both = f"{_SEPARATORS[found]} and {_SEPARATORS[separator]}"
                 advice = "use one of them, and put a name that holds the other in double quotes"
-                raise InputError(f"line {line.number}: {both} both separate fields; {advice}")
+                raise InputError(f"line {line.number}: both {both} separate fields; {advice}")
             if separator in bare:
                 found = separator
     return found

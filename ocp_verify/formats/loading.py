@@ -100,7 +100,7 @@ def text_for(instance: Instance, path: PathLike) -> str:
     pairs = nmr.pairs_of(instance)
     if pairs is None or instance.budget is not None:
         raise InputError(
-            f"{path}: a .nmr file holds only the rows of one that was read, and no budget; "
-            "save this instance as .json"
+            f"{path}: only an instance that was read from a .nmr file, and has no budget, can be "
+            "saved as one; save this instance as .json"
         )
     return nmr.dumps(pairs)

@@ -159,7 +159,8 @@ def _has_row_numbers(header: list[str], lines: Sequence[str], first: int) -> boo
     if unclear and not {"i", "j"} <= set(names):
         raise InputError(
             f"line {first + 1}: the first column may number the rows, or it may be atom i; remove "
-            "the row numbers or, if there are none, add a header that names each column, from i j"
+            "the row numbers or, if there are none, add a header that names each column "
+            "and begins i j"
         )
     return False
 

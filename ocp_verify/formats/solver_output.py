@@ -168,7 +168,9 @@ def _words(text: str) -> list[str]:
         try:
             words.append(json.loads(word) if word.startswith('"') else word.strip("'"))
         except ValueError:
-            raise UnreadableError(f"the order {quote(text)} has a broken quotation") from None
+            raise UnreadableError(
+                f"the order {quote(text)} has a name in quotes that is not valid JSON"
+            ) from None
     return words
 
 

@@ -29,7 +29,7 @@ class Written:
     def takes(self, *, k: bool = False, elements: bool = False) -> None:
         """Refuse an option that this problem has no use for, or needs and lacks."""
         if (self.k is not None) != k:
-            raise InputError("--k is needed for set-cover, and is for nothing else")
+            raise InputError("--k is needed for set-cover, and no other problem takes it")
         if self.elements is not None and not elements:
             raise InputError("--elements is for exact-cover and set-cover")
 

@@ -8,8 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ocp_verify.report.tables import plural
-from ocp_verify.sweep.limits import taken_on_trust
-from ocp_verify.sweep.results import SweepResult
+from ocp_verify.sweep.results import SweepResult, taken_on_trust
 from ocp_verify.sweep.rows import UNRECORDED, Check
 
 _MEANS = {
@@ -98,7 +97,7 @@ def _on_one_below(result: SweepResult) -> str:
     for engine in result.plan.engines:
         shown.append(f"{engine} {_by_means(result.means(f'{engine}-below'))}")
     how = ", with shortcuts" if result.plan.raw else ""
-    return f"That one less is too little was shown{how}: {'; '.join(shown)}."
+    return f"That no covering costs less was shown{how}: {'; '.join(shown)}."
 
 
 def _on_further_checks(result: SweepResult) -> Iterator[str]:

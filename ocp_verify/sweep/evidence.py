@@ -21,22 +21,24 @@ MAX_DATA_BYTES = 1 << 20
 _SOLVERS = ("python-sat", "z3-solver", "dratify")
 
 
-def places_of_given_files(plan: Plan, key: str) -> dict[str, str]:
+def places_of_given_files(plan: Plan, plan_key: str) -> dict[str, str]:
     """Say where in the folder the files of FILE.py:NAME, and a notebook's cells, are copied to."""
     paths = [path for code in plan.user_code for path in code.texts()]
     folders = [os.path.dirname(path) for path in paths if os.path.isabs(path)]
     root = os.path.commonpath(folders) if folders else ""
-    return {path: str(Path(CODE, key, path.removeprefix(root).lstrip(os.sep))) for path in paths}
+    return {
+        path: str(Path(CODE, plan_key, path.removeprefix(root).lstrip(os.sep))) for path in paths
+    }
 
 
 class Evidence:
     """Gathers what the workers report, and copies it into a folder."""
 
-    def __init__(self, plan: Plan, folder: Path, key: str) -> None:
+    def __init__(self, plan: Plan, folder: Path, plan_key: str) -> None:
         self._plan = plan
         self._folder = folder
-        self._home = Path(CODE, key)
-        self.places = places_of_given_files(plan, key)
+        self._home = Path(CODE, plan_key)
+        self.places = places_of_given_files(plan, plan_key)
         self._seen: set[Reads] = set()
         self._files: dict[FileRead, None] = {}
         self._libraries: set[str] = set()

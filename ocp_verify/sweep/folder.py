@@ -36,7 +36,7 @@ class Folder:
         self, judge: Judge, plan: Plan, sources: Range, store: Store, earlier: dict[str, Any]
     ) -> None:
         self.judge = judge
-        self.evidence = Evidence(plan, judge.folder, judge.key)
+        self.evidence = Evidence(plan, judge.folder, judge.plan_key)
         self._plan = plan
         self._store = store
         self._is_new = store.is_empty()
@@ -46,7 +46,7 @@ class Folder:
             "format": FORMAT,
             **_sources_entries(sources),
             **_plan_entries(plan),
-            "key": judge.key,
+            "key": judge.plan_key,
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "command": commands.repeat(plan, sources, self.evidence.places),
             "earlier_runs": _earlier_runs(earlier, judge),
@@ -57,9 +57,9 @@ class Folder:
     def opened(cls, path: Path, plan: Plan, sources: Range) -> Iterator[Self]:
         with _locked(path):
             earlier = _earlier_manifest(path)
-            key = _key(plan, earlier)
-            with closing(Store(path / DATABASE, key)) as store:
-                folder = cls(Judge(path.absolute(), key), plan, sources, store, earlier)
+            plan_key = _key_to_go_on_under(plan, earlier)
+            with closing(Store(path / DATABASE, plan_key)) as store:
+                folder = cls(Judge(path.absolute(), plan_key), plan, sources, store, earlier)
                 folder.write_manifest(finished=False)
                 _forget_other_sources(store, sources)
                 try:
@@ -132,24 +132,24 @@ def _plan_entries(plan: Plan) -> dict[str, Any]:
     return {"reduction": reduction.name, "built_in": reduction.user is None, **options}
 
 
-def _key(plan: Plan, earlier: dict[str, Any]) -> str:
+def _key_to_go_on_under(plan: Plan, earlier: dict[str, Any]) -> str:
     """Earlier releases put a hash of a user's code into the key. Go on under the one that is here.
 
     That is safe whatever the code was, as an answer is reused only for the very same image.
     """
-    key = str(earlier.get("key"))
-    if plan.reduction.user is None or not re.fullmatch("[0-9a-f]{16}", key):
+    earlier_key = str(earlier.get("key"))
+    if plan.reduction.user is None or not re.fullmatch("[0-9a-f]{16}", earlier_key):
         return plan.key
     before = {"source": "3-partition", "coverings": 0, **earlier}  # which version 1 did not state
     now = {"source": plan.problem.name, **_plan_entries(plan)}
     for entries in (before, now):  # the file may have moved
         entries["reduction"] = str(entries.get("reduction")).rpartition(":")[2]
     is_same_plan = all(before.get(name) == value for name, value in now.items())
-    return key if is_same_plan else plan.key
+    return earlier_key if is_same_plan else plan.key
 
 
 def _earlier_runs(earlier: dict[str, Any], judge: Judge) -> list[Any]:
-    if earlier.get("key") != judge.key:
+    if earlier.get("key") != judge.plan_key:
         return []
     with errors_prefixed_with(judge.folder / MANIFEST):
         runs = field(earlier, "earlier_runs", list) if "earlier_runs" in earlier else []

@@ -29,7 +29,7 @@ class Examiner:
         case = Case(self.plan.problem.parse(cell, items), self.plan)
         for row in self._rows(case, stored):
             if self.judge:
-                row = row._replace(seal=row.checksum(self.judge.key))
+                row = row._replace(seal=row.checksum(self.judge.plan_key))
             if self.plan.reduction.user:
                 row = row._replace(reads=reads.so_far(self.users_modules))
             yield row

@@ -154,11 +154,13 @@ def given_source(problem: SourceProblem, given: object) -> Source:
     arguments = _lists_as_tuples(given)
     with errors_prefixed_with(f"the source {short(arguments)}"):
         if example and len(arguments) != len(example.arguments):
-            raise InputError(f"one of {problem.name} has {len(example.arguments)} parts{like}")
+            raise InputError(f"a source of {problem.name} has {len(example.arguments)} parts{like}")
         try:
             return problem.from_arguments(*arguments)
         except TypeError:
-            raise InputError(f"it has not the shape of one of {problem.name}{like}") from None
+            raise InputError(
+                f"it does not have the shape of a source of {problem.name}{like}"
+            ) from None
 
 
 def _lists_as_tuples(value: Any) -> Any:

@@ -43,6 +43,6 @@ def _sha256(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def certificate_path(folder: Path, key: str, source: Source) -> Path:
+def certificate_path(folder: Path, plan_key: str, source: Source) -> Path:
     """Say where version 1 kept a certificate."""
-    return folder / CERTIFICATES / key / source_name(source)
+    return folder / CERTIFICATES / plan_key / source_name(source)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ocp_verify.model.display import ShortRepr
 from ocp_verify.model.errors import InputError
-from ocp_verify.reductions.protocol import Cell, Source
+from ocp_verify.reductions.protocol import Cell, Source, SourceProblem
 from ocp_verify.sweep.findings import Counterexample, Undecided
 from ocp_verify.sweep.plan import Plan
 
@@ -124,6 +124,18 @@ class SweepResult(Counts):
         for (m, *_), counts in self.cells.items():
             totals[m].update(vars(counts))
         return {m: Counts(**total) for m, total in totals.items()}
+
+
+def taken_on_trust(problem: SourceProblem, *, is_a_range: bool) -> list[str]:
+    """`verify` and `check` say this in the same words. Each entry follows "Taken on trust:"."""
+    trusted = ["that the reduction runs in polynomial time, which was not checked"]
+    if problem.is_built_in:
+        return trusted
+    if is_a_range:
+        trusted.append("that `instances` leaves no source out")
+    trusted.append("that `solve` gives None only for a no")
+    trusted.append("that `is_witness` defines your problem")
+    return trusted
 
 
 class Interrupted(KeyboardInterrupt):

@@ -64,11 +64,17 @@ class Row(NamedTuple):
     def cell(self) -> Cell:
         return (self.m, self.b) if self.b else (self.m,)
 
-    def checksum(self, key: str) -> bytes:
+    def checksum(self, plan_key: str) -> bytes:
         """Tie all of the row, its certificate too, to a source and a plan."""
         source = (self.items, self.m, self.b)
         found = (self.kind, self.reason, self.seconds, self.digest, self.failure, self.instance)
-        columns: tuple[object, ...] = (key, *source, *found, self.coverings, self.all_coverings)
+        columns: tuple[object, ...] = (
+            plan_key,
+            *source,
+            *found,
+            self.coverings,
+            self.all_coverings,
+        )
         if self.record is not None:  # the seals of version 3 knew none of these
             columns += (self.record, self.image_size, self.orders)
         content = ascii(columns).encode()

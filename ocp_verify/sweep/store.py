@@ -85,9 +85,9 @@ _NOT_READ = ("SQLITE_PERM", "SQLITE_READONLY", "SQLITE_CANTOPEN")
 class Store:
     """The results under one key. To write, the caller must hold the folder's lock."""
 
-    def __init__(self, path: Path, key: str, *, writable: bool = True) -> None:
+    def __init__(self, path: Path, plan_key: str, *, writable: bool = True) -> None:
         self._path = path
-        self._key = key
+        self._plan_key = plan_key
         self._writable = writable
         with self._explained():
             address = f"{path.absolute().as_uri()}?mode={'rwc' if writable else 'ro'}"
@@ -142,21 +142,22 @@ class Store:
 
     def get(self, sources: Sequence[str]) -> list[Row | None]:
         with self._explained():
-            found = [self._db.execute(self._query, (self._key, s)).fetchone() for s in sources]
+            found = [self._db.execute(self._query, (self._plan_key, s)).fetchone() for s in sources]
         return [None if columns is None else Row(*columns) for columns in found]
 
     def is_empty(self) -> bool:
-        return not self._select("SELECT 1 FROM results WHERE key = ? LIMIT 1", self._key)
+        return not self._select("SELECT 1 FROM results WHERE key = ? LIMIT 1", self._plan_key)
 
-    def holds(self, key: str, source: str) -> bool:
-        return bool(self._select("SELECT 1 FROM results WHERE key = ? AND items = ?", key, source))
+    def holds(self, plan_key: str, source: str) -> bool:
+        query = "SELECT 1 FROM results WHERE key = ? AND items = ?"
+        return bool(self._select(query, plan_key, source))
 
     def sources_by_size(self, least: int, largest: int) -> dict[int, list[str]]:
         query = "SELECT m, CAST(items AS TEXT) FROM results WHERE key = ? AND m BETWEEN ? AND ?"
         # SQLite takes no number of more than 64 bits.
         sizes = (min(least, 1 << 62), min(largest, 1 << 62))
         found = defaultdict(list)
-        for size, items in self._select(f"{query} ORDER BY m", self._key, *sizes):
+        for size, items in self._select(f"{query} ORDER BY m", self._plan_key, *sizes):
             found[size].append(items)
         return found
 
@@ -176,7 +177,7 @@ class Store:
             self._insert(full, _ALWAYS_SET + _MOSTLY_NULL)
             if certify:
                 self._delete("certificates", (row.items for row in rows if not row.bundle))
-                bundles = [(self._key, row.items, row.bundle) for row in rows if row.bundle]
+                bundles = [(self._plan_key, row.items, row.bundle) for row in rows if row.bundle]
                 self._db.executemany(
                     "INSERT OR REPLACE INTO certificates VALUES (?, ?, ?)", bundles
                 )
@@ -187,7 +188,7 @@ class Store:
             f"INSERT OR REPLACE INTO results (key, {columns}) VALUES (?{', ?' * len(names)})"
         )
         values_of = attrgetter(*names)
-        self._db.executemany(statement, [(self._key, *values_of(row)) for row in rows])
+        self._db.executemany(statement, [(self._plan_key, *values_of(row)) for row in rows])
 
     def forget(self, sources: Sequence[str]) -> None:
         with self._explained(), self._db:
@@ -197,7 +198,7 @@ class Store:
 
     def _delete(self, table: str, sources: Iterable[str]) -> None:
         statement = f"DELETE FROM {table} WHERE key = ? AND items = ?"
-        self._db.executemany(statement, [(self._key, source) for source in sources])
+        self._db.executemany(statement, [(self._plan_key, source) for source in sources])
 
     def close(self) -> None:
         if self._writable:
@@ -214,5 +215,5 @@ def _query_for_a_row(version: int) -> str:
     return f"SELECT {', '.join(selected)} FROM results r WHERE key = ? AND items = ?"
 
 
-def _checksum(key: str, *columns: Any) -> bytes:
-    return Row(*columns).checksum(key)
+def _checksum(plan_key: str, *columns: Any) -> bytes:
+    return Row(*columns).checksum(plan_key)

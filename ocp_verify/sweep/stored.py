@@ -56,11 +56,11 @@ class Judge:
     """The rules for the rows under one key of one folder."""
 
     folder: Path
-    key: str
+    plan_key: str
 
     def is_intact(self, row: Row) -> bool:
         """It is decided, and as it was written. A row with no seal may have lost anything."""
-        return row.kind in CLASSES and row.seal == row.checksum(self.key)
+        return row.kind in CLASSES and row.seal == row.checksum(self.plan_key)
 
     def stands_alone(self, row: Row, plan: Plan) -> bool:
         """Tell whether a row can be counted with no work at all.
@@ -115,7 +115,7 @@ class Judge:
         elif row and row.failure:  # a broken proof gets no certificate
             raise _counterexample(row, source)
         else:
-            stored = certificate_path(self.folder, self.key, source)
+            stored = certificate_path(self.folder, self.plan_key, source)
         verified = confirm(source, fresh.image, stored, outside_checker)
         kind = fresh.kind or self._stored_kind(row)
         require_answer(verified.claim, is_yes=kind == "yes", optimum=fresh.optimum)

@@ -148,7 +148,7 @@ def test_a_users_file_is_copied_and_rows_count_from_one(crosscheck, tmp_path):
         (["--family", "trap"], 'did you mean "traps"'),
         (["--cost-pattern", "x"], "one group"),
         (["--format", "nmr", "--family", "reduced"], "no case"),
-        (["--format", "nmr", CASES / "smallest-yes.json"], "cannot say this"),
+        (["--format", "nmr", CASES / "smallest-yes.json"], "cannot be written as a .nmr file"),
     ],
 )
 def test_bad_usage(crosscheck, options, cause):

@@ -69,7 +69,7 @@ def test_items_and_triples(cli):
         ("S1: a b\nb c", "line 2 has no name in front"),
         ("S1:a b\nS2:b c", '"S1:a" may be one name or two'),
         ("a,b\nb,c\na c", 'line 3: "a c" may be one name or several'),
-        ("1,0;2,0\n2,0;3,0", "line 1: commas and semicolons both"),
+        ("1,0;2,0\n2,0;3,0", "line 1: both commas and semicolons"),
         ('a,"b\nc,d', "line 1: a double quote is not closed"),
         ("1.000 2\n", 'line 1: "1.000" stands among'),
         ("id,first,second\n1,2,3\n2,1,3", "a column that numbers the rows"),

@@ -52,7 +52,7 @@ def settled(source, how, row=None):
 
 def resealed(row, **changes):
     row = row._replace(**changes)
-    return row._replace(seal=row.checksum(JUDGE.key))
+    return row._replace(seal=row.checksum(JUDGE.plan_key))
 
 
 @pytest.fixture(autouse=True)
