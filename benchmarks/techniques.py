@@ -52,7 +52,6 @@ _EDITS = {
         ("smt's excess", "smt: Set Cover", "excess.bound()", "[]"),
         ("precedence", "smt: Set Cover", "*precedence(graph)", "*[]"),
         ("smt's symmetry", "smt: 3-Partition, optima", "symmetry(graph))", "[])"),
-        ("top digits", "smt: 3-Partition, optima", "top_digits(steps, budget)", "[]"),
     ],
     "engines/smt/shortcuts.py": [
         ("tables of excess", "smt: Set Cover", "len(choices) <= TABLE_LABELS", "False"),
@@ -62,10 +61,10 @@ _EDITS = {
         ("heavy labels", "smt: 3-Partition, raw", "0 < most <= MAX_COUNT", "False"),
     ],
     "engines/smt/total.py": [
-        ("hubs", "smt: 3-Partition, raw", "len(edges) >= HUB_DEGREE", "False"),
+        ("hubs", "smt: Vertex Cover, raw", "len(edges) >= HUB_DEGREE", "False"),
     ],
     "engines/smt/order.py": [
-        ("pairs of stamps", "smt: 3-Partition, raw", "len(labels) <= MAX_PAIRED", "False"),
+        ("pairs of stamps", "smt: Vertex Cover, raw", "len(labels) <= MAX_PAIRED", "False"),
     ],
     "engines/dp/engine.py": [
         (

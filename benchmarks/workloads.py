@@ -65,12 +65,12 @@ def built_in(engine: str, name: str, bounds: tuple[int, int], count: int) -> Job
     return examined(sources, Plan((engine,), choose(None, problem)))
 
 
-def vertex_cover(engine: str) -> Jobs:
+def vertex_cover(engine: str, *, raw: bool = False) -> Jobs:
     code = runpy.run_path(str(Path(__file__).parents[1] / "cases" / "vertex_cover.py"))
     sources = Random(SEED).sample(list(code["problem"].instances(5)), 30)
     images = [code["reduction"].build(*source) for source in sources]
     images = [one if isinstance(one, Instance) else Instance.from_dict(one) for one in images]
-    return [partial(decide_here, image, image.budget, engine) for image in images]
+    return [partial(decide_here, image, image.budget, engine, raw=raw) for image in images]
 
 
 def family(engine: str, name: str, n: int, count: int, *, raw: bool = False) -> Jobs:
@@ -107,7 +107,7 @@ def protein(
 
 WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "sat: 3-Partition": partial(phi, "sat", 120, 8, 40),
-    "sat: 3-Partition, raw": partial(phi, "sat", 16, 3, 16, raw=True),
+    "sat: 3-Partition, raw": partial(phi, "sat", 100, 3, 24, raw=True),
     "sat: 3-Partition, shuffled": partial(shuffled_phi, "sat", 20),
     "sat: 3-Partition, with slack": partial(with_slack, "sat", 30, 6),
     "sat: 3-Partition, with slack, certified": partial(with_slack, "sat", 8, 5, certify=True),
@@ -118,7 +118,8 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "sat: dense": partial(family, "sat", "dense", 25, 6),
     "sat: dense, raw": partial(family, "sat", "dense", 12, 6, raw=True),
     "smt: 3-Partition": partial(phi, "smt", 50, 6, 40),
-    "smt: 3-Partition, raw": partial(phi, "smt", 12, 3, 16, raw=True),
+    "smt: 3-Partition, raw": partial(phi, "smt", 100, 3, 24, raw=True),
+    "smt: Vertex Cover, raw": partial(vertex_cover, "smt", raw=True),
     "smt: 3-Partition, shuffled": partial(shuffled_phi, "smt", 10),
     "smt: 3-Partition, with slack": partial(with_slack, "smt", 20, 6),
     "smt: 3-Partition, optima": partial(optima, "smt", 4, 4),

@@ -170,7 +170,7 @@ def test_raw_takes_no_shortcut(monkeypatch, engine):
     monkeypatch.setattr(session, "swaps", None)
     for name in ("Prices", "cores", "tallies"):
         monkeypatch.setattr(sat_engine, name, None)
-    for name in ("Census", "ExcessBound", "symmetry", "precedence", "top_digits"):
+    for name in ("Census", "ExcessBound", "symmetry", "precedence"):
         monkeypatch.setattr(smt_engine, name, None)
     for source, answer in ((ThreePartition([1] * 6), "yes"), (SMALLEST_HARD_NO, "no")):
         image = reduce(source)

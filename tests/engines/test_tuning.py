@@ -14,7 +14,6 @@ from ocp_verify.engines.sat import encoding as sat
 from ocp_verify.engines.sat.pricing import Priced, Prices
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.engines.smt import encoding as smt
-from ocp_verify.engines.smt import engine as smt_engine
 from ocp_verify.engines.smt.shortcuts import ExcessBound
 from ocp_verify.engines.smt.total import Total
 from ocp_verify.engines.symmetry import swaps
@@ -132,7 +131,6 @@ def test_the_narrowed_bit_vector_sum_is_exact(weights, data):
 def test_a_layer_that_does_not_hold_is_caught(monkeypatch):
     monkeypatch.setattr(sat.Encoding, "_bound_sum", lambda self: None)
     monkeypatch.setattr(Total, "bound", lambda self, budget: [])
-    monkeypatch.setattr(smt_engine, "top_digits", lambda steps, budget: [])
     monkeypatch.setattr(ExcessBound, "bound", lambda self: [])
     graph = Instance({"a": 9, "b": 1}, {"E": ["a"], "F": ["b"]}).graph
     for engine in ("sat", "smt"):

@@ -12,7 +12,7 @@ from ocp_verify.engines.protocol import Bounds, Work, descend
 from ocp_verify.engines.smt import order as ordering
 from ocp_verify.engines.smt.census import Census
 from ocp_verify.engines.smt.encoding import encode
-from ocp_verify.engines.smt.shortcuts import ExcessBound, precedence, symmetry, top_digits
+from ocp_verify.engines.smt.shortcuts import ExcessBound, precedence, symmetry
 from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.engines.smt.total import Total
 from ocp_verify.model.covering import order_cost
@@ -105,8 +105,6 @@ class SmtEngine:
                 add("order", ordering.order(steps))
             elif order_cost(graph, order) <= budget:
                 return order
-            elif "top digits" not in added:
-                add("top digits", top_digits(steps, budget))
             else:
                 total = Total(steps)
                 add("total", [*total.define(), *total.bound(budget)])

@@ -12,29 +12,11 @@ from ocp_verify.engines.smt.terms import constant, sum_of
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.hypergraph import Hypergraph, compared_edges
 
-TOP_DIGITS = 8
 MAX_BITS = 256
 """A longer budget is left to the total, whose digits are closed up."""
 MAX_LABELS = 64
 """More labels than this are ordered by time stamps, as precedence takes cubic space."""
 _SAFE_BITS = 29
-
-
-def top_digits(steps: Steps, budget: int) -> Iterator[str]:
-    """The budget, with every cost rounded down to its highest few binary places."""
-    low = max(budget.bit_length() - TOP_DIGITS, 1)
-    rises = []
-    tests = []
-    for weight, reachable in zip(steps.weight, steps.reachable, strict=True):
-        paid = 0
-        for k in reachable:
-            if k >= low:  # a step that reaches k pays the rise from the weight below
-                rises.append((1 << (k - low)) - paid)
-                tests.append(weight.compared("bvuge", k))
-                paid += rises[-1]
-    if budget >> low < sum(rises) < 1 << 30:
-        numbers = " ".join(map(str, [budget >> low, *rises]))
-        yield f"(assert ((_ pble {numbers}) {' '.join(tests)}))"
 
 
 def symmetry(graph: Hypergraph) -> Iterator[str]:
