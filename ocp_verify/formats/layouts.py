@@ -23,6 +23,10 @@ _QUOTED = r'"(?:[^"]|"")*"'
 # A spreadsheet's error value begins with # too, but it marks a damaged row, not a comment.
 _COMMENT = r"^\s*[%!].*|^sep=.$|(?:^|\s)//.*|(?<![A-Za-z])#(?!N/A|NAME\?|[A-Z/0]+!).*"
 _QUOTED_OR_COMMENT = re.compile(f"({_QUOTED})|{_COMMENT}")
+# In `b# and more`, the # may end a name, as in C#, or begin a comment.
+_UNCLEAR_HASH = re.compile(r"[A-Za-z]#(?! *(?:[,;|\t')\]}]|\s*$))")
+# Whole numbers, with no comma that may be a decimal point or mark the thousands.
+_PLAIN_NUMBERS = re.compile(r"(?:[0-9\s;|]|,(?!0|[0-9]{3}))+")
 # Three zeros, as in 1.000, may be a thousand.
 _NUMBER = re.compile(r"\+?(-?[0-9]+(?:\.0{1,2}|\.0{4,}|\.[0-9]+[eE][-+]?[0-9]{1,4})?)")
 _BEGINS_LIKE_A_NUMBER = re.compile(r"[-+]?[.,]?[0-9]")
@@ -100,6 +104,9 @@ def _lines(text: str) -> list[Line]:
         content = _QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", whole)
         if content.lstrip().startswith("```"):
             raise InputError(f"line {number}: ``` is a fence of Markdown; remove it")
+        if _UNCLEAR_HASH.search(re.sub(_QUOTED, "x", content)):
+            advice = "put a space before a comment, or the name in double quotes"
+            raise InputError(f"line {number}: a # may be in a name or begin a comment; {advice}")
         if content.strip(' \t,;|"'):
             lines.append(Line(number, content))
     return lines
@@ -202,10 +209,31 @@ def _brackets(lines: list[Line]) -> list[tuple[int, str, str]]:
 
 
 def _table_rows(lines: list[Line]) -> tuple[list[WrittenRow], str]:
-    separator = _separator(lines)
-    rows = [WrittenRow(f"line {line.number}", _split(line, separator)) for line in lines]
+    lines = _out_of_their_cells(lines)
+    if all(_PLAIN_NUMBERS.fullmatch(line.text) for line in lines):
+        # No field can hold a separator, so the lines need not agree on one.
+        separators = [_separator([line]) for line in lines]
+    else:
+        separators = [_separator(lines)] * len(lines)
+
+    rows = []
+    for line, separator in zip(lines, separators, strict=True):
+        rows.append(WrittenRow(f"line {line.number}", _split(line, separator)))
     _refuse_unclear_names(rows)
-    return rows, "words" if separator == " " else f"CSV with {_SEPARATORS[separator]}"
+
+    used = [name for separator, name in _SEPARATORS.items() if separator in separators]
+    return rows, f"CSV with {' and '.join(used)}" if used else "words"
+
+
+def _out_of_their_cells(lines: list[Line]) -> list[Line]:
+    """A spreadsheet that has a whole row in each cell saves it in quotes: "1,2"."""
+    cells = []
+    for line in lines:
+        text = line.text.strip()
+        if not re.fullmatch(r'"[^"]*"|[^\s",;|]+', text):
+            return lines  # there is more than one column
+        cells.append(Line(line.number, text.strip('"')))
+    return lines if _separator(cells) == " " else cells
 
 
 def _separator(lines: list[Line]) -> str:

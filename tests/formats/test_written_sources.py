@@ -29,6 +29,11 @@ COVER = ["reduce", "--source", "set-cover", "--k", 2, "--from", "-"]
         "1\t2\n2 3\n4\t\n",
         '"red ant" bee\nbee "cow #1"\nC#\n',
         "x:1 x:2\nx:2 x:3\nx:4",
+        "1;2\n2,3\n4",
+        "1, 2\n2\t3\n4",
+        '"1,2"\n"2,3"\n4',
+        '"red ant, bee"\n"bee, cow"\n"dog"',
+        "C#, F#\nF#, Go\nAda",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -70,6 +75,10 @@ def test_items_and_triples(cli):
         ("S1:a b\nS2:b c", '"S1:a" may be one name or two'),
         ("a,b\nb,c\na c", 'line 3: "a c" may be one name or several'),
         ("1,0;2,0\n2,0;3,0", "line 1: both commas and semicolons"),
+        ("1;2\n2,0", "line 2: both semicolons and commas"),
+        ("a;b\nb,c", "line 2: both semicolons and commas"),
+        ("a b#the first\nb c", "line 1: a # may be in a name or begin a comment"),
+        ("a b\nb c# the last", "line 2: a # may be"),
         ('a,"b\nc,d', "line 1: a double quote is not closed"),
         ("1.000 2\n", 'line 1: "1.000" stands among'),
         ("id,first,second\n1,2,3\n2,1,3", "a column that numbers the rows"),
