@@ -19,7 +19,7 @@ from ocp_verify.sweep.listing import Drawn, Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.workers import once
 
-HANDLING_SECONDS = 0.00002
+HANDLING_SECONDS = 0.00004
 """What the one process that runs a sweep spends on each instance: see docs/performance.md."""
 PASSING_SECONDS = 0.0002
 """What a worker spends on receiving each instance, and on sending its result."""
