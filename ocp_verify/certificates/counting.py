@@ -1,6 +1,6 @@
 """Prove a bound by counting, with the rules `prices` and `kinds`."""
 
-from ocp_verify.certificates.checker.kinds import Counts, as_counts, rests
+from ocp_verify.certificates.checker.kinds import Multiset, as_counts, rests
 from ocp_verify.certificates.checker.prices import tight_kinds
 from ocp_verify.formats.certificate import InvalidError
 from ocp_verify.model.hypergraph import Hypergraph
@@ -24,10 +24,10 @@ def by_counting(graph: Hypergraph, least: int) -> dict[str, object] | None:
     return None
 
 
-def _refute(whole: Counts, kinds: list[Counts]) -> list[Counts] | None:
+def _refute(whole: Multiset, kinds: list[Multiset]) -> list[Multiset] | None:
     """Show that `whole` is no sum of kinds, by a depth-first search over what each kind leaves."""
-    refuted: dict[Counts, int] = {}
-    branches: dict[Counts, tuple[int, list[Counts]]] = {}
+    refuted: dict[Multiset, int] = {}
+    branches: dict[Multiset, tuple[int, list[Multiset]]] = {}
     path = [whole]
     work = 0
     while path:
@@ -48,7 +48,7 @@ def _refute(whole: Counts, kinds: list[Counts]) -> list[Counts] | None:
     return [(place, *counts) for counts, place in refuted.items()]
 
 
-def _narrowest_branch(counts: Counts, kinds: list[Counts]) -> tuple[int, list[Counts]]:
+def _narrowest_branch(counts: Multiset, kinds: list[Multiset]) -> tuple[int, list[Multiset]]:
     """Find the weight that fewest kinds fit. Give its place, and what each of those leaves."""
     choices = [(place, rests(counts, place, kinds)) for place, count in enumerate(counts) if count]
     return min(choices, key=lambda choice: len(choice[1]))

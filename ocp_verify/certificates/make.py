@@ -50,9 +50,8 @@ def _bounds(simplified: Simplified, budget: int, *, raw: bool) -> Iterator[tuple
     for part in parts:
         if missing <= 0:
             return
-        if (
-            part is not parts[-1]
-        ):  # the last is asked for all that is missing, so it needs no search
+        # The last part is asked for all that is missing, so it needs no search.
+        if part is not parts[-1]:
             part.start_greedily()
             part.settle(missing - 1)
         elif not raw and not part.graph.weights:

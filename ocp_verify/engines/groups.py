@@ -69,9 +69,8 @@ def shape_of(
     for edge, labels in enumerate(group):
         optional = [label for label in labels if not required[label]]
         needed = tuple([label for label in labels if required[label]])
-        rows.append(
-            _DescribedEdge(needed, sorted([weights[label] for label in optional]), edge, optional)
-        )
+        optional_weights = sorted([weights[label] for label in optional])
+        rows.append(_DescribedEdge(needed, optional_weights, edge, optional))
     rows.sort()
     places: dict[int, tuple[int, ...]] = {}
     for place, row in enumerate(rows):

@@ -19,6 +19,7 @@ from ocp_verify.model.errors import InputError, InputWarning, quote
 
 Field = int | str
 
+# Text in double quotes. As in CSV, a quote inside it is doubled.
 _QUOTED = r'"(?:[^"]|"")*"'
 # A spreadsheet's error value begins with # too, but it marks a damaged row, not a comment.
 _COMMENT = r"^\s*[%!].*|^sep=.$|(?:^|\s)//.*|(?<![A-Za-z])#(?!N/A|NAME\?|[A-Z/0]+!).*"
@@ -30,7 +31,9 @@ _PLAIN_NUMBERS = re.compile(r"(?:[0-9\s;|]|,(?!0|[0-9]{3}))+")
 # Three zeros, as in 1.000, may be a thousand.
 _NUMBER = re.compile(r"\+?(-?[0-9]+(?:\.0{1,2}|\.0{4,}|\.[0-9]+[eE][-+]?[0-9]{1,4})?)")
 _BEGINS_LIKE_A_NUMBER = re.compile(r"[-+]?[.,]?[0-9]")
+# `S1: `, `S1 = ` or `S1={`, but not the start of a name such as `x:1` or `x=1`.
 _ROW_NAME = re.compile(r"""\s*[^][(){}:=,;|"']+(?::(?=[\s\[({]|$)|\s=|=(?=[\s\[({]))""")
+# Quoted text is matched only to be skipped. A bracket outside it is group 1.
 _BRACKET = re.compile(rf"{_QUOTED}|([][(){{}}])")
 _OPENERS = {")": "(", "]": "[", "}": "{"}
 _SEPARATORS = {",": "commas", ";": "semicolons", "|": "bars", "\t": "tabs"}
@@ -169,18 +172,19 @@ def _without_names(lines: list[Line]) -> list[Line]:
 def _bracket_rows(lines: list[Line]) -> list[WrittenRow]:
     """Each innermost pair of brackets is a row, over however many lines it goes."""
     rows = []
-    opened: list[tuple[str, int]] = []
+    opened: list[tuple[str, int]] = []  # each bracket that is still open, with its line
     is_innermost = False
     for number, before, bracket in _brackets(lines):
-        if bracket in _OPENERS and (not opened or opened[-1][0] != _OPENERS[bracket]):
+        closes = bracket in _OPENERS
+        if closes and (not opened or opened[-1][0] != _OPENERS[bracket]):
             raise InputError(f"line {number}: nothing opens this {bracket}")
-        if bracket in _OPENERS and is_innermost:
+        if closes and is_innermost:
             first = opened[-1][1]
             inside = Line(first, before)
             rows.append(WrittenRow(f"line {first}", _split(inside, _separator([inside]))))
         elif _without_name(before.strip(" \t,;")).strip():
             raise InputError(f"line {number}: {quote(before.strip())} is outside every set")
-        if bracket in _OPENERS:
+        if closes:
             opened.pop()
             is_innermost = False
         elif bracket:

@@ -136,7 +136,7 @@ def _bound(axis: Axis, given: object) -> int:
 
 
 def answer(source: Source) -> tuple[SourceClass, Any]:
-    """Solve an instance directly. Only a hard no puts the budget of a reduction to the test."""
+    """Solve an instance directly, and give its class and its witness."""
     if not source.is_coverable():
         return "no_uncoverable", None
     witness = source.solve()

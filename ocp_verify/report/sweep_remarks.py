@@ -122,6 +122,8 @@ def _on_further_checks(result: SweepResult) -> Iterator[str]:
             f"Lemma 1, 2 or 3; on {plural(loosened, 'yes', 'yeses')}, it found violations once "
             "the budget was loosened."
         )
+    elif result.plan.lemmas and not result.plan.reduction.has_lemmas:
+        yield "The three lemmas are about the paper's reduction, so --lemmas checked nothing here."
     if result.certified:
         drat = _count(result, Check.DRAT)
         with_drat = f", among them {drat:,} by a DRAT proof" if drat else ""

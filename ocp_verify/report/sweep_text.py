@@ -19,7 +19,7 @@ from ocp_verify.sweep.rows import Check
 if TYPE_CHECKING:
     from ocp_verify.sweep.forecast import Forecast
 
-Table = tuple[list[str], list[list[str]]]
+HeaderAndRows = tuple[list[str], list[list[str]]]
 """A header, and the rows below it."""
 
 _BOUNDS = ("max_m", "max_b", "max_elements", "max_sets", "max_size", "min_size")
@@ -107,7 +107,7 @@ def expected_time(found: "Forecast", jobs: int) -> str:
     )
 
 
-def by_size(result: SweepResult) -> Table:
+def by_size(result: SweepResult) -> HeaderAndRows:
     names = {"instances": "instances", **class_names(result)}
     names |= {"undecided": "undecided", "failed": "counterexamples"}
     rows = []
@@ -116,7 +116,7 @@ def by_size(result: SweepResult) -> Table:
     return [result.plan.problem.axes[0].symbol, *names.values()], rows
 
 
-def largest_images(result: SweepResult) -> Table:
+def largest_images(result: SweepResult) -> HeaderAndRows:
     rows = []
     for largest in result.largest_images:
         measures = [readable(largest[key] or 0) for key in _MEASURES]
@@ -128,7 +128,7 @@ def _size_text(size: int | None) -> str:
     return "-" if size in (None, NO_SIZE) else str(size)
 
 
-def _numbers_table(content: Table) -> str:
+def _numbers_table(content: HeaderAndRows) -> str:
     header, rows = content
     return table(header, rows, ">" * len(header))
 

@@ -77,9 +77,8 @@ class Search:
             for part in self.parts:
                 part.start_greedily()
             if self.upper() > budget:
-                for (
-                    part
-                ) in self.parts:  # by its first pause, an engine has given its cheapest bound
+                # By its first pause, an engine has given its cheapest bound.
+                for part in self.parts:
                     next(part.narrow(left), None)
         over_budget = self.upper() - budget
         reserved = sum(part.lower for part in self.parts)  # what the parts still to come must have

@@ -100,7 +100,7 @@ class SweepResult(Counts):
 
     @property
     def budget_tested(self) -> bool:
-        """Only a hard no can show that the budget keeps a covering out."""
+        """Whether there was a hard no, which a budget that is too large would turn into a yes."""
         return self.no_hard > 0
 
     @property

@@ -68,13 +68,8 @@ class Row(NamedTuple):
         """Tie all of the row, its certificate too, to a source and a plan."""
         source = (self.items, self.m, self.b)
         found = (self.kind, self.reason, self.seconds, self.digest, self.failure, self.instance)
-        columns: tuple[object, ...] = (
-            plan_key,
-            *source,
-            *found,
-            self.coverings,
-            self.all_coverings,
-        )
+        mapped_back = (self.coverings, self.all_coverings)
+        columns: tuple[object, ...] = (plan_key, *source, *found, *mapped_back)
         if self.record is not None:  # the seals of version 3 knew none of these
             columns += (self.record, self.image_size, self.orders)
         content = ascii(columns).encode()

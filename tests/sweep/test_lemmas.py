@@ -4,13 +4,14 @@ from examining import counterexample
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ocp_verify import ThreePartition, reduce, verify
+from ocp_verify import Reduction, ThreePartition, reduce, verify
 from ocp_verify.auditing import induction
 from ocp_verify.auditing.induction import Counters, Sizes
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import EngineError
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO, sources
-from ocp_verify.reductions.three_partition.phi import is_assignment, opening_of
+from ocp_verify.reductions.three_partition.phi import covering_of, is_assignment, opening_of
+from ocp_verify.report.sweep_remarks import remarks
 from ocp_verify.sweep import lemmas
 from ocp_verify.sweep.plan import Plan
 
@@ -19,6 +20,16 @@ YES = ThreePartition([4, 4, 5, 5, 5, 7])
 
 def test_a_sweep_with_lemmas():
     assert verify(max_m=2, max_b=13, engine="sat", lemmas=True).ok
+
+
+def test_lemmas_that_could_not_be_checked_are_not_passed_over_in_silence():
+    def forward(items, b, partition):
+        return covering_of(ThreePartition(items), partition)
+
+    own = Reduction(lambda items, b: reduce(items), forward=forward)
+    options = {"max_m": 1, "max_b": 6, "engine": "sat", "lemmas": True}
+    assert "--lemmas checked nothing" in " ".join(remarks(verify(reduction=own, **options)))
+    assert "--lemmas checked nothing" not in " ".join(remarks(verify(**options)))
 
 
 @pytest.mark.parametrize("source", [YES, SMALLEST_HARD_NO], ids=["yes", "hard no"])

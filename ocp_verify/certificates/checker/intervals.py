@@ -16,7 +16,7 @@ from ocp_verify.model.hypergraph import Hypergraph, as_edge
 MAX_LABELS = 2000
 MAX_TABLE_BITS = 1 << 33
 
-Table = list[list[int]]
+ByRange = list[list[int]]
 """`table[low][high]` is about the edges that lie within the places low to high − 1."""
 
 
@@ -56,8 +56,8 @@ def _stops_by_start(graph: Hypergraph, line: list[int]) -> list[list[int]]:
 def _least_cost(weights: list[int], stops: list[list[int]], cap: int) -> int:
     """For each range, find the weight of all that its edges cover, and the least cost of that."""
     size = len(weights)
-    weight: Table = [[0] * (size + 1) for _ in range(size + 1)]
-    cost: Table = [[0] * (size + 1) for _ in range(size + 1)]
+    weight: ByRange = [[0] * (size + 1) for _ in range(size + 1)]
+    cost: ByRange = [[0] * (size + 1) for _ in range(size + 1)]
     for high in range(1, size + 1):
         covered = bytearray(size)
         an_edge_ends_at_high = False
@@ -80,7 +80,7 @@ def _least_cost(weights: list[int], stops: list[list[int]], cap: int) -> int:
     return cost[0][size]
 
 
-def _by_the_best_pivot(cost: Table, weight: Table, low: int, high: int, cap: int) -> int:
+def _by_the_best_pivot(cost: ByRange, weight: ByRange, low: int, high: int, cap: int) -> int:
     totals = []
     for pivot in range(low, high):
         gap = weight[low][high] - weight[low][pivot] - weight[pivot + 1][high]

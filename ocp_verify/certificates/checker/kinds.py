@@ -15,13 +15,13 @@ from ocp_verify.certificates.checker.prices import Kind, tight_kinds
 from ocp_verify.formats.certificate import field, require
 from ocp_verify.model.hypergraph import Hypergraph
 
-Counts = tuple[int, ...]
-"""A multiset: how often it has each of the required weights, lightest first."""
+Multiset = tuple[int, ...]
+"""How often it has each of the required weights, lightest first."""
 
 
 def check(graph: Hypergraph, least: int, part: object) -> None:
     whole, kinds = as_counts(graph, tight_kinds(graph, least, part))
-    refuted: set[Counts] = set()
+    refuted: set[Multiset] = set()
     for record in field(part, "multisets", list):
         are_numbers = isinstance(record, list) and all(type(number) is int for number in record)
         require(
@@ -37,7 +37,7 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
     require(whole in refuted, "the required weights are not among the multisets")
 
 
-def as_counts(graph: Hypergraph, kinds: set[Kind]) -> tuple[Counts, list[Counts]]:
+def as_counts(graph: Hypergraph, kinds: set[Kind]) -> tuple[Multiset, list[Multiset]]:
     """Write all the required weights, and each kind, as counts."""
     supply = Counter(graph.required_weights)
     weights = sorted(supply)
@@ -46,7 +46,7 @@ def as_counts(graph: Hypergraph, kinds: set[Kind]) -> tuple[Counts, list[Counts]
     return whole, each_kind
 
 
-def rests(counts: Counts, place: int, kinds: list[Counts]) -> list[Counts]:
+def rests(counts: Multiset, place: int, kinds: list[Multiset]) -> list[Multiset]:
     """List what is left by each kind that holds the weight at this place, and that fits."""
     found = []
     for kind in kinds:

@@ -14,7 +14,7 @@ from ocp_verify.engines.dp.limits import CappedCosts, check_memory
 from ocp_verify.engines.protocol import Work
 from ocp_verify.model.hypergraph import Order
 
-Cell = tuple[int, int]
+Entry = tuple[int, int]
 """F and W of one range. A plain pair, as the tables hold millions."""
 
 
@@ -62,7 +62,7 @@ class _Tables:
         size = len(weights)
         self._cost = CappedCosts(budget)
         self._prefix = [0, *accumulate(weights)]
-        self._cells: list[list[Cell]] = [[(0, 0)] for _ in range(size + 1)]
+        self._cells: list[list[Entry]] = [[(0, 0)] for _ in range(size + 1)]
         self._stops_from: dict[int, list[int]] = {}
         for span in filter(None, edges):
             self._stops_from.setdefault(span.start, []).append(span.stop)

@@ -119,12 +119,16 @@ class Census:
             yield _compare("bvule", owners, self._sizes[number])
             if colour.degree > 1:
                 # A label that a step does not own has an owner, and only so many other edges.
-                late = [
-                    (k.edge.count(number) - k.residual.count(number), x) for k, x in sums.items()
-                ]
+                late = []
+                for kind, count in sums.items():
+                    not_owned = kind.edge.count(number) - kind.residual.count(number)
+                    late.append((not_owned, count))
                 yield _compare("bvule", _total(late), _total([(colour.degree - 1, owners)]))
 
-        required = [(len(k.residual) - len(self._optional(k.residual)), x) for k, x in sums.items()]
+        required = []
+        for kind, count in sums.items():
+            owned = len(kind.residual) - len(self._optional(kind.residual))
+            required.append((owned, count))
         yield _compare("=", _total(required), sum(self._graph.required))
 
     def _optional(self, colours: Sequence[int]) -> tuple[int, ...]:

@@ -96,9 +96,8 @@ class Steps:
         sure, choices = self.split(e, labels)
         tables = [self.table(e, sure, choices[:TABLE_LABELS], self.weigh, width)]
         for start in range(TABLE_LABELS, len(choices), TABLE_LABELS):
-            tables.append(
-                self.table(e, [], choices[start : start + TABLE_LABELS], self.weigh, width)
-            )
+            some = choices[start : start + TABLE_LABELS]
+            tables.append(self.table(e, [], some, self.weigh, width))
         return sum_of(tables, width)
 
     def weigh(self, labels: Sequence[int]) -> int:
