@@ -103,7 +103,7 @@ def test_single_sources_never_read_as_a_range(cli, slips, written):
     [
         (["--only", "((4, 5, 6), 15)", "--max-m", 2], "takes no range"),
         (["--only", "(4, 5, 6)"], "has 2 parts, such as ((4, 4, 4"),
-        (["--only", "(4, 15)"], "has not the shape"),
+        (["--only", "(4, 15)"], "does not have the shape"),
         (["--only", "((4, 5, 7), 15)"], "the source ((4, 5, 7), 15): "),
         (["--only", "7"], "no tuple"),
         (["--only", "__import__('os').abort()"], "neither a tuple"),

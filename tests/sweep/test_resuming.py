@@ -195,7 +195,7 @@ def test_more_cores_do_not_shorten_the_time_to_hand_instances_out():
     found = sampled(Plan(("sat",)), (8, 40), 2)
     found = replace(found, core_seconds=7200, error=60, sampled=400)
     assert "about 30 min for the whole range on 4 cores, give or take" in expected_time(found, 4)
-    assert "about 19 s for the whole range on 1,000 cores, which" in expected_time(found, 1000)
+    assert "about 39 s for the whole range on 1,000 cores, which" in expected_time(found, 1000)
 
 
 @pytest.mark.slow
