@@ -1,14 +1,19 @@
 """Each decision of a run, with a script in place of the workers: when it stops, what it keeps."""
 
 import json
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
-from ocp_verify import InputError, LimitError, Reduction, ThreePartition, reduce
+from ocp_verify import InputError, LimitError, Reduction, Solution, ThreePartition, reduce
 from ocp_verify.model.errors import SetupError
 from ocp_verify.reductions.choice import choose
+from ocp_verify.shipping.reads import Reads
 from ocp_verify.sweep import run
+from ocp_verify.sweep.examine import Case
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Aborted, Interrupted
 from ocp_verify.sweep.run import Conditions, Watchers, sweep
@@ -18,6 +23,7 @@ PAPER = Plan(("dp",))
 TOO_TIGHT = Plan(("dp",), choose("budget-minus-1"))
 SOURCES = [ThreePartition([n, n, n]) for n in (1, 2, 3)]
 KEYS = [source.key for source in SOURCES]
+ONE_CELL = [ThreePartition(items) for items in ([4, 4, 7], [4, 5, 6], [5, 5, 5])]
 TIMED_OUT = Ended(None, "too slow", timed_out=True)
 RAISED = Ended(None, "it raised", InputError("it raised"))
 
@@ -91,9 +97,15 @@ def test_why_a_run_stops(workers, tmp_path, plan, ends, conditions, stopped, not
 
 
 def test_a_stored_counterexample_stops_a_run_too(workers, tmp_path):
-    swept(TOO_TIGHT, out=tmp_path)
-    result = swept(TOO_TIGHT, out=tmp_path, fail_fast=True)
+    swept(TOO_TIGHT, ONE_CELL, out=tmp_path)
+    result = swept(TOO_TIGHT, ONE_CELL, out=tmp_path, fail_fast=True)
     assert (result.failed, result.stopped, result.not_reached) == (1, "counterexample", 2)
+
+
+def test_nothing_counts_after_the_first_counterexample(workers, monkeypatch):
+    real = workers.run
+    monkeypatch.setattr(workers, "run", lambda *given: (end for end in list(real(*given))))
+    assert swept(TOO_TIGHT, fail_fast=True).failed == 1
 
 
 def test_a_source_that_the_workers_lose_is_no_pass(workers, tmp_path, monkeypatch):
@@ -110,6 +122,17 @@ def test_an_exception_ends_the_run_with_what_was_found(workers, tmp_path, place,
         swept(out=tmp_path)
     result = caught.value.result
     assert (result.yes, result.stopped, is_finished(tmp_path)) == (reached, "error", False)
+
+
+def test_after_an_exception_the_other_workers_are_not_awaited_for_ever(workers, monkeypatch):
+    def one_raises_and_one_hangs(self, function, jobs, settings, stop):
+        yield next(jobs), RAISED
+        assert stop()
+
+    monkeypatch.setattr(workers, "run", one_raises_and_one_hangs)
+    monkeypatch.setattr(run, "DRAINING_SECONDS", 0)
+    with pytest.raises(Aborted):
+        swept()
 
 
 def test_an_exception_overwrites_no_stored_answer(workers, tmp_path):
@@ -136,6 +159,7 @@ def test_ctrl_c_keeps_the_counterexample_and_does_not_wait_for_a_better_covering
         swept(TOO_TIGHT, out=tmp_path, watchers=watchers)
     [found] = caught.value.result.counterexamples
     assert "its best covering" not in found.reason
+    assert (tmp_path / found.file).is_file()
     assert [(result.stopped, left > 0) for result, left in published] == [
         ("unfinished", True),
         ("interrupted", False),
@@ -154,12 +178,38 @@ def test_a_yes_that_became_a_no_shows_how_near_one_gets(workers, build, ending):
     assert result.counterexamples[0].reason.endswith(ending)
 
 
+@pytest.mark.parametrize(
+    ("best", "ending"),
+    [
+        (Solution("feasible", 50, 8, ("E_1_1",)), "; its best covering found costs 50"),
+        (Solution("unknown", reason="too slow"), "within the budget 47"),
+    ],
+)
+def test_only_a_proved_optimum_is_called_the_best(workers, monkeypatch, best, ending):
+    monkeypatch.setattr(run, "run_solve", lambda *_, **__: best)
+    assert swept(TOO_TIGHT).counterexamples[0].reason.endswith(ending)
+
+
+def test_a_better_covering_is_sought_only_with_time_an_image_and_a_need(workers, monkeypatch):
+    failed = swept(TOO_TIGHT)
+    monkeypatch.setattr(run, "run_solve", lambda *_, **__: pytest.fail("it was sought"))
+    assert run._with_best_covering(failed, 0) is failed
+    for change in ({"broken": "soundness"}, {"instance": None}):
+        other = replace(failed, counterexamples=(replace(failed.counterexamples[0], **change),))
+        assert run._with_best_covering(other, 1) is other
+
+
 def test_options_that_would_check_nothing_are_refused(workers, monkeypatch):
     def own(**maps):
         return Plan(("dp",), choose(Reduction(lambda items, b: reduce(items), **maps)))
 
     with pytest.raises(InputError, match="needs a backward map"):
         swept(replace(own(), coverings=1))
+    assert swept(replace(own(backward=lambda *_: [(0, 1, 2)]), coverings=1)).ok
+    with monkeypatch.context() as patch:
+        patch.setattr(run, "sys", SimpleNamespace(flags=SimpleNamespace(optimize=1)))
+        with pytest.raises(InputError, match="would skip the asserts"):
+            swept(own(forward=print))
     monkeypatch.setenv("PYTHONOPTIMIZE", "1")
     assert swept(own()).ok  # it has no assert to skip
     for name in ("forward", "backward"):
@@ -167,7 +217,43 @@ def test_options_that_would_check_nothing_are_refused(workers, monkeypatch):
             swept(own(**{name: print}))
 
 
-def test_code_that_never_loads_is_no_pass(workers, tmp_path):
-    (tmp_path / "slow.py").write_text("import time\ntime.sleep(60)\n")
+@pytest.mark.parametrize("limit", ["max_time", "timeout"])
+def test_code_that_never_loads_is_no_pass(workers, tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(run, "_LEAST_LOADING_SECONDS", 0)
+    (tmp_path / "slow.py").write_text("import time\ntime.sleep(5)\n")
     with pytest.raises(LimitError, match="nothing was checked"):
-        swept(Plan(("dp",), choose(f"{tmp_path}/slow.py:build")), max_time=0.05)
+        swept(Plan(("dp",), choose(f"{tmp_path}/slow.py:build")), **{limit: 0.05})
+
+
+def test_the_watchers_of_a_range(workers, monkeypatch):
+    heard = []
+    watchers = Watchers(
+        announce=lambda plan, sources, backend, left: heard.append(f"of {sources.size}"),
+        progress=lambda counts: heard.append(counts.yes),
+        log=lambda result: heard.append("log"),
+        publish=lambda *_: heard.append("published, though there is no folder"),
+    )
+    assert sweep(PAPER, (1, 7), Conditions(jobs=1, watchers=watchers)).ok
+    assert heard == ["of 3", 1, 2, 3]
+    monkeypatch.setattr(run, "LOG_SECONDS", 0)
+    swept(watchers=watchers)
+    assert "log" in heard
+    assert swept().ok  # with nobody to log to
+
+
+def test_results_reach_the_disk_during_the_run(workers, tmp_path):
+    stored = []
+
+    def look(counts):
+        with closing(sqlite3.connect(tmp_path / "results.sqlite")) as database:
+            stored.extend(database.execute("SELECT count(*) FROM results").fetchone())
+
+    swept(out=tmp_path, watchers=Watchers(progress=look))
+    assert stored[1] == 1
+
+
+def test_what_a_worker_read_is_in_the_evidence(workers, tmp_path):
+    *_, row = Case(SOURCES[0], PAPER).examine()
+    workers.ends[KEYS[0]] = Ended(row._replace(reads=Reads(libraries=("pytest",))))
+    swept(out=tmp_path)
+    assert "pytest" in json.loads((tmp_path / "sweep.json").read_text())["libraries"]
