@@ -4,6 +4,9 @@
 
 The checker states its conditions as calls of `require`, which general tools of this kind do not
 take for conditions. The mutants are made in a copy of the package. CI does not run this.
+
+Leave out the tests that start a cluster. Its workers have the installed package, and refuse any
+other, so every mutant would seem to be caught.
 """
 
 import ast
