@@ -2,16 +2,18 @@
 
 import json
 import sqlite3
-from contextlib import closing
+import sys
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from conftest import CASES
 
 from ocp_verify import InputError, LimitError, Reduction, Solution, ThreePartition, reduce
 from ocp_verify.model.errors import SetupError
 from ocp_verify.reductions.choice import choose
-from ocp_verify.shipping.reads import Reads
+from ocp_verify.shipping.reads import FileRead, Reads, sha256_of
 from ocp_verify.sweep import run
 from ocp_verify.sweep.examine import Case
 from ocp_verify.sweep.plan import Plan
@@ -257,3 +259,27 @@ def test_what_a_worker_read_is_in_the_evidence(workers, tmp_path):
     workers.ends[KEYS[0]] = Ended(row._replace(reads=Reads(libraries=("pytest",))))
     swept(out=tmp_path)
     assert "pytest" in json.loads((tmp_path / "sweep.json").read_text())["libraries"]
+
+
+def test_on_a_cluster_each_result_is_held_to_our_files_not_only_the_sample(workers, monkeypatch):
+    helper = FileRead("helper", True, __file__, sha256_of(__file__))
+    named = []
+
+    def so_far(also_modules=()):
+        named.append(set(also_modules))
+        return Reads(files=(helper,))
+
+    monkeypatch.setattr("ocp_verify.shipping.reads.so_far", so_far)
+    monkeypatch.setattr(
+        "ocp_verify.sweep.cluster.on_cluster", lambda *_: nullcontext(workers(0, 0))
+    )
+    monkeypatch.setattr(sys, "path", list(sys.path))  # the user's file adds its folder
+    own = Plan(("dp",), choose(f"{CASES}/my_reduction.py:reduction"))
+    assert swept(own, scheduler="there").ok
+    assert named[-1] == {"helper"}  # so it is compared, even if it is installed there
+
+    *_, row = Case(SOURCES[0], own).examine()
+    edited = Reads(files=(helper._replace(sha256="another"),))
+    workers.ends[KEYS[0]] = Ended(row._replace(reads=edited))
+    with pytest.raises(InputError, match="which differs from"):
+        swept(own, scheduler="there")
