@@ -19,6 +19,8 @@ from ocp_verify.sweep.plan import Plan
 
 MAX_DATA_BYTES = 1 << 20
 _SOLVERS = ("python-sat", "z3-solver", "dratify")
+_INSTALLER_HOOKS = ("_distutils_hack", "_virtualenv", "__editable__")
+"""How the modules begin that an environment loads into every process, whatever the user imports."""
 
 
 def places_of_given_files(plan: Plan, plan_key: str) -> dict[str, str]:
@@ -134,8 +136,11 @@ class Evidence:
 
 def _versions_of(imported: Iterable[str]) -> dict[str, str]:
     """A library is installed under a name of its own, which need not be the one that imports it."""
-    names = sorted(set(imported) - {"ocp_verify"})
-    installed_as = packages_distributions() if names else {}
+    names = []
+    for name in sorted(imported):
+        if name != "ocp_verify" and not name.startswith(_INSTALLER_HOOKS):
+            names.append(name)
+    installed_as = packages_distributions() if names else {}  # this reads every package's list
     found = {}
     for name in names:
         for package in installed_as.get(name, ()):

@@ -63,6 +63,10 @@ def test_the_evidence_names_what_it_leaves_out_and_the_libraries(cli, slips, tmp
     assert str(tmp_path) not in page + json.dumps(manifest("a"))
 
 
+def test_what_the_environment_loads_is_no_library_of_the_users():
+    assert evidence._versions_of({"ocp_verify", "_distutils_hack", "__editable___x_finder"}) == {}
+
+
 def test_a_helper_from_another_folder_is_copied_and_the_run_repeats(cli, slips, tmp_path):
     (tmp_path / "lib" / "far").mkdir(parents=True)
     (tmp_path / "lib" / "far" / "__init__.py").write_text("")
