@@ -19,7 +19,8 @@ import ocp_verify
 from ocp_verify.cli import main
 
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", derandomize=True, max_examples=120, **common)
+settings.register_profile("quick", derandomize=True, max_examples=40, **common)
+settings.register_profile("full", derandomize=True, max_examples=120, **common)
 settings.register_profile("thorough", max_examples=3000, **common)
 settings.load_profile("quick")
 

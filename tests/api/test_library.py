@@ -71,6 +71,7 @@ def test_check_certificate_says_what_was_proved(tmp_path):
     assert not ocp.check_certificate(tmp_path)
 
 
+@pytest.mark.slow
 def test_export_and_draw(cli, tmp_path):
     ocp.export(B, tmp_path / "b.cnf", to="dimacs", budget=291, origin="testB.json")
     printed = cli("export", TEST_B, "--to", "dimacs", "--budget", 291).out

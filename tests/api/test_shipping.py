@@ -75,6 +75,7 @@ def mine(tmp_path, monkeypatch):
     del sys.modules["mine"], sys.modules["a_helper"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changed"),
     [
@@ -125,6 +126,7 @@ def test_crosscheck_sees_a_changed_module(mine, tmp_path):
     assert [fault.kind for fault in found.faults] == ["false_optimality"]
 
 
+@pytest.mark.slow
 def test_the_same_script_resumes_under_another_hash_seed(mine, tmp_path):
     (tmp_path / "script.py").write_text(
         "import dataclasses, sys, mine, ocp_verify as ocp\n"

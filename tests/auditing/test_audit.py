@@ -39,6 +39,7 @@ def test_planted_faults_change_the_findings(monkeypatch):
     assert theorems.membership().holds is False
 
 
+@pytest.mark.slow
 def test_a_sweep_that_fails_or_stops_is_not_reported_as_holding(monkeypatch):
     monkeypatch.setattr(theorems, "OTHER_T", (2,))
     monkeypatch.setattr(theorems, "paper_with_t", lambda t: choose("budget-minus-1"))

@@ -144,6 +144,7 @@ def test_tampering_is_caught(cli, copies, name, tamper, reason):
     assert reason in run.out
 
 
+@pytest.mark.slow
 def test_a_sweep_makes_a_damaged_certificate_again(cli, copies):
     in_store(f"UPDATE certificates SET bundle = substr(bundle, 1, 99) {ONE}")(copies / "sweep")
     again = verify(max_m=2, max_b=13, engine="sat", certify=True, out=copies / "sweep")
@@ -187,6 +188,7 @@ def test_what_cannot_be_checked_is_no_pass(cli, copies, tmp_path):
     assert cli("check", tmp_path / "plain").status == 1
 
 
+@pytest.mark.slow
 def test_a_sweep_that_found_a_counterexample_fails_its_check(cli, tmp_path):
     verify(max_m=1, max_b=3, engine="sat", reduction="budget-minus-1", certify=True, out=tmp_path)
     run = cli("check", tmp_path)

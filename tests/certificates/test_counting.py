@@ -127,6 +127,7 @@ def test_an_answer_that_the_checker_refuses_is_no_pass(edited_package):
     assert (run.status, run.json["certified"], run.json["undecided"]) == (3, 0, 1)
 
 
+@pytest.mark.slow
 def test_a_long_chain_gets_another_rule_and_the_work_is_announced(tmp_path):
     (tmp_path / "chain.nmr").write_text("".join(f"{i} {i + 8}\n" for i in range(1, 600, 2)))
     said = []

@@ -108,6 +108,7 @@ def test_a_store_of_a_later_version_is_not_called_invalid(cli, tmp_path):
     assert cli("check", folder).status == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sealed", [True, False])
 @pytest.mark.parametrize("fault", ["another source", "renamed", "another answer"])
 def test_resuming_repairs_whatever_check_rejects(tmp_path, fault, sealed):
@@ -128,6 +129,7 @@ def test_resuming_repairs_whatever_check_rejects(tmp_path, fault, sealed):
     assert check_certificate(tmp_path)
 
 
+@pytest.mark.slow
 def test_resuming_repairs_a_swapped_folder_of_version_1(tmp_path):
     folder = shutil.copytree(SAMPLES / "sweep-1", tmp_path / "sweep")
     first, second = sorted(folder.glob("certificates/*/*"))

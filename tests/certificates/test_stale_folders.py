@@ -17,6 +17,7 @@ def test_the_forged_optimum_of_test_b(cli):
     assert (run.status, "unit propagation" in run.out) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_certificate_does_not_hide_the_folders_beside_it(cli, tmp_path):
     cli("solve", TEST_B, "--certificate", tmp_path)
     cli("solve", TEST_A, TEST_B, "--certificate", tmp_path)
@@ -63,6 +64,7 @@ def test_a_gap_in_the_numbers_is_seen(cli, tmp_path):
     assert cli("check", tmp_path).status == 1
 
 
+@pytest.mark.slow
 def test_a_failed_sweep_in_a_subfolder_counts(cli, tmp_path):
     cli("solve", TEST_B, "--certificate", tmp_path / "one")
     cli("verify", "--reduction", "budget-minus-1", *SWEEP, tmp_path / "deep" / "sweep")
@@ -70,6 +72,7 @@ def test_a_failed_sweep_in_a_subfolder_counts(cli, tmp_path):
     assert (run.status, "a counterexample" in run.out) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_proof_cut_by_a_full_disk_is_not_issued(cli, tmp_path):
     """Only the solver's temporary file is small here: the certificate could still be written."""
     (tmp_path / "sitecustomize.py").write_text(
@@ -84,6 +87,7 @@ def test_a_proof_cut_by_a_full_disk_is_not_issued(cli, tmp_path):
     assert cli("check", tmp_path / "out").status == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["proof.drat", "formula.cnf", "instance.json"])
 @pytest.mark.parametrize("damage", [halve, lambda path: path.unlink()], ids=["cut", "deleted"])
 def test_a_sweep_does_not_resume_over_a_damaged_certificate(cli, tmp_path, name, damage):

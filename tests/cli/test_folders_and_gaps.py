@@ -33,6 +33,7 @@ def test_a_folder_with_no_instance_is_refused(cli, tmp_path):
     assert (run.status, "holds no .json or .nmr file" in run.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_bad_file_in_a_folder_fails_the_check_of_its_certificates(cli, folder, tmp_path):
     assert cli("solve", folder, "--certificate", tmp_path / "proofs").status == 0
     assert cli("check", tmp_path / "proofs", "--json").json["certificates"] == 2
@@ -41,6 +42,7 @@ def test_a_bad_file_in_a_folder_fails_the_check_of_its_certificates(cli, folder,
     assert cli("check", tmp_path / "proofs").status == 1
 
 
+@pytest.mark.slow
 def test_a_folder_that_has_been_emptied_leaves_no_certificate_standing(cli, folder, tmp_path):
     assert cli("solve", folder, "--certificate", tmp_path / "proofs").status == 0
     for file in folder.iterdir():

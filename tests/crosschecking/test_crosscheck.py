@@ -33,6 +33,7 @@ def crosscheck(cli, tmp_path):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "options"),
     [
@@ -105,6 +106,7 @@ def test_a_hang_ends_its_whole_process_group(crosscheck, tmp_path, monkeypatch):
     wait_for(lambda: all(is_gone(psutil.Process(p)) for p in pids if psutil.pid_exists(p)), 10)
 
 
+@pytest.mark.slow
 def test_a_heuristic_passes_with_its_gaps(crosscheck):
     run = crosscheck("modest", "--heuristic")
     assert (run.status, run.json["gaps"]["suboptimal"] >= 6) == (0, True)

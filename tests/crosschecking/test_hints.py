@@ -51,6 +51,7 @@ def test_a_redirection_gets_a_command_that_needs_no_hint(command):
     assert advised == ["sh", "-c", command.replace("{}", '"$0"'), "{}"]
 
 
+@pytest.mark.slow
 def test_a_function_in_a_file_is_a_solver(cli, tmp_path):
     (tmp_path / "beside.py").write_text("BEST = ['E4', 'E3', 'E2', 'E1']")
     (tmp_path / "mine.py").write_text("from beside import BEST\ndef best(instance): return BEST")

@@ -39,6 +39,7 @@ def test_an_unfinished_sweep_is_not_shown_as_verified(tmp_path):
     assert text.count('<td class="open"') == 1
 
 
+@pytest.mark.slow
 def test_a_counterexample_is_drawn_and_names_stay_text(tmp_path):
     def reduction(items, b, name=NASTY):
         return {"weights": {name: 1}, "edges": {name: [name]}, "budget": 2}
@@ -98,6 +99,7 @@ def test_a_picture_never_costs_a_verdict(tmp_path, backend, settings, drawn):
     assert ("FAILED" in text, "<img" in text, "no picture" in text) == (True, drawn, not drawn)
 
 
+@pytest.mark.slow
 def test_control_characters_do_not_act_on_the_page_and_bins_do_not_overlap(tmp_path):
     def reduction(items, b, name="a\u202eb\x1b"):
         return {"weights": {name: 1}, "edges": {name: [name]}, "budget": 2}
@@ -142,6 +144,7 @@ def test_what_cannot_be_drawn_is_refused_before_it_is_solved(monkeypatch):
         draw(ring)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("last", "said"), [(0, "all 100 steps"), (100, "dearest step is 71")])
 def test_a_long_covering_is_drawn_by_its_dearest_steps(last, said):
     """With the last edge back to label 0 it is a ring, and so a matrix; otherwise a line."""

@@ -49,6 +49,7 @@ def own_pid(_):
     yield os.getpid()
 
 
+@pytest.mark.slow
 def test_workers_are_reused_and_then_replaced(monkeypatch):
     monkeypatch.setattr(workers.process, "_TASKS_PER_WORKER", 3)
     monkeypatch.setattr(workers.process, "_SHORTEST_LIFE", 0)
@@ -64,6 +65,7 @@ def test_a_time_out_is_unknown(engine):
     assert (decision.answer, decision.reason) == ("unknown", "the time limit of 0.3 s passed")
 
 
+@pytest.mark.slow
 def test_a_time_out_keeps_the_best_covering_so_far():
     solution = solve(HARD, engine="sat", raw=True, timeout=2)
     assert solution.status == "feasible"

@@ -45,6 +45,7 @@ def test_running_out_of_memory_shows_no_traceback():
     assert (run.status, run.err) == (3, "ocp-verify: ran out of memory\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments", [["verify"], ["solve", TEST_A, TEST_B, "--engine", "sat"]], ids=["verify", "solve"]
 )
@@ -56,6 +57,7 @@ def test_the_wrong_pysat_is_named_once(tmp_path, arguments):
     assert "pip install --force-reinstall python-sat" in run.err
 
 
+@pytest.mark.slow
 def test_workers_end_with_their_parent_where_sigio_does_not_kill(tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import fcntl\nfcntl.F_SETOWN = None\n")
     script = (
@@ -101,6 +103,7 @@ def test_nothing_is_saved_that_is_too_large_to_load(tmp_path, monkeypatch, name)
         save(helix, tmp_path / name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mutant", ["all-triples", "w-b-plus-1"])
 def test_a_vast_variant_is_refused_too(mutant):
     run = apart("reduce", *[1] * 900, "--reduction", mutant, limits=MEMORY)

@@ -19,6 +19,7 @@ def test_a_changed_reduction_is_checked_again(cli, tmp_path, edited_package):
     assert (run.status, run.json["reused"], run.json["ok"]) == (1, 0, False)
 
 
+@pytest.mark.slow
 def test_a_changed_comment_costs_nothing(tmp_path, edited_package):
     folder = shutil.copytree(ROOT / "tests" / "samples" / "sweep-1", tmp_path / "sweep")
     edited = edited_package('"""Return w = ', '# a note\n    """Give w = ')

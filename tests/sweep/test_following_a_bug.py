@@ -84,6 +84,7 @@ def test_assert_reduces_passes_fails_and_never_passes_undecided():
         assert_reduces("3-partition", None, source, engine="sat", timeout=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("written", ["(3, ((0, 1),), 2)", "[3, [[0, 1]], 2]"])
 def test_single_sources_never_read_as_a_range(cli, slips, written):
     options = [*slips("from_a_set"), *QUICK, "--only", written, "--only", "(0, (), 0)"]
@@ -120,12 +121,14 @@ def test_an_empty_list_of_sources_is_no_pass():
         ocp.verify(only=[])
 
 
+@pytest.mark.slow
 def test_size_0_can_be_swept(cli, slips):
     options = [*slips("wrong_when_empty"), "--max-size", 2, "--min-size", 0, *QUICK, "--json"]
     [found] = cli("verify", *options).json["counterexamples"]
     assert (found["size"], found["arguments"]) == (0, [0, [], 0])
 
 
+@pytest.mark.slow
 def test_the_growth_of_the_images_is_shown(cli, slips):
     options = [*slips("exponential"), "--max-size", 4, *QUICK]
     largest = cli("verify", *options, "--json").json["largest_images"]
@@ -144,12 +147,14 @@ def test_the_growth_of_the_images_is_shown(cli, slips):
         assert "Taken on trust: that the reduction runs in polynomial time" in text
 
 
+@pytest.mark.slow
 def test_an_exception_shows_the_covering_that_raised_it(cli, slips):
     run = cli("verify", *slips("key_error"), "--max-size", 2, *QUICK, "--coverings", 20)
     assert run.status == 2
     assert "KeyError: 'open 0'. It was given the covering ('0 takes (0, 1)',)" in run.err
 
 
+@pytest.mark.slow
 def test_an_exception_keeps_the_counterexamples_so_far(cli, slips):
     run = cli(
         "verify", *slips("wrong_then_raises"), "--max-size", 3, "--engine", "dp", "--out", "a"
@@ -186,6 +191,7 @@ def test_a_time_out_names_what_was_running():
     assert result.undecided_sources[0].reason.endswith("passed in `backward`")
 
 
+@pytest.mark.slow
 def test_fail_fast_stops_at_the_first_counterexample(cli, tmp_path):
     options = ["--reduction", "budget-minus-1", *QUICK, "--fail-fast", "--out", tmp_path, "--json"]
     for _ in range(2):  # the second time, it is a stored one
@@ -194,6 +200,7 @@ def test_fail_fast_stops_at_the_first_counterexample(cli, tmp_path):
         assert run.json["stopped"] == "counterexample"
 
 
+@pytest.mark.slow
 def test_a_long_run_logs_even_while_no_source_ends(monkeypatch):
     def slow(items, b):
         time.sleep(0.8)
@@ -217,6 +224,7 @@ def test_sigterm_gives_the_summary(tmp_path):
     assert "Smallest counterexample: m = 1" in said
 
 
+@pytest.mark.slow
 def test_it_runs_with_standard_error_closed():
     command = shlex.join([*COMMAND, "verify", "--max-m", "1", "--engine", "sat"])
     assert b"VERIFIED" in subprocess.check_output(["sh", "-c", f"{command} 2>&-"])

@@ -18,6 +18,7 @@ from ocp_verify.sweep.plan import Plan
 YES = ThreePartition([4, 4, 5, 5, 5, 7])
 
 
+@pytest.mark.slow
 def test_a_sweep_with_lemmas():
     assert verify(max_m=2, max_b=13, engine="sat", lemmas=True).ok
 

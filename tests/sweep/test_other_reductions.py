@@ -55,6 +55,7 @@ def test_a_correct_variant_raises_no_false_alarm(cli, tmp_path):
     assert cli("check", tmp_path, "--reduction", "paper").status == 1
 
 
+@pytest.mark.slow
 def test_a_counterexample_is_explained_and_replays(cli, tmp_path):
     (tmp_path / "loose one.py").write_text(
         "from ocp_verify import reduce\n"

@@ -85,6 +85,7 @@ def test_a_users_mutant_is_explained_drawn_and_replayed(cli, tmp_path, source, n
     assert "<img" in (out / "report.html").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", RANGES)
 def test_certify_check_and_resume(cli, tmp_path, source):
     first = cli("verify", *options(source), "--certify", "--out", tmp_path, "--json").json

@@ -33,7 +33,8 @@ def mine(tmp_path):
     return shutil.copy(EXAMPLE, tmp_path / "mine.py")
 
 
-@pytest.mark.parametrize("size", [3, pytest.param(4, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [3, 4])
 @pytest.mark.parametrize("form", ["reduction", "unit_weights"])
 def test_both_forms_pass_and_check(cli, tmp_path, form, size):
     options = ["--max-size", size, "--coverings", 50, "--certify", "--out", tmp_path, "--json"]
@@ -147,6 +148,7 @@ def test_the_coverings_listed_are_those_of_the_naive_search(instance):
     assert (len(listed), set(listed)) == (len(wanted), wanted)
 
 
+@pytest.mark.slow
 def test_coverings_of_the_built_in_reductions(cli):
     options = {"max_m": 1, "max_b": 6, "engine": "dp", "jobs": 1}
     result = ocp.verify(**options, coverings=1)
@@ -249,6 +251,7 @@ def test_code_that_hangs_is_no_pass(limit):
     assert (result.ok, result.failed, result.undecided > 0) == (False, 0, True)
 
 
+@pytest.mark.slow
 def test_asserts_that_python_would_skip_are_refused():
     run = apart("verify", *both(EXAMPLE), "--max-size", 1, PYTHONOPTIMIZE=1)
     assert (run.status, "would skip the asserts" in run.err) == (2, True)
@@ -280,6 +283,7 @@ def test_an_edited_proof_is_run_again_and_the_folder_repeats_its_run(cli, mine, 
     assert (run.status, run.json["reused"]) == (1, 8)
 
 
+@pytest.mark.slow
 def test_sources_that_differ_from_the_stored_ones_replace_them(tmp_path):
     def instances(size):
         return [(int((tmp_path / "first").read_text()) + size,)]
@@ -310,6 +314,7 @@ def test_check_runs_no_code_unasked_and_misses_no_source(cli, mine, tmp_path):
         assert cli("check", out).status == 1
 
 
+@pytest.mark.slow
 def test_a_users_text_stays_text(tmp_path):
     nasty = "../<script>`x`"
     changes = {"name": nasty, "instances": lambda size: [(nasty, size)], "solve": lambda *_: None}

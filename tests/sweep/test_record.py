@@ -112,6 +112,7 @@ def test_a_changed_record_is_worked_out_again(tmp_path, change):
     assert (again.reused, again.record) == (1, first.record)
 
 
+@pytest.mark.slow
 def test_a_resume_asks_no_engine_about_the_same_image(tmp_path, monkeypatch):
     from ocp_verify.sweep.asking import Asker
 

@@ -102,6 +102,7 @@ def test_a_result_is_reused_only_while_the_image_is_the_same(tmp_path):
     assert run() == (False, False, True)
 
 
+@pytest.mark.slow
 def test_undecided_instances_are_tried_again(tmp_path):
     assert verify(max_m=1, max_b=6, engine="sat", timeout=1e-9, out=tmp_path).undecided == 2
     assert verify(max_m=1, max_b=6, engine="sat", out=tmp_path).ok
@@ -161,6 +162,7 @@ def test_the_stored_sample_still_opens(cli, tmp_path):
     assert (failed.reused, failed.counterexamples[0].broken) == (1, "completeness")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("planted", "said"),
     [("if b != 6: yield", '"undecided": 2'), ("for _ in range(1 + (b == 6)): yield", "too many")],
@@ -305,6 +307,7 @@ def test_ctrl_c_gives_the_counts_and_how_to_resume(tmp_path):
     assert "INTERRUPTED: 13,527 instances: " in said
 
 
+@pytest.mark.slow
 def test_a_function_that_an_earlier_release_filed_by_name_resumes(tmp_path):
     folder = shutil.copytree(ROOT / "tests" / "samples" / "sweep-2-function", tmp_path / "sweep")
     reduction = runpy.run_path(str(CASES / "my_reduction.py"))["reduction"]

@@ -24,6 +24,7 @@ def test_functions_that_no_copy_would_keep_are_tested_as_they_are(slips):
     assert subprocess.check_output([sys.executable, "copied.py"]).split() == [b"False"] * 3
 
 
+@pytest.mark.slow
 def test_a_proof_that_reads_a_file_is_run_again(cli, slips):
     command = ["verify", *slips("reads_a_file"), "--max-size", 2, *QUICK, "--out", "a", "--json"]
     assert cli(*command).json["ok"]
@@ -40,6 +41,7 @@ def test_a_proof_that_reads_a_file_is_run_again(cli, slips):
     ]
 
 
+@pytest.mark.slow
 def test_the_evidence_names_what_it_leaves_out_and_the_libraries(cli, slips, tmp_path, monkeypatch):
     (tmp_path / "outside.txt").write_text("0")
     Path(".token").write_text("secret")
@@ -67,6 +69,7 @@ def test_what_the_environment_loads_is_no_library_of_the_users():
     assert evidence._versions_of({"ocp_verify", "_distutils_hack", "__editable___x_finder"}) == {}
 
 
+@pytest.mark.slow
 def test_a_helper_from_another_folder_is_copied_and_the_run_repeats(cli, slips, tmp_path):
     (tmp_path / "lib" / "far").mkdir(parents=True)
     (tmp_path / "lib" / "far" / "__init__.py").write_text("")
@@ -129,6 +132,7 @@ def test_a_copy_that_behaves_differently_is_refused(slips, cluster):
     assert ["the copy of `build` on the cluster" in line for line in lines] == [True] * 3
 
 
+@pytest.mark.slow
 def test_the_order_of_labels_does_not_matter(slips):
     options = [*slips("from_a_set"), "--jobs", 1]
     command = ["verify", *options, "--max-size", 3, "--engine", "dp", "--certify", "--out", "b"]
@@ -137,6 +141,7 @@ def test_the_order_of_labels_does_not_matter(slips):
     assert apart(*command, "--json", PYTHONHASHSEED=3).json["reused"] == 40
 
 
+@pytest.mark.slow
 def test_a_pass_states_its_sizes_and_limits(cli, slips):
     options = slips("wrong_when_empty")
     verified = cli("verify", *options, "--max-size", 2, *QUICK, "--certify", "--out", "c")
@@ -148,6 +153,7 @@ def test_a_pass_states_its_sizes_and_limits(cli, slips):
         assert "polynomial time, which was not checked" in run.out
 
 
+@pytest.mark.slow
 def test_samples_are_not_called_every_instance(cli, slips):
     options = ["--source", "slips.py:sampled", "--reduction", "vc.py:build"]
     verified = cli("verify", *options, "--max-size", 4, *QUICK, "--certify", "--out", "c")
@@ -163,6 +169,7 @@ def test_the_limits_of_the_maps_are_stated(cli):
     assert "`forward` saw one witness of each yes; `backward` saw no empty step" in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("also", ["", ", failure = NULL", ", failure = NULL, seal = NULL"])
 def test_a_changed_class_does_not_mend_a_failed_sweep(cli, slips, also):
     options = [*slips("wrong_then_raises"), "--max-size", 2, *QUICK, "--certify", "--out", "c"]
@@ -171,6 +178,7 @@ def test_a_changed_class_does_not_mend_a_failed_sweep(cli, slips, also):
     assert cli("check", "c").status == 1
 
 
+@pytest.mark.slow
 def test_a_stopped_run_is_not_checked_with_the_rows_of_other_code(cli, slips):
     options = ["--source", "vc.py:problem", "--reduction", "vc.py:build", "--max-size", 2]
     options += [*QUICK, "--certify", "--out", "c"]
@@ -202,6 +210,7 @@ def test_a_stopped_run_gives_its_real_counts_everywhere(tmp_path):
     assert "On each yes" not in page
 
 
+@pytest.mark.slow
 def test_a_run_that_meets_its_time_limit_says_so(cli, tmp_path):
     run = cli("verify", "--max-m", 6, "--max-b", 40, "--max-time", 1, "--out", tmp_path, "--json")
     assert (run.status, run.json["stopped"]) == (3, "time")
