@@ -103,11 +103,11 @@ def test_invalid_sources(make, cause):
 @pytest.mark.parametrize("source", counting.PROOFS)
 @pytest.mark.slow
 def test_z3_proves_the_counting_step_and_refutes_the_broken_one(source, monkeypatch):
-    assert next(strong_hardness.counting_step(source)).holds is True
+    assert strong_hardness.counting_step(source).holds is True
     prove = counting.PROOFS[source]
     for broken in (True, False):
         monkeypatch.setitem(counting.PROOFS, source, lambda b=broken, **_: prove(broken=b))
-        assert next(strong_hardness.counting_step(source)).holds is None
+        assert strong_hardness.counting_step(source).holds is None
 
 
 def holds(term):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 from conftest import COMMAND, edit, rows
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from oracle import INSTANCES
 from processes import wait_for
@@ -62,11 +62,12 @@ def test_hypothesis_finds_and_shrinks_a_bug_that_starts_at_11_vertices(slips, mo
 
     tried = []
 
-    @settings(max_examples=300)
+    @settings(max_examples=300, phases=[Phase.generate, Phase.shrink])
     @given(graphs_with_k())
     def check(source):
         tried.append(source)
-        assert_reduces(vc.problem, one_digit, source, engine="dp")
+        # With one covering only, the engine's choice may hide the bug on a smaller graph.
+        assert_reduces(vc.problem, one_digit, source, engine="dp", coverings=20)
 
     with pytest.raises(AssertionError, match="which is no witness"):
         check()
