@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import textwrap
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -151,3 +152,27 @@ def slips(tmp_path, monkeypatch):
 def run_sql(folder, statement, *values):
     with closing(sqlite3.connect(Path(folder, "results.sqlite"))) as db, db:
         return db.execute(statement, values).fetchall()
+
+
+@pytest.fixture
+def impure(tmp_path, monkeypatch, cli):
+    """Work in a copy of the code that depends on more than its arguments, and sweep some of it."""
+    folder = shutil.copytree(FAILING / "impure", tmp_path / "impure")
+    monkeypatch.chdir(folder)
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
+
+    def sweep(source, reduction, *options):
+        defaults = [] if "--only" in options else ["--max-size", 3]
+        defaults += ["--engine", "dp", "--jobs", 1]
+        return cli("verify", "--source", source, "--reduction", reduction, *defaults, *options)
+
+    return sweep
+
+
+def run_script(text, timeout=120):
+    """Run Python code as a user's script, in the working folder."""
+    Path("script.py").write_text(textwrap.dedent(text))
+    command = [sys.executable, "script.py"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=timeout)
+    return Run(done.returncode, done.stdout, done.stderr)

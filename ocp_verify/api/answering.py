@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ocp_verify.certificates import layout
-from ocp_verify.formats.files import PathLike, errors_prefixed_with, write_output
-from ocp_verify.formats.loading import instance_files, load, read
+from ocp_verify.formats.files import PathLike, errors_prefixed_with, format_suffix, write_output
+from ocp_verify.formats.loading import instance_files, load, read, text_for
 from ocp_verify.model.errors import InputError, SetupError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import seconds
@@ -144,6 +144,8 @@ def solve_files(
     for file, folder in zip(files, folders, strict=True):
         try:
             loaded = read(file, encoding)
+            if output and format_suffix(output) == ".nmr" and loaded.table is None:
+                text_for(loaded.instance, output)  # which refuses now, before any time is spent
             with errors_prefixed_with(file):
                 solution, interrupted = _until_interrupted(
                     loaded.instance, progress, certificate=folder, **options
@@ -154,7 +156,7 @@ def solve_files(
             yield error
             continue
         if output and solution.order is not None:
-            write_output(output, loaded.reordered(solution.order))
+            write_output(output, loaded.reordered(solution.order, output))
         baselines = {}
         if compare and not interrupted:
             baselines = solve_by_heuristics(loaded.instance, options["timeout"])

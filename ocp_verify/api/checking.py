@@ -101,8 +101,9 @@ def crosscheck(
     """Hold a solver to exact answers, on `files` or on generated cases, and shrink its faults.
 
     `solver` is a command line with {} for the file, a function of an `Instance`, or
-    "FILE.py:FUNCTION". It runs in a new process for each case, within `timeout` seconds and
-    `memory` MiB. `progress` is called with the number of cases tried so far, and a short note.
+    "FILE.py:FUNCTION". A function gets all its cases in one process. Each case must finish
+    within `timeout` seconds and `memory` MiB.
+    `progress` is called with the number of cases tried so far, and a short note.
     """
     from ocp_verify.crosschecking import run
     from ocp_verify.crosschecking.launch import Limits

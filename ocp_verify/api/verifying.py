@@ -71,7 +71,8 @@ def verify(
 
     If your code raises, so does this. The `InputError` has what was found so far as its `result`.
     """
-    from ocp_verify.sweep.run import Conditions, Watchers, sweep
+    from ocp_verify.sweep.conditions import Conditions, Watchers
+    from ocp_verify.sweep.run import sweep
 
     problem = _starting_at(problem_named(source), min_size)
     if lemmas and problem is not THREE_PARTITION:
@@ -172,12 +173,12 @@ def sweep_size(source: str, **bounds: int | None) -> int | None:
 
 
 def keep_counterexample(result: SweepResult) -> SweepResult:
-    """Save the smallest counterexample to a temporary folder, if the sweep had none of its own."""
-    from ocp_verify.sweep.folder import with_saved_counterexample
+    """Save the explained counterexamples to a temporary folder, unless the sweep had a folder."""
+    from ocp_verify.sweep.folder import with_saved_counterexamples
 
     if not result.counterexamples or result.counterexamples[0].file:
         return result
-    return with_saved_counterexample(result, Path(tempfile.mkdtemp(prefix="ocp-verify-")))
+    return with_saved_counterexamples(result, Path(tempfile.mkdtemp(prefix="ocp-verify-")))
 
 
 def _engine_names(engine: str | Iterable[str]) -> tuple[str, ...]:

@@ -23,7 +23,7 @@ from ocp_verify.reductions.choice import PROBLEMS, Given, choose, problem_named
 from ocp_verify.reductions.exact_cover import ExactCover
 from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.own_problem import load_problem
-from ocp_verify.reductions.protocol import Source
+from ocp_verify.reductions.protocol import Source, SourceProblem
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.definition import PAPER, paper_with_t
 from ocp_verify.reductions.three_partition.phi import least_file_size
@@ -33,6 +33,7 @@ from ocp_verify.report.answers_text import picture_title
 from ocp_verify.report.drawing import Picture
 from ocp_verify.report.pictures import Covering, Subject
 from ocp_verify.solving.answers import Solution
+from ocp_verify.sweep.listing import given_source
 
 _EASY_LABELS = 150
 _DRAWING_SECONDS = 10
@@ -86,13 +87,28 @@ def reduce_written(
         if problem.user:
             load_problem(problem.user)
         if file is None:
-            source = problem.read(Written(None, words, k, elements))
+            source = _read_source(problem, Written(None, words, k, elements))
         else:
             with errors_prefixed_with(file):
-                source = problem.read(Written(read_text(file, encoding), (), k, elements, announce))
+                text = read_text(file, encoding)
+                source = _read_source(problem, Written(text, (), k, elements, announce))
         if named is PAPER and isinstance(source, ThreePartition):
             check_size(least_file_size(source), "the reduced instance")
         return chosen.image(source)
+
+
+def _read_source(problem: SourceProblem, written: Written) -> Source:
+    """Read a source as `verify` prints it, or else in one of the layouts of its problem."""
+    arguments = written.as_printed()
+    if arguments is None:
+        return problem.read(written)
+    # The arguments of a built-in problem mix numbers and tuples. A list of items or sets does not.
+    is_mixed = {type(part) for part in arguments} == {int, tuple}
+    if problem.is_built_in and not is_mixed:
+        return problem.read(written)
+    if written.k is not None or written.elements is not None:
+        raise InputError("this source is complete as it is written; leave out --k and --elements")
+    return given_source(problem, arguments)
 
 
 def save(instance: Instance, path: PathLike) -> None:

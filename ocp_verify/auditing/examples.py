@@ -26,6 +26,8 @@ def _greedy(instance: Instance) -> Checked:
 
 def _compare(instance: Instance, printed_optimum: int, printed_greedy: int) -> Finding:
     optima = {name: solve_here(instance, name, raw=True).cost for name in EXACT}
+    if len(set(optima.values())) > 1:
+        return Finding(None, f"a fault in ocp-verify itself: the engines' optima differ, {optima}")
     printed = check_covering(instance, PRINTED_ORDER).cost
     heuristic = _greedy(instance).cost
     return Finding(

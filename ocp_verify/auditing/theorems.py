@@ -15,9 +15,10 @@ from ocp_verify.reductions.three_partition.definition import paper_with_t
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.reductions.three_partition.phi import phi
 from ocp_verify.reductions.three_partition.problem import ThreePartition
+from ocp_verify.sweep.conditions import Conditions
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import SweepResult
-from ocp_verify.sweep.run import Conditions, sweep
+from ocp_verify.sweep.run import sweep
 from ocp_verify.workers import call_apart
 
 if TYPE_CHECKING:
@@ -89,6 +90,8 @@ def _broken_lemmas(source: ThreePartition) -> set[int]:
 
 def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
     for result in results:
+        if result.contradiction:
+            return Finding(None, f"a fault in ocp-verify itself: {result.contradiction}")
         for found in result.counterexamples:
             return Finding(False, f"{found.source}: {found.reason}")
         if not result.ok:

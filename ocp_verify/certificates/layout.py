@@ -11,6 +11,7 @@ from ocp_verify.formats.certificate import (
     UNFINISHED,
     UnknownFormatError,
     field,
+    open_folder,
     require,
 )
 from ocp_verify.formats.files import PathLike, errors_prefixed_with, read_text, write_file, writing
@@ -36,9 +37,32 @@ def prepare(folder: PathLike) -> None:
         Path(folder).mkdir(parents=True, exist_ok=True)
         names = sorted(path.name for path in Path(folder).iterdir())
     clashes = [name for name in names if _OURS.fullmatch(name)]
-    if clashes and MANIFEST not in names:
+    if MANIFEST in names and UNFINISHED not in names:
+        clashes = _foreign_files(Path(folder), clashes)
+    elif MANIFEST in names:  # a run was cut short, perhaps between two of its files
+        clashes = []
+    if clashes:
         raise InputError(f"{folder}: a certificate would replace {clashes[0]}; use a new folder")
     write_file(Path(folder, UNFINISHED), _WHY_UNFINISHED)
+
+
+def _foreign_files(folder: Path, names: list[str]) -> list[str]:
+    """Pick, from a folder with a manifest, the files that no certificate of ours has put there."""
+    try:
+        manifest = parse_json(read_text(folder / MANIFEST))
+        version = field(manifest, "format", str)
+    except InputError:
+        return [*names, MANIFEST]
+    if not version.startswith("ocp-certificate/"):
+        return [*names, MANIFEST]
+    instances = [name for name in names if name.startswith("instance.")]
+    try:
+        _, instance = open_folder(folder)
+    except InputError:
+        return instances
+    order = manifest.get("order")
+    is_about_another = isinstance(order, list) and not set(map(str, order)) <= set(instance.edges)
+    return instances if is_about_another else []
 
 
 def store(folder: PathLike, files: Mapping[str, str]) -> None:

@@ -39,6 +39,7 @@ def check_folder(
     sweeps = []
     expected = 0
     forked = False
+    hash_seed = None
     try:
         with ExitStack() as stack:
             for kind, path in _find_something(folder, problem, reduction):
@@ -51,9 +52,11 @@ def check_folder(
                 batches.append(stack.enter_context(closing(sweep.items())))
                 sweeps.append(Proved(str(path), "sweep", sweep.statement))
                 expected += sweep.sources.size
+                if sweep.hash_seed is not None:
+                    hash_seed = sweep.hash_seed
                 if needs_a_fork(sweep.user_code):
                     forked = True
-            pool = stack.enter_context(closing(Pool(forked=forked)))
+            pool = stack.enter_context(closing(Pool(forked=forked, hash_seed=hash_seed)))
             check = once(partial(check_item, command))
             ends = pool.run(check, chain(*batches), jobs=jobs, timeout=timeout)
             result = _add_up(stack.enter_context(closing(ends)), expected, progress)

@@ -1,37 +1,28 @@
 """Check a covering, however it is written down."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
-from ocp_verify.formats.instance_json import parse_json
+from ocp_verify.formats.instance_json import parse_json, unboxed
+from ocp_verify.formats.orders import Rows, read_order, split_names
 from ocp_verify.formats.solver_output import (
     Patterns,
     UnreadableError,
     has_answer,
-    read_order,
     read_output,
 )
 from ocp_verify.model.costs import LIMIT, parse_budget, readable, step_cost
 from ocp_verify.model.covering import Checked, check_covering
-from ocp_verify.model.errors import InputError, known_to_exist, quote
+from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.instance import Instance
-from ocp_verify.model.values import as_name
-
-Rows = Sequence[str | None]
 
 
 def check_order(instance: Instance, order: Iterable[object], rows: Rows) -> Checked:
     """Check edge names or row numbers. The cost is given even if it is above the budget."""
     if not isinstance(order, Iterable):
         raise InputError(f"the order is {quote(order)}; it must be a list of edges")
-    words = []
-    for place, entry in enumerate(order, 1):
-        word = as_name(entry)
-        if word is None:
-            raise InputError(f"step {place} is {quote(entry)}; expected an edge name or a number")
-        words.append(word)
-    names = known_to_exist(read_order(words, instance.edge_numbers, rows), "the order")
+    names = read_order(order, instance.edge_numbers, rows)
     checked = check_covering(instance, names, instance.budget)
     covered = {label for step in checked.steps for label in step.residual}
     has_every_step = len(checked.steps) == len(names)  # it has none if an edge is unknown
@@ -59,6 +50,9 @@ def _order_in(text: str, instance: Instance, rows: Rows) -> tuple[Iterable[objec
     names = [name for name in names if name]
     if all(name in known for name in names):
         return names, None
+    with_commas = split_names(text, known)
+    if with_commas:
+        return with_commas, None
     try:
         if has_answer(text):
             said = read_output(text, Patterns(), known, rows)
@@ -82,4 +76,4 @@ def _order_in_json(data: object) -> tuple[list[object], int | None]:
         raise InputError('expected a list of edge names, or an object with one under "order"')
     if data.get("cost") is None:
         return data["order"], None
-    return data["order"], parse_budget(data["cost"])
+    return data["order"], parse_budget(unboxed(data["cost"]))

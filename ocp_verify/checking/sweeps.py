@@ -20,8 +20,9 @@ from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.own_problem import own_problem, with_code
 from ocp_verify.reductions.protocol import SourceProblem
 from ocp_verify.shipping.code import UserCode
+from ocp_verify.shipping.reads import sha256_of
 from ocp_verify.sweep.listing import Range, given_source
-from ocp_verify.sweep.names import DATABASE, FORMAT, FORMATS, MANIFEST
+from ocp_verify.sweep.names import CODE, DATABASE, FORMAT, FORMATS, MANIFEST
 from ocp_verify.sweep.results import taken_on_trust
 from ocp_verify.sweep.store import Store
 from ocp_verify.sweep.stored import Judge
@@ -35,6 +36,8 @@ class StoredSweep:
     standard: Standard
     sources: Range
     store: Store
+    hash_seed: int | None
+    """The seed under which the sweep built its images, if it is on record."""
 
     @classmethod
     def open(
@@ -53,6 +56,7 @@ class StoredSweep:
                 problem = _problem(manifest)
                 chosen = _built_in_reduction(manifest, problem)
                 plan_key = field(manifest, "key", str)
+                _require_unchanged_files(folder, manifest)
             store = stack.enter_context(closing(Store(folder / DATABASE, plan_key, writable=False)))
             sources = _sources(manifest, problem, store)
         if given and given.module != problem.module:
@@ -70,7 +74,7 @@ class StoredSweep:
         if takes_something_as_stored:
             with _as_invalid(place):
                 _require_finished(manifest)
-        return cls(folder, place, standard, sources, store)
+        return cls(folder, place, standard, sources, store, _hash_seed(manifest))
 
     @property
     def user_code(self) -> list[UserCode | None]:
@@ -113,6 +117,8 @@ class StoredSweep:
             )
         said.append("Certificates show only the answers, so no witness map or lemma was checked")
         trusted = taken_on_trust(self.standard.problem, is_a_range=not self.sources.only)
+        if reduction and reduction.user:
+            trusted.append("that `build` depends only on its arguments, which `verify` tests")
         said.append(f"Taken on trust: {'; '.join(trusted)}")
         return ". ".join(said)
 
@@ -171,11 +177,31 @@ def _sources(manifest: dict[str, Any], problem: SourceProblem, store: Store) -> 
     return sources
 
 
+def _require_unchanged_files(folder: Path, manifest: dict[str, Any]) -> None:
+    """Compare the copies of the user's files with the hashes that the sweep recorded."""
+    recorded = field(manifest, "files", dict) if "files" in manifest else {}
+    for name, sha256 in recorded.items():
+        is_inside = Path(name).parts[:1] == (CODE,) and ".." not in Path(name).parts
+        require(is_inside and "\0" not in name, f"{quote(name)} is not a file under {CODE}/")
+        found = sha256_of(str(folder / name))
+        if found is None and manifest["format"] != FORMAT:  # those were valid without the copies
+            continue
+        require(found is not None, f"it lists {name}, which is missing or cannot be read")
+        require(found == sha256, f"it has another hash for {name}, so that file has been changed")
+
+
+def _hash_seed(manifest: dict[str, Any]) -> int | None:
+    match manifest.get("hash_seeds"):
+        case [int(first), _] if 0 <= first < 2**32:
+            return int(first)
+    return None
+
+
 def _require_finished(manifest: dict[str, Any]) -> None:
     """A run that stopped has left rows from before, perhaps of other code than the folder shows.
 
     Until version 4, other code had another key.
     """
-    if manifest["format"] == FORMAT:
+    if manifest["format"] not in FORMATS[:3]:
         stopped = "the latest run on this folder did not finish; run the same command again"
         require(field(manifest, "finished", bool), stopped)

@@ -9,6 +9,12 @@ from typing import Annotated
 
 import typer
 
+try:
+    import fcntl  # noqa: F401
+except ImportError:
+    print("ocp-verify: this needs Linux or macOS; on Windows, run it in WSL", file=sys.stderr)
+    sys.exit(2)
+
 from ocp_verify import __version__
 from ocp_verify.api import EngineError, InputError, InputWarning, LimitError
 from ocp_verify.cli import audit, check, convert, crosscheck, draw, solve, verify

@@ -2,13 +2,15 @@
 
 A function that is given as itself runs in a fork. FILE.py:FUNCTION, and the copy that replays a
 fault, run as: python -m ocp_verify.crosschecking.function PACKED INSTANCE
+
+If INSTANCE is a named pipe, it gives the names of many files beside it: see `launch.Resident`.
 """
 
 import json
 import os
 import pickle
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -91,19 +93,29 @@ def _plain(key: str, value: object) -> object:
     return value if number is None else exact(number)
 
 
-def _plain_step(entry: object) -> int | str:
-    """A number stays one, as it is then a position and not a name."""
-    number = whole_number(entry)
-    if number is not None:
-        return number
+def _plain_step(entry: object) -> str:
     return as_name(entry) or str(entry)
 
 
 def _answer(load_function: Callable[[], Function], file: str) -> None:
-    with os.fdopen(os.dup(1), "w") as result:
+    with os.fdopen(os.dup(1), "w") as results:
         os.dup2(2, 1)  # what the function prints is no part of its answer
-        fields = fields_of(load_function()(load(file)))
-        json.dump({key: _plain(key, value) for key, value in fields.items()}, result, default=str)
+        function = load_function()
+        for path in _instance_files(Path(file)):
+            fields = fields_of(function(load(path)))
+            plain = {key: _plain(key, value) for key, value in fields.items()}
+            sys.stdout.flush()
+            sys.stderr.flush()
+            print(json.dumps(plain, default=str), file=results, flush=True)
+
+
+def _instance_files(given: Path) -> Iterator[Path]:
+    if not given.is_fifo():
+        yield given
+        return
+    with given.open() as requests:
+        for name in requests:
+            yield given.with_name(name.strip())
 
 
 def main(packed: str, file: str) -> None:

@@ -1,6 +1,7 @@
 """Hold an OCP solver's answer to the exact one."""
 
 from dataclasses import dataclass, replace
+from decimal import MAX_EMAX, Context
 from fractions import Fraction
 from typing import Literal
 
@@ -19,6 +20,9 @@ WrongResult = Literal[
     "wrong_answer",
 ]
 FaultKind = Literal[WrongResult, "invalid_model", "crash", "timeout", "unreadable_output"]
+_WRONG_COSTS = ("cost_mismatch", "false_optimality", "suboptimal", "below_optimum")
+_EXACT_FLOATS = 10**15
+"""Below this, a whole number survives as a float that is printed with 15 digits."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,18 @@ def judge(
 
     With `decide` the solver was asked yes or no. Without, it may answer either question.
     """
+    verdict = _judge(instance, optimum, said, heuristic=heuristic, decide=decide)
+    if verdict.kind not in _WRONG_COSTS or said.float_text is None or said.cost is None:
+        return verdict
+    if said.cost.denominator == 1 and said.cost < _EXACT_FLOATS:
+        return verdict
+    hint = "it gives its cost as a float, which can lose digits, so use integers"
+    return replace(verdict, reason=f"{verdict.reason}; {hint}")
+
+
+def _judge(
+    instance: Instance, optimum: int | None, said: Said, *, heuristic: bool, decide: bool
+) -> Verdict:
     if said.status == "unknown":
         return Verdict("declined")
     budget = instance.budget
@@ -74,7 +90,7 @@ def judge(
         return Verdict("unreadable_output", "it gives neither a cost nor an order")
 
     right = Verdict("right", checked=None if said.order is None else "order")
-    gives = f"it gives the cost {_show(cost)}"
+    gives = f"it gives the cost {said.float_text or _show(cost)}"
     over = budget is not None and cost > budget
     if cost < optimum:
         return Verdict("below_optimum", f"{gives}, but {truth}")
@@ -105,11 +121,12 @@ def _real_cost(instance: Instance, said: Said, budget: int | None) -> Fraction |
         real = LIMIT
         shown = f"2^{LIMIT_BITS} or more"
     if said.cost is not None and said.cost != real:
-        stated = _show(said.cost)
+        stated = said.float_text or _show(said.cost)
         return Verdict("cost_mismatch", f"it gives the cost {stated}, but its order costs {shown}")
     return Fraction(real)
 
 
 def _show(cost: Fraction) -> str:
-    whole = exact(cost.numerator)
-    return whole if cost.denominator == 1 else f"{whole}/{exact(cost.denominator)}"
+    if cost.denominator == 1:
+        return exact(cost.numerator)
+    return str(Context(prec=40, Emax=MAX_EMAX).divide(cost.numerator, cost.denominator))

@@ -1,4 +1,4 @@
-"""Run someone's solver once: no shell, a scratch copy of the input, and limits."""
+"""Run someone's solver: no shell, a scratch copy of the input, and limits."""
 
 import os
 import re
@@ -11,7 +11,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -19,7 +19,7 @@ from typing import Literal
 import psutil
 
 from ocp_verify.formats.files import marked_encoding, write_file
-from ocp_verify.model.errors import InputError, InputWarning, known_to_exist, quote
+from ocp_verify.model.errors import InputError, InputWarning, quote
 from ocp_verify.workers import Child, Fork, kill_group
 
 Program = Callable[[str, int, int], Child]
@@ -79,40 +79,62 @@ def as_command(words: Sequence[str], file: str, stdout: int, stderr: int) -> Chi
 
 
 class Launched:
-    """A solver at work on a file with this text. Nothing that it starts outlives `finish`.
+    """A solver's process, and a scratch folder. Nothing that it starts outlives `close`.
 
     It is started on the caller's thread, whose state a fork must have. Any thread may finish it.
+    `write_input` creates the file that the solver is given.
     """
 
-    def __init__(self, program: Program, name: str, text: str) -> None:
+    def __init__(self, program: Program, name: str, write_input: Callable[[Path], None]) -> None:
         self._descendants: set[psutil.Process] = set()
         with ExitStack() as lasting, ExitStack() as their_ends:
             scratch = tempfile.TemporaryDirectory(prefix="ocp-verify-", ignore_cleanup_errors=True)
-            path = Path(lasting.enter_context(scratch), name)
-            write_file(path, text)
+            self.path = Path(lasting.enter_context(scratch), name)
+            write_input(self.path)
             stdout = os.pipe()
             stderr = os.pipe()
             for ours, theirs in (stdout, stderr):
                 lasting.callback(os.close, ours)
                 their_ends.callback(os.close, theirs)
             self._printed = {stdout[0]: bytearray(), stderr[0]: bytearray()}
-            self._process = program(str(path), stdout[1], stderr[1])
+            self._process = program(str(self.path), stdout[1], stderr[1])
             lasting.callback(self._kill)
             self._cleanup = lasting.pop_all()
         # A fork starts with all the memory of the caller, which is not the solver's doing.
         is_a_fork = isinstance(self._process, Fork)
         self._inherited = psutil.Process().memory_info().rss if is_a_fork else 0
 
+    @property
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def close(self) -> None:
+        self._cleanup.close()
+
     def finish(self, limits: Limits, stop: threading.Event) -> Run:
-        with self._cleanup:
-            exceeded = self._watch(limits, stop)
+        """Wait for the solver to end, within the limits."""
+        with closing(self):
+            exceeded = self._watch(limits, stop, one_line=False)
+        return self._take_output(exceeded)
+
+    def next_line(self, limits: Limits) -> Run:
+        """Wait for one line of output, within the limits. If it comes, the solver runs on."""
+        exceeded = self._watch(limits, threading.Event(), one_line=True)
+        if exceeded or self.has_ended:
+            self.close()
+        return self._take_output(exceeded)
+
+    def _take_output(self, exceeded: Limit | None) -> Run:
         out, err = self._printed.values()
-        return Run(
+        run = Run(
             out.decode(marked_encoding(bytes(out[:4])) or "utf-8-sig", "replace"),
             err.decode("utf-8", "replace"),
-            known_to_exist(self._process.returncode, "the solver's exit status"),
+            self._process.returncode or 0,
             exceeded,
         )
+        out.clear()
+        err.clear()
+        return run
 
     def _kill(self) -> None:
         kill_group(self._process)
@@ -120,13 +142,14 @@ class Launched:
             with suppress(psutil.Error):
                 other.kill()
 
-    def _watch(self, limits: Limits, stop: threading.Event) -> Limit | None:
+    def _watch(self, limits: Limits, stop: threading.Event, *, one_line: bool) -> Limit | None:
+        out, _ = self._printed.values()
         began = measured = time.monotonic()
         with selectors.DefaultSelector() as selector:
             for pipe in self._printed:
                 selector.register(pipe, selectors.EVENT_READ)
             while True:
-                has_ended = self._process.poll() is not None
+                has_ended = self.has_ended or (one_line and out.endswith(b"\n"))
                 has_read = self._read(selector, has_ended=has_ended)
                 now = time.monotonic()
                 if sum(map(len, self._printed.values())) > limits.output_mib << 20:
@@ -156,6 +179,36 @@ class Launched:
             if not block:
                 selector.unregister(key.fd)
         return bool(ready)
+
+
+class Resident:
+    """A Python solver that answers one case after another in one process, as its user's would.
+
+    It reads the name of each case's file from a named pipe, and prints one line for each. The
+    limits hold for each case. After a crash, or when a limit is reached, a new process takes over.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._launched: Launched | None = None
+        self._requests = -1
+
+    def run(self, name: str, text: str, limits: Limits) -> Run:
+        if self._launched is None or self._launched.has_ended:
+            self.close()
+            self._launched = Launched(self._program, "requests", os.mkfifo)
+            # Opened for reading too, so that neither this nor a write waits for the solver.
+            self._requests = os.open(self._launched.path, os.O_RDWR)
+        path = self._launched.path.with_name(name)
+        write_file(path, text)
+        os.write(self._requests, f"{name}\n".encode())
+        return self._launched.next_line(limits)
+
+    def close(self) -> None:
+        if self._launched is not None:
+            self._launched.close()
+            os.close(self._requests)
+            self._launched = None
 
 
 def _resident_bytes(pid: int, descendants: set[psutil.Process]) -> int:

@@ -22,7 +22,9 @@ class Fault(ShortRepr):
     minimal: bool
     """False if the effort ran out while the case could perhaps still shrink."""
     cause: str | None
-    """How the rows of a `.nmr` file must be written for the fault to go, if that is enough."""
+    """What is known of the cause, such as how a `.nmr` file must be written for the fault to go."""
+    recurs: bool = True
+    """False if the case passed when it ran alone in a new process. It is then not shrunk."""
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,5 +1,6 @@
 """A whole cross-check: make the cases, try them, then shrink and save a fault of each kind."""
 
+import os
 import shlex
 import shutil
 import tempfile
@@ -20,17 +21,18 @@ from ocp_verify.crosschecking.function import (
     command_for_file,
     in_a_fork,
 )
+from ocp_verify.crosschecking.judge import Verdict
 from ocp_verify.crosschecking.launch import Limits, Program, as_command, parse_command
-from ocp_verify.crosschecking.results import CrosscheckResult
-from ocp_verify.crosschecking.saving import save
+from ocp_verify.crosschecking.results import CrosscheckResult, Fault
+from ocp_verify.crosschecking.saving import save, save_erratic
 from ocp_verify.crosschecking.shrink import shrink
-from ocp_verify.crosschecking.trials import Solver, Trial, trials
+from ocp_verify.crosschecking.trials import Solver, Trial, trials, trials_in_one_process
 from ocp_verify.formats.files import PathLike, writing
 from ocp_verify.formats.solver_output import Patterns
 from ocp_verify.model.display import plural
-from ocp_verify.model.errors import InputError, quote, suggest
+from ocp_verify.model.errors import FORK_ADVICE, InputError, quote, suggest
 from ocp_verify.model.instance import Instance
-from ocp_verify.shipping.code import names_a_file
+from ocp_verify.shipping.code import POOL_PACKAGES, names_a_file
 from ocp_verify.solving.export import FORMULAS
 
 MAX_TIMEOUTS = 3
@@ -89,14 +91,21 @@ def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckRe
         request.jobs,
     )
     scores = _Scores()
-    with closing(trials(solver, _cases(request))) as results:
+    try_all = trials_in_one_process if _is_function(given) else trials
+    with closing(try_all(solver, _cases(request))) as results:
         stopped_early = scores.add(results, progress, may_stop=not request.files)
     faults = []
     for kind, trial in scores.smallest.items():
         progress(scores.kinds.total(), f"shrinking: {kind}")
-        shrunk = shrink(solver, trial)
-        command = _copy_that_repeats(given, solver, shrunk.trial, out) if callable(given) else given
-        faults.append(save(solver, command, out / kind, trial, shrunk, scores.kinds[kind]))
+        count = scores.kinds[kind]
+        fault = _investigate(request, solver, trial, count, out)
+        if fault is None:
+            reason = (
+                f"{trial.case.origin}: {trial.verdict.reason}, but no copy of it fails in that way"
+            )
+            scores.unjudged += [f"{reason}. {FORK_ADVICE}"] * count
+        else:
+            faults.append(fault)
     return CrosscheckResult(
         cases=scores.kinds.total(),
         right=scores.kinds["right"],
@@ -111,14 +120,57 @@ def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckRe
     )
 
 
-def _copy_that_repeats(function: Function, solver: Solver, fault: Trial, out: Path) -> str | None:
-    """Give a command that runs a copy of the function, if that copy shows the same fault."""
+def _investigate(
+    request: Request, solver: Solver, trial: Trial, count: int, out: Path
+) -> Fault | None:
+    """Repeat a fault in a new process, shrink it and save it. None if our fork is to blame."""
+    given = request.solver
+    kind = trial.verdict.kind
+    [again] = trials(solver, [trial.case])
+    if not again.verdict.is_fault:
+        command = given if isinstance(given, str) else None
+        return save_erratic(solver, command, out / kind, trial, count, _case_options(request))
+    if isinstance(given, str):
+        return save(solver, given, out / kind, trial, shrink(solver, trial), count)
+    may_be_the_fork = False
+    if kind in ("crash", "timeout"):
+        _, copied = _try_a_copy(given, solver, trial, out)
+        may_be_the_fork = copied != trial.verdict
+        failed_in_a_pool = any(f"/{name}/" in trial.run.stderr for name in POOL_PACKAGES)
+        if (copied and not copied.is_fault) or (may_be_the_fork and failed_in_a_pool):
+            return None
+    shrunk = shrink(solver, trial)
+    if may_be_the_fork:
+        shrunk.cause = shrunk.cause or f"no copy of the function shows this fault. {FORK_ADVICE}"
+    command, copied = _try_a_copy(given, solver, shrunk.trial, out)
+    if copied is None or copied.kind != shrunk.trial.verdict.kind:
+        command = None
+    return save(solver, command, out / kind, trial, shrunk, count)
+
+
+def _try_a_copy(
+    function: Function, solver: Solver, fault: Trial, out: Path
+) -> tuple[str | None, Verdict | None]:
+    """Run a copy of the function on a case, in a new Python. Return its command and the verdict."""
     try:
         words = command_for_copy(function, out)
     except InputError:  # it holds something that cannot be copied
-        return None
+        return None, None
     [again] = trials(replace(solver, program=partial(as_command, words)), [fault.case])
-    return shlex.join(words) if again.verdict.kind == fault.verdict.kind else None
+    return shlex.join(words), again.verdict
+
+
+def _case_options(request: Request) -> dict[str, object]:
+    """Give the keywords of `crosscheck` that choose the cases of this run."""
+    options: dict[str, object] = {"format": request.format, "encoding": request.encoding}
+    if request.files:
+        options["files"] = [
+            file if isinstance(file, Instance) else os.path.abspath(file) for file in request.files
+        ]
+    else:
+        options |= {"families": ",".join(request.families), "count": request.count}
+        options |= {"seed": request.seed, "max_edges": request.max_edges}
+    return {name: value for name, value in options.items() if value is not None}
 
 
 class _Scores:

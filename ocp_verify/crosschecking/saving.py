@@ -2,7 +2,9 @@
 
 import json
 import shlex
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ocp_verify.crosschecking.cases import SUFFIXES
 from ocp_verify.crosschecking.launch import Limits
@@ -31,7 +33,7 @@ def save(
         keywords = "".join(f", {name}={value!r}" for name, value in options.items())
         replay = f"ocp_verify.crosscheck(<your function>, {str(file.absolute())!r}{keywords})"
     else:
-        replay = _command_line(command, options, file)
+        replay = _command_line(command, options, [str(file.absolute())])
         script = f"#!/bin/sh\ncd {shlex.quote(str(Path.cwd()))} && {replay}\n"
         write_file(folder / "replay.sh", script)
     reason = verdict.reason
@@ -53,6 +55,34 @@ def save(
     )
 
 
+def save_erratic(
+    solver: Solver,
+    command: str | None,
+    folder: Path,
+    trial: Trial,
+    count: int,
+    case_options: dict[str, Any],
+) -> Fault:
+    """Save a fault that did not recur in a new process. Only the whole run can show it again."""
+    fault = save(solver, None, folder, trial, Shrunk(trial), count)
+    with writing(folder):
+        (folder / "replay.sh").unlink(missing_ok=True)
+    options = {**case_options, **_options(solver)}
+    files = case_options.get("files", [])
+    if command is not None and all(isinstance(file, str) for file in files):
+        options.pop("files", None)
+        replay = _command_line(command, options, files)
+    else:
+        keywords = "".join(f", {name}={value!r}" for name, value in options.items())
+        given = "<your function>" if command is None else repr(command)
+        replay = f"ocp_verify.crosscheck({given}{keywords})"
+    cause = (
+        "the fault did not recur when this case ran alone in a new process, so it depends on "
+        "chance or on earlier calls. The replay repeats the whole run"
+    )
+    return replace(fault, replay=replay, cause=cause, minimal=False, recurs=False)
+
+
 def _options(solver: Solver) -> dict[str, object]:
     """Give the keywords of `crosscheck` that are not at their default."""
     limits = solver.limits
@@ -72,13 +102,13 @@ def _options(solver: Solver) -> dict[str, object]:
     return changed
 
 
-def _command_line(command: str, options: dict[str, object], file: Path) -> str:
+def _command_line(command: str, options: dict[str, object], files: list[str]) -> str:
     words = ["ocp-verify", "crosscheck", "--solver", command]
     for name, value in options.items():
         words.append(f"--{name.replace('_', '-')}")
         if value is not True:
             words.append(str(value))
-    return shlex.join([*words, str(file.absolute())])
+    return shlex.join([*words, *files])
 
 
 def _save_trial(folder: Path, stem: str, trial: Trial) -> Path:

@@ -1,15 +1,18 @@
-"""Try a solver on a stream of cases, in parallel, with verdicts in the order of the cases."""
+"""Try a solver on a stream of cases, with verdicts in the order of the cases."""
 
 import threading
 from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ocp_verify.crosschecking.cases import SUFFIXES, Case, solved
 from ocp_verify.crosschecking.formulas import judge_formula
 from ocp_verify.crosschecking.judge import Verdict, judge
-from ocp_verify.crosschecking.launch import Launched, Limits, Program, Run
+from ocp_verify.crosschecking.launch import Launched, Limits, Program, Resident, Run
+from ocp_verify.formats.files import write_file
 from ocp_verify.formats.solver_output import Patterns, UnreadableError, read_output
 from ocp_verify.model.errors import known_to_exist, quote
 from ocp_verify.solving.export import FORMULAS
@@ -37,7 +40,7 @@ class Trial:
 
 
 def trials(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None]:
-    """Closing the generator ends the solvers that are still running."""
+    """Run each case in a new process. Closing the generator ends those that still run."""
     stop = threading.Event()
     free_jobs = threading.Semaphore(solver.jobs)
     running: deque[tuple[Case, Future[Run]]] = deque()
@@ -50,7 +53,8 @@ def trials(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None
         try:
             for case in map(solved, cases):
                 free_jobs.acquire()
-                launched = Launched(solver.program, "instance" + SUFFIXES[case.format], case.text)
+                write_case = partial(write_file, content=case.text)
+                launched = Launched(solver.program, _file_name(case), write_case)
                 future = pool.submit(launched.finish, solver.limits, stop)
                 future.add_done_callback(lambda _: free_jobs.release())
                 running.append((case, future))
@@ -60,6 +64,18 @@ def trials(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None
                 yield finish()
         finally:
             stop.set()
+
+
+def trials_in_one_process(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None]:
+    """Give a Python solver one case after another, so that its state and its randomness show."""
+    with closing(Resident(solver.program)) as resident:
+        for case in map(solved, cases):
+            run = resident.run(_file_name(case), case.text, solver.limits)
+            yield Trial(case, run, _verdict(solver, case, run))
+
+
+def _file_name(case: Case) -> str:
+    return "instance" + SUFFIXES[case.format]
 
 
 def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:
@@ -101,7 +117,13 @@ def _judged(solver: Solver, case: Case, output: str) -> Verdict:
         return judge(instance, exact.cost, said, heuristic=solver.heuristic, decide=solver.decide)
 
     verdict = counting_from(1)
-    if verdict.is_fault and counting_from(0).kind not in (verdict.kind, *_WRONG_ORDERS):
+    if not verdict.is_fault:
+        return verdict
+    try:
+        from_zero = counting_from(0)
+    except UnreadableError:
+        return verdict
+    if from_zero.kind not in (verdict.kind, *_WRONG_ORDERS):
         hint = "its order would fit if edges counted from 0, but they count from 1"
         return replace(verdict, reason=f"{verdict.reason}; {hint}")
     return verdict

@@ -6,7 +6,7 @@ from typing import Literal, Protocol, TypeVar
 
 from ocp_verify.model.costs import LIMIT
 from ocp_verify.model.covering import order_cost
-from ocp_verify.model.errors import EngineError
+from ocp_verify.model.errors import InternalError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 Result = TypeVar("Result")
@@ -51,7 +51,7 @@ class Bounds:
         """Keep a covering if it is the cheapest so far."""
         cost = order_cost(self.graph, order)
         if cost < self.lower:
-            raise EngineError("the engines disagree: a covering costs less than a proven bound")
+            raise InternalError("the engines disagree: a covering costs less than a proven bound")
         if cost < self.upper:
             self.order = order
             self.upper = cost
@@ -85,7 +85,7 @@ def descend(within: Callable[[int], Work[Order | None]], bounds: Bounds) -> Iter
         if order is None:
             bounds.prove(budget + 1, "formula")
         elif order_cost(bounds.graph, order) > budget:
-            raise EngineError("the engine returned a covering above its budget")
+            raise InternalError("the engine returned a covering above its budget")
         else:
             bounds.offer(order, "formula")
         yield 0

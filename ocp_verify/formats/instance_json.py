@@ -2,17 +2,23 @@
 
 import json
 import re
+import warnings
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import chain
 from typing import Any
 
 from ocp_verify.formats.files import check_size, line_at
 from ocp_verify.model.costs import from_decimal
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.errors import InputError, InputWarning, quote
 from ocp_verify.model.instance import Instance
 
 MAX_POWER = 2000
 """The largest exponent, so that a short file cannot stand for a vast one."""
+_FIRST_ROUNDED = 10**15
+"""R prints 15 digits, so it may round a number from here on."""
+_FEWEST_PRINTED = 5
+"""People seldom write so many digits before an exponent, and programs seldom print fewer."""
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
@@ -64,7 +70,63 @@ def exact_number(text: str) -> int | _Fractional:
         return _Fractional(text)
     if zeros > MAX_POWER:
         raise InputError(f"the exponent of {quote(text)} is too large; write the number in full")
-    return from_decimal(digits + "0" * zeros)
+    number = from_decimal(digits + "0" * zeros)
+    if from_decimal(power or "0") > len(fraction):  # the exponent stands for digits not written
+        _check_precision(text, len(digits.lstrip("-0")), abs(number))
+    return number
+
+
+def _check_precision(text: str, digits: int, number: int) -> None:
+    """Tell a round number, such as 1e6, from one that was rounded, such as 1.12589990684262e+15."""
+    is_large = number >= _FIRST_ROUNDED
+    has_many_digits = digits >= _FEWEST_PRINTED
+    doubt = (
+        f"{text} looks like a rounded floating-point number, so digits may have been lost; "
+        'write every digit, and a large budget as a string, such as "1125899906842624" or "2^50"'
+    )
+    if is_large and has_many_digits:
+        raise InputError(doubt)
+    if is_large or has_many_digits:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
+
+
+def _warn_if_rounded(budget: object) -> None:
+    """JavaScript prints 2^60 as 1152921504606847000. But that may also be the number meant."""
+    if type(budget) is not int or not 2**53 < budget < 10**21:
+        return
+    nearest = float(budget)
+    if int(nearest) != budget and Decimal(repr(nearest)) == budget:
+        doubt = f"the budget {budget} is how JavaScript prints {int(nearest)}"
+        advice = "digits may have been lost, so write the budget as a string"
+        warnings.warn(f"{doubt}; {advice}", InputWarning, stacklevel=2)
+
+
+def unboxed(value: object) -> object:
+    """Read [4] as 4 where one value is expected. R's jsonlite writes every value as a list."""
+    if isinstance(value, list) and len(value) == 1:
+        return value[0]
+    return value
+
+
+def _boxed(value: object) -> object:
+    """Read "a" as ["a"] where a list is expected, as jsonlite writes it with `auto_unbox`."""
+    return [value] if type(value) in (str, int) else value
+
+
+def _undo_boxing(data: dict[str, Any]) -> None:
+    for key in data.keys() & {"format", "name", "comment", "budget"}:
+        data[key] = unboxed(data[key])
+    if "required" in data:
+        data["required"] = _boxed(data["required"])
+    weights = data.get("weights")
+    if isinstance(weights, dict):
+        data["weights"] = {label: unboxed(weight) for label, weight in weights.items()}
+    edges = data.get("edges")
+    if isinstance(edges, dict):
+        data["edges"] = {name: _boxed(labels) for name, labels in edges.items()}
+    # A list of names alone could be one edge or several, so that is still refused.
+    elif isinstance(edges, list) and any(isinstance(labels, list) for labels in edges):
+        data["edges"] = [_boxed(labels) for labels in edges]
 
 
 def _blank_comment(match: re.Match[str]) -> str:
@@ -92,6 +154,9 @@ def loads(text: str) -> Instance:
         if stray:
             raise InputError(f"{error}; {_not_utf8(text, stray.start())}") from None
         raise
+    if isinstance(data, dict):
+        _undo_boxing(data)
+        _warn_if_rounded(data.get("budget"))
     if stray and isinstance(data, dict):
         _settle_code_page(text, data)
     return Instance.from_dict(data)

@@ -62,6 +62,8 @@ def rows_of(text: str) -> tuple[list[WrittenRow], str]:
             rows, layout = _bracket_rows(lines), "lists in brackets"
         else:
             rows, layout = _table_rows(_without_names(lines))
+        if not any(isinstance(value, int) for row in rows for value in row.fields):
+            _check_comments_among_names(text)
     return [row for row in rows if row.fields], layout
 
 
@@ -268,11 +270,35 @@ def _split(line: Line, separator: str) -> list[Field]:
         raise InputError(f"line {line.number}: {error}") from None
     if text.count('"') % 2:
         raise InputError(f"line {line.number}: a double quote is not closed")
-    cells = [cell.strip().strip("'") for cell in cells]
+    cells = [_without_single_quotes(cell.strip()) for cell in cells]
     words = [field(word) for word in " ".join(cells).split()]
     if all(isinstance(word, int) for word in words):  # no number has a space inside it
         return words
     return [field(cell) for cell in cells if cell]
+
+
+def _without_single_quotes(cell: str) -> str:
+    """Python prints a name as 'a'. A single quote with no partner is part of the name, as in a'."""
+    if len(cell) > 1 and cell[0] == cell[-1] == "'":
+        return cell[1:-1]
+    return cell
+
+
+def _check_comments_among_names(text: str) -> None:
+    """A name may begin with #, ! or %. So among names, a comment needs a space after its mark."""
+    for number, line in enumerate(text.replace("\ufeff", "").split("\n"), 1):
+        matches = _QUOTED_OR_COMMENT.finditer(line)
+        comment = next((match[0].strip() for match in matches if not match[1]), "")
+        if not re.match(r"[#!%]+[^\s#!%]", comment):
+            continue
+        doubt = (
+            f"line {number}: {quote(comment)} may be a comment, or begin with a name; put a space "
+            f"after the {comment[0]} of a comment, or the name in double quotes"
+        )
+        reads_as_a_comment = comment[0] == "#" and not re.search(r"^#[0-9]|[,;|\t]", comment)
+        if not reads_as_a_comment:
+            raise InputError(doubt)
+        warnings.warn(f"{doubt}. It is taken as a comment", InputWarning, stacklevel=2)
 
 
 def _refuse_unclear_names(rows: list[WrittenRow]) -> None:

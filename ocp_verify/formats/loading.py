@@ -37,11 +37,18 @@ class Loaded:
             return [nmr.edge_name(pair) for pair in self.table.rows.values()]
         return self.instance.edge_names
 
-    def reordered(self, order: Sequence[str]) -> str:
-        """Write the file again with its edges in this order, and the unused ones last."""
-        if self.table:
-            return nmr.reordered(self.table, order)
-        return instance_json.dumps(self.instance, first=order)
+    def reordered(self, order: Sequence[str], path: PathLike = "-") -> str:
+        """Write the file again with its edges in this order, and the unused ones last.
+
+        The format is the one that `path` names, or else the one that was read.
+        """
+        suffix = format_suffix(path)
+        table = self.table
+        if table is None and suffix == ".nmr":
+            table = nmr.parse(text_for(self.instance, path))
+        if table is None or suffix == ".json":
+            return instance_json.dumps(self.instance, first=order)
+        return nmr.reordered(table, order)
 
 
 def read(path: PathLike, encoding: str | None = None) -> Loaded:

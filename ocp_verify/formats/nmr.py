@@ -2,13 +2,14 @@
 
 import csv
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
 from ocp_verify.model.display import plural
-from ocp_verify.model.errors import InputError, LimitError, UnreadError, quote
+from ocp_verify.model.errors import InputError, InputWarning, LimitError, UnreadError, quote
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 
@@ -23,6 +24,17 @@ _ATOM = re.compile(r"\+?0*([0-9]{1,20})(?:\.00?)?")
 _QUOTED_WHOLE = re.compile(r'\s*"((?:[^"]|"")*+)"[\s,;]*')
 _QUOTED_FIRST_FIELD = re.compile(r'\s*"[^"]*"\s*[\s,;|]\s*\d')
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
+_OTHER_FORMATS = {
+    "a NEF or NMR-STAR restraint file": re.compile(
+        r"^[ \t]*(?:(?:data|save)?_nef_|_Entry\.|_Gen_dist_constraint)", re.M
+    ),
+    "an XPLOR or CNS restraint file": re.compile(
+        r"^[ \t]*assi\w*\s*\([\s(]*(?:resi|seg|name|atom)", re.I | re.M
+    ),
+    "a CYANA restraint file (.upl or .lol)": re.compile(
+        r"^[ \t]*(?:\d+[ \t]+[A-Z][\w+-]*[ \t]+[A-Z]\S*[ \t]+){2}\d", re.M
+    ),
+}
 
 Pair = tuple[int, int]
 
@@ -61,6 +73,7 @@ def edge_name(pair: Pair) -> str | None:
 
 def parse(text: str) -> Table:
     """Read the rows. Titles may come before them, but no line among them is ever passed over."""
+    _refuse_other_formats(text)
     if text.count("\n") > MAX_LINES:
         raise UnreadError(f"the file has more than {MAX_LINES:,} lines, which is the limit")
     lines = text.split("\n")
@@ -93,10 +106,46 @@ def parse(text: str) -> Table:
             first = min(titles)
             cause = f"line {first + 1} begins with {quote(titles[first][0])}; {cause}"
         raise InputError(cause)
+    if not numbered:
+        _drop_the_counts(lines, rows, widths)
     width = _common_width(lines, widths)
     for index, fields in titles.items():
         _check_title(fields, width, index)
     return Table(lines, rows, numbered)
+
+
+def _refuse_other_formats(text: str) -> None:
+    """Some of these have rows that begin with two numbers, which would be taken for atoms."""
+    for name, pattern in _OTHER_FORMATS.items():
+        if pattern.search(text[:100_000]):
+            raise InputError(
+                f"this looks like {name}, which names atoms by residue. Atom numbers are needed: "
+                "number the atoms in their DMDGP order, and write a row `i j` for each distance"
+            )
+
+
+def _drop_the_counts(lines: Sequence[str], rows: dict[int, Pair], widths: dict[int, int]) -> None:
+    """Leave out a first line such as `7 18`, if 7 atoms and 18 rows follow it."""
+    first = next(iter(rows))
+    if widths[first] != 2 or len(rows) == 1:
+        return
+    fields = _fields(lines[first], first)
+    atoms = _atom(fields, 0, first)
+    count = _atom(fields, 1, first)
+    others = [index for index in rows if index != first]
+    last_atom = max(rows[index][1] for index in others)
+    if count != len(others) or atoms < last_atom:
+        return
+    # Among rows of two columns it could be a row itself, though hardly with an atom beyond all.
+    is_narrower = widths[others[0]] > 2
+    if is_narrower or atoms == last_atom < count:
+        del rows[first], widths[first]
+        meaning = "is taken as the numbers of atoms and of rows, and not as a row"
+    elif atoms == last_atom:
+        meaning = "is taken as a row; if it counts the atoms and the rows, begin it with #"
+    else:
+        return
+    warnings.warn(f'line {first + 1}, "{atoms} {count}", {meaning}', InputWarning, stacklevel=2)
 
 
 def table_of(lines: Sequence[str]) -> Table:

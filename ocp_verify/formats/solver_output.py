@@ -4,13 +4,15 @@ import json
 import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
+from ocp_verify.formats.instance_json import unboxed
+from ocp_verify.formats.orders import read_order, split_names
 from ocp_verify.model.costs import MAX_DIGITS, parse_sum
 from ocp_verify.model.errors import InputError, quote
-from ocp_verify.model.values import as_name, whole_number
+from ocp_verify.model.values import whole_number
 
 STATUSES = ("optimal", "feasible", "infeasible", "yes", "no", "satisfiable", "unknown")
 """`satisfiable` is a yes from a solver that decides, and a covering from one that optimises."""
@@ -37,6 +39,8 @@ class Said:
     cost: Fraction | None = None
     order: tuple[str, ...] | None = None
     lower_bound: Fraction | None = None
+    float_text: str | None = field(default=None, compare=False)
+    """The cost as it was written, if that was as a floating-point number."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ def read_output(
         fields = _by_patterns(output, patterns)
     else:
         zero_is_an_edge = first_row == 0 or "0" in names
-        fields = _json_object(output) or _competition_lines(output, zero_is_an_edge)
+        fields = _json_object(output) or _competition_lines(output, names, zero_is_an_edge)
     return said_of(fields, names, rows, first_row)
 
 
@@ -87,14 +91,29 @@ def said_of(
     first_row: int = 1,
 ) -> Said:
     """Validate an answer shaped like the output of `solve --json` or `decide --json`."""
-    status = fields.get("status", fields.get("answer"))
+    status = unboxed(fields.get("status", fields.get("answer")))
     if not isinstance(status, str) or status.lower() not in STATUSES:
-        raise UnreadableError(f"the status is {quote(status)}, not one of {', '.join(STATUSES)}")
+        known = ", ".join(STATUSES)
+        raise UnreadableError(f"the status is {_as_written(status)}, not one of {known}")
     status = status.lower()
     if status in ("infeasible", "no", "unknown"):
         return Said(status)
-    order = read_order(fields.get("order"), names, rows, first_row)
-    return Said(status, _number(fields.get("cost")), order, _number(fields.get("lower_bound")))
+    order = _order(fields.get("order"), names, rows, first_row)
+    cost = unboxed(fields.get("cost"))
+    lower_bound = _number(unboxed(fields.get("lower_bound")))
+    return Said(status, _number(cost), order, lower_bound, _as_a_float(cost))
+
+
+def _as_written(value: object) -> str:
+    return str(value)[:80] if isinstance(value, Decimal) else quote(value)
+
+
+def _as_a_float(cost: object) -> str | None:
+    """Return the text of a cost that was written with a decimal point or an exponent."""
+    if not isinstance(cost, str | float | Decimal):
+        return None
+    text = str(cost).strip().lower()
+    return text if "." in text or "e" in text else None
 
 
 def _by_patterns(output: str, patterns: Patterns) -> dict[str, object]:
@@ -144,7 +163,9 @@ def tagged_lines(output: str, tag: str) -> list[str]:
     return [rest.strip() for rest in re.findall(rf"^{tag}(?=\s|$)(.*)", output, re.MULTILINE)]
 
 
-def _competition_lines(output: str, zero_is_an_edge: bool) -> dict[str, object]:
+def _competition_lines(
+    output: str, names: Collection[str], zero_is_an_edge: bool
+) -> dict[str, object]:
     statuses = tagged_lines(output, "s")
     costs = tagged_lines(output, "o")
     values = tagged_lines(output, "v")
@@ -155,7 +176,8 @@ def _competition_lines(output: str, zero_is_an_edge: bool) -> dict[str, object]:
         )
     if len(set(statuses)) > 1:
         raise UnreadableError('the "s" lines contradict each other')
-    order = _words(" ".join(values)) if values else None
+    text = " ".join(values)
+    order = (split_names(text, names) or _words(text)) if values else None
     if order and order[-1] == "0" and not zero_is_an_edge:  # the terminator that DIMACS uses
         order.pop()
     status = _S_LINES.get(statuses[0], statuses[0])
@@ -188,23 +210,22 @@ def _number(value: object) -> Fraction | None:
             number = Decimal(value)
             if number.is_finite() and abs(number.adjusted()) <= MAX_DIGITS:
                 return Fraction(number)
-    raise UnreadableError(f"the cost {quote(value)} is not a finite number")
+    raise UnreadableError(f"the cost {_as_written(value)} is not a finite number")
 
 
-def read_order(
-    order: object, names: Collection[str], rows: Sequence[str | None], first_row: int = 1
+def _order(
+    order: object, names: Collection[str], rows: Sequence[str | None], first_row: int
 ) -> tuple[str, ...] | None:
-    """Read edge names or, failing that, row numbers. A word that is neither is kept."""
     if order is None:
         return None
-    entries = _words(order) if isinstance(order, str) else order
+    entries = order
+    if isinstance(order, str):
+        entries = split_names(order, names) or _words(order)
+    elif isinstance(order, Decimal):  # R's jsonlite writes a list of one number as that number
+        entries = [order]
     if not isinstance(entries, list | tuple):
         raise UnreadableError(f"the order {quote(order)} is not a list")
-    words = tuple(as_name(entry) or str(entry) for entry in entries)
-    if all(isinstance(entry, str) and entry in names for entry in entries):
-        return words
-    numbered = {str(number): name for number, name in enumerate(rows, first_row)}
-    if not all(word.isdigit() for word in words):
-        return words
-    named = [numbered.get(word, word) for word in words]
-    return tuple(name for name in named if name is not None)  # None is a row that is no edge
+    try:
+        return read_order(entries, names, rows, first_row)
+    except InputError as error:
+        raise UnreadableError(str(error)) from None

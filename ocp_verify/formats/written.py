@@ -9,10 +9,15 @@ from typing import Any
 
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.formats.layouts import Field, WrittenRow, field, rows_of
+from ocp_verify.model.costs import from_decimal
 from ocp_verify.model.display import plural
 from ocp_verify.model.errors import InputError, InputWarning, quote
 
 _THREE_WITH_COMMAS = re.compile(r"[0-9], *[0-9]+, *[0-9]")
+_DESCRIBED_ITEMS = re.compile(r"m = (?P<m>[0-9]+), B = (?P<b>[0-9]+), items(?P<items>( [0-9]+)+)")
+_DESCRIBED_SETS = re.compile(
+    r"n = (?P<n>[0-9]+), (k = (?P<k>[0-9]+), )?sets(?P<sets>( \{[0-9]+(,[0-9]+)*\})+)"
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,15 @@ class Written:
         text = " ".join(self.words) if self.text is None else self.text
         return parse_json(text, floats=True)
 
+    def as_printed(self) -> tuple[Any, ...] | None:
+        """Return the arguments of the source, if it is written as a sweep prints one."""
+        text = " ".join(self.words) if self.text is None else self.text
+        described = _described(text)
+        if described or not text.lstrip().startswith("("):
+            return described
+        literal = _literal(text)
+        return literal if isinstance(literal, tuple) else None
+
     def items(self) -> list[Any]:
         if self.text is None:
             return " ".join(self.words).replace(",", " ").split()
@@ -57,6 +71,8 @@ class Written:
         for row in rows:
             if len(set(row.fields)) < len(row.fields):
                 raise InputError(f"{row.place}: this set repeats an element")
+        if layout == "CSV with commas":
+            _warn_if_column_numbers(rows)
         numbers, how = self._numbering(rows, every_element=every_element)
         if rows:
             count = self.elements or max(numbers.values()) + 1
@@ -85,17 +101,50 @@ class Written:
 
 
 def read_tuple(text: str) -> Any:
-    """Read a source as `verify` prints it, which is Python, or as JSON. Nothing in it is run."""
-    try:
-        return ast.literal_eval(text.strip())
-    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-        pass
+    """Read a source as `verify` prints it, in words or in Python, or as JSON. Nothing is run."""
+    found = _described(text) or _literal(text)
+    if found is not None:
+        return found
     try:
         return parse_json(text, floats=True)
     except InputError:
         raise InputError(
             f"{quote(text)} is neither a tuple, such as (3, ((0, 1),), 2), nor a list in JSON"
         ) from None
+
+
+def _literal(text: str) -> Any:
+    try:
+        return ast.literal_eval(text.strip())
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        return None
+
+
+def _described(text: str) -> tuple[Any, ...] | None:
+    """Read a source of a built-in problem as a summary describes it, and give its arguments."""
+    line = " ".join(text.split())
+    partition = _DESCRIBED_ITEMS.fullmatch(line)
+    if partition:
+        items = tuple(map(from_decimal, partition["items"].split()))
+        if len(items) != 3 * from_decimal(partition["m"]):
+            raise InputError(f"m = {partition['m']}, but there are {plural(len(items), 'item')}")
+        return items, from_decimal(partition["b"])
+    cover = _DESCRIBED_SETS.fullmatch(line)
+    if not cover:
+        return None
+    sets = []
+    for members in cover["sets"].split():
+        sets.append(tuple(map(from_decimal, members.strip("{}").split(","))))
+    k = [] if cover["k"] is None else [from_decimal(cover["k"])]
+    return from_decimal(cover["n"]), tuple(sets), *k
+
+
+def _warn_if_column_numbers(rows: list[WrittenRow]) -> None:
+    """pandas heads the columns 0, 1, 2 and so on, unless it is told not to."""
+    width = max((len(row.fields) for row in rows), default=0)
+    if len(rows) > 1 and rows[0].fields == list(range(width)):
+        message = f"{rows[0].place} is taken as a set; if it is pandas' header, begin it with #"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _warn_if_a_header(rows: list[WrittenRow]) -> None:

@@ -8,6 +8,12 @@ from typing import TypeVar
 
 Value = TypeVar("Value")
 
+FORK_ADVICE = (
+    "The likely cause is that your function ran in a fork of your program, where thread pools and "
+    "process pools that were already started (OpenMP, joblib, a forkserver) do not work. "
+    "Give it as FILE.py:NAME, which runs in a new Python"
+)
+
 
 class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
@@ -37,7 +43,11 @@ class EngineError(RuntimeError):
     """An engine gave up, or gave an answer that failed its check."""
 
 
-class UnprovedError(EngineError):
+class InternalError(EngineError):
+    """Our own engines, or an engine and the checker, contradict each other."""
+
+
+class UnprovedError(InternalError):
     """An engine's answer was to be certified, and has no proof. So it does not stand."""
 
 

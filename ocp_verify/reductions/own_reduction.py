@@ -12,7 +12,7 @@ from ocp_verify.reductions.interface import Backward, Forward
 from ocp_verify.reductions.own import Reduction, call_on_source
 from ocp_verify.reductions.own_problem import copied, load_problem, with_code
 from ocp_verify.reductions.protocol import Source, SourceProblem
-from ocp_verify.shipping.code import UserCode
+from ocp_verify.shipping.code import Original, UserCode, importable
 from ocp_verify.workers import now_running
 
 
@@ -86,3 +86,16 @@ class OwnReduction:
         if problem.user:
             problem = with_code(problem, problem.name, problem.user.shipped())
         return replace(self, problem=problem, user=self.user.shipped())
+
+    def alone(self, *, from_disk: bool) -> Self:
+        """Give `build` without the maps, and without the code of the problem.
+
+        With `from_disk`, a Python function is imported again from its file, if it has one.
+        """
+        problem = self.problem
+        if problem.user:
+            problem = with_code(problem, problem.name, None)
+        user = self.user
+        if from_disk and isinstance(user, Original):
+            user = importable(self._functions().build) or user
+        return replace(self, problem=problem, user=user, maps=())

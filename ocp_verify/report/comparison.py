@@ -67,6 +67,8 @@ def gap(cost: int | None, best: int | None) -> Decimal | None:
         return None
     if cost == best:
         return Decimal(0)
+    if best == 0:  # nothing is required, yet a heuristic pays for an optional label
+        return Decimal("Infinity")
     return Context(prec=6, Emax=MAX_EMAX, Emin=MIN_EMIN).divide(cost - best, best)
 
 
@@ -75,6 +77,8 @@ def gap_text(cost: int | None, best: int | None) -> str:
     found = gap(cost, best)
     if found is None:
         return "-"
+    if found.is_infinite():
+        return "infinite"
     if found >= 10**5:
         return f"x{found + 1:.1e}"
     if found >= 9:

@@ -63,7 +63,7 @@ def summary(report: CrosscheckResult) -> str:
         lines.append("Nothing could be judged, so this is not a pass.")
     elif report.declined and not report.allow_unknown:
         lines.append("An unknown is not a pass, unless --allow-unknown is given.")
-    lines += [f"Not judged: {reason}." for reason in report.unjudged[:3]]
+    lines += [f"Not judged: {reason}." for reason in dict.fromkeys(report.unjudged[:3])]
     if report.stopped_early:
         lines.append("Stopped early, after several time-outs; --timeout allows the solver longer.")
     gap = gaps(report)
@@ -80,9 +80,12 @@ def _fault_text(fault: Fault) -> str:
     size = f"{plural(fault.edges, 'edge')} and {plural(fault.labels, 'label')}"
     if not fault.minimal:
         size += ", perhaps not minimal"
+    origin = f"Shrunk to {size}, from {fault.origin}."
+    if not fault.recurs:
+        origin = f"Not shrunk: the case is {fault.origin}."
     lines = [
         prose(f"{fault.kind} ({plural(fault.count, 'case')}): {fault.reason}"),
-        prose(f"Shrunk to {size}, from {fault.origin}."),
+        prose(origin),
     ]
     if fault.cause:
         lines.append(prose(f"Cause: {fault.cause}"))

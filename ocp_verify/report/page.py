@@ -20,7 +20,7 @@ from ocp_verify.report import sweep_text, tables
 from ocp_verify.report.drawing import picture
 from ocp_verify.report.pictures import Covering, Subject
 from ocp_verify.report.sweep_remarks import remarks
-from ocp_verify.sweep.commands import replay
+from ocp_verify.sweep.commands import dependable_replay
 from ocp_verify.sweep.evidence import places_of_given_files
 from ocp_verify.sweep.findings import Counterexample
 from ocp_verify.sweep.names import REPORT
@@ -69,14 +69,16 @@ def _template() -> jinja2.Template:
 
 
 def _render(result: SweepResult, manifest: dict[str, Any], folder: Path, left: float) -> str:
-    smallest = next(iter(result.counterexamples), None)
+    smallest = next(iter(result.explained), None)
     bounds = [tables.duration(bound) for bound in TIME_BOUNDS]
     places = places_of_given_files(result.plan, manifest["key"])
     return _template().render(
         result=result,
         manifest=manifest,
         listings={name: _lines(folder / name) for name in manifest["files"]},
-        replay=smallest and replay(result.plan, smallest.source, places),
+        replay=smallest and dependable_replay(result, smallest, places),
+        no_replay=smallest and sweep_text.why_no_replay(smallest),
+        why_chosen=smallest and sweep_text.heading(result, smallest),
         largest_images=sweep_text.largest_images(result),
         compared=result.instances - result.undecided,
         state=_state(result),

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ocp_verify.report.tables import plural
+from ocp_verify.sweep.listing import sizes_in_words
 from ocp_verify.sweep.results import SweepResult, taken_on_trust
 from ocp_verify.sweep.rows import UNRECORDED, Check
 
@@ -26,11 +27,21 @@ _WHY_STOPPED = {
     "counterexample": "stopped at its first counterexample",
     "undecided": "stopped at its first undecided instance",
     "error": "stopped at an error in your code",
+    "contradiction": "stopped at a fault in ocp-verify",
+}
+_FAILURES = {
+    "soundness": "of soundness (a no becomes a yes)",
+    "completeness": "of completeness (a yes becomes a no)",
+    "witness": "of a witness map",
+    "tightness": "of the stated optimum",
+    "lemma": "of a lemma",
 }
 
 
 def remarks(result: SweepResult) -> list[str]:
     return [
+        *_on_the_failures(result),
+        *_on_the_second_build(result),
         *_on_the_engines(result),
         *_on_the_maps(result),
         *_on_further_checks(result),
@@ -48,6 +59,26 @@ def _by_means(counts: Counter[str]) -> str:
     return ", ".join(
         f"{counts[means]:,} {words}" for means, words in _MEANS.items() if counts[means]
     )
+
+
+def _on_the_failures(result: SweepResult) -> Iterator[str]:
+    counts = result.failures_by_kind
+    kinds = [f"{counts[kind]:,} {words}" for kind, words in _FAILURES.items() if kind in counts]
+    if kinds:
+        yield f"Failures by kind: {', '.join(kinds)}."
+
+
+def _on_the_second_build(result: SweepResult) -> Iterator[str]:
+    if result.unstable:
+        yield (
+            f"WARNING: `build` gave another image when it ran alone, for {result.unstable:,} of "
+            f"{plural(result.rebuilt, 'source')}. The smallest is {result.smallest_unstable}. So "
+            "the image depends on earlier calls, on the order of a set, on chance or on a file. "
+            "Unless the first image had already failed, the answers of both were checked."
+        )
+    elif result.rebuilt:
+        images = plural(result.rebuilt, "image")
+        yield f"Built a second time, alone in another process, with the same result: {images}."
 
 
 def _on_the_engines(result: SweepResult) -> Iterator[str]:
@@ -134,6 +165,8 @@ def _on_further_checks(result: SweepResult) -> Iterator[str]:
 def _on_the_range(result: SweepResult) -> Iterator[str]:
     if result.only:
         return
+    if result.empty_sizes:
+        yield f"`instances` gave no source at {sizes_in_words(result.empty_sizes)}."
     is_whole = not result.undecided
     if not result.yes:
         no_yes = "The range held no yes" if is_whole else "No yes was decided"
@@ -141,7 +174,12 @@ def _on_the_range(result: SweepResult) -> Iterator[str]:
     if result.budget_tested:
         return
     smallest = result.plan.problem.smallest_hard_no
-    if smallest is None:
+    if result.no_hard or (smallest is None and result.no_uncoverable):
+        yield (
+            "WARNING: the budget was never tested. The image of every no-instance has a required "
+            "label that is in no edge, so it would be a no under any budget."
+        )
+    elif smallest is None:
         no_no = "Every source in the range is a yes" if is_whole else "Only yeses were decided"
         if result.yes:
             yield f"{no_no}, so soundness was not tested."
@@ -174,10 +212,26 @@ def _on_the_limits(result: SweepResult) -> Iterator[str]:
 
 def trusted(result: SweepResult) -> list[str]:
     found = taken_on_trust(result.plan.problem, is_a_range=not result.only)
+    if result.rebuilt:
+        builds = "a third build would be as right as the two that were checked"
+        found.append(
+            f"that {builds}" if result.unstable else "that `build` always gives these images"
+        )
+    if result.rebuilt and result.rebuilt_in_a_fork:
+        found.append(
+            "that `build` does not depend on the hash seed or the state of your program, and that "
+            "the files on the disk are the code that ran (its second build ran in a fork, which "
+            "cannot show this; FILE.py:NAME can)"
+        )
     if result.copy_compared is not None:
         found.append(
-            "that the cluster's copy of your code, with the libraries there, does what your own "
-            f"does, as it did on a sample of {plural(result.copy_compared, 'source')}"
+            "that the cluster's copies of `solve` and of the maps do what your own do, of which "
+            f"a sample of {plural(result.copy_compared, 'source')} was checked on this machine"
+        )
+    if result.from_other_code:
+        found.append(
+            f"{plural(result.from_other_code, 'reused answer')} that other engine code found, "
+            "with no certificate (a new folder would find them again)"
         )
     return found
 
@@ -190,6 +244,8 @@ def _on_the_run(result: SweepResult) -> Iterator[str]:
         )
     elif result.reused:
         yield f"Results reused from the folder: {result.reused:,}."
+    if result.from_other_code and not result.ok:  # a pass lists this among its assumptions
+        yield f"Other engine code found {result.from_other_code:,} of them, with no certificate."
     unrecorded = _count(result, UNRECORDED)
     if unrecorded:
         yield (
@@ -198,6 +254,9 @@ def _on_the_run(result: SweepResult) -> Iterator[str]:
         )
     if result.stopped or result.not_reached:
         why = _WHY_STOPPED[result.stopped] if result.stopped else "ended early"
-        yield f"The run {why}, with no result for {plural(result.not_reached, 'instance')}."
+        missing = f"with no result for {plural(result.not_reached, 'instance')}"
+        if not result.not_reached and result.plan.reduction.user:
+            missing = "before the second build of the images was complete"
+        yield f"The run {why}, {missing}."
     for one in result.undecided_sources[:3]:
         yield f"Undecided: {one.source}: {one.reason}."

@@ -9,10 +9,9 @@ from ocp_verify.model.covering import Checked, check_covering
 from ocp_verify.reductions.protocol import NO_SIZE
 from ocp_verify.report.sweep_remarks import remarks, trusted
 from ocp_verify.report.tables import duration, plural, printable, prose, steps_table, table
-from ocp_verify.sweep.commands import replay
+from ocp_verify.sweep.commands import dependable_replay
 from ocp_verify.sweep.findings import Counterexample, Undecided
 from ocp_verify.sweep.names import REPORT
-from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Counts, SweepResult
 from ocp_verify.sweep.rows import Check
 
@@ -36,7 +35,6 @@ BROKEN = {
     "witness": "A witness map fails",
     "tightness": "The budget is not tight",
     "lemma": "A lemma fails",
-    "disagreement": "No verdict",
 }
 
 
@@ -54,6 +52,11 @@ def verdict(result: SweepResult) -> str:
     counterexamples = plural(result.failed, "counterexample")
     if result.stopped == "interrupted":
         return f"INTERRUPTED: {counts}; {counterexamples} so far."
+    if result.contradiction:
+        return (
+            f"UNDECIDED: {result.contradiction}. This is a fault in ocp-verify itself, and says "
+            "nothing about the reduction. Please report it."
+        )
     if result.failed:
         return f"FAILED: {counts}, {counterexamples}."
     if result.only and result.ok:
@@ -82,8 +85,8 @@ def log_line(so_far: SweepResult) -> str:
 
 
 def class_names(result: SweepResult) -> dict[str, str]:
-    """A user's problem has only one kind of no."""
-    if result.plan.problem.user:
+    """Name the classes. A user's problem often has only one kind of no-instance."""
+    if result.plan.problem.user and not result.no_uncoverable:
         return {"yes": "yes", "no_hard": "no"}
     return {"yes": "yes", "no_uncoverable": "uncoverable", "no_hard": "hard no"}
 
@@ -147,14 +150,33 @@ def summary(result: SweepResult, folder: Path | None) -> str:
             "Nothing is kept. With --out DIR, the same command would resume from there."
         )
     blocks.append("\n".join(map(prose, sentences)))
-    if result.counterexamples:
-        blocks.append(explain(result.counterexamples[0], result.plan))
+    for found in result.explained:
+        blocks.append(explain(result, found, heading(result, found)))
     if folder:
         blocks.append(printable(f"Report: {folder / REPORT}"))
     return "\n\n".join(blocks)
 
 
-def explain(found: Counterexample, plan: Plan, heading: str = "Smallest counterexample") -> str:
+def heading(result: SweepResult, found: Counterexample) -> str:
+    """Say why this counterexample was chosen to be explained."""
+    if result.stopped == "counterexample":
+        return "First counterexample"
+    if found is not result.counterexamples[0]:
+        return "Smallest counterexample whose answer changes"
+    return "Smallest counterexample"
+
+
+def why_no_replay(found: Counterexample) -> str:
+    if found.recurs is None:
+        return "There is no replay command, as this source was not seen to fail when checked alone."
+    return (
+        "This counterexample is not reproducible: the source passed when it was checked alone. So "
+        "the image or a map depends on earlier calls, or on something else outside the source, "
+        "such as chance or a shared file. There is no replay command."
+    )
+
+
+def explain(result: SweepResult, found: Counterexample, heading: str) -> str:
     lines = [
         prose(f"{heading}: {found.source}"),
         prose(f"{BROKEN[found.broken]}: {found.reason} (found by {found.engine})."),
@@ -165,7 +187,8 @@ def explain(found: Counterexample, plan: Plan, heading: str = "Smallest countere
     lines.append("")
     if found.file:
         lines.append(f"Saved as: {printable(found.file)}")
-    lines.append(f"Replay:   {printable(replay(plan, found.source))}")
+    command = dependable_replay(result, found)
+    lines.append(f"Replay:   {printable(command)}" if command else prose(why_no_replay(found)))
     return "\n".join(lines)
 
 
@@ -186,13 +209,18 @@ def as_json(result: SweepResult) -> dict[str, Any]:
         "ok": result.ok,
         **_counts(result),
         "counterexamples": [
-            {**_flat(found), "replay": replay(plan, found.source)}
+            {**_flat(found), "replay": dependable_replay(result, found)}
             for found in result.counterexamples
         ],
         "undecided_sources": [_flat(one) for one in result.undecided_sources],
         "not_reached": result.not_reached,
         "stopped": result.stopped,
         "budget_tested": result.budget_tested,
+        "rebuilt": result.rebuilt,
+        "unstable": result.unstable,
+        "empty_sizes": result.empty_sizes,
+        "failures_by_kind": result.failures_by_kind,
+        "contradiction": result.contradiction,
         "by_m": by_m,
         "settled_by": result.settled_by,
         "checks": _checks(result.record),

@@ -1,4 +1,4 @@
-"""A user's code: how it is named, how it reaches a worker, and what it reads there.
+"""A user's code: how it is named, how it reaches a worker, and which files it reads there.
 
 On one machine, an object that the user gives runs as itself, in a fork. Only a cluster, and the
 replay of a solver's fault, get a copy. Saved copies name this package, so its modules must stay.

@@ -11,14 +11,18 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
+from importlib import import_module
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 from weakref import WeakValueDictionary
 
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.errors import FORK_ADVICE, InputError, quote
 from ocp_verify.shipping import reads
-from ocp_verify.shipping.homes import SENT, is_users_file
+from ocp_verify.shipping.homes import SENT, is_users_file, is_users_module
+
+POOL_PACKAGES = {"multiprocessing", "concurrent", "joblib", "loky"}
 
 
 class AssertionFailedError(InputError):
@@ -56,6 +60,7 @@ class UserCode(ABC):
             raise self._explained(error) from None
 
     def _explained(self, error: BaseException) -> InputError:
+        """Describe an exception of the user's code, with the line that raised it."""
         frames = traceback.extract_tb(error.__traceback__)
         place = ""
         for frame in frames:  # the innermost line of the user's wins
@@ -68,7 +73,16 @@ class UserCode(ABC):
             return AssertionFailedError(f"{place}an assert fails: {stated}")
         if isinstance(error, InputError):
             return InputError(f"{place}{error}")
-        return InputError(f"{place}{type(error).__name__}: {error}")
+        described = f"{place}{type(error).__name__}: {error}"
+        if isinstance(self, Original) and was_raised_in_a_pool(error):
+            described += f". {FORK_ADVICE}"
+        return InputError(described)
+
+
+def was_raised_in_a_pool(error: BaseException) -> bool:
+    """Tell whether an exception passed through one of the libraries that keep worker pools."""
+    frames = traceback.extract_tb(error.__traceback__)
+    return any(POOL_PACKAGES.intersection(Path(frame.filename).parts) for frame in frames)
 
 
 @dataclass(frozen=True)
@@ -99,14 +113,69 @@ class Shipped(UserCode):
 
 @cache
 def _run_file(path: str, code: bytes) -> dict[str, Any]:
-    digest = hashlib.sha256(os.fsencode(path) + code).hexdigest()
-    module = ModuleType(f"ocp_verify_user_{digest[:8]}")
+    """Run a file as a module, under its own name if that is free.
+
+    A process pool that the file starts imports its functions by that name.
+    """
+    name = Path(path).stem
+    imported = sys.modules.get(name)
+    if _was_made_from(imported, path, code):  # another file of the user's has imported this one
+        return vars(imported)
+    if imported is not None or not name.isidentifier() or name in sys.stdlib_module_names:
+        digest = hashlib.sha256(os.fsencode(path) + code).hexdigest()
+        name = f"ocp_verify_user_{digest[:8]}"
+    module = ModuleType(name)
     module.__file__ = path
     setattr(module, SENT, True)
-    sys.modules[module.__name__] = module
+    sys.modules[name] = module
     sys.path.insert(0, str(Path(path).parent))
-    exec(compile(code, path, "exec", dont_inherit=True), vars(module))
+    try:
+        exec(compile(code, path, "exec", dont_inherit=True), vars(module))
+    except BaseException:
+        del sys.modules[name]
+        raise
     return vars(module)
+
+
+def _was_made_from(module: ModuleType | None, path: str, code: bytes) -> bool:
+    if getattr(module, "__file__", None) != path or reads.is_inherited(Path(path).stem):
+        return False
+    return reads.sha256_of(path) == hashlib.sha256(code).hexdigest()
+
+
+@dataclass(frozen=True)
+class Imported(UserCode):
+    """A function that is imported from its module, as that module is on the disk now."""
+
+    name: str
+    module: str
+    path: str | None = None
+
+    def load(self) -> Any:
+        return getattr(import_module(self.module), self.name)
+
+    def shipped(self) -> Shipped:
+        raise InputError(f"{self.name} is imported on this machine, and cannot be sent to another")
+
+    def texts(self) -> dict[str, bytes]:
+        return {}
+
+
+def importable(function: object) -> Imported | None:
+    """Name a function by its module, if a new Python would find it in a file of the user's."""
+    name = getattr(function, "__qualname__", "")
+    module = sys.modules.get(getattr(function, "__module__", ""))
+    spec = getattr(module, "__spec__", None)
+    if module is None or spec is None or vars(module).get(name) is not function:
+        return None
+    # To import a script, or a module that is still running, would start the sweep again.
+    if module.__name__ == "__main__" or getattr(spec, "_initializing", False):
+        return None
+    package = sys.modules[module.__name__.partition(".")[0]]
+    found = PathFinder.find_spec(package.__name__)
+    if found is None or found.origin != vars(package).get("__file__"):
+        return None
+    return Imported(name, module.__name__) if is_users_module(module) else None
 
 
 class Original(UserCode):

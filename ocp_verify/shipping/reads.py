@@ -1,4 +1,4 @@
-"""Note what a user's code really reads in a worker: its modules, data files and libraries.
+"""Note what a user's code reads in a worker, for the evidence: modules, data files and libraries.
 
 Modules are found in `sys.modules`, and data files by Python's audit hook on `open`. So a file
 that compiled code or another program opens is not seen, nor one that was read before a fork.
@@ -7,12 +7,13 @@ that compiled code or another program opens is not seen, nor one that was read b
 import hashlib
 import os
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
 from typing import Any, NamedTuple
 
 from ocp_verify.shipping.homes import SENT, is_users_file
+from ocp_verify.shipping.sources import ignore_cached_bytecode
 
 MAX_FILES = 1000
 """Every result carries the whole list, so that none depends on another's arrival."""
@@ -28,6 +29,8 @@ class FileRead(NamedTuple):
     path: str
     sha256: str | None
     """None if the file was sought and is not there."""
+    is_inherited: bool = False
+    """Whether the caller had imported this module before the fork, so that it was not read here."""
 
 
 class Reads(NamedTuple):
@@ -37,7 +40,6 @@ class Reads(NamedTuple):
     libraries: tuple[str, ...] = ()
     """The installed packages that are loaded, by the names that import them."""
     has_more_files: bool = False
-    skips_asserts: bool = False
 
 
 def sha256_of(path: str) -> str | None:
@@ -56,6 +58,7 @@ class _Recorder:
         self._opened: dict[str, str] = {}  # the absolute path, and the path as it was written
         self._written: set[str] = set()
         self._seen_modules: set[str] = set()
+        self.inherited_modules = set(sys.modules)
         self._files: dict[str, FileRead] = {}
         self._libraries: set[str] = set()
         self._has_more_files = False
@@ -72,10 +75,10 @@ class _Recorder:
         elif path not in self._written and not path.endswith(".pyc"):
             self._opened[path] = name
 
-    def so_far(self, also_modules: Collection[str]) -> Reads:
+    def so_far(self) -> Reads:
         if len(sys.modules) != len(self._seen_modules):
             for name in sys.modules.keys() - self._seen_modules:
-                self._note_module(name, is_wanted=name in also_modules)
+                self._note_module(name)
             self._seen_modules = set(sys.modules)
         for path, name in self._opened.items():
             if path not in self._files and is_users_file(path) and not os.path.isdir(path):
@@ -85,10 +88,9 @@ class _Recorder:
             files=tuple(self._files.values()),
             libraries=tuple(sorted(self._libraries)),
             has_more_files=self._has_more_files,
-            skips_asserts=sys.flags.optimize > 0,
         )
 
-    def _note_module(self, name: str, *, is_wanted: bool) -> None:
+    def _note_module(self, name: str) -> None:
         module = sys.modules.get(name)
         if not isinstance(module, ModuleType) or name in _OF_THE_INSTALLATION:
             return
@@ -100,14 +102,15 @@ class _Recorder:
         if name in ("__main__", "__mp_main__") and not file.endswith(".py"):  # such as pytest
             return
         package = name.partition(".")[0]
-        if is_wanted or is_users_file(file):
+        if is_users_file(file):
             self._note_file(name, os.path.abspath(file), is_module=True)
         elif package not in sys.stdlib_module_names:
             self._libraries.add(package)
 
     def _note_file(self, name: str, path: str, *, is_module: bool) -> None:
         if len(self._files) < MAX_FILES:
-            self._files[path] = FileRead(name, is_module, path, sha256_of(path))
+            is_inherited = is_module and name in self.inherited_modules
+            self._files[path] = FileRead(name, is_module, path, sha256_of(path), is_inherited)
         else:
             self._has_more_files = True
 
@@ -121,6 +124,7 @@ def start() -> None:
     if _recorder is None:
         _recorder = _Recorder()
         sys.addaudithook(_recorder.hear)
+        ignore_cached_bytecode()  # so that the file that is noted is the one that runs
 
 
 @contextmanager
@@ -135,6 +139,10 @@ def noting() -> Iterator[None]:
         recorder.is_noting = was_noting
 
 
-def so_far(also_modules: Collection[str] = ()) -> Reads:
-    """`also_modules` count as the user's, even if they are installed on this machine."""
-    return _recorder.so_far(also_modules) if _recorder else Reads()
+def is_inherited(module: str) -> bool:
+    """Tell whether a module was imported before this worker began to run the user's code."""
+    return _recorder is None or module in _recorder.inherited_modules
+
+
+def so_far() -> Reads:
+    return _recorder.so_far() if _recorder else Reads()

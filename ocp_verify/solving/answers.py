@@ -9,7 +9,7 @@ from ocp_verify.engines.heuristics import greedy, lower_bound, sbbu
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS
 from ocp_verify.model.covering import check_covering, order_cost
 from ocp_verify.model.display import ShortRepr
-from ocp_verify.model.errors import EngineError, LimitError, quote
+from ocp_verify.model.errors import InternalError, LimitError, quote
 from ocp_verify.model.hypergraph import Order
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.registry import HEURISTICS
@@ -58,7 +58,7 @@ def recost(instance: Instance, order: Order, budget: int) -> tuple[tuple[str, ..
     """Name an engine's covering, and take its cost from the checker on the original instance."""
     checked = check_covering(instance, [instance.edge_names[edge] for edge in order], budget)
     if not checked.ok or checked.cost is None:
-        raise EngineError(f"the engine's covering failed the check: {checked.reason}")
+        raise InternalError(f"the engine's covering failed the check: {checked.reason}")
     return tuple(step.edge for step in checked.steps if step.residual), checked.cost
 
 
@@ -109,7 +109,7 @@ def improving(
     if final.cost is None:
         raise LimitError(f"the optimum is 2^{LIMIT_BITS} or more, which is the limit on costs")
     if final.cost != final.lower_bound:
-        raise EngineError("the engine's lower bound is not the cost of its best covering")
+        raise InternalError("the engine's lower bound is not the cost of its best covering")
     yield final
 
 

@@ -7,7 +7,6 @@ import queue
 import threading
 import time
 import uuid
-from collections import defaultdict
 from collections.abc import Awaitable, Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, contextmanager, suppress
@@ -26,9 +25,12 @@ NO_WORKER_SECONDS = 120
 _CONNECTING_SECONDS = 10
 _TICK = 0.1
 
+_SweepId = tuple[str, int]
+"""A random name, and the hash seed of the sweep's subprocesses."""
+
 
 @contextmanager
-def on_cluster(address: str, seconds: float) -> Iterator[Backend]:
+def on_cluster(address: str, seconds: float, hash_seed: int) -> Iterator[Backend]:
     """`seconds` is what is left of the run's time."""
     try:
         from distributed import Client
@@ -41,7 +43,7 @@ def on_cluster(address: str, seconds: float) -> Iterator[Backend]:
         client = Client(address, timeout=patience, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {quote(address)}: cannot connect: {error}") from None
-    cluster = Cluster(client, address)
+    cluster = Cluster(client, address, hash_seed)
     try:
         yield cluster
     finally:
@@ -52,8 +54,8 @@ def on_cluster(address: str, seconds: float) -> Iterator[Backend]:
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str) -> None:
-        self.id = uuid.uuid4().hex
+    def __init__(self, client: Any, address: str, hash_seed: int) -> None:
+        self.id = (uuid.uuid4().hex, hash_seed)
         self._client = client
         self._address = address
         self._threads = 0
@@ -146,15 +148,20 @@ def _code_digest() -> str:
 
 # The rest runs on the cluster's workers. Each sweep has its own subprocesses there, as they
 # remember the modules that a user's code imported.
-_sweeps: dict[str, tuple[Pool, threading.Event]] = defaultdict(lambda: (Pool(), threading.Event()))
+_sweeps: dict[_SweepId, tuple[Pool, threading.Event]] = {}
 
 
-def _run_batch(sweep_id: str, code_digest: str, packed: bytes) -> bytes:
+def _pool_and_end(sweep_id: _SweepId) -> tuple[Pool, threading.Event]:
+    name, hash_seed = sweep_id
+    return _sweeps.setdefault((name, hash_seed), (Pool(hash_seed=hash_seed), threading.Event()))
+
+
+def _run_batch(sweep_id: _SweepId, code_digest: str, packed: bytes) -> bytes:
     """Run tasks in order. If they take far longer than was expected, leave the rest."""
     if code_digest != _code_digest():
         raise InputError("a worker has another version of ocp-verify; install the same everywhere")
     function, batch, settings = pickle.loads(packed)
-    pool, over = _sweeps[sweep_id]
+    pool, over = _pool_and_end(sweep_id)
     began = time.monotonic()
     ends = []
     with closing(Local(pool, 1).run(function, batch, settings, over.is_set)) as results:
@@ -167,7 +174,7 @@ def _run_batch(sweep_id: str, code_digest: str, packed: bytes) -> bytes:
     return pickle.dumps((ends, time.monotonic() - began))
 
 
-def _finish(sweep_id: str) -> None:
-    pool, over = _sweeps[sweep_id]
+def _finish(sweep_id: _SweepId) -> None:
+    pool, over = _pool_and_end(sweep_id)
     over.set()
     pool.close()

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from ocp_verify.reductions.protocol import Source, flag
-from ocp_verify.shipping.code import UserCode
+from ocp_verify.shipping.code import UserCode, needs_a_fork
+from ocp_verify.sweep.findings import Counterexample
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.rebuild import hash_seeds
+from ocp_verify.sweep.results import SweepResult
 
 Places = Mapping[str, str]
 """For the path of a user's file, the path of a copy to name in its place."""
@@ -33,6 +36,19 @@ def repeat(plan: Plan, sources: Range, places: Places) -> str:
 def replay(plan: Plan, source: Source, places: Places | None = None) -> str:
     """Write what runs every check of a plan on one source. It fails for as long as one does."""
     return _written(_keywords(plan, {"only": [source.arguments]}, places or {}))
+
+
+def dependable_replay(
+    result: SweepResult, found: Counterexample, places: Places | None = None
+) -> str | None:
+    """Write the replay of a counterexample, unless there is reason to think that it would pass."""
+    if result.is_erratic and not found.recurs:
+        return None
+    command = replay(result.plan, found.source, places)
+    seed, _ = hash_seeds()
+    if result.unstable and seed != 0 and not needs_a_fork(result.plan.user_code):
+        return f"PYTHONHASHSEED={seed} {command}"
+    return command
 
 
 def _keywords(plan: Plan, which: Mapping[str, Any], places: Places) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ocp_verify.formats.files import writing
+from ocp_verify.model.errors import InputError
 from ocp_verify.model.release import __version__
 from ocp_verify.shipping.reads import MAX_FILES, FileRead, Reads
 from ocp_verify.sweep.names import CODE
@@ -31,6 +32,39 @@ def places_of_given_files(plan: Plan, plan_key: str) -> dict[str, str]:
     return {
         path: str(Path(CODE, plan_key, path.removeprefix(root).lstrip(os.sep))) for path in paths
     }
+
+
+class ModuleVersions:
+    """Evidence shows one file for each module, so all the processes of a run must load the same."""
+
+    def __init__(self) -> None:
+        self._seen: set[Reads] = set()
+        self._first: dict[str, FileRead] = {}
+
+    def add(self, reads: Reads, *, on_a_cluster: bool) -> None:
+        if reads in self._seen:
+            return
+        self._seen.add(reads)
+        for file in reads.files:
+            if not file.is_module or file.is_inherited:
+                continue
+            first = self._first.setdefault(file.name, file)
+            if first.sha256 != file.sha256:
+                raise InputError(_two_versions(first, file, on_a_cluster=on_a_cluster))
+
+
+def _two_versions(first: FileRead, other: FileRead, *, on_a_cluster: bool) -> str:
+    if on_a_cluster:
+        return (
+            f"a worker of the cluster reads {other.path}, which differs from {first.path}; "
+            "give every worker the same files"
+        )
+    if first.path == other.path:
+        return f"your code changed during the run: {first.path} has two versions; run it again"
+    return (
+        f"your code imports two modules named {first.name}: {other.path}, which differs from "
+        f"{first.path}. Python loads only one module of each name, so rename one of them"
+    )
 
 
 class Evidence:

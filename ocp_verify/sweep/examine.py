@@ -11,32 +11,50 @@ from ocp_verify.certificates import bundles
 from ocp_verify.formats import instance_json
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import check_covering
-from ocp_verify.model.errors import EngineError, InputError, LimitError, known_to_exist
+from ocp_verify.model.errors import (
+    EngineError,
+    InputError,
+    InternalError,
+    LimitError,
+    known_to_exist,
+)
+from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import built_in_reductions
 from ocp_verify.reductions.images import ImageSize, digest, ordered_digest
 from ocp_verify.reductions.interface import stated_optimum
 from ocp_verify.reductions.protocol import Source, answer
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.sweep.asking import Asker
-from ocp_verify.sweep.findings import Broken, Counterexample
+from ocp_verify.sweep.findings import CHANGED_ANSWERS, Broken, Counterexample
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import Check, Row, size_columns
+from ocp_verify.sweep.rows import UNCOVERABLE_IMAGE, Check, Row, engine_code, size_columns
 from ocp_verify.sweep.stored import Answer, Fresh, Memory
 from ocp_verify.sweep.witnesses import Witnesses
 from ocp_verify.workers import now_running
 
-_ANSWER_CHANGES = ("soundness", "completeness")
-_IMPOSSIBLE = "`forward` gives one all the same, so this is a fault in ocp-verify itself"
-
 
 class Case:
-    """A source with its direct answer, and its image. Each check returns what it finds broken."""
+    """A source with its direct answer, and its image. Each check returns what it finds broken.
 
-    def __init__(self, source: Source, plan: Plan) -> None:
+    `known` gives the class of the source and an image, in place of solving and reducing it. There
+    is then no witness, so the plan's reduction must have no maps.
+    """
+
+    def __init__(
+        self, source: Source, plan: Plan, known: tuple[str, Instance] | None = None
+    ) -> None:
         self.source = source
         self.plan = plan
-        self.kind, self.witness = answer(source)
-        self.image = plan.reduction.image(source)
+        self.kind: str
+        if known is None:
+            self.kind, self.witness = answer(source)
+            self.image = plan.reduction.image(source)
+        else:
+            self.witness = None
+            self.kind, self.image = known
+        # A user's problem cannot say which of its no-instances are trivial, so the image decides.
+        if self.kind != "yes" and not plan.problem.is_built_in:
+            self.kind = "no_hard" if self.image.graph.uncoverable is None else "no_uncoverable"
         self.budget = known_to_exist(self.image.budget, "the budget")
         self.optimum = stated_optimum(plan.reduction, source, self.witness, self.budget)
         self.witnesses = Witnesses(plan.reduction, source, self.image)
@@ -45,6 +63,7 @@ class Case:
         self._held: list[str] = []
         self._coverings = 0
         self._all_coverings = False
+        self._code: str | None = engine_code()
 
     @property
     def fresh(self) -> Fresh:
@@ -55,8 +74,8 @@ class Case:
         failure = None
         for engine in self.plan.engines:
             self._ask(engine, memory)
-            # The first failure stands, except that engines which disagree make any verdict void.
-            failure = self._disagreement() or failure or self._compare(engine)
+            self._require_agreement()
+            failure = failure or self._compare(engine)
             failure = failure or self._map_back(engine) or self._one_below(engine)
             if failure:
                 yield self._row(failure)
@@ -67,7 +86,7 @@ class Case:
         if failure or not self.plan.certify:
             yield self._row(failure)
         # A certificate is about the answer, so it has nothing to say of any other failure.
-        if self.plan.certify and (not failure or failure.broken in _ANSWER_CHANGES):
+        if self.plan.certify and (not failure or failure.broken in CHANGED_ANSWERS):
             yield self._certified(failure, memory, keep_bundle=keep_bundle)
 
     def _ask(self, engine: str, memory: Memory | None) -> None:
@@ -76,6 +95,8 @@ class Case:
             checked = check_covering(self.image, known.order, self.budget)
             if not checked.ok:
                 known = None
+        if known and memory:
+            self._code = memory.code
         self._answers[engine] = known or self._asker.at_the_budget(engine)
 
     def _failure(
@@ -84,27 +105,25 @@ class Case:
         steps = None if order is None else tuple(order)
         return Counterexample(self.source, broken, engine, reason, steps, self.image)
 
-    def _disagreement(self) -> Counterexample | None:
-        yeses = [engine for engine, said in self._answers.items() if said.order is not None]
-        noes = [engine for engine, said in self._answers.items() if said.order is None]
-        if not yeses or not noes:
-            return None
-        yes = yeses[-1]
-        no = noes[-1]
-        reason = f"{no} says no, yet {yes} has a covering; this is a fault in ocp-verify itself"
-        return self._failure("disagreement", yes, reason, self._answers[yes].order)
+    def _require_agreement(self) -> None:
+        said_yes = [engine for engine, said in self._answers.items() if said.order is not None]
+        said_no = [engine for engine, said in self._answers.items() if said.order is None]
+        if said_yes and said_no:
+            raise InternalError(f"{said_no[-1]} says no, yet {said_yes[-1]} has a covering")
 
     def _compare(self, engine: str) -> Counterexample | None:
         order = self._answers[engine].order
-        if (self.witness is None) == (order is None):
+        if (self.kind == "yes") == (order is not None):
             return None
         noun = self.plan.problem.witness
         within = f"within the budget {readable(self.budget)}"
-        if self.witness is None:
+        if order is not None:
             reason = f"no {noun} exists, yet the reduced instance has a covering {within}"
             return self._failure("soundness", engine, reason, order)
         article = "an" if noun[0] in "aeiou" else "a"
-        exists = f"{article} {noun} exists ({self.source.describe(self.witness)})"
+        exists = f"{article} {noun} exists"
+        if self.witness is not None:
+            exists += f" ({self.source.describe(self.witness)})"
         reason = f"{exists}, yet the reduced instance has no covering {within}"
         return self._failure("completeness", engine, reason)
 
@@ -113,16 +132,19 @@ class Case:
         if failure.broken == "soundness" and self.plan.reduction.backward:
             broken = self.witnesses.on_a_no(known_to_exist(failure.order, "the covering"))
             return replace(failure, reason=f"{failure.reason}; {broken}")
-        if failure.broken != "completeness":
+        if failure.broken != "completeness" or self.witness is None:
             return failure
         order = None
         if self.plan.reduction.forward:
             with suppress(InputError):  # the counterexample stands, whatever the map does
                 order, fault = self._forward
-                failure = replace(failure, reason=f"{failure.reason}; {fault or _IMPOSSIBLE}")
+                failure = replace(failure, reason=f"{failure.reason}; {fault}")
         else:
             order = self._standard_order()
-        steps = check_covering(self.image, order or (), self.budget).steps
+        checked = check_covering(self.image, order or (), self.budget)
+        if checked.ok:
+            raise InternalError(f"{failure.engine} says no, yet the checker accepts a covering")
+        steps = checked.steps
         covered = {label for step in steps for label in step.residual}
         if steps and self.image.required <= covered:
             return replace(failure, order=order)
@@ -193,7 +215,7 @@ class Case:
                     return failure
             now_running("the search for coverings")
         if not self._coverings:
-            raise EngineError("the SAT encoding has no covering of a yes")
+            raise InternalError("the SAT encoding has no covering of a yes")
         self._all_coverings = True
         return None
 
@@ -250,6 +272,11 @@ class Case:
         words = [f"{engine}={said.means}" for engine, said in self._answers.items()]
         if not failure:  # or a check that held on one covering would count, though it failed later
             words += self._held
+        if self.kind == "no_hard" and self.image.graph.uncoverable is not None:
+            words.append(UNCOVERABLE_IMAGE)
+        words += more_words
+        if self._code:
+            words.append(self._code)
         seconds = {engine: round(said.seconds, 6) for engine, said in self._answers.items()}
         row = Row(
             self.source.key,
@@ -258,7 +285,7 @@ class Case:
             seconds=json.dumps(seconds),
             coverings=self._coverings,
             all_coverings=int(self._all_coverings),
-            record=" ".join([*words, *more_words]),
+            record=" ".join(words),
             image_size=" ".join(map(str, ImageSize.of(self.image))),
         )
         if self.plan.reduction.user:

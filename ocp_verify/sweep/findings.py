@@ -7,7 +7,8 @@ from ocp_verify.model.display import ShortRepr
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.protocol import Source, rank
 
-Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma", "disagreement"]
+Broken = Literal["completeness", "soundness", "witness", "tightness", "lemma"]
+CHANGED_ANSWERS = ("soundness", "completeness")
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,8 +40,8 @@ class _About(ShortRepr):
 class Counterexample(_About):
     """A source instance on which a check failed, with the covering at fault if there is one.
 
-    Only the smallest of a sweep keeps its reduced `instance`, which is saved as `file` if the
-    sweep has a folder.
+    Only those that a summary explains keep their reduced `instance`, which is saved as `file` if
+    the sweep has a folder. See `SweepResult.explained`.
     """
 
     broken: Broken = field(compare=False)
@@ -49,6 +50,8 @@ class Counterexample(_About):
     order: tuple[str, ...] | None = field(compare=False)
     instance: Instance | None = field(compare=False, repr=False)
     file: str | None = field(compare=False, default=None)
+    recurs: bool | None = field(compare=False, default=None)
+    """Whether the source failed again when it was checked alone. None if that is not known."""
 
 
 @dataclass(frozen=True, repr=False)

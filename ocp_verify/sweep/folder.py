@@ -2,6 +2,7 @@
 
 import fcntl
 import json
+import os
 import re
 import time
 from collections.abc import Iterator, Sequence
@@ -9,18 +10,20 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TextIO
 
 from ocp_verify.certificates import layout
 from ocp_verify.formats import instance_json
 from ocp_verify.formats.certificate import field
 from ocp_verify.formats.files import errors_prefixed_with, write_file, writing
-from ocp_verify.model.errors import InputError
+from ocp_verify.model.errors import InputError, known_to_exist
+from ocp_verify.shipping.code import needs_a_fork
 from ocp_verify.sweep import commands
 from ocp_verify.sweep.evidence import Evidence
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.names import DATABASE, FORMAT, FORMATS, MANIFEST, REPORT, source_name
 from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.rebuild import SecondBuild, hash_seeds
 from ocp_verify.sweep.results import SweepResult
 from ocp_verify.sweep.rows import Row
 from ocp_verify.sweep.store import Store
@@ -42,6 +45,8 @@ class Folder:
         self._is_new = store.is_empty()
         self._waiting: list[Row] = []
         self._due = 0.0
+        self._earlier = earlier
+        self._has_unconfirmed_rows = False
         self._intent = {
             "format": FORMAT,
             **_sources_entries(sources),
@@ -51,6 +56,8 @@ class Folder:
             "command": commands.repeat(plan, sources, self.evidence.places),
             "earlier_runs": _earlier_runs(earlier, judge),
         }
+        if plan.reduction.user:
+            self._intent["hash_seeds"] = _used_hash_seeds(plan, judge.plan_key)
 
     @classmethod
     @contextmanager
@@ -72,8 +79,33 @@ class Folder:
 
         Until it is `finished`, some rows may be about what an earlier run's code gave.
         """
-        self.manifest = {**self._intent, **self.evidence.described(), "finished": finished}
+        self.manifest = {**self._intent, **self.evidence.described()}
+        if finished and self._has_unconfirmed_rows:
+            finished = self._repeats_a_finished_run()
+            if finished:  # the earlier run got further, so it may have read more files
+                self.manifest["files"] = self._earlier["files"]
+        self.manifest["finished"] = finished
         write_file(self.judge.folder / MANIFEST, json.dumps(self.manifest, indent=2) + "\n")
+
+    def _repeats_a_finished_run(self) -> bool:
+        """Tell whether the earlier run finished, with the same sources and the same code."""
+        earlier = self._earlier
+        if earlier.get("finished") is not True or not isinstance(earlier.get("files"), dict):
+            return False
+        now = json.loads(json.dumps(self.manifest))
+        for name in ("key", "sources", "only", *(axis.option for axis in self._plan.problem.axes)):
+            if now.get(name) != earlier.get(name):
+                return False
+        return bool(now["files"].items() <= earlier["files"].items())
+
+    def keep_stored_row(self) -> None:
+        """Note that a source is undecided in this run, while the store has a decided row for it."""
+        self._has_unconfirmed_rows = True
+
+    def discard_counterexamples(self) -> None:
+        """Have the next run find them again, unless the checker has confirmed them."""
+        self.commit(now=True)
+        self._store.forget_uncertified_failures()
 
     def get(self, sources: Sequence[str]) -> list[Row | None]:
         if self._is_new:
@@ -102,10 +134,32 @@ def _locked(path: Path) -> Iterator[None]:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise InputError(f"{path}: another run is using this folder; wait for it") from None
+        _locks.add(file)
         try:
             yield
-        finally:  # a fork shares the lock, and must not keep it
+        finally:
+            _locks.discard(file)
             fcntl.flock(file, fcntl.LOCK_UN)
+
+
+def _close_locks() -> None:
+    """A fork shares its parent's locks, and would hold them after the parent had been killed."""
+    for file in _locks:
+        file.close()
+
+
+_locks: set[TextIO] = set()
+os.register_at_fork(after_in_child=_close_locks)
+
+
+def _used_hash_seeds(plan: Plan, plan_key: str) -> list[int | None]:
+    """Give the seed of each build. A fork has the caller's seed, which Python does not reveal."""
+    first, second = hash_seeds()
+    second_build = known_to_exist(SecondBuild.of(plan, plan_key), "the second build")
+    return [
+        None if needs_a_fork(plan.user_code) else first,
+        None if second_build.is_forked else second,
+    ]
 
 
 def _earlier_manifest(path: Path) -> dict[str, Any]:
@@ -165,13 +219,15 @@ def _forget_other_sources(store: Store, sources: Range) -> None:
     store.forget([key for keys in stored.values() for key in keys if key not in wanted])
 
 
-def with_saved_counterexample(result: SweepResult, folder: Path) -> SweepResult:
-    """Write the reduced instance of the smallest counterexample, and note where."""
-    if not result.counterexamples:
-        return result
-    smallest, *others = result.counterexamples
-    if smallest.instance is None:
-        return result
-    path = folder / f"counterexample-{source_name(smallest.source)}-{result.plan.key[:8]}.json"
-    write_file(path, instance_json.dumps(smallest.instance))
-    return replace(result, counterexamples=(replace(smallest, file=str(path)), *others))
+def with_saved_counterexamples(result: SweepResult, folder: Path) -> SweepResult:
+    """Write the images of the explained counterexamples, in place of those of an earlier run."""
+    ending = f"-{result.plan.key[:8]}.json"
+    with writing(folder):
+        for stale in folder.glob(f"counterexample-*{ending}"):
+            stale.unlink()
+    for found in result.explained:
+        if found.instance is not None:
+            path = folder / f"counterexample-{source_name(found.source)}{ending}"
+            write_file(path, instance_json.dumps(found.instance))
+            result = result.with_counterexample(replace(found, file=str(path)))
+    return result

@@ -3,15 +3,17 @@
 import hashlib
 import time
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from random import Random
+from functools import partial
+from random import Random, getstate, setstate
 from typing import Any, NamedTuple, Self
 
 from ocp_verify.formats.files import errors_prefixed_with
 from ocp_verify.model.display import plural, short
 from ocp_verify.model.errors import InputError, LimitError, in_python
+from ocp_verify.reductions.own_problem import own_problem
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem, cell_sizes
 from ocp_verify.shipping import reads
 from ocp_verify.shipping.code import needs_a_fork
@@ -58,6 +60,8 @@ class Range:
     only: tuple[Source, ...] | None = None
     reads: Reads | None = None
     """What a user's `instances` read."""
+    empty_sizes: tuple[int, ...] = ()
+    """The sizes at which a user's `instances` gives no source."""
 
     @classmethod
     def of(
@@ -70,8 +74,9 @@ class Range:
         if problem.count_at:
             return cls(problem, bounds, *cell_sizes(problem, bounds))
         # Nothing counts a user's sources, so two new processes must list the same ones.
-        first, read = _list(problem, bounds, timeout, stop)
-        second, _ = _list(problem, bounds, timeout, stop)
+        list_sources = partial(_list, timeout=timeout, stop=stop, random_state=getstate())
+        first, read = list_sources(problem, bounds)
+        second, _ = list_sources(problem, bounds)
         for cell in sorted({*first, *second}):
             in_one_only = set(first.get(cell, ())) ^ set(second.get(cell, ()))
             if in_one_only:
@@ -80,11 +85,20 @@ class Range:
                     f"two gave {problem.parse(cell, min(in_one_only))}"
                 )
         if not first:
+            sizes = _span(problem.axes[0].least, bounds[0])
             raise InputError(
-                f"{problem.name}: `instances` gives no source for {_sizes(problem, bounds)}, "
+                f"{problem.name}: `instances` gives no source for {sizes}, "
                 "so nothing would be checked"
             )
-        return replace(cls.of_list(problem, bounds, first), reads=read)
+        empty_sizes = tuple(cell[0] for cell in problem.cells(bounds) if cell not in first)
+        for size in empty_sizes:  # an earlier size may have used up a generator
+            alone, _ = list_sources(own_problem(problem.name, problem.user, size), (size,))
+            if alone:
+                raise InputError(
+                    f"{problem.name}: `instances({size})` differs between runs: it gives no source "
+                    f"after the smaller sizes, but {len(alone[size,]):,} when it is called alone"
+                )
+        return replace(cls.of_list(problem, bounds, first), reads=read, empty_sizes=empty_sizes)
 
     @classmethod
     def of_list(cls, problem: SourceProblem, bounds: Cell, keys: Mapping[Cell, list[str]]) -> Self:
@@ -121,7 +135,7 @@ class Range:
             limits = zip(self.problem.axes, self.bounds, strict=True)
             within = " and ".join(f"{axis.symbol} <= {top}" for axis, top in limits)
             return f"every {title} instance with {within}"
-        sizes = _sizes(self.problem, self.bounds)
+        sizes = sizes_in_words(sorted(size for (size,) in self.sizes))
         return f"the {plural(self.size, 'source')} that `instances` gives for {title} at {sizes}"
 
     def digests(self) -> dict[str, dict[str, object]]:
@@ -169,11 +183,17 @@ def _lists_as_tuples(value: Any) -> Any:
     return value
 
 
-def _sizes(problem: SourceProblem, bounds: Cell) -> str:
-    least = problem.axes[0].least
-    if least == bounds[0]:
+def _span(least: int, largest: int) -> str:
+    if least == largest:
         return f"the size {least}"
-    return f"the sizes {least} to {bounds[0]}"
+    return f"the sizes {least} to {largest}"
+
+
+def sizes_in_words(sizes: Sequence[int]) -> str:
+    """Name some sizes, which must be in ascending order."""
+    if sizes[-1] - sizes[0] + 1 == len(sizes):
+        return _span(sizes[0], sizes[-1])
+    return f"the sizes {', '.join(map(str, sizes[:-1]))} and {sizes[-1]}"
 
 
 def _enumerate(task: tuple[SourceProblem, Cell]) -> Iterator[Chunk]:
@@ -191,21 +211,34 @@ def _enumerate(task: tuple[SourceProblem, Cell]) -> Iterator[Chunk]:
             yield Chunk(cell, keys)
 
 
-def _enumerate_own(task: tuple[SourceProblem, Cell]) -> Iterator[Chunk | Reads]:
+def _enumerate_own(
+    random_state: tuple[Any, ...] | None, task: tuple[SourceProblem, Cell]
+) -> Iterator[Chunk | Reads]:
     reads.start()
+    if random_state is not None:
+        setstate(random_state)
     yield from _enumerate(task)
     yield reads.so_far()
 
 
 def _list(
-    problem: SourceProblem, bounds: Cell, timeout: float | None, stop: Callable[[], bool]
+    problem: SourceProblem,
+    bounds: Cell,
+    *,
+    timeout: float | None,
+    stop: Callable[[], bool],
+    random_state: tuple[Any, ...],
 ) -> tuple[dict[Cell, list[str]], Reads | None]:
+    """List a user's sources in a new process."""
+    forked = needs_a_fork([problem.user])
+    # Python seeds `random` anew in a fork, which would undo the caller's own `random.seed`.
+    enumerate_own = partial(_enumerate_own, random_state if forked else None)
     listing = _Listing(problem)
     read = None
     patience = PATIENCE if timeout is None else max(timeout, 2)
     with (
-        closing(Pool(forked=needs_a_fork([problem.user]))) as pool,
-        closing(pool.stream(_enumerate_own, (problem, bounds), patience=patience)) as stream,
+        closing(Pool(forked=forked)) as pool,
+        closing(pool.stream(enumerate_own, (problem, bounds), patience=patience)) as stream,
     ):
         try:
             for value in stream:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ocp_verify.reductions.protocol import Source
 
-FORMAT = "ocp-sweep/4"
-FORMATS = ("ocp-sweep/1", "ocp-sweep/2", "ocp-sweep/3", FORMAT)
+FORMAT = "ocp-sweep/5"
+FORMATS = ("ocp-sweep/1", "ocp-sweep/2", "ocp-sweep/3", "ocp-sweep/4", FORMAT)
 MANIFEST = "sweep.json"
 DATABASE = "results.sqlite"
 REPORT = "report.html"

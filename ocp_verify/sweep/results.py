@@ -2,16 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 from ocp_verify.model.display import ShortRepr
 from ocp_verify.model.errors import InputError
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem
-from ocp_verify.sweep.findings import Counterexample, Undecided
+from ocp_verify.sweep.findings import CHANGED_ANSWERS, Counterexample, Undecided
 from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.rows import UNCOVERABLE_IMAGE
 
-Stopped = Literal["unfinished", "interrupted", "time", "counterexample", "undecided", "error"]
+Stopped = Literal[
+    "unfinished", "interrupted", "time", "counterexample", "undecided", "error", "contradiction"
+]
 """Why a run did not reach the end of its sources. It is "unfinished" while it is still running."""
 
 TIME_BOUNDS = (0.001, 0.01, 0.1, 1.0, 10.0)
@@ -83,6 +86,40 @@ class SweepResult(Counts):
     """For each `size`, the greatest value of each measure of an image."""
     copy_compared: int | None = field(default=None, compare=False, repr=False)
     """If a cluster ran a copy of the user's code: on how many sources it matched the original."""
+    rebuilt: int = field(default=0, compare=False)
+    """How many images of a user's reduction were built a second time."""
+    unstable: int = field(default=0, compare=False)
+    """How many of those came out differently, apart from the order of labels and edges."""
+    smallest_unstable: Source | None = field(default=None, compare=False, repr=False)
+    rebuilt_in_a_fork: bool = field(default=False, compare=False, repr=False)
+    """Whether the second build had no file to load, and so ran in a fork of the caller."""
+    empty_sizes: list[int] = field(default_factory=list, compare=False)
+    """The sizes in the range for which a user's `instances` gave no source."""
+    failures_by_kind: dict[str, int] = field(default_factory=dict, compare=False)
+    """For each value of `broken` that occurred, the number of counterexamples."""
+    from_other_code: int = field(default=0, compare=False, repr=False)
+    """How many reused answers have no certificate, and were found by other engine code."""
+    contradiction: str | None = field(default=None, compare=False, repr=False)
+    """How our own engines or checker contradicted each other, if that stopped the run."""
+
+    @property
+    def explained(self) -> list[Counterexample]:
+        """The smallest counterexample whose answer changes, and then the smallest of all."""
+        changed = [found for found in self.counterexamples if found.broken in CHANGED_ANSWERS]
+        explained = changed[:1]
+        if self.counterexamples and self.counterexamples[0].broken not in CHANGED_ANSWERS:
+            explained.append(self.counterexamples[0])
+        return explained
+
+    @property
+    def is_erratic(self) -> bool:
+        """Whether the user's code was seen to depend on more than the source."""
+        return self.unstable > 0 or any(found.recurs is False for found in self.explained)
+
+    def with_counterexample(self, new: Counterexample) -> Self:
+        """Return this result with `new` in place of the counterexample on the same source."""
+        listed = [new if old.source == new.source else old for old in self.counterexamples]
+        return replace(self, counterexamples=tuple(listed))
 
     @property
     def bounds(self) -> Cell:
@@ -101,7 +138,7 @@ class SweepResult(Counts):
     @property
     def budget_tested(self) -> bool:
         """Whether there was a hard no, which a budget that is too large would turn into a yes."""
-        return self.no_hard > 0
+        return self.no_hard > self.record.get(UNCOVERABLE_IMAGE, 0)
 
     @property
     def settled_by(self) -> dict[str, Counter[str]]:

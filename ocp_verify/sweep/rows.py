@@ -4,6 +4,8 @@ import hashlib
 import json
 import zlib
 from enum import StrEnum
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 from ocp_verify.formats import instance_json
@@ -14,13 +16,27 @@ from ocp_verify.sweep.findings import Counterexample
 CLASSES = ("yes", "no_uncoverable", "no_hard")
 UNRECORDED = "unrecorded"
 """Stands for the means and the checks of a row that an earlier release stored."""
+UNCOVERABLE_IMAGE = "uncoverable-image"
+"""In the record of a hard no-instance whose image has a required label in no edge."""
+
+
+@cache
+def engine_code() -> str:
+    """Give the word by which a record names the code that found its answers."""
+    package = Path(__file__).parents[1]
+    digest = hashlib.sha256()
+    for part in ("model", "engines", "solving"):
+        for module in sorted((package / part).rglob("*.py")):
+            digest.update(module.read_bytes())
+    return f"code={digest.hexdigest()[:8]}"
 
 
 class Check(StrEnum):
     """The words of a row's record. Each says that a check ran on this source, and held.
 
     Beside them stand `ENGINE=MEANS` for what settled each engine's answer at the budget, and
-    `ENGINE-below=MEANS` for what showed that one less than the optimum is too little.
+    `ENGINE-below=MEANS` for what showed that one less than the optimum is too little. The last
+    word is that of `engine_code`.
     """
 
     FORWARD = "forward"
@@ -76,6 +92,12 @@ class Row(NamedTuple):
         if self.bundle:
             content += self.bundle
         return hashlib.blake2b(content, digest_size=8).digest()
+
+    @property
+    def code(self) -> str | None:
+        """The word of `engine_code` in the record. Versions before 5 stored none."""
+        words = (self.record or "").split()
+        return next((word for word in words if word.startswith("code=")), None)
 
     def counterexample(self, source: Source, *, with_instance: bool = False) -> Counterexample:
         broken, engine, reason, order = json.loads(self.failure or "")

@@ -2,77 +2,49 @@
 
 import gc
 import math
-import os
-import sys
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any
 
-from ocp_verify.model.costs import readable
-from ocp_verify.model.errors import InputError, LimitError, SetupError
+from ocp_verify.model.errors import InputError, InternalError, LimitError, SetupError
 from ocp_verify.reductions.interface import AnyReduction
-from ocp_verify.reductions.protocol import Cell, Source
+from ocp_verify.reductions.protocol import Cell, Source, rank
 from ocp_verify.shipping import reads
 from ocp_verify.shipping.code import needs_a_fork
 from ocp_verify.shipping.reads import Reads
 from ocp_verify.solving.registry import modules_of
-from ocp_verify.solving.run import run_solve
+from ocp_verify.sweep import copies
 from ocp_verify.sweep.backends import Backend, Local, Settings
-from ocp_verify.sweep.copies import Copy
-from ocp_verify.sweep.folder import Folder, with_saved_counterexample
-from ocp_verify.sweep.jobs import Examiner, Job
+from ocp_verify.sweep.conditions import Clock, Conditions
+from ocp_verify.sweep.diagnosis import with_best_covering, with_recurrence
+from ocp_verify.sweep.evidence import ModuleVersions
+from ocp_verify.sweep.folder import Folder, with_saved_counterexamples
+from ocp_verify.sweep.jobs import Examiner, Job, require_asserts
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.results import Aborted, Counts, Interrupted, Stopped, SweepResult
-from ocp_verify.sweep.rows import Row, undecided
+from ocp_verify.sweep.rebuild import Rebuilt, RowStack, SecondBuild, hash_seeds
+from ocp_verify.sweep.results import Aborted, Interrupted, Stopped, SweepResult
+from ocp_verify.sweep.rows import CLASSES, Row, undecided
 from ocp_verify.sweep.tally import Tally
 from ocp_verify.workers import WAIT, Ended, Pool, Wait
 
-BEST_COVERING_SECONDS = 2
 DRAINING_SECONDS = 2
 """After an error in the user's code, the sources that are under way get so long to finish."""
 LOG_SECONDS = 60
 _LEAST_LOADING_SECONDS = 5
 
 
-@dataclass(frozen=True, kw_only=True)
-class Watchers:
-    progress: Callable[[Counts], None] | None = None
-    """Is called after each source."""
-    log: Callable[[SweepResult], None] | None = None
-    """Is called about once a minute, whether or not a source has finished."""
-    announce: Callable[[Plan, Range, Backend, float], None] | None = None
-    """Is called before the work, with the seconds that are left."""
-    publish: Callable[[SweepResult, dict[str, Any], float], None] | None = None
-    """Is called under the folder's lock, at the start and the end, with its manifest too."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Conditions:
-    """How a sweep is run. Unlike the plan, none of this bears on the result for any source."""
-
-    jobs: int
-    scheduler: str | None = None
-    timeout: float | None = None
-    max_time: float | None = None
-    out: Path | None = None
-    fail_fast: bool = False
-    all_or_nothing: bool = False
-    """Whether the first undecided source ends the run."""
-    watchers: Watchers = Watchers()
-
-
 def sweep(
     plan: Plan, bounds: Cell, conditions: Conditions, only: Sequence[Source] = ()
 ) -> SweepResult:
     """Run a plan on the range up to `bounds` or, if there are any, on `only` these sources."""
-    clock = _Clock(conditions.max_time)
+    clock = Clock(conditions.max_time)
     with ExitStack() as stack:
-        pool = stack.enter_context(closing(Pool(forked=needs_a_fork(plan.user_code))))
+        hash_seed, _ = hash_seeds()
+        pool = Pool(forked=needs_a_fork(plan.user_code), hash_seed=hash_seed)
+        stack.callback(pool.close)
         plan, loading_read = _loaded(plan, pool, conditions.timeout, clock)
         if only:
             sources = Range.of_only(plan.problem, only)
@@ -83,26 +55,14 @@ def sweep(
         folder = None
         if conditions.out:
             folder = stack.enter_context(Folder.opened(conditions.out, plan, sources))
-        run = _Run(plan, sources, conditions, folder, clock)
+        run = stack.enter_context(closing(_Run(plan, sources, conditions, folder, clock)))
         run.note(loading_read)
         run.note(sources.reads)
         return run.to_the_end(Local(pool, conditions.jobs))
 
 
-class _Clock:
-    def __init__(self, max_time: float | None) -> None:
-        self.began = time.monotonic()
-        self._end = math.inf if max_time is None else self.began + max_time
-
-    def left(self) -> float:
-        return self._end - time.monotonic()
-
-    def has_run_out(self) -> bool:
-        return self.left() <= 0
-
-
 def _loaded(
-    plan: Plan, pool: Pool, timeout: float | None, clock: _Clock
+    plan: Plan, pool: Pool, timeout: float | None, clock: Clock
 ) -> tuple[Plan, Reads | None]:
     """Learn what the user's code offers, and refuse an option that would then check nothing."""
     reduction = plan.reduction
@@ -115,9 +75,7 @@ def _loaded(
                 f"your code did not finish loading, so nothing was checked: {ended.reason}"
             )
         reduction, read = ended.value
-        skips_asserts = sys.flags.optimize or os.environ.get("PYTHONOPTIMIZE", "").strip("0")
-        if skips_asserts and (reduction.forward or reduction.backward):
-            raise InputError("Python's -O, or PYTHONOPTIMIZE, would skip the asserts in your maps")
+        require_asserts(reduction)
     if plan.coverings and not reduction.backward:
         raise InputError(f"--coverings needs a backward map, and {reduction.title} has none")
     return replace(plan, reduction=reduction), read
@@ -125,7 +83,9 @@ def _loaded(
 
 def _load(reduction: AnyReduction) -> tuple[AnyReduction, Reads]:
     reads.start()
-    return reduction.loaded(), reads.so_far()
+    loaded = reduction.loaded()
+    require_asserts(loaded)
+    return loaded, reads.so_far()
 
 
 class _Run:
@@ -135,7 +95,7 @@ class _Run:
         sources: Range,
         conditions: Conditions,
         folder: Folder | None,
-        clock: _Clock,
+        clock: Clock,
     ) -> None:
         self._plan = plan
         self._sources = sources
@@ -144,17 +104,31 @@ class _Run:
         self._folder = folder
         self._clock = clock
         self._tally = Tally(plan, sources, clock.began)
-        self._copy: Copy | None = None
+        self._modules = ModuleVersions()
+        self._sample: dict[str, Row] = {}  # checked here, if the rest runs on a cluster
+        self._copy_compared: int | None = None
+        self._second_build = SecondBuild.of(plan, folder.judge.plan_key if folder else None)
+        self._first_rows = RowStack()
+        self._rebuilt = 0
+        self._unstable = 0
+        self._smallest_unstable: Source | None = None
+        self._contradiction: str | None = None
         self._stopped: Stopped | None = None
         self._errors: list[tuple[Cell, str]] = []
         self._drained_at = math.inf
         self._log_at = clock.began + LOG_SECONDS
 
+    def close(self) -> None:
+        self._first_rows.close()
+
     def to_the_end(self, here: Local) -> SweepResult:
         """However the run ends, its folder is left with a report of what was found."""
         self._publish(self._result("unfinished"))  # so that no earlier verdict passes for this one
         try:
-            self._work(here)
+            self._first_pass(here)
+            here.pool.close()
+            if self._second_build and not self._stopped and not self._errors:
+                self._second_pass(self._second_build)
         except KeyboardInterrupt:
             raise Interrupted(self._finish("interrupted")) from None
         if self._errors:
@@ -162,35 +136,47 @@ class _Run:
             raise Aborted(at_the_smallest_size, self._finish("error"))
         return self._finish(self._stopped)
 
-    def _work(self, here: Local) -> None:
+    def _first_pass(self, here: Local) -> None:
         scheduler = self._conditions.scheduler
         if scheduler is None:
             self._examine(self._plan, here)
             return
         from ocp_verify.sweep.cluster import on_cluster
 
-        timeout = self._conditions.timeout
-        if self._plan.reduction.user:  # before Dask starts its threads, as this may fork
-            self._copy = Copy(self._plan)
-            for read in self._copy.run_original(self._sources, here, timeout, self._clock.left()):
-                self.note(read)
-        with on_cluster(scheduler, self._clock.left()) as cluster:
-            if self._copy:
-                self._copy.compare(cluster, timeout, self._is_over)
-            self._examine(self._copy.plan if self._copy else self._plan, cluster)
+        plan = self._plan
+        if plan.reduction.user:  # before Dask starts its threads, as this may fork
+            plan = replace(plan, reduction=plan.reduction.shipped())
+            self._examine_sample(here)
+        hash_seed, _ = hash_seeds()
+        with on_cluster(scheduler, self._clock.left(), hash_seed) as cluster:
+            self._examine(plan, cluster)
+
+    @property
+    def _settings(self) -> Settings:
+        return Settings(self._conditions.timeout, tuple(modules_of(*self._plan.engines)))
+
+    def _examiner(self, plan: Plan) -> Examiner:
+        return Examiner(plan, self._folder.judge if self._folder else None)
+
+    def _examine_sample(self, here: Local) -> None:
+        self._copy_compared = 0
+        clock = Clock(min(self._clock.left(), copies.SAMPLE_SECONDS))
+        jobs = copies.sample_jobs(self._sources)
+        settle = self._examiner(self._plan).settle
+        with closing(here.run(settle, jobs, self._settings, clock.has_run_out)) as ends:
+            for _, ended in ends:
+                row = ended.unless_bad_input().value
+                if row is not None and not ended.reason:
+                    self.note(row.reads)
+                    self._sample[row.items] = row
 
     def _examine(self, plan: Plan, backend: Backend) -> None:
         if self._watchers.announce:
             self._watchers.announce(plan, self._sources, backend, self._clock.left())
-        examiner = Examiner(
-            plan,
-            self._folder.judge if self._folder else None,
-            self._copy.users_modules if self._copy else frozenset(),
-        )
-        settings = Settings(self._conditions.timeout, tuple(modules_of(*plan.engines)))
+        settle = self._examiner(plan).settle
         with (
             closing(self._jobs()) as jobs,
-            closing(backend.run(examiner.settle, jobs, settings, self._is_over)) as ends,
+            closing(backend.run(settle, jobs, self._settings, self._is_over)) as ends,
         ):
             for job, ended in ends:
                 self._receive(job, ended)
@@ -219,25 +205,102 @@ class _Run:
         self._tally.enumerated = count
 
     def _receive(self, job: Job, ended: Ended[Row]) -> None:
-        cell, key, _ = job
+        cell, key, stored = job
         row = ended.value
-        if isinstance(ended.error, SetupError):  # it is about no source, and no other would do
-            raise ended.error
-        has_raised = isinstance(ended.error, InputError)
-        if has_raised:
-            self._errors.append((cell, str(ended.reason)))
-            self._drained_at = min(self._drained_at, time.monotonic() + DRAINING_SECONDS)
-        if row is None:  # it raised, ran out of time, or its worker died
+        if ended.error:
+            self._note_error(cell, key, ended.error)
+        if row is None or isinstance(ended.error, InternalError):
             row = undecided(cell, key, str(ended.reason))
-        elif row.reads:
-            self.note(self._copy.as_read_here(row.reads) if self._copy else row.reads)
-        # An exception must not overwrite what the engines found in an earlier run.
-        if self._folder and not has_raised:
-            self._folder.put(row)
+        elif self._second_build:
+            row = self._with_user_code(row)
+        if self._folder:
+            self._store(self._folder, row, stored, ended)
         self._count(row)
 
-    def note(self, read: Reads | None) -> None:
-        if self._folder and read:
+    def _note_error(self, cell: Cell, key: str, error: Exception) -> None:
+        if isinstance(error, SetupError):  # it is about no source, and no other would do
+            raise error
+        if isinstance(error, InternalError):
+            self._contradict(self._plan.problem.parse(cell, key), error)
+        elif isinstance(error, InputError):
+            self._errors.append((cell, str(error)))
+            self._drained_at = min(self._drained_at, time.monotonic() + DRAINING_SECONDS)
+
+    def _contradict(self, source: Source, error: InternalError) -> None:
+        self._contradiction = f"on {source}, {error}"
+        self._stopped = "contradiction"
+        self._tally.discard_counterexamples()
+        if self._folder:
+            self._folder.discard_counterexamples()
+
+    def _with_user_code(self, row: Row) -> Row:
+        """Do what only the row of a user's reduction needs, and return the row that stands."""
+        self.note(row.reads, on_a_cluster=self._copy_compared is not None)
+        if row.items in self._sample:
+            source = self._plan.problem.parse(row.cell, row.items)
+            row = copies.row_that_stands(source, self._sample[row.items], row)
+            self._copy_compared = (self._copy_compared or 0) + 1
+        self._first_rows.push(row)
+        return row
+
+    def _store(self, folder: Folder, row: Row, stored: Row | None, ended: Ended[Row]) -> None:
+        """An exception or a time-out never overwrites what an earlier run found."""
+        if isinstance(ended.error, InputError):
+            return
+        was_cut_short = ended.reason and not isinstance(ended.error, InternalError)
+        if was_cut_short and stored and stored.kind in CLASSES and (row.reason or stored.failure):
+            folder.keep_stored_row()
+        else:
+            folder.put(row)
+
+    def _second_pass(self, second_build: SecondBuild) -> None:
+        _, hash_seed = hash_seeds()
+        rows = self._first_rows.latest_first()
+        with closing(Pool(forked=second_build.is_forked, hash_seed=hash_seed)) as pool:
+            here = Local(pool, self._conditions.jobs)
+            settings = Settings(self._conditions.timeout, ())  # the engines are seldom needed
+            with closing(here.run(second_build.run, rows, settings, self._is_over)) as ends:
+                for first, ended in ends:
+                    self._receive_rebuilt(first, ended, second_build.circumstances)
+                    if self._stopped or self._errors:
+                        break
+
+    def _receive_rebuilt(self, first: Row, ended: Ended[Rebuilt], circumstances: str) -> None:
+        rebuilt = ended.value
+        reason = f"{circumstances}, {ended.reason}"
+        if isinstance(ended.error, InputError) and not isinstance(ended.error, SetupError):
+            self._note_error(first.cell, first.items, InputError(reason))
+        elif ended.error:
+            self._note_error(first.cell, first.items, ended.error)
+        if rebuilt:
+            self.note(rebuilt.reads)
+            self._count_rebuilt(first, differs=rebuilt.differs)
+        if rebuilt and rebuilt.failed_row and not self._contradiction:
+            row = rebuilt.failed_row
+            if self._folder:
+                self._folder.put(row)
+        elif ended.reason and not first.failure:
+            row = undecided(first.cell, first.items, f"in the second build, {ended.reason}")
+            if self._folder:
+                self._folder.keep_stored_row()
+        else:
+            return
+        self._tally.withdraw(first)
+        self._count(row)
+
+    def _count_rebuilt(self, first: Row, *, differs: bool) -> None:
+        self._rebuilt += 1
+        if differs:
+            self._unstable += 1
+            source = self._plan.problem.parse(first.cell, first.items)
+            self._smallest_unstable = min(source, self._smallest_unstable or source, key=rank)
+
+    def note(self, read: Reads | None, *, on_a_cluster: bool = False) -> None:
+        """Take note of the files that the user's code has read in one process."""
+        if read is None:
+            return
+        self._modules.add(read, on_a_cluster=on_a_cluster)
+        if self._folder and not on_a_cluster:
             self._folder.evidence.add(read)
 
     def _count(self, row: Row) -> None:
@@ -245,7 +308,7 @@ class _Run:
         if row.failure and self._conditions.fail_fast:
             self._stopped = "counterexample"
         if row.reason and self._conditions.all_or_nothing:
-            self._stopped = "undecided"
+            self._stopped = self._stopped or "undecided"
         if self._watchers.progress:
             self._watchers.progress(self._tally.counts())
 
@@ -262,43 +325,55 @@ class _Run:
         return self._stopped is not None or now >= self._drained_at
 
     def _result(self, stopped: Stopped | None) -> SweepResult:
-        result = self._tally.result(stopped)
-        return replace(result, copy_compared=self._copy.compared) if self._copy else result
+        return replace(
+            self._tally.result(stopped),
+            copy_compared=self._copy_compared,
+            rebuilt=self._rebuilt,
+            unstable=self._unstable,
+            smallest_unstable=self._smallest_unstable,
+            rebuilt_in_a_fork=self._second_build is not None and self._second_build.is_forked,
+            contradiction=self._contradiction,
+        )
 
     def _finish(self, stopped: Stopped | None) -> SweepResult:
         result = self._result(stopped)
-        if stopped in ("time", "counterexample", "undecided") and not result.not_reached:
+        is_complete = not result.not_reached and self._rebuilt == self._first_rows.size
+        if stopped in ("time", "counterexample", "undecided") and is_complete:
             result = replace(result, stopped=None)  # that was at its very last source
         if self._folder:
             self._folder.commit(now=True)
+        if stopped != "interrupted" and self._conditions.diagnose:
+            result = self._diagnosed(result)
+        if self._folder:
             self._folder.write_manifest(finished=not result.stopped and not result.not_reached)
-        if stopped != "interrupted":
-            result = _with_best_covering(result, self._clock.left())
         if self._conditions.out:
-            result = with_saved_counterexample(result, self._conditions.out)
+            result = with_saved_counterexamples(result, self._conditions.out)
         self._publish(result)
         return result
+
+    def _diagnosed(self, result: SweepResult) -> SweepResult:
+        ran_alone = self._sources.size == 1 and self._sources.only and not self._unstable
+        for found in result.explained:
+            try:
+                found = with_best_covering(found, self._clock.left())
+            except InternalError as error:
+                self._contradict(found.source, error)
+                return self._result(self._stopped)
+            if self._second_build and ran_alone:
+                found = replace(found, recurs=True)
+            elif self._second_build and not self._clock.has_run_out():
+                found = with_recurrence(found, self._check_alone)
+            result = result.with_counterexample(found)
+        return result
+
+    def _check_alone(self, source: Source) -> SweepResult:
+        conditions = Conditions(
+            jobs=1, timeout=self._conditions.timeout, max_time=self._clock.left(), diagnose=False
+        )
+        return sweep(replace(self._plan, certify=False), (), conditions, only=[source])
 
     def _publish(self, result: SweepResult) -> None:
         if self._folder and self._watchers.publish:
             # Whoever interrupts a run does not want to wait for a picture.
             seconds = 0 if result.stopped == "interrupted" else self._clock.left()
             self._watchers.publish(result, self._folder.manifest, seconds)
-
-
-def _with_best_covering(result: SweepResult, seconds: float) -> SweepResult:
-    """If the smallest counterexample has no covering within its budget, show how near one gets."""
-    if not result.counterexamples or seconds <= 0:
-        return result
-    smallest, *others = result.counterexamples
-    if smallest.broken != "completeness" or smallest.instance is None:
-        return result
-    limit = min(seconds, BEST_COVERING_SECONDS)
-    best = run_solve(smallest.instance, "auto", raw=False, timeout=limit)
-    if best.cost is not None:
-        which = "best covering" if best.status == "optimal" else "best covering found"
-        reason = f"{smallest.reason}; its {which} costs {readable(best.cost)}"
-        smallest = replace(smallest, order=best.order, reason=reason)
-    elif best.status == "infeasible":
-        smallest = replace(smallest, reason=f"{smallest.reason}; {best.reason}")
-    return replace(result, counterexamples=(smallest, *others))

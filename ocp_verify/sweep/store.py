@@ -196,6 +196,12 @@ class Store:
             self._delete("results", sources)
             self._delete("certificates", sources)
 
+    def forget_uncertified_failures(self) -> None:
+        certified = "SELECT items FROM certificates WHERE key = :key"
+        statement = "DELETE FROM results WHERE key = :key AND failure IS NOT NULL"
+        with self._explained():
+            self._db.execute(f"{statement} AND items NOT IN ({certified})", {"key": self._plan_key})
+
     def _delete(self, table: str, sources: Iterable[str]) -> None:
         statement = f"DELETE FROM {table} WHERE key = ? AND items = ?"
         self._db.executemany(statement, [(self._plan_key, source) for source in sources])

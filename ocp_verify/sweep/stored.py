@@ -49,6 +49,8 @@ class Memory(NamedTuple):
     bundle: bytes | None
     """A certificate that the checker has accepted."""
     has_drat: bool
+    code: str | None
+    """The code that found the answers: see `rows.engine_code`."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Judge:
         That needs a built-in reduction, whose code is part of the key. A certificate is reused
         without a new check only if its row's seal, which it got when it was checked, still matches.
         """
-        if plan.reduction.user or row.digest or not self.is_intact(row):
+        if plan.reduction.user or row.digest or not self.is_intact(row) or _is_a_disagreement(row):
             return False
         return row.bundle is not None or not plan.certify
 
@@ -94,7 +96,7 @@ class Judge:
         if row.digest not in (digest(image), ordered_digest(image)):  # as version 3 stored it
             return None
         trusted = row if self.is_intact(row) else self.confirmed(row, fresh)
-        if trusted is None:
+        if trusted is None or _is_a_disagreement(trusted):
             return None
         if trusted.record is None:
             return _unrecorded_memory(trusted, plan)
@@ -102,7 +104,7 @@ class Judge:
         answers = _recorded_answers(trusted, words)
         if answers.keys() != set(plan.engines):  # a limit struck after the first had found a fault
             return None
-        return Memory(answers, trusted.bundle, Check.DRAT in words)
+        return Memory(answers, trusted.bundle, Check.DRAT in words, trusted.code)
 
     def check(
         self, row: Row | None, fresh: Fresh, outside_checker: OutsideChecker | None = None
@@ -130,6 +132,11 @@ class Judge:
         return row.kind
 
 
+def _is_a_disagreement(row: Row) -> bool:
+    """Versions before 5 stored a disagreement between engines as if it were a counterexample."""
+    return row.failure is not None and row.failure.startswith('["disagreement"')
+
+
 def _counterexample(row: Row, source: Source) -> InvalidError:
     try:
         return InvalidError(f"a counterexample: {row.counterexample(source).reason}")
@@ -155,4 +162,4 @@ def _unrecorded_memory(row: Row, plan: Plan) -> Memory | None:
     if row.kind != "yes":  # it kept no coverings either, so on a yes the engines find new ones
         seconds = json.loads(row.seconds or "{}")
         answers = {engine: Answer(None, UNRECORDED, seconds[engine]) for engine in plan.engines}
-    return Memory(answers, row.bundle, has_drat=False)
+    return Memory(answers, row.bundle, has_drat=False, code=None)

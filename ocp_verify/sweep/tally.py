@@ -5,15 +5,16 @@ import json
 import time
 from collections import Counter, defaultdict
 from dataclasses import replace
+from typing import Any
 
 from ocp_verify.model.errors import EngineError
 from ocp_verify.reductions.images import ImageSize
-from ocp_verify.reductions.protocol import NO_SIZE, Cell, Source, rank
-from ocp_verify.sweep.findings import Counterexample, Undecided
+from ocp_verify.reductions.protocol import NO_SIZE, Cell, Source
+from ocp_verify.sweep.findings import CHANGED_ANSWERS, Counterexample, Undecided
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import TIME_BOUNDS, Counts, Stopped, SweepResult, Timing
-from ocp_verify.sweep.rows import UNRECORDED, Row
+from ocp_verify.sweep.rows import UNRECORDED, Row, engine_code
 
 MAX_LISTED = 1000
 """Counterexamples and undecided instances beyond the smallest this many are only counted."""
@@ -75,21 +76,13 @@ class Tally:
         self._records: dict[str | None, int] = defaultdict(int)
         self._images = _LargestImages()
         self._counterexamples: list[Counterexample] = []
+        self._smallest_changed: Counterexample | None = None
+        self._failures: Counter[str] = Counter()
         self._undecided: list[Undecided] = []
         self._times = {engine: _EngineTimes() for engine in plan.engines}
 
     def add(self, row: Row) -> None:
-        for counts in (self.total, self._cells[row.m, row.b]):
-            counts[row.kind] += 1
-            if row.reused:
-                counts["reused"] += 1
-            if row.failure is not None:
-                counts["failed"] += 1
-            if row.certified:
-                counts["certified"] += 1
-            if row.coverings:
-                counts["coverings"] += row.coverings
-                counts["all_coverings"] += row.all_coverings
+        self._count(row, 1)
         if row.reason is not None:
             bisect.insort(self._undecided, Undecided(self._source(row), row.reason))
             del self._undecided[MAX_LISTED:]
@@ -104,19 +97,55 @@ class Tally:
         if row.failure is not None:
             self._list_counterexample(row)
 
+    def withdraw(self, row: Row) -> None:
+        """Take back a row that was counted, but whose second image failed or is undecided."""
+        self._count(row, -1)
+        self._records[row.record] -= 1
+
+    def discard_counterexamples(self) -> None:
+        """Forget every counterexample, as the engines that found them cannot be trusted."""
+        self._counterexamples.clear()
+        self._smallest_changed = None
+        self._failures.clear()
+        for counts in (self.total, *self._cells.values()):
+            counts["failed"] = 0
+
+    def _count(self, row: Row, sign: int) -> None:
+        for counts in (self.total, self._cells[row.m, row.b]):
+            counts[row.kind] += sign
+            if row.reused:
+                counts["reused"] += sign
+            if row.failure is not None:
+                counts["failed"] += sign
+            if row.certified:
+                counts["certified"] += sign
+            if row.coverings:
+                counts["coverings"] += sign * row.coverings
+                counts["all_coverings"] += sign * row.all_coverings
+
     def _source(self, row: Row) -> Source:
         return self._plan.problem.parse(row.cell, row.items)
 
     def _list_counterexample(self, row: Row) -> None:
-        """Keep them sorted, and the image of the smallest alone."""
-        found = self._counterexamples
-        source = self._source(row)
-        place = bisect.bisect(found, rank(source), key=lambda one: rank(one.source))
-        is_smallest = place == 0
-        if found and is_smallest:
-            found[0] = replace(found[0], instance=None)
-        found.insert(place, row.counterexample(source, with_instance=is_smallest))
-        del found[MAX_LISTED:]
+        """Keep them sorted. Only those that a summary explains keep their image."""
+        listed = self._counterexamples
+        found = row.counterexample(self._source(row))
+        self._failures[found.broken] += 1
+        changed = self._smallest_changed
+        if found.broken in CHANGED_ANSWERS and (changed is None or found < changed):
+            self._smallest_changed = row.counterexample(found.source, with_instance=True)
+        if not listed or found < listed[0]:
+            listed[:1] = [replace(former, instance=None) for former in listed[:1]]
+            found = row.counterexample(found.source, with_instance=True)
+        bisect.insort(listed, found)
+        del listed[MAX_LISTED:]
+
+    def _listed_counterexamples(self) -> tuple[Counterexample, ...]:
+        changed = self._smallest_changed
+        if changed is None:
+            return tuple(self._counterexamples)
+        others = [found for found in self._counterexamples if found.source != changed.source]
+        return tuple(sorted([changed, *others[: MAX_LISTED - 1]]))
 
     def _timing(self, times: _EngineTimes) -> Timing:
         if times.slowest is None:
@@ -134,16 +163,20 @@ class Tally:
         unseen = expected - self.counts().instances
         if not self._range.exact and self.enumerated is None:  # more is to come, however much
             unseen = max(unseen, 1)
+        counts_and_bounds: dict[str, Any] = {**(Counter(self.total) + Counter(undecided=unseen))}
+        counts_and_bounds |= self._range.options
         return SweepResult(
+            **counts_and_bounds,
             cells=self._counts_by_cell(),
-            **(Counter(self.total) + Counter(undecided=unseen)),
             not_reached=unseen,
             stopped=stopped,
-            **self._range.options,
             only=self._range.only,
             scope=self._range.scope,
             plan=self._plan,
-            counterexamples=tuple(self._counterexamples),
+            counterexamples=self._listed_counterexamples(),
+            failures_by_kind=dict(sorted(self._failures.items())),
+            empty_sizes=list(self._range.empty_sizes),
+            from_other_code=self._from_other_code(),
             undecided_sources=tuple(self._undecided),
             sizes=self._range.sizes,
             timings={engine: self._timing(times) for engine, times in self._times.items()},
@@ -173,5 +206,12 @@ class Tally:
         words: Counter[str] = Counter()
         for record, count in self._records.items():
             for word in (record or unrecorded).split():
-                words[word] += count
+                if count and not word.startswith("code="):
+                    words[word] += count
         return dict(words)
+
+    def _from_other_code(self) -> int:
+        if self._plan.certify:  # the checker has confirmed each answer, whatever found it
+            return 0
+        code = engine_code()
+        return sum(count for record, count in self._records.items() if code not in (record or ""))

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
-from ocp_verify.formats.solver_output import read_order
+from ocp_verify.formats.orders import read_order
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.display import short
 from ocp_verify.model.errors import InputError, in_python, known_to_exist
 from ocp_verify.model.instance import Instance
-from ocp_verify.model.values import as_name
 from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.own_problem import copied
 from ocp_verify.reductions.protocol import Source
@@ -54,10 +53,10 @@ class Witnesses:
     def _as_order(self, made: object) -> tuple[str, ...] | None:
         if not isinstance(made, Iterable) or isinstance(made, str | bytes | Set | Mapping):
             return None
-        names = [as_name(edge) for edge in made]
-        if None in names:
+        try:
+            return read_order(made, self.image.edge_numbers, self.image.edge_names)
+        except InputError:
             return None
-        return read_order(names, self.image.edge_numbers, self.image.edge_names)
 
     def backward(self, order: Sequence[str]) -> str | None:
         steps = check_covering(self.image, order, self.image.budget).steps
@@ -68,8 +67,12 @@ class Witnesses:
             return f"{start} stops at {error}"
         except InputError as error:
             raise self._failed("backward", error, f"the covering {short(tuple(order))}") from None
-        if self._accepts(made):
-            return None
+        try:
+            if self._accepts(made):
+                return None
+        except InputError as error:
+            covering = short(tuple(order))
+            raise InputError(f"{error}. `backward` gave that for the covering {covering}") from None
         return f"{start} gives {in_python(made)}, which is no {self._noun}"
 
     def _failed(self, name: str, error: InputError, given: str) -> InputError:

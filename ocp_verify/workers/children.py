@@ -5,11 +5,15 @@ import os
 import signal
 import subprocess
 import sys
+import time
 import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn, TypeAlias
+
+STUCK_SECONDS = 20
+_MEASURING_SECONDS = 0.2
 
 
 class Fork:
@@ -17,11 +21,16 @@ class Fork:
 
     A fork has the caller's own objects in the state that they have now, which no copy can
     promise. It has none of the caller's threads, so it hangs if it waits for a lock that one of
-    them held. Only a time limit ends that.
+    them held. `is_stuck` tells when that seems to have happened.
     """
 
     def __init__(self, function: Callable[[], None], *, stdout: int = 2, stderr: int = 2) -> None:
+        import psutil
+
         self.returncode: int | None = None
+        self._has_lost_threads = psutil.Process().num_threads() > 1
+        self._processor_seconds = 0.0
+        self._measured_at = self._active_at = time.monotonic()
         # Python 3.12 warns of just that hang, whenever there is another thread.
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             self.pid = os.fork()
@@ -30,6 +39,23 @@ class Fork:
         # The child does this too. Whoever is first, the group exists before it can be killed.
         with suppress(OSError):
             os.setpgid(self.pid, self.pid)
+
+    def is_stuck(self, seconds: float = STUCK_SECONDS) -> bool:
+        """Tell whether the caller had threads, and this fork has been idle for so many seconds."""
+        if not self._has_lost_threads:
+            return False
+        now = time.monotonic()
+        if now >= self._measured_at + _MEASURING_SECONDS:
+            self._measured_at = now
+            used = _processor_seconds(self.pid)
+            if used != self._processor_seconds:
+                self._processor_seconds = used
+                self._active_at = now
+        return self._measured_at >= self._active_at + seconds
+
+    def note_activity(self) -> None:
+        """Restart the count of idle seconds, as when the fork is given new work."""
+        self._active_at = time.monotonic()
 
     def poll(self) -> int | None:
         self._collect(os.WNOHANG)
@@ -51,6 +77,19 @@ class Fork:
 
 
 Child: TypeAlias = "subprocess.Popen[bytes] | Fork"
+
+
+def _processor_seconds(pid: int) -> float:
+    """Add up the processor time of a process and of all that it has started."""
+    import psutil
+
+    total = 0.0
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        for process in (root, *root.children(recursive=True)):
+            times = process.cpu_times()
+            total += times.user + times.system + times.children_user
+    return total
 
 
 def _run_as_child(function: Callable[[], None], stdout: int, stderr: int) -> NoReturn:

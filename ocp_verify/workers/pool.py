@@ -22,10 +22,12 @@ _SHORT_WAIT = 0.02
 class Pool:
     """Workers that are started when needed and kept between tasks. Threads may share a pool.
 
-    With `forked`, each is a fork of this process as it is at that moment.
+    With `forked`, each is a fork of this process as it is at that moment. Otherwise each is a new
+    Python, which hashes strings with `hash_seed` if one is given.
     """
 
-    def __init__(self, *, forked: bool = False) -> None:
+    def __init__(self, *, forked: bool = False, hash_seed: int | None = None) -> None:
+        self._hash_seed = hash_seed
         self._forked = forked
         self._idle: list[Worker] = []
 
@@ -132,7 +134,7 @@ class Pool:
             try:
                 worker = self._idle.pop()
             except IndexError:
-                return Worker(forked=self._forked)
+                return Worker(forked=self._forked, hash_seed=self._hash_seed)
             if worker.is_fit():
                 return worker
             worker.kill()

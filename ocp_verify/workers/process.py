@@ -9,11 +9,13 @@ import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
 from weakref import WeakSet
 
-from ocp_verify.workers.children import Child, Fork, describe_exit, kill_group
+from ocp_verify.model.errors import FORK_ADVICE, SetupError
+from ocp_verify.workers.children import STUCK_SECONDS, Child, Fork, describe_exit, kill_group
 from ocp_verify.workers.serving import Request, serve
 from ocp_verify.workers.tasks import Ended, Function, Watch
 
@@ -35,14 +37,14 @@ _living: WeakSet["Worker"] = WeakSet()
 class Worker:
     """One child process. Its clock starts once it has done its imports, and anew at each task."""
 
-    def __init__(self, *, forked: bool) -> None:
+    def __init__(self, *, forked: bool, hash_seed: int | None) -> None:
         self.channel, their_channel = Pipe()
         their_lifeline, self._lifeline = os.pipe()
         self.alive = True
         self.died = False
         self.busy = False
         _living.add(self)
-        self._process = _start(their_channel, their_lifeline, forked=forked)
+        self._process = _start(their_channel, their_lifeline, forked=forked, hash_seed=hash_seed)
         their_channel.close()
         os.close(their_lifeline)
         self._arrivals = _Selector()  # `channel.poll` would set one up at every call
@@ -65,6 +67,8 @@ class Worker:
         self._timeout = timeout
         self._value = None
         self._running: str | None = None
+        if isinstance(self._process, Fork):
+            self._process.note_activity()
         with suppress(OSError):  # a dead worker is noticed by `poll`
             self.channel.send(Request(function, batch, tuple(preload), timeout is not None))
 
@@ -82,6 +86,8 @@ class Worker:
         return ends
 
     def _read(self, values: list[Any]) -> Iterator[Ended[Any]]:
+        # A process that the worker started may hold the channel open, so its end is not awaited.
+        has_exited = self._process.poll() is not None
         try:
             while self.busy and self._arrivals.select(0):
                 kind, payload = self.channel.recv()
@@ -102,13 +108,32 @@ class Worker:
                 if time.monotonic() >= self.deadline:
                     break
         except (EOFError, OSError):
+            has_exited = True
+        if self.busy:
+            yield from self._failure(has_exited=has_exited)
+
+    def _failure(self, *, has_exited: bool) -> Iterator[Ended[Any]]:
+        """End the running task if the worker has died, has run out of time, or is stuck."""
+        if has_exited:
             self.died = True
             self.kill()
             status = describe_exit(self._process.returncode or 0)
             yield self._cut_short(f"the worker died ({status})", timed_out=False)
-        if self.busy and time.monotonic() >= self.deadline:
+        elif time.monotonic() >= self.deadline:
+            limit = self._timeout or _START_SECONDS
+            ended = self._cut_short(too_late(limit), timed_out=True)
+            if self._is_stuck(limit / 2):
+                ended = replace(ended, reason=f"{ended.reason}, while it was idle. {FORK_ADVICE}")
             self.kill()
-            yield self._cut_short(too_late(self._timeout or _START_SECONDS), timed_out=True)
+            yield ended
+        elif self._is_stuck(STUCK_SECONDS) and self._timeout is None:
+            self.kill()
+            reason = f"your code did nothing for {STUCK_SECONDS} s, so it was stopped"
+            error = SetupError(f"{reason}. {FORK_ADVICE}. If it is meant to wait, set a time-out")
+            yield Ended(None, str(error), error)
+
+    def _is_stuck(self, seconds: float) -> bool:
+        return isinstance(self._process, Fork) and self._process.is_stuck(seconds)
 
     def _cut_short(self, reason: str, *, timed_out: bool) -> Ended[Any]:
         if self._running:
@@ -136,17 +161,21 @@ class Worker:
         os.close(self._lifeline)
 
 
-def _start(channel: Connection, lifeline: int, *, forked: bool) -> Child:
+def _start(channel: Connection, lifeline: int, *, forked: bool, hash_seed: int | None) -> Child:
     """A worker's standard output is our standard error, as it must not mix with results."""
     if forked:
         return Fork(lambda: serve(channel, lifeline, by_sigio=_SIGIO_KILLS))
     pipes = (channel.fileno(), lifeline)
     how = "sigio" if _SIGIO_KILLS else "watchdog"
     search_path = [os.path.abspath(folder) for folder in sys.path]
+    environment = dict(os.environ)
+    if hash_seed is not None:
+        environment["PYTHONHASHSEED"] = str(hash_seed)
     return subprocess.Popen(
         [sys.executable, "-c", _BOOT, *map(str, pipes), how, *search_path],
         stdin=subprocess.DEVNULL,
         stdout=2,
+        env=environment,
         pass_fds=pipes,
         process_group=0,
     )

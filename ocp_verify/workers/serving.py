@@ -84,7 +84,7 @@ def _end_with_parent(lifeline: int, channel: Connection, *, by_sigio: bool) -> N
     """
     if by_sigio:
         signal.signal(signal.SIGIO, signal.SIG_DFL)
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpgrp())  # all that it started, too
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
     elif os.fork() == 0:  # a watchdog, where SIGIO does not kill
         try:

@@ -31,7 +31,7 @@ class Here:
 
     made = None
 
-    def __init__(self, *, forked=False):
+    def __init__(self, *, hash_seed=None, forked=False):
         Here.made = forked
 
     def run(self, function, tasks, **_):

@@ -200,7 +200,7 @@ def test_reading_answers(output, said):
         '{"status": "optimal", "cost": Infinity}',
         '{"status": "optimal", "cost": 1e999999999}',
         '{"status": "optimal", "cost": true}',
-        '{"status": "optimal", "order": 3}',
+        '{"status": "optimal", "order": true}',
     ],
 )
 def test_unreadable_answers(output):

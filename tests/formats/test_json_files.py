@@ -31,7 +31,7 @@ def test_round_trip(instance):
         (f'{{"weights": {{"a": 1}}, {EDGES}, "budget": -3}}', "must not be negative"),
         (f'{{"weights": {{"a": 1}}, {EDGES}, "format": "ocp/9"}}', 'reads "ocp/1"'),
         (f'{{"weights": {{"a": 1}}, {EDGES}}}', "there is no budget"),
-        ('{"weights": {"a": 1}, "edges": {"E": "a"}}', "must be a list of labels"),
+        ('{"weights": {"a": 1}, "edges": {"E": {"a": 1}}}', "must be a list of labels"),
         ('{"weights": {"a": 1}, "edges": {"E": [["a"]]}}', "is not a string"),
         ('{"weights": [], "edges": {}}', '"weights" is []'),
         ('{"weights": {}}', '"edges" is missing'),

@@ -8,7 +8,7 @@ import pytest
 from ocp_verify import InputError, Problem, ThreePartition, reduce, verify
 from ocp_verify.reductions.choice import choose, problem_named
 from ocp_verify.sweep import folder as folders
-from ocp_verify.sweep.folder import Folder, with_saved_counterexample
+from ocp_verify.sweep.folder import Folder, with_saved_counterexamples
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.rows import undecided
@@ -120,5 +120,5 @@ def test_a_counterexample_without_its_image_names_no_file(tmp_path):
     result = verify(only=[((1, 1, 1), 3)], reduction="budget-minus-1", engine="dp", jobs=1)
     [found] = result.counterexamples
     bare = replace(result, counterexamples=(replace(found, instance=None),))
-    assert with_saved_counterexample(bare, tmp_path).counterexamples[0].file is None
+    assert with_saved_counterexamples(bare, tmp_path).counterexamples[0].file is None
     assert not list(tmp_path.iterdir())

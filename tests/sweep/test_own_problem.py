@@ -11,13 +11,14 @@ from dataclasses import replace
 from runpy import run_path
 
 import pytest
-from conftest import CASES, COMMAND, apart, edit, rows
+from conftest import CASES, COMMAND, apart, edit, edit_json, rows
 from hypothesis import given
 from oracle import INSTANCES, cost_of, optimum, orders
 from processes import wait_for
 
 import ocp_verify as ocp
 from ocp_verify.reductions.own_problem import own_problem
+from ocp_verify.shipping.reads import sha256_of
 from ocp_verify.sweep import listing
 from ocp_verify.sweep.coverings import coverings
 
@@ -303,6 +304,7 @@ def test_check_runs_no_code_unasked_and_misses_no_source(cli, mine, tmp_path):
     cli("verify", *both(mine), "--max-size", 2, "--engine", "dp", "--certify", "--out", out)
     [copy] = out.glob("code/*/mine.py")
     copy.write_text("raise SystemExit('it ran')")
+    edit_json(out / "sweep.json", files={str(copy.relative_to(out)): sha256_of(str(copy))})
     assert cli("check", out).status == 0
     assert cli("check", out, *both(mine, "unit_weights")).status == 1
     assert cli("check", out, "--source", "set-cover").status == 2

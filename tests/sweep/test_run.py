@@ -14,11 +14,12 @@ from ocp_verify import InputError, LimitError, Reduction, Solution, ThreePartiti
 from ocp_verify.model.errors import SetupError
 from ocp_verify.reductions.choice import choose
 from ocp_verify.shipping.reads import FileRead, Reads, sha256_of
-from ocp_verify.sweep import run
+from ocp_verify.sweep import diagnosis, run
+from ocp_verify.sweep.conditions import Conditions, Watchers
 from ocp_verify.sweep.examine import Case
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Aborted, Interrupted
-from ocp_verify.sweep.run import Conditions, Watchers, sweep
+from ocp_verify.sweep.run import sweep
 from ocp_verify.workers import WAIT, Ended, run_here
 
 PAPER = Plan(("dp",))
@@ -39,9 +40,13 @@ def workers(monkeypatch):
         given = []  # noqa: RUF012
 
         def __init__(self, pool, cores):
-            self.given.clear()
+            self.pool = pool
 
         def run(self, function, jobs, settings, stop):
+            if function.__name__ != "settle":  # the second build
+                yield from ((row, run_here(function, row)) for row in jobs)
+                return
+            self.given.clear()
             for job in jobs:
                 if stop():
                     return
@@ -188,17 +193,18 @@ def test_a_yes_that_became_a_no_shows_how_near_one_gets(workers, build, ending):
     ],
 )
 def test_only_a_proved_optimum_is_called_the_best(workers, monkeypatch, best, ending):
-    monkeypatch.setattr(run, "run_solve", lambda *_, **__: best)
+    monkeypatch.setattr(diagnosis, "run_solve", lambda *_, **__: best)
     assert swept(TOO_TIGHT).counterexamples[0].reason.endswith(ending)
 
 
 def test_a_better_covering_is_sought_only_with_time_an_image_and_a_need(workers, monkeypatch):
     failed = swept(TOO_TIGHT)
-    monkeypatch.setattr(run, "run_solve", lambda *_, **__: pytest.fail("it was sought"))
-    assert run._with_best_covering(failed, 0) is failed
+    monkeypatch.setattr(diagnosis, "run_solve", lambda *_, **__: pytest.fail("it was sought"))
+    found = failed.counterexamples[0]
+    assert diagnosis.with_best_covering(found, 0) is found
     for change in ({"broken": "soundness"}, {"instance": None}):
-        other = replace(failed, counterexamples=(replace(failed.counterexamples[0], **change),))
-        assert run._with_best_covering(other, 1) is other
+        other = replace(found, **change)
+        assert diagnosis.with_best_covering(other, 1) is other
 
 
 def test_options_that_would_check_nothing_are_refused(workers, monkeypatch):
@@ -209,7 +215,9 @@ def test_options_that_would_check_nothing_are_refused(workers, monkeypatch):
         swept(replace(own(), coverings=1))
     assert swept(replace(own(backward=lambda *_: [(0, 1, 2)]), coverings=1)).ok
     with monkeypatch.context() as patch:
-        patch.setattr(run, "sys", SimpleNamespace(flags=SimpleNamespace(optimize=1)))
+        patch.setattr(
+            "ocp_verify.sweep.jobs.sys", SimpleNamespace(flags=SimpleNamespace(optimize=1))
+        )
         with pytest.raises(InputError, match="would skip the asserts"):
             swept(own(forward=print))
     monkeypatch.setenv("PYTHONOPTIMIZE", "1")
@@ -255,28 +263,22 @@ def test_results_reach_the_disk_during_the_run(workers, tmp_path):
 
 
 def test_what_a_worker_read_is_in_the_evidence(workers, tmp_path):
-    *_, row = Case(SOURCES[0], PAPER).examine()
+    own = Plan(("dp",), choose(lambda items, b: reduce(items)))
+    *_, row = Case(SOURCES[0], own).examine()
     workers.ends[KEYS[0]] = Ended(row._replace(reads=Reads(libraries=("pytest",))))
-    swept(out=tmp_path)
+    swept(own, out=tmp_path)
     assert "pytest" in json.loads((tmp_path / "sweep.json").read_text())["libraries"]
 
 
-def test_on_a_cluster_each_result_is_held_to_our_files_not_only_the_sample(workers, monkeypatch):
+def test_on_a_cluster_a_module_that_differs_from_ours_is_refused(workers, monkeypatch):
     helper = FileRead("helper", True, __file__, sha256_of(__file__))
-    named = []
-
-    def so_far(also_modules=()):
-        named.append(set(also_modules))
-        return Reads(files=(helper,))
-
-    monkeypatch.setattr("ocp_verify.shipping.reads.so_far", so_far)
+    monkeypatch.setattr("ocp_verify.shipping.reads.so_far", lambda: Reads(files=(helper,)))
     monkeypatch.setattr(
         "ocp_verify.sweep.cluster.on_cluster", lambda *_: nullcontext(workers(0, 0))
     )
     monkeypatch.setattr(sys, "path", list(sys.path))  # the user's file adds its folder
     own = Plan(("dp",), choose(f"{CASES}/my_reduction.py:reduction"))
     assert swept(own, scheduler="there").ok
-    assert named[-1] == {"helper"}  # so it is compared, even if it is installed there
 
     *_, row = Case(SOURCES[0], own).examine()
     edited = Reads(files=(helper._replace(sha256="another"),))

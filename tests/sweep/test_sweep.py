@@ -8,6 +8,7 @@ from examining import counterexample, last_row
 from ocp_verify import ThreePartition, reduce, verify
 from ocp_verify.engines.sat import pricing, tallies
 from ocp_verify.engines.smt import census
+from ocp_verify.model.errors import InternalError
 from ocp_verify.reductions.three_partition.definition import PAPER
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
 from ocp_verify.solving import search
@@ -70,8 +71,10 @@ def test_an_engine_that_wrongly_says_no_is_caught(monkeypatch):
         "start_engine",
         lambda name, *a, **k: Planted(None) if name == "smt" else real(name, *a, **k),
     )
-    assert found(YES, "smt").broken == "completeness"
-    assert found(YES, "sat", "smt").broken == "disagreement"
+    with pytest.raises(InternalError, match="smt says no, yet the checker accepts"):
+        found(YES, "smt")
+    with pytest.raises(InternalError, match="smt says no, yet sat has a covering"):
+        found(YES, "sat", "smt")
 
 
 def no_multiplicities(labels, kinds):
@@ -91,5 +94,5 @@ def test_a_miscount_in_one_engine_does_not_reach_the_other(monkeypatch, fault):
     [sound] = {"sat", "smt"} - {faulty}
     monkeypatch.setattr(*planted)
     assert found(YES, sound) is None
-    by_both = found(YES, "sat", "smt")
-    assert (by_both.broken, by_both.engine) == ("disagreement", sound)
+    with pytest.raises(InternalError, match=f"{faulty} says no, yet {sound} has a covering"):
+        found(YES, "sat", "smt")

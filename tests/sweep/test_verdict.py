@@ -12,7 +12,7 @@ from ocp_verify import ExactCover, InputError, Instance, Reduction, ThreePartiti
 from ocp_verify.certificates import bundles
 from ocp_verify.certificates.checker.claims import Claim
 from ocp_verify.certificates.make import checked_files
-from ocp_verify.model.errors import EngineError, SetupError
+from ocp_verify.model.errors import EngineError, InternalError, SetupError
 from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.exact_cover import EXACT_COVER
 from ocp_verify.reductions.images import digest, ordered_digest
@@ -26,7 +26,7 @@ from ocp_verify.sweep.examine import Case
 from ocp_verify.sweep.jobs import Examiner
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import undecided
+from ocp_verify.sweep.rows import engine_code, undecided
 from ocp_verify.sweep.stored import Answer, Judge, Memory
 from ocp_verify.sweep.tally import Tally
 
@@ -94,7 +94,11 @@ def raising(*_):
 )
 def test_a_row_records_just_what_ran(source, how, record):
     [row] = Case(source, how).examine()
-    assert (row.failure, row.record, row.certified) == (None, record, how.certify)
+    assert (row.failure, row.record, row.certified) == (
+        None,
+        f"{record} {engine_code()}",
+        how.certify,
+    )
     assert (row.bundle, row.digest, row.orders) == (None, None, None)
 
 
@@ -171,7 +175,7 @@ def test_each_failure_is_named_and_records_no_check(source, reduction, broken, r
 
 def test_a_failure_is_sent_before_the_next_engine_starts(monkeypatch):
     rows = Case(YES, plan("budget-minus-1", ("sat", "dp"))).examine()
-    assert next(rows).record == "sat=counting"
+    assert next(rows).record == f"sat=counting {engine_code()}"
     assert [json.loads(row.failure)[1] for row in rows] == ["sat", "sat"]
     rows = Case(YES, plan(changed(backward=lambda *_: None), ("sat", "dp"))).examine()
     assert {json.loads(row.failure)[1] for row in rows} == {"sat"}
@@ -246,8 +250,10 @@ def test_engines_that_disagree_give_no_verdict_and_a_lone_no_blames_itself(monke
         return Answer(None, "formula", 0) if engine == "sat" else honest(self, engine)
 
     monkeypatch.setattr(Asker, "at_the_budget", sat_says_no)
-    assert json.loads(last_row(YES, plan(engines=("sat", "dp"))).failure)[0] == "disagreement"
-    assert "a fault in ocp-verify itself" in last_row(YES, plan()).failure
+    with pytest.raises(InternalError, match="sat says no, yet dp has a covering"):
+        last_row(YES, plan(engines=("sat", "dp")))
+    with pytest.raises(InternalError, match="sat says no, yet the checker accepts a covering"):
+        last_row(YES, plan())
 
 
 @pytest.mark.parametrize(
@@ -258,8 +264,8 @@ def test_engines_that_disagree_give_no_verdict_and_a_lone_no_blames_itself(monke
     ],
 )
 def test_a_remembered_covering_is_costed_again(answer, means):
-    [row] = Case(YES, plan(build)).examine(Memory({"sat": answer}, None, has_drat=False))
-    assert (row.failure, row.record) == (None, f"sat={means}")
+    [row] = Case(YES, plan(build)).examine(Memory({"sat": answer}, None, False, engine_code()))
+    assert (row.failure, row.record) == (None, f"sat={means} {engine_code()}")
 
 
 def test_a_resume_reuses_a_no_and_its_certificate(monkeypatch):

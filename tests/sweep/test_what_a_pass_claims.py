@@ -113,13 +113,13 @@ def test_a_worker_whose_file_differs_is_refused(slips, tmp_path):
         assert "VERIFIED" not in Path("a/report.html").read_text()
         edit(tmp_path / "theirs" / "extra.py", "theirs", "ours")
         run = apart(*command, PYTHONPATH=tmp_path / "ours")
-    assert (run.status, "the cluster's copy of your code" in run.out) == (0, True)
+    assert (run.status, "the cluster's copies of `solve`" in run.out) == (0, True)
     assert "a sample of 8 sources" in run.out
     assert any(name.endswith("extra.py") for name in manifest("a")["files"])
 
 
 @pytest.mark.slow
-def test_a_copy_that_behaves_differently_is_refused(slips, cluster):
+def test_a_copy_that_behaves_differently_does_not_pass(slips, cluster):
     edit(
         Path("copied.py"),
         "print(ocp.verify(source=vc.problem, reduction=wrong, max_size=2).ok)",
@@ -129,7 +129,7 @@ def test_a_copy_that_behaves_differently_is_refused(slips, cluster):
         "        print(error)",
     )
     lines = subprocess.check_output([sys.executable, "copied.py"], text=True).splitlines()
-    assert ["the copy of `build` on the cluster" in line for line in lines] == [True] * 3
+    assert lines == ["False"] * 3
 
 
 @pytest.mark.slow

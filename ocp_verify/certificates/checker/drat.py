@@ -12,6 +12,9 @@ def proof_fault(formula: str, proof: str, *, build: str = "auto") -> str | None:
     """
     import dratify
 
+    other_format = _other_format(proof)
+    if other_format:
+        return f"it is {other_format}, and not a DRAT proof in text"
     # Each clause ends in 0, so the empty one is a 0 that stands first or follows another.
     last_words = proof[-200:].split()[-2:]
     if last_words not in (["0"], ["0", "0"]):
@@ -31,3 +34,12 @@ def proof_fault(formula: str, proof: str, *, build: str = "auto") -> str | None:
             "a proof that needs more, such as a RAT step, is not accepted"
         )
     return result.reason or "it never derives the empty clause"
+
+
+def _other_format(proof: str) -> str | None:
+    if "\0" in proof[:10_000]:  # each step of a binary proof ends with a zero byte
+        return "in a binary format, such as binary DRAT"
+    words = next((line.split() for line in proof[:10_000].splitlines() if line.strip()), [])
+    if words.count("0") == 2 or words[1:2] == ["d"]:
+        return "an LRAT proof"
+    return None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from typing import Any
@@ -46,14 +47,14 @@ class SmtEngine:
     def _count(self, census: Census, bounds: Bounds) -> None:
         """Lower the cost of the census until it cannot fall, or its steps can be found."""
         if self._counter is None:
-            self._counter = z3.SolverFor("QF_FD")
+            self._counter = _new_solver()
             self._counter.set("max_conflicts", CENSUS_CONFLICTS)
             self._counter.from_string("\n".join(census.counts()))
         budget = bounds.target
         while not bounds.settled and budget >= bounds.lower:
             switch = next(self._switches)
             self._counter.from_string("\n".join(census.within(budget, switch)))
-            verdict = self._counter.check(z3.Bool(switch))
+            verdict = self._counter.check(z3.Bool(switch, _context()))
             if verdict == z3.unsat:
                 bounds.prove(budget + 1, "counting")
             if verdict != z3.sat:
@@ -67,7 +68,7 @@ class SmtEngine:
 
     def _whole(self, budget: int) -> Work[Order | None]:
         yield 0
-        solver = z3.SolverFor("QF_FD")
+        solver = _new_solver()
         solver.from_string(encode(self._graph, budget))
         if not _is_satisfiable(solver):
             return None
@@ -83,7 +84,7 @@ class SmtEngine:
         yield 0
         graph = self._graph
         steps = Steps(graph, budget)
-        solver = z3.SolverFor("QF_FD")
+        solver = _new_solver()
         solver.set("phase", "always_false")  # start from using no edge
         added = set()
 
@@ -109,6 +110,16 @@ class SmtEngine:
                 total = Total(steps)
                 add("total", [*total.define(), *total.bound(budget)])
         return None
+
+
+@cache
+def _context() -> Any:
+    """Z3's default context follows global settings, which a caller may have changed."""
+    return z3.Context(proof=False, model=True, unsat_core=False)
+
+
+def _new_solver() -> Any:
+    return z3.SolverFor("QF_FD", ctx=_context())
 
 
 def _is_satisfiable(solver: Any) -> bool:
