@@ -30,14 +30,19 @@ _EDITS = {
             "late layers",
             "sat: Exact Cover",
             "yield 3 *",
-            "[*map(self._session.encoding.add, ['counts', 'sum', 'order'])]; yield 3 *",
+            "[*map(self._session.encoding.add, ['sum', 'order'])]; yield 3 *",
         ),
     ],
     "engines/sat/pricing.py": [
         ("prices by weight", "sat: 3-Partition", "self.least < budget", "False"),
     ],
-    "engines/sat/encoding.py": [
-        ("counts", "sat: 3-Partition, raw", "self.budget >> k <= MAX_COUNT", "False"),
+    "engines/sat/choices.py": [
+        ("sat's trie", "sat: 3-Partition, raw", "_tree(graph), h", "[*range(len(graph.edges))], h"),
+        ("sat's hubs", "sat: 3-Partition, raw", "degree >= HUB_DEGREE", "False"),
+        ("precedence for cost", "sat: 3-Partition, raw", "_elimination(graph))", "None)"),
+    ],
+    "engines/sat/weights.py": [
+        ("tables of subsets", "sat: 3-Partition, raw", "len(choices) <= TABLE_LABELS", "False"),
     ],
     "engines/sat/cores.py": [
         ("shrinking cores", "sat: dense", "len(core) > _SMALL_CORE", "False"),
@@ -58,6 +63,8 @@ _EDITS = {
     ],
     "engines/smt/steps.py": [
         ("tables of weights", "smt: 3-Partition, raw", "TABLE_LABELS = 4", "TABLE_LABELS = 1"),
+    ],
+    "engines/smt/heavy.py": [
         ("heavy labels", "smt: 3-Partition, raw", "0 < most <= MAX_COUNT", "False"),
     ],
     "engines/smt/total.py": [

@@ -10,6 +10,7 @@ BENCHMARKS = ROOT / "benchmarks"
 TECHNIQUES = runpy.run_path(str(BENCHMARKS / "techniques.py"))["TECHNIQUES"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TECHNIQUES)
 def test_each_edit_fits_the_source(name, monkeypatch):
     workload, file, old, new = TECHNIQUES[name]

@@ -42,6 +42,12 @@ def decide(
     the answer is there and the work on its certificate begins.
     """
     instance = given_instance(instance, budget)
+    if certificate is not None and raw and engine == "sat":
+        from ocp_verify.certificates.attach import decide_and_attach
+
+        timeout = seconds(timeout)
+        layout.prepare(certificate)
+        return decide_and_attach(instance, certificate, timeout)
     return _answer(run_decide, instance, engine, raw, timeout, certificate, announce)
 
 

@@ -14,7 +14,7 @@ from ocp_verify.formats.files import PathLike, errors_prefixed_with, read_text
 from ocp_verify.formats.loading import read
 from ocp_verify.formats.solver_output import Patterns, compile_pattern
 from ocp_verify.model.covering import Checked
-from ocp_verify.model.errors import InputError, quote
+from ocp_verify.model.errors import InputError, known_to_exist, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.values import at_least, seconds, whole_number
 from ocp_verify.reductions.choice import Given, problem_named
@@ -23,25 +23,54 @@ from ocp_verify.workers import job_count
 
 
 def check(
-    instance: Instance, order: Iterable[object] | str, *, budget: int | str | None = None
+    instance: Instance,
+    order: Iterable[object] | str | None = None,
+    *,
+    budget: int | str | None = None,
+    model: PathLike | None = None,
+    proof: PathLike | None = None,
+    timeout: float | None = None,
 ) -> Checked:
     """Cost an order, and check that it is a covering within `budget` or the instance's own.
 
     The order is edge names, or else their positions from 1, or any text that the command reads.
+    In its place, `model` names a file with another solver's output on an export of the instance.
+    Or `proof` names an LRAT proof that the DIMACS export has no model, to be checked within
+    `timeout` seconds; `ok` then means that no covering is within the budget.
+
+    Raises `InputError` for bad input, and `LimitError` for a proof that cannot be checked.
     """
     instance = given_instance(instance, budget)
+    if [order is None, model is None, proof is None].count(False) != 1:
+        raise InputError("give exactly one of an order (a list of edges), a model and a proof")
+    if order is None:
+        from ocp_verify.api.importing import check_model, check_proof
+
+        if model is not None:
+            return check_model(instance, model)
+        return check_proof(instance, known_to_exist(proof, "the proof"), seconds(timeout))
     if isinstance(order, str):
         return check_output(instance, order, instance.edge_names)
     return check_order(instance, order, instance.edge_names)
 
 
 def check_file(
-    file: str, order: str | None, order_file: str | None, budget: str | None, encoding: str | None
+    file: str,
+    *,
+    order: str | None,
+    order_file: str | None,
+    model: str | None,
+    proof: str | None,
+    budget: str | None,
+    encoding: str | None,
+    timeout: float | None,
 ) -> tuple[Instance, Checked]:
     loaded = read(file, encoding)
     instance = given_instance(loaded.instance, budget)
-    if (order is None) == (order_file is None):
-        raise InputError(f"{file}: give the covering with either --order or --order-file")
+    if [order, order_file, model, proof].count(None) != 3:
+        raise InputError(f"{file}: give either --order or --order-file, or --model, or --proof")
+    if model is not None or proof is not None:
+        return instance, check(instance, model=model, proof=proof, timeout=timeout)
     with errors_prefixed_with(order_file or "--order"):
         text = read_text(order_file) if order_file else order or ""
         return instance, check_output(instance, text, loaded.rows)
@@ -59,8 +88,9 @@ def check_certificate(
 ) -> CertificateCheck:
     """Check every certificate and every sweep in a folder, trusting no solver.
 
-    `source` and `reduction` confirm that a sweep is about your own. `checker` is an outside proof
-    checker, such as "drat-trim {formula} {proof}". `timeout` is for each certificate.
+    `source` and `reduction` confirm that a sweep is about your own. `checker` is an outside
+    checker, such as "cake_lpr {formula} {lrat}" or "ocp-check {folder}". `timeout` is for each
+    certificate.
     `progress` is called with the number checked so far, and the number in all.
     """
     from ocp_verify.checking.folders import check_folder

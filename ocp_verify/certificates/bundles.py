@@ -1,14 +1,16 @@
 """The certificate of one source in a sweep, as one compressed value.
 
-Formulas are left out, since the checker builds them. So is the image under a built-in reduction.
+It has no formulas, since the checker builds them. Nor has it the image under a built-in reduction.
 """
 
 import json
 import lzma
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from ocp_verify.certificates.checker.claims import Claim
 from ocp_verify.formats import instance_json
+from ocp_verify.formats.certificate import MANIFEST, proof_names
 from ocp_verify.formats.files import COMPRESSIONS, MAX_BYTES, check_size
 from ocp_verify.model.errors import InputError, UnreadError
 from ocp_verify.model.instance import Instance
@@ -17,7 +19,7 @@ INSTANCE = "instance.json"
 
 
 def pack(files: Mapping[str, str], instance: Instance | None) -> bytes:
-    kept = {name: text for name, text in files.items() if not name.endswith(".cnf")}
+    kept = dict(files)
     if instance is not None:
         kept[INSTANCE] = instance_json.dumps(instance)
     data = json.dumps(kept).encode()
@@ -39,3 +41,28 @@ def unpack(bundle: bytes) -> dict[str, str]:
     if not isinstance(files, dict) or not all(isinstance(text, str) for text in files.values()):
         raise InputError("its certificate is damaged")
     return files
+
+
+def as_a_folder(
+    bundle: bytes, claim: Claim, refutations: Sequence[tuple[str, str]]
+) -> dict[str, str]:
+    """Give the files of a folder for a bundle that has been checked, with its formulas and DRAT.
+
+    A sweep claims that each answer is kept. So an optimum is written as the yes that it implies,
+    and an outside checker need not know the rules by which we show that nothing is cheaper.
+    """
+    stored = unpack(bundle)
+    manifest = dict(claim.extra or {})
+    instance = claim.instance
+    files = {INSTANCE: instance_json.dumps(instance)}
+    if claim.kind == "optimal":
+        manifest = {key: value for key, value in manifest.items() if key not in ("steps", "parts")}
+        manifest["claim"] = "yes"
+        refutations = ()
+    for index, (formula, drat) in enumerate(refutations):
+        names = proof_names(index)
+        files |= {names.formula: formula, names.drat: drat}
+        if names.lrat in stored:
+            files[names.lrat] = stored[names.lrat]
+    manifest |= {"labels": instance.labels, "edges": instance.edge_names}
+    return {MANIFEST: json.dumps(manifest), **files}

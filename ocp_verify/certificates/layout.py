@@ -25,7 +25,7 @@ _WHY_UNFINISHED = """\
 A run of ocp-verify was to write a certificate here, and has not done so.
 Any certificate in this folder is from an earlier run. Delete this file to check that one.
 """
-_OURS = re.compile(r"instance\.(json|nmr)|formula(-\d+)?\.cnf|proof(-\d+)?\.drat")
+_OURS = re.compile(r"instance\.(json|nmr)|formula(-\d+)?\.cnf|proof(-\d+)?\.[dl]rat")
 
 
 def prepare(folder: PathLike) -> None:

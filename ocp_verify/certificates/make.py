@@ -3,11 +3,12 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from ocp_verify.certificates.checker.claims import Claim, check
-from ocp_verify.certificates.checker.clauses import OutsideChecker
+from ocp_verify.certificates.checker.proof_files import OutsideChecker
 from ocp_verify.certificates.counting import by_counting
-from ocp_verify.certificates.proofs import CONTRADICTED, Proof, in_runs, prove
+from ocp_verify.certificates.proofs import CONTRADICTED, Proof, covering_or_proof, in_runs, prove
 from ocp_verify.formats import instance_json, nmr
 from ocp_verify.formats.certificate import (
     FORMAT,
@@ -18,12 +19,13 @@ from ocp_verify.formats.certificate import (
     proof_names,
 )
 from ocp_verify.formats.files import check_size
+from ocp_verify.formats.proofs import as_drat, text_steps
 from ocp_verify.model.costs import exact, exact_or_none
-from ocp_verify.model.errors import ContradictedError, LimitError, UnprovedError
+from ocp_verify.model.errors import ContradictedError, LimitError, UnprovedError, known_to_exist
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.release import __version__
-from ocp_verify.solving.answers import Decision, Solution
+from ocp_verify.solving.answers import Decision, Solution, recost, why_infeasible
 from ocp_verify.solving.search import Search
 from ocp_verify.solving.simplify import Part, Simplified, simplify
 from ocp_verify.solving.simplify.repeats import Block
@@ -87,8 +89,19 @@ def _refutation(
     return simplified, _bounds(simplified, budget, raw=raw)
 
 
-def files_of(claim: Claim, *, raw: bool, simplified: Simplified | None = None) -> dict[str, str]:
-    """Give every file but the instance, by name, the manifest first."""
+def files_of(
+    claim: Claim,
+    *,
+    raw: bool,
+    simplified: Simplified | None = None,
+    raw_proof: Proof | None = None,
+    for_others: bool = True,
+) -> dict[str, str]:
+    """Give every file but the instance, by name, the manifest first.
+
+    `raw_proof` is a proof of the full encoding that the caller has already. `for_others` adds the
+    formulas and the DRAT proofs, which only outside checkers need.
+    """
     manifest: dict[str, object] = {
         "format": FORMAT,
         "writer": f"ocp-verify {__version__}",
@@ -98,39 +111,43 @@ def files_of(claim: Claim, *, raw: bool, simplified: Simplified | None = None) -
         "order": claim.order,
         **(claim.extra or {}),
     }
-    texts: list[tuple[str, ...]] = []
+    clausal: list[Proof] = []
     if claim.needs_proof:
         graph = claim.instance.graph
         simplified = simplified or simplify(graph, raw=raw)
-        simplified, proofs = _refutation(graph, claim.refuted_budget, simplified, raw=raw)
+        proofs: Iterable[tuple[int, Proof]]
+        if raw_proof is None:
+            simplified, proofs = _refutation(graph, claim.refuted_budget, simplified, raw=raw)
+        else:
+            proofs = [(claim.refuted_budget + 1, raw_proof)]
         manifest["steps"] = [step._asdict() for step in simplified.steps if step.cases]
         parts = []
         # The proofs end as soon as their bounds are enough, so there may be fewer than parts.
         for part, (least, proof) in zip(simplified.parts, proofs, strict=False):
             where = {"labels": in_runs(part.labels), "edges": in_runs(part.origin)}
             parts.append({**where, "least": exact(least), **proof.fields})
-            if proof.files:
-                texts.append(proof.files)
+            if proof.lrat is not None:
+                clausal.append(proof)
         manifest["parts"] = parts
     lines = (f'  "{key}": {_compact(value)}' for key, value in manifest.items())
     files = {MANIFEST: "{\n" + ",\n".join(lines) + "\n}\n"}
     check_size(len(files[MANIFEST]), MANIFEST)
-    for index, pair in enumerate(texts):
-        if max(map(len, pair)) > MAX_PROOF_BYTES:
-            raise LimitError("a formula or its proof would be above the limit of 1 GiB")
-        files.update(zip(proof_names(index), pair, strict=True))
+    for index, proof in enumerate(clausal):
+        names = proof_names(index)
+        files[names.lrat] = known_to_exist(proof.lrat, "the proof")
+        if for_others:
+            files[names.formula] = known_to_exist(proof.formula, "the formula").dimacs()
+            files[names.drat] = as_drat(text_steps(files[names.lrat]))
+    if max(map(len, files.values())) > MAX_PROOF_BYTES:
+        raise LimitError("a formula or its proof would be above the limit of 1 GiB")
     return files
 
 
 def checked_files(
-    claim: Claim,
-    *,
-    raw: bool,
-    outside_checker: OutsideChecker | None = None,
-    simplified: Simplified | None = None,
+    claim: Claim, *, outside_checker: OutsideChecker | None = None, **options: Any
 ) -> dict[str, str]:
-    """Nothing is issued that the checker has not accepted."""
-    files = files_of(claim, raw=raw, simplified=simplified)
+    """Like `files_of`, but raise unless the checker accepts them."""
+    files = files_of(claim, **options)
     try:
         check(json.loads(files[MANIFEST]), claim.instance, files.get, outside_checker)
     except InvalidError as error:
@@ -149,10 +166,18 @@ def instance_file(instance: Instance) -> dict[str, str]:
     return {"instance.json": instance_json.dumps(instance)}
 
 
-def certify(claim: Claim, *, raw: bool) -> dict[str, str]:
+def certify(claim: Claim, *, raw: bool, raw_proof: Proof | None = None) -> dict[str, str]:
     """Give all the files of a certificate's folder."""
     instance = claim.instance
     stored = instance_file(instance)
     if "instance.json" in stored and claim.needs_proof:  # JSON does not promise an order of keys
         claim = replace(claim, extra={"labels": instance.labels, "edges": instance.edge_names})
-    return checked_files(claim, raw=raw) | stored
+    return checked_files(claim, raw=raw, raw_proof=raw_proof) | stored
+
+
+def decide_with_proof(instance: Instance, budget: int) -> tuple[Decision, Proof | None]:
+    """Decide as the raw SAT engine does, and keep the proof of a no for its certificate."""
+    found = covering_or_proof(instance.graph, budget)
+    if isinstance(found, Proof):
+        return Decision("no", reason=why_infeasible(instance)), found
+    return Decision("yes", *recost(instance, found, budget)), None

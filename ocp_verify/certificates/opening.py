@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ocp_verify.certificates.checker import claims
-from ocp_verify.certificates.checker.clauses import OutsideChecker
+from ocp_verify.certificates.checker.proof_files import OutsideChecker
 from ocp_verify.formats.certificate import InvalidError, instance_path, open_folder, read_proof
 from ocp_verify.formats.files import read_text
 from ocp_verify.formats.instance_json import parse_json
@@ -19,9 +19,9 @@ def check_stored(folder: Path, outside_checker: OutsideChecker | None) -> claims
     manifest, instance = open_folder(folder)
     try:
         if manifest["format"] == LEGACY:
-            from ocp_verify.certificates import legacy
+            from ocp_verify.certificates.legacy import version1
 
-            return legacy.check(folder, manifest, instance, outside_checker)
+            return version1.check(folder, manifest, instance, outside_checker)
         return claims.check(
             manifest, instance, lambda name: read_proof(folder / name), outside_checker
         )

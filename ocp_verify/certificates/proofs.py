@@ -13,10 +13,12 @@ from ocp_verify.engines.dp.branching import Branching
 from ocp_verify.engines.dp.consecutive import interval_order
 from ocp_verify.engines.dp.states import States
 from ocp_verify.engines.protocol import Bounds, Work, finish
+from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.encoding import EXACT_LAYERS, encode
+from ocp_verify.engines.sat.formula import Formula
 from ocp_verify.engines.sharing import Sharer, share
 from ocp_verify.model.errors import ContradictedError, LimitError, known_to_exist
-from ocp_verify.model.hypergraph import Hypergraph
+from ocp_verify.model.hypergraph import Hypergraph, Order
 
 CONTRADICTED = "the engines disagree: a covering was found where one had said there is none"
 
@@ -29,14 +31,14 @@ MOST_PATIENCE = 2_000_000
 
 class Proof(NamedTuple):
     fields: dict[str, object]
-    files: tuple[str, ...] = ()
-    """For a DRAT proof: the formula and the proof."""
+    formula: Formula | None = None
+    lrat: str | None = None
 
 
 def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
-    """With `raw` the proof is DRAT, of the whole formula and with no symmetry."""
+    """With `raw` the proof is in LRAT, of the full encoding and with no symmetry breaking."""
     if raw:
-        return finish(_by_drat(graph, least, raw=True))
+        return finish(_by_lrat(graph, least, raw=True))
     line = _line_of(graph)
     if line is None:
         fields = by_counting(graph, least)
@@ -89,7 +91,7 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
 
     rivals = [
         Sharer(attempt(_by_states(graph, least))),
-        Sharer(attempt(_by_drat(graph, least, raw=False)), wait=HEAD_START),
+        Sharer(attempt(_by_lrat(graph, least, raw=False)), wait=HEAD_START),
     ]
     for work in share(Bounds(graph), rivals):
         patience -= work
@@ -98,18 +100,34 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
     return found[0] if found else None
 
 
-def _by_drat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
+def covering_or_proof(graph: Hypergraph, budget: int) -> Order | Proof:
+    """Solve the full encoding once, for either a covering within the budget or an LRAT proof."""
+    return finish(_solve(graph, budget, raw=True))
+
+
+def _by_lrat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
+    found = yield from _solve(graph, least - 1, raw=raw)
+    if not isinstance(found, Proof):
+        raise ContradictedError(CONTRADICTED)
+    return found
+
+
+def _solve(graph: Hypergraph, budget: int, *, raw: bool) -> Work[Order | Proof]:
     from ocp_verify.engines.sat.session import Session
 
-    encoding = encode(graph, least - 1, EXACT_LAYERS if raw else ["counts"])
+    encoding = encode(graph, budget, choose(graph), EXACT_LAYERS if raw else ())
     session = Session(encoding, symmetry=not raw, proof=True)
     yield 3 * len(encoding.formula.clauses)
     covering = yield from session.search()
     if covering is not None:
-        raise ContradictedError(CONTRADICTED)
-    swaps = [list(images.items()) for images in encoding.swaps]
-    fields: dict[str, object] = {"rule": "drat", "layers": encoding.layers, "symmetries": swaps}
-    return Proof(fields, (encoding.formula.dimacs(), session.solver.proof()))
+        return covering
+    fields: dict[str, object] = {
+        "rule": "lrat",
+        "layers": encoding.layers,
+        "symmetries": [list(images.items()) for images in encoding.swaps],
+        **encoding.choices._asdict(),
+    }
+    return Proof(fields, encoding.formula, session.solver.proof())
 
 
 def _by_states(graph: Hypergraph, least: int) -> Work[Proof]:

@@ -16,7 +16,7 @@ from ocp_verify.model.errors import InputError
 from ocp_verify.sweep import names as sweep_folder
 from ocp_verify.sweep.store import Store
 
-_OF_A_CERTIFICATE = {MANIFEST, UNFINISHED, "proof.drat"}
+_OF_A_CERTIFICATE = {MANIFEST, UNFINISHED, "proof.drat", "proof.lrat"}
 _OF_A_SWEEP = {sweep_folder.MANIFEST, sweep_folder.DATABASE}
 MANIFESTS = (MANIFEST, sweep_folder.MANIFEST, layout.LIST)
 _BEFORE_LISTS = (LEGACY, "ocp-certificate/2")

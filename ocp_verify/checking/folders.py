@@ -93,6 +93,7 @@ def _add_up(
     checked = 0
     proofs = 0
     proved_again = 0
+    outside_accepted = 0
     proved: list[Proved] = []
     why_unknown = None
     for item, ended in ends:
@@ -105,6 +106,7 @@ def _add_up(
         checked += 1
         proofs += one.proofs
         proved_again += one.proved_again
+        outside_accepted += one.outside_accepted
         proved += one.proved
         progress(checked, expected)
     if why_unknown is None and (checked != expected or checked == 0):
@@ -117,4 +119,5 @@ def _add_up(
         proofs=proofs,
         proved_again=proved_again,
         proved=tuple(proved),
+        outside_accepted=outside_accepted,
     )

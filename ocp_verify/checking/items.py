@@ -5,11 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from ocp_verify.certificates.bundles import as_a_folder
 from ocp_verify.certificates.checker.claims import Claim
 from ocp_verify.certificates.opening import check_stored
-from ocp_verify.certificates.outside import outside_fault
+from ocp_verify.certificates.outside import Outside
 from ocp_verify.checking.results import CertificateCheck, Proved
-from ocp_verify.formats.certificate import UnknownFormatError, instance_path
+from ocp_verify.formats.certificate import UnknownFormatError, instance_path, require
 from ocp_verify.model.display import plural
 from ocp_verify.model.errors import (
     InputError,
@@ -21,6 +22,7 @@ from ocp_verify.model.errors import (
 )
 from ocp_verify.reductions.interface import AnyReduction, stated_optimum
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem, answer
+from ocp_verify.sweep.names import certificate_path
 from ocp_verify.sweep.rows import Row
 from ocp_verify.sweep.stored import Fresh, Judge
 
@@ -70,7 +72,7 @@ class Item(NamedTuple):
 
 
 def check_item(checker: tuple[str, ...], item: Item) -> CertificateCheck:
-    outside_checker = partial(outside_fault, checker) if checker else None
+    outside = Outside(checker)
     standard = item.standard
     if standard is None:
         check = partial(check_stored, item.folder)
@@ -79,7 +81,10 @@ def check_item(checker: tuple[str, ...], item: Item) -> CertificateCheck:
         fresh = standard.work_out(standard.problem.parse(item.cell, item.key))
         check = partial(standard.judge.check, item.row, fresh)
     try:
-        verified = check(outside_checker)
+        verified = check(outside.check_proof if checker else None)
+        if outside.takes("{folder}"):
+            fault = _outside_fault(outside, item, verified.claim)
+            require(fault is None, str(fault))
     except (UnknownFormatError, SetupError):  # these say nothing against the certificate
         raise
     except UnreadError as error:  # nor does this: the verdict is unknown
@@ -93,8 +98,19 @@ def check_item(checker: tuple[str, ...], item: Item) -> CertificateCheck:
         certificates=1,
         proofs=verified.proofs,
         proved_again=verified.proved_again,
+        outside_accepted=int(outside.was_asked),
         proved=() if standard else (_proved(item.folder, verified.claim),),
     )
+
+
+def _outside_fault(outside: Outside, item: Item, claim: Claim) -> str | None:
+    """Give an outside checker the whole certificate, as a folder."""
+    if item.standard is None:
+        return outside.check_folder(item.folder)
+    if item.row and item.row.bundle:
+        return outside.check_files(as_a_folder(item.row.bundle, claim, outside.refutations))
+    source = item.standard.problem.parse(item.cell, item.key)
+    return outside.check_folder(certificate_path(item.folder, item.standard.judge.plan_key, source))
 
 
 def _proved(folder: Path, claim: Claim) -> Proved:

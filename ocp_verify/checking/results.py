@@ -29,9 +29,11 @@ class CertificateCheck(ShortRepr):
     cost: int | None = None
     certificates: int = 0
     proofs: int = 0
-    """How many DRAT proofs were replayed."""
+    """How many clausal proofs were checked."""
     proved_again: int = 0
     proved: tuple[Proved, ...] = ()
+    outside_accepted: int = 0
+    """How many certificates an outside checker accepted. It was not given the others."""
 
     def __bool__(self) -> bool:
         return self.ok

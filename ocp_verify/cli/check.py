@@ -34,6 +34,14 @@ def check(
         str | None,
         typer.Option(metavar="FILE", help="The same from a file, or a solver's output."),
     ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="OUTPUT", help="A solver's model of an export of this instance."),
+    ] = None,
+    proof: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="An LRAT proof that the DIMACS export has no model."),
+    ] = None,
     budget: Budget = None,
     encoding: Encoding = None,
     source: Annotated[
@@ -47,7 +55,9 @@ def check(
     checker: Annotated[
         str | None,
         typer.Option(
-            metavar="COMMAND", help="Also ask this checker: 'drat-trim {formula} {proof}'."
+            metavar="COMMAND",
+            help="Also run this checker. Put {formula} in it, with {lrat} or {proof} (DRAT); "
+            "or {folder} for a whole certificate.",
         ),
     ] = None,
     jobs: Jobs = None,
@@ -55,7 +65,7 @@ def check(
     all_steps: AllSteps = False,
     as_json: Json = False,
 ) -> None:
-    """Check a covering, or a folder of certificates. No solver's word is trusted.
+    """Check a covering, a solver's model or proof, or a folder of certificates.
 
     \b
     Example:
@@ -63,14 +73,25 @@ def check(
       ocp-verify check my-certificate
     """
     is_manifest = Path(file).name in api.MANIFESTS and Path(file).is_file()
-    has_an_order = order is not None or order_file is not None
+    has_an_order = any(given is not None for given in (order, order_file, model, proof))
     means_a_folder = Path(file).is_dir() or (is_manifest and not has_an_order)
     if not means_a_folder:
         if (source, reduction, checker) != (None, None, None):
             raise api.InputError(f"{file}: --source, --reduction and --checker are for a folder")
-        instance, checked = api.check_file(file, order, order_file, budget, encoding)
+        instance, checked = api.check_file(
+            file,
+            order=order,
+            order_file=order_file,
+            model=model,
+            proof=proof,
+            budget=budget,
+            encoding=encoding,
+            timeout=timeout,
+        )
         if as_json:
             say_json(check_text.covering_json(checked))
+        elif proof is not None:
+            say(check_text.proof_text(checked, instance.budget or 0))
         else:
             say(check_text.covering_text(checked, instance.budget, whole=all_steps))
         leave_check(failed=not checked.ok, ok=checked.ok)

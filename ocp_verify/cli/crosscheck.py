@@ -26,7 +26,8 @@ def crosscheck(
     format: Annotated[
         str | None,
         Option(
-            metavar="NAME", help="json, nmr, dimacs or smtlib. Default: the file's own, or json."
+            metavar="NAME",
+            help="json, nmr, dimacs, opb or smtlib. Default: the file's own, or json.",
         ),
     ] = None,
     families: Annotated[

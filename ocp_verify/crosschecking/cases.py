@@ -17,7 +17,7 @@ from ocp_verify.solving.answers import Solution
 from ocp_verify.solving.export import FORMULAS
 from ocp_verify.solving.run import run_solve
 
-SUFFIXES = {"json": ".json", "nmr": ".nmr", "dimacs": ".cnf", "smtlib": ".smt2"}
+SUFFIXES = {"json": ".json", "nmr": ".nmr", "dimacs": ".cnf", "opb": ".opb", "smtlib": ".smt2"}
 SMALL_EDGES = 100
 SMALL_LABELS = 300
 EXACT_SECONDS = 60

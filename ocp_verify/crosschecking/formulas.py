@@ -4,27 +4,23 @@ import re
 from functools import partial
 
 from ocp_verify.crosschecking.judge import Verdict
-from ocp_verify.formats.solver_output import UnreadableError, tagged_lines
+from ocp_verify.formats.models import STATUS, bindings_in, literals_in
+from ocp_verify.formats.solver_output import UnreadableError
+from ocp_verify.model.costs import from_decimal
 from ocp_verify.model.errors import quote
 from ocp_verify.workers import call_apart
 
-_STATUS = re.compile(
-    r"^(?:s +)?(sat|unsat|satisfiable|unsatisfiable|unknown|indeterminate)\s*$", re.M | re.I
-)
-_LITERALS = re.compile(r"\s*+-?\d++(?:\s++-?\d++)*+\s*+")
-_COMMENT = re.compile(r"\s*(?:c\b|;)")
+_COMMENT = re.compile(r"\s*(?:c\b|;|\*)")
 _A_VALUE = re.compile(r"\d+(?:\.\d+)?|\b(?:true|false)\b", re.I)
 _FEWEST_VALUES = 3
 """Text after the status that holds fewer values than this is a log line, and no model."""
 
-_VALUE = r"true|false|[#0]b[01]+|#x[0-9a-fA-F]+|\(_\s+bv\d+\s+\d+\)"
-_SORT = r"\(\)\s+(?:Bool|\(_\s+BitVec\s+\d+\))"
-_BINDING = re.compile(rf"\((?:define-fun\s+|=\s+)?\|?(\w+)\|?\s+(?:{_SORT}\s+)?({_VALUE})\s*\)")
-
 
 def judge_formula(format: str, formula: str, satisfiable: bool, output: str) -> Verdict:
     """Judge the status line, and the model. One in a layout that we do not know is no pass."""
-    statuses = {word.lower()[:3] for word in _STATUS.findall(output)}  # sat, uns, unk or ind
+    statuses = {word.lower()[:3] for word in STATUS.findall(output)}  # sat, uns, opt, unk or ind
+    if "opt" in statuses:  # a pseudo-Boolean solver may say so, even with nothing to optimise
+        statuses = statuses - {"opt"} | {"sat"}
     if len(statuses) != 1:
         raise UnreadableError(f"expected one status line, and found {len(statuses)}")
     if not statuses & {"sat", "uns"}:
@@ -35,10 +31,12 @@ def judge_formula(format: str, formula: str, satisfiable: bool, output: str) -> 
         return Verdict("wrong_answer", f"it says {said}, but the formula is {truth}")
     if not satisfiable:
         return Verdict("right")
-    _, _, rest = _STATUS.split(output, maxsplit=1)
+    _, _, rest = STATUS.split(output, maxsplit=1)
     after = [line for line in rest.splitlines() if not _COMMENT.match(line)]
-    judge = _judge_literals if format == "dimacs" else _judge_bindings
-    verdict = judge(formula, output, after)
+    if format == "smtlib":
+        verdict = _judge_bindings(formula, output, after)
+    else:
+        verdict = _judge_literals(format, formula, literals_in(output, after))
     if verdict:
         return verdict
     if len(_A_VALUE.findall("\n".join(after))) >= _FEWEST_VALUES:
@@ -50,29 +48,40 @@ def _unread(line: str) -> Verdict:
     return Verdict("unjudged", f"it prints what may be a model, in no known layout: {quote(line)}")
 
 
-def _judge_literals(formula: str, output: str, after: list[str]) -> Verdict | None:
-    """A model is `v` lines or, as MiniSat and Yices print it, bare literals after the status."""
-    lines = [*tagged_lines(output, "v"), *filter(_LITERALS.fullmatch, after)]
-    if not lines:
+def _judge_literals(format: str, formula: str, true: set[int] | None) -> Verdict | None:
+    if true is None:
         return None
-    try:
-        true = {int(word) for line in lines for word in line.split()} - {0}
-    except ValueError:
-        raise UnreadableError("its model holds something other than literals") from None
     both = [literal for literal in true if -literal in true]
     if both:
         return Verdict("invalid_model", f"its model gives variable {max(both)} both values")
-    clauses = (line for line in formula.splitlines() if line[0] not in "cp")
-    for number, clause in enumerate(clauses, 1):
-        if true.isdisjoint(map(int, clause.split())):
-            return Verdict("invalid_model", f"its model does not satisfy clause {number}: {clause}")
+    noun, holds = ("clause", _clause_holds) if format == "dimacs" else ("constraint", _row_holds)
+    rows = (line for line in formula.splitlines() if line[0] not in "cp*")
+    for number, row in enumerate(rows, 1):
+        if not holds(row, true):
+            reason = f"its model does not satisfy {noun} {number}: {row[:200]}"
+            return Verdict("invalid_model", reason)
     return Verdict("right", checked="model")
 
 
+def _clause_holds(clause: str, true: set[int]) -> bool:
+    return not true.isdisjoint(map(int, clause.split()))
+
+
+def _row_holds(row: str, true: set[int]) -> bool:
+    """Evaluate a row such as `+1 x2 -4 x3 >= -3 ;`. It must hold whatever values are left out."""
+    *terms, _, least, _ = row.split()
+    total = 0
+    for text, name in zip(terms[::2], terms[1::2], strict=True):
+        coefficient = from_decimal(text.lstrip("+"))
+        variable = int(name[1:])
+        if variable in true or (coefficient < 0 and -variable not in true):
+            total += coefficient
+    return total >= from_decimal(least)
+
+
 def _judge_bindings(formula: str, output: str, after: list[str]) -> Verdict | None:
-    """A model is `(define-fun name () sort value)`, `(name value)` or `(= name value)`."""
     declared = set(re.findall(r"^\(declare-const (\w+)", formula, re.MULTILINE))
-    bindings = [(name, value) for name, value in _BINDING.findall(output) if name in declared]
+    bindings = [(name, value) for name, value in bindings_in(output) if name in declared]
     unbound = declared.difference(name for name, _ in bindings)
     for line in after:  # Z3 repeats our own definitions, which test a constant in an `ite`
         if not unbound.isdisjoint(re.findall(r"(?<!\(ite )\b\w+", line)):

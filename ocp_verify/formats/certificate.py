@@ -2,17 +2,18 @@
 
 import re
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
+from ocp_verify.formats import nmr
 from ocp_verify.formats.files import errors_prefixed_with, read_text, unreadable
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.formats.loading import load
 from ocp_verify.model.errors import InputError, UnreadError, quote
 from ocp_verify.model.instance import Instance
 
-FORMAT = "ocp-certificate/3"
-FORMATS = ("ocp-certificate/2", FORMAT)
-"""What the checker reads. Version 3 only adds to version 2."""
+FORMAT = "ocp-certificate/4"
+FORMATS = ("ocp-certificate/2", "ocp-certificate/3", FORMAT)
+"""What the checker reads. Each version only adds rules to the one before."""
 MANIFEST = "certificate.json"
 UNFINISHED = "unfinished.txt"
 """Stands in a folder from the start of a run until its certificate is whole."""
@@ -28,7 +29,7 @@ class InvalidError(InputError):
 
 
 class RefusedProofError(InvalidError):
-    """A DRAT proof does not refute its formula."""
+    """A clausal proof does not refute its formula."""
 
 
 class UnknownFormatError(InputError):
@@ -106,9 +107,11 @@ def open_folder(folder: Path) -> tuple[Any, Instance]:
         manifest = parse_json(read_text(folder / MANIFEST))
         field(manifest, "format", str)
     stored = instance_path(folder)
-    instance = load(stored)
     if stored.suffix == ".nmr":  # which cannot hold a budget
-        return manifest, instance.with_budget(manifest.get("budget"))
+        with errors_prefixed_with(stored):
+            rows = nmr.parse(read_text(stored), may_begin_with_counts=False).rows
+        return manifest, nmr.instance_of(rows.values()).with_budget(manifest.get("budget"))
+    instance = load(stored)
     if "labels" in manifest:
         instance = _numbered(instance, manifest)
     return manifest, instance
@@ -143,7 +146,13 @@ def read_proof(path: Path) -> str:
         raise unreadable(error, f"{path.name}: ") from None
 
 
-def proof_names(index: int) -> tuple[str, str]:
+class ProofNames(NamedTuple):
+    formula: str
+    drat: str
+    lrat: str
+
+
+def proof_names(index: int) -> ProofNames:
     """Name the files of a certificate's first formula and proof, its second, and so on."""
     suffix = f"-{index + 1}" if index else ""
-    return f"formula{suffix}.cnf", f"proof{suffix}.drat"
+    return ProofNames(f"formula{suffix}.cnf", f"proof{suffix}.drat", f"proof{suffix}.lrat")

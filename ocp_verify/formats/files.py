@@ -81,15 +81,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 
     Bytes of an unknown code page come back as lone surrogates, for the format to judge.
     """
-    try:
-        if os.fspath(path) == "-":
-            data = _bounded(sys.stdin.buffer)
-        else:
-            with open(path, "rb") as file:
-                data = _bounded(file)
-    except OSError as error:
-        raise unreadable(error) from None
-    text = _decode(_decompress(data), encoding).replace("\r\n", "\n").replace("\r", "\n")
+    text = _decode(read_bytes(path, MAX_BYTES), encoding).replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # a byte-order mark, and DOS's end of file
     if "\0" in text:
         line = line_at(text, text.index("\0"))
@@ -97,6 +89,19 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """Read a file, or `-`, and decompress it if it is compressed."""
+    try:
+        if os.fspath(path) == "-":
+            data = _bounded(sys.stdin.buffer, limit)
+        else:
+            with open(path, "rb") as file:
+                data = _bounded(file, limit)
+    except OSError as error:
+        raise unreadable(error) from None
+    return _decompress(data, limit)
 
 
 def unreadable(error: OSError, place: str = "") -> InputError:
@@ -119,23 +124,23 @@ def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
 
 
-def _bounded(file: BinaryIO) -> bytes:
+def _bounded(file: BinaryIO, limit: int) -> bytes:
     whole = io.BytesIO()
     while block := file.read(1 << 20):
-        if whole.tell() + len(block) > MAX_BYTES:
-            raise UnreadError(f"the file holds more than {MAX_BYTES >> 20} MiB, which is the limit")
+        if whole.tell() + len(block) > limit:
+            raise UnreadError(f"the file holds more than {limit >> 20} MiB, which is the limit")
         whole.write(block)
     return whole.getvalue()
 
 
-def _decompress(data: bytes) -> bytes:
+def _decompress(data: bytes, limit: int) -> bytes:
     if data.startswith(b"PK\x03\x04"):
         raise InputError("this is a zip archive or a spreadsheet; save the instance as plain text")
     for suffix, (magic, module) in COMPRESSIONS.items():
         if data.startswith(magic):
             try:
                 with module.open(io.BytesIO(data)) as file:
-                    return _bounded(file)
+                    return _bounded(file, limit)
             except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
                 raise InputError(f"the {suffix} data is damaged: {error}") from None
     return data

@@ -71,7 +71,7 @@ def edge_name(pair: Pair) -> str | None:
     return f"{i}-{j}" if j > i + 3 else None
 
 
-def parse(text: str) -> Table:
+def parse(text: str, *, may_begin_with_counts: bool = True) -> Table:
     """Read the rows. Titles may come before them, but no line among them is ever passed over."""
     _refuse_other_formats(text)
     if text.count("\n") > MAX_LINES:
@@ -106,7 +106,7 @@ def parse(text: str) -> Table:
             first = min(titles)
             cause = f"line {first + 1} begins with {quote(titles[first][0])}; {cause}"
         raise InputError(cause)
-    if not numbered:
+    if may_begin_with_counts and not numbered:
         _drop_the_counts(lines, rows, widths)
     width = _common_width(lines, widths)
     for index, fields in titles.items():

@@ -40,12 +40,23 @@ def summary(found: CertificateCheck, *, outside: bool) -> str:
             lines.append(f"- {one.statement}: {one.about or one.folder}")
         elif one.about:
             lines.append(f"The instance: {one.about}")
-    proofs = f" and {plural(found.proofs, 'DRAT proof')}" if found.proofs else ""
+    proofs = f" and {plural(found.proofs, 'clausal proof')}" if found.proofs else ""
     lines.append(f"Checked {plural(found.certificates, 'certificate')}{proofs}.")
-    if outside and found.proofs:
-        lines.append("The outside checker accepted each DRAT proof too.")
-    elif outside:
-        lines.append("The outside checker was not run: there is no DRAT proof.")
+    if outside:
+        accepted = plural(found.outside_accepted, "certificate")
+        not_given = found.certificates - found.outside_accepted
+        why = ", for lack of a proof in its format" if not_given else ""
+        lines.append(
+            f"The outside checker accepted {accepted}, and was not given {not_given:,}{why}."
+        )
     if found.proved_again:
         lines.append(f"Written under another encoding, and so proved again: {found.proved_again}.")
     return "\n".join(map(prose, lines))
+
+
+def proof_text(checked: Checked, budget: int) -> str:
+    if checked.ok:
+        return prose(
+            f"valid: the proof shows that no covering is within the budget {readable(budget)}"
+        )
+    return prose(f"invalid: {checked.reason}")

@@ -157,7 +157,7 @@ def _on_further_checks(result: SweepResult) -> Iterator[str]:
         yield "The three lemmas are about the paper's reduction, so --lemmas checked nothing here."
     if result.certified:
         drat = _count(result, Check.DRAT)
-        with_drat = f", among them {drat:,} by a DRAT proof" if drat else ""
+        with_drat = f", among them {drat:,} by a clausal proof (LRAT or DRAT)" if drat else ""
         confirmed = f"The checker confirmed {result.certified:,} of the answers by certificates"
         yield f"{confirmed}{with_drat}."
 

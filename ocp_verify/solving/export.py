@@ -11,6 +11,7 @@ from functools import partial
 from itertools import compress
 
 from ocp_verify.engines.sat import encoding as sat
+from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.formula import Clause
 from ocp_verify.engines.smt import encoding as smt
 from ocp_verify.formats import instance_json
@@ -71,8 +72,14 @@ def simplified_instance(instance: Instance) -> Instance:
     return Instance(weights, edges, required, budget, name=instance.name, comment=comment)
 
 
+def full_cnf(instance: Instance) -> sat.Encoding:
+    """Build the formula that the DIMACS export holds."""
+    graph, budget = _question(instance, as_clauses=True)
+    return sat.encode(graph, budget, choose(graph))
+
+
 def dimacs(instance: Instance, origin: str) -> str:
-    encoding = sat.encode(*_question(instance, as_clauses=True))
+    encoding = full_cnf(instance)
     comments = [*_header(instance, origin), *_sat_names(instance, encoding)]
     return "".join(f"c {line}\n" for line in comments) + encoding.formula.dimacs()
 
@@ -80,14 +87,14 @@ def dimacs(instance: Instance, origin: str) -> str:
 def opb(instance: Instance, origin: str) -> str:
     """The same clauses, with one constraint in place of the adder, in the competition's format."""
     graph, budget = _question(instance, as_clauses=True)
-    encoding = sat.encode(graph, budget, ["order"])
-    columns = encoding.terms()
+    encoding = sat.encode(graph, budget, choose(graph), ["order"])
+    paid = encoding.terms()
     formula = encoding.formula
     rows = [_inequality(clause) for clause in formula.clauses]
     # The format has only ">=", so the budget is written as: minus the cost >= minus the budget.
     costs: Counter[int] = Counter()
-    for k in sorted(columns):
-        costs.subtract(dict.fromkeys(columns[k], 1 << k))
+    for k, literal in sorted(paid):
+        costs[literal] -= 1 << k
     if budget < -costs.total():  # or it could never be exceeded
         rows.append((costs, -budget))
     # The format promises a reader that every variable up to the last one occurs.
@@ -176,10 +183,8 @@ def _header(instance: Instance, origin: str) -> list[str]:
 
 def _sat_names(instance: Instance, encoding: sat.Encoding, prefix: str = "") -> Iterator[str]:
     yield "used(e): edge e is a step. owns(s, e): it is the first to cover label s."
-    yield "weighs(e, k): set if its residual weighs k or more. Other variables are auxiliary."
+    yield "Other variables are auxiliary. `ocp-verify check --model` turns a model into a covering."
     for edge, name in enumerate(map(json.dumps, instance.edge_names)):
         yield f"{prefix}{encoding.used[edge]} used({name})"
         for label, literal in encoding.owns[edge].items():
             yield f"{prefix}{literal} owns({json.dumps(instance.labels[label])}, {name})"
-        for weight, literal in encoding.weighs[edge].items():
-            yield f"{prefix}{literal} weighs({name}, {weight})"

@@ -4,6 +4,9 @@ import time
 from collections.abc import Mapping
 from functools import cached_property
 
+from ocp_verify.certificates.checker.claims import Claim
+from ocp_verify.certificates.make import checked_files, decide_with_proof
+from ocp_verify.certificates.proofs import Proof
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.instance import Instance
@@ -21,7 +24,9 @@ class Asker:
     formulas are very slow. So that question always gets the shortcuts.
     """
 
-    def __init__(self, image: Instance, *, raw: bool) -> None:
+    def __init__(self, image: Instance, *, raw: bool, certify: bool = False) -> None:
+        self._will_certify = certify
+        self._raw_proof: Proof | None = None
         self._image = image
         self._budget = known_to_exist(image.budget, "the budget")
         self._raw = raw
@@ -34,6 +39,8 @@ class Asker:
     def at_the_budget(self, engine: str) -> Answer:
         if not self._raw:
             return self.with_shortcuts(engine, self._budget)
+        if engine == "sat" and self._will_certify:
+            return self._ask_with_proof()
         whole = simplify(self._image.graph, raw=True)
         return self._ask(Search(whole, engine, raw=True), engine, self._budget)
 
@@ -52,6 +59,14 @@ class Asker:
         if self._image.graph.uncoverable is not None:
             return Answer(order, "uncoverable", seconds)
         return Answer(order, search.settled_by(is_yes=order is not None), seconds)
+
+    def _ask_with_proof(self) -> Answer:
+        """Keep the SAT solver's proof, so that the certificate needs no second search."""
+        now_running("the sat engine")
+        began = time.perf_counter()
+        decision, self._raw_proof = decide_with_proof(self._image, self._budget)
+        means = "formula" if self._image.graph.uncoverable is None else "uncoverable"
+        return Answer(decision.order, means, time.perf_counter() - began)
 
     def certify_answer(
         self, order: tuple[str, ...] | None, about: Mapping[str, str]
@@ -76,11 +91,8 @@ class Asker:
         *,
         raw: bool,
     ) -> dict[str, str]:
-        from ocp_verify.certificates.checker.claims import Claim
-        from ocp_verify.certificates.make import checked_files
-
         now_running("the making of its certificate")
         claim = Claim(kind, self._image, order, cost, about)
         if raw or not claim.needs_proof:
-            return checked_files(claim, raw=raw)
-        return checked_files(claim, raw=False, simplified=self._simplified)
+            return checked_files(claim, raw=raw, raw_proof=self._raw_proof, for_others=False)
+        return checked_files(claim, raw=False, simplified=self._simplified, for_others=False)

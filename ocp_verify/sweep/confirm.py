@@ -5,7 +5,7 @@ from pathlib import Path
 from ocp_verify.certificates import bundles
 from ocp_verify.certificates.checker import claims
 from ocp_verify.certificates.checker.claims import Claim, Verified
-from ocp_verify.certificates.checker.clauses import OutsideChecker
+from ocp_verify.certificates.checker.proof_files import OutsideChecker
 from ocp_verify.certificates.opening import check_stored
 from ocp_verify.formats import instance_json
 from ocp_verify.formats.certificate import MANIFEST, InvalidError, require

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.covering import residuals
@@ -12,7 +13,7 @@ from ocp_verify.solving.answers import recost
 
 def coverings(instance: Instance, budget: int) -> Iterator[tuple[str, ...]]:
     """Yield one order for each way to choose, for every label, the edge that first covers it."""
-    encoding = encode(instance.graph, budget, ["counts"])
+    encoding = encode(instance.graph, budget, choose(instance.graph), layers=())
     session = Session(encoding)
     seen = set()
     for found in iter(session.find, None):

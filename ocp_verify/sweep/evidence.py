@@ -19,7 +19,7 @@ from ocp_verify.sweep.names import CODE
 from ocp_verify.sweep.plan import Plan
 
 MAX_DATA_BYTES = 1 << 20
-_SOLVERS = ("python-sat", "z3-solver", "dratify")
+_SOLVERS = ("python-sat", "z3-solver")
 _INSTALLER_HOOKS = ("_distutils_hack", "_virtualenv", "__editable__")
 """How the modules begin that an environment loads into every process, whatever the user imports."""
 

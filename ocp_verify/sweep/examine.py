@@ -58,7 +58,7 @@ class Case:
         self.budget = known_to_exist(self.image.budget, "the budget")
         self.optimum = stated_optimum(plan.reduction, source, self.witness, self.budget)
         self.witnesses = Witnesses(plan.reduction, source, self.image)
-        self._asker = Asker(self.image, raw=plan.raw)
+        self._asker = Asker(self.image, raw=plan.raw, certify=plan.certify)
         self._answers: dict[str, Answer] = {}
         self._held: list[str] = []
         self._coverings = 0
@@ -249,7 +249,7 @@ class Case:
             has_drat = memory.has_drat
         else:
             files = self._certificate(failure)
-            has_drat = any(name.endswith(".drat") for name in files)
+            has_drat = any(name.endswith(".lrat") for name in files)
             # `check` can build the image of a built-in reduction, but runs no user's code unasked.
             image = self.image if self.plan.reduction.user else None
             bundle = bundles.pack(files, image) if keep_bundle else b""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.library import CardEnc
 from ocp_verify.engines.sat.session import Session
@@ -33,7 +34,7 @@ def broken_by(instance: Instance, m: int, order: Sequence[str]) -> set[int]:
 
 def violations(instance: Instance, m: int, budget: int) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Yield each lemma that some covering within `budget` breaks, with such a covering."""
-    session = Session(encode(instance.graph, budget, ["counts"]))
+    session = Session(encode(instance.graph, budget, choose(instance.graph), layers=()))
     for lemma, selector in _negations(session, instance, m).items():
         found = session.find([selector])
         if found is not None:

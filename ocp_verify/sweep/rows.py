@@ -50,7 +50,7 @@ class Check(StrEnum):
     """The queries for the lemmas do find violations under a looser budget."""
     CERTIFICATE = "certificate"
     DRAT = "drat"
-    """The certificate holds a DRAT proof."""
+    """The certificate holds a clausal proof, in LRAT or, from an earlier release, in DRAT."""
 
 
 class Row(NamedTuple):

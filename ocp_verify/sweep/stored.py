@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ocp_verify.certificates.checker.claims import Verified
-from ocp_verify.certificates.checker.clauses import OutsideChecker
+from ocp_verify.certificates.checker.proof_files import OutsideChecker
 from ocp_verify.formats.certificate import InvalidError, require
 from ocp_verify.model.errors import InputError, SetupError, known_to_exist
 from ocp_verify.model.instance import Instance

@@ -170,7 +170,7 @@ def test_stored_samples_still_check(cli, sample):
     assert (run.status, run.json["proved_again"]) == (0, sample.name.endswith("encoding-1"))
 
 
-@pytest.mark.parametrize("name", ["2-intervals", "2-prices", "2-states", "3-kinds"])
+@pytest.mark.parametrize("name", ["2-intervals", "2-prices", "2-states", "3-kinds", "4-lrat"])
 def test_without_drat_the_checker_needs_only_the_standard_library(name):
     sample, rule = SAMPLES / f"certificate-{name}", name[2:]
     assert f'"rule":"{rule}"' in (sample / "certificate.json").read_text()

@@ -23,6 +23,7 @@ from ocp_verify.engines.dp import branching, recurrence
 from ocp_verify.engines.protocol import finish
 from ocp_verify.engines.sat import session
 from ocp_verify.engines.sat.pricing import Prices
+from ocp_verify.formats.certificate import proof_names
 from ocp_verify.model.errors import EngineError
 from ocp_verify.solving.answers import decide_here, solve_here
 from ocp_verify.solving.simplify import general
@@ -74,9 +75,10 @@ def test_each_rule_proves_up_to_the_optimum_and_no_further(instance):
         assert holds(prices.check, graph, found.least, {"measure": found.measure})
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(session, "EASY_CONFLICTS", 1)
-        fields, (_, proof) = finish(proofs._by_drat(graph, best, raw=False))
-    part, read = json.loads(json.dumps(fields)), {"p": proof}.get
-    verdicts = [holds(clauses.check, graph, c, part, "fp", read, None) for c in (best, best + 1)]
+        proof = finish(proofs._by_lrat(graph, best, raw=False))
+    part, read = json.loads(json.dumps(proof.fields)), {"proof.lrat": proof.lrat}.get
+    names = proof_names(0)
+    verdicts = [holds(clauses.check, graph, c, part, names, read, None) for c in (best, best + 1)]
     assert verdicts == [True, False]
 
 

@@ -10,12 +10,21 @@ import dratify
 import pytest
 
 from ocp_verify import InputError, Instance, LimitError
-from ocp_verify.certificates.checker import claims, clauses, intervals, kinds, prices, states
+from ocp_verify.certificates.checker import (
+    claims,
+    clauses,
+    intervals,
+    kinds,
+    prices,
+    states,
+    symmetries,
+)
 from ocp_verify.certificates.checker.claims import Claim
 from ocp_verify.certificates.checker.parts import split
 from ocp_verify.certificates.checker.steps import Remainder
+from ocp_verify.certificates.legacy import drat
 from ocp_verify.certificates.make import files_of
-from ocp_verify.formats.certificate import FORMAT, MANIFEST, UnknownFormatError
+from ocp_verify.formats.certificate import FORMAT, MANIFEST, UnknownFormatError, proof_names
 from ocp_verify.model.covering import check_covering
 
 
@@ -273,18 +282,20 @@ def test_parts_too_large_to_check_are_neither_valid_nor_invalid(monkeypatch):
 
 NO = instance("ab bc", 2, budget=19)
 FILES = files_of(Claim("no", NO), raw=True)
-[DRAT] = json.loads(FILES[MANIFEST])["parts"]
+[LRAT] = json.loads(FILES[MANIFEST])["parts"]
+ONLY_LRAT = {"proof.lrat": FILES["proof.lrat"]}
 
 
 def replayed(files=FILES, outside=None, least=20, **changes):
-    names = ("formula.cnf", "proof.drat")
-    clauses.check(NO.graph, least, DRAT | changes, names, files.get, outside)
+    clauses.check(NO.graph, least, LRAT | changes, proof_names(0), files.get, outside)
 
 
-def test_a_drat_proof_needs_no_stored_formula_and_ignores_its_comments():
-    replayed({"proof.drat": FILES["proof.drat"]}, outside=lambda formula, proof: None)
+def test_an_lrat_proof_needs_no_stored_formula_and_ignores_its_comments():
+    given = []
+    replayed(ONLY_LRAT, outside=lambda *files: given.extend(files))
+    assert given == [FILES[name] for name in proof_names(0)]
     replayed(FILES | {"formula.cnf": "c a note\n\n" + FILES["formula.cnf"]})
-    replayed(symmetries=[[[0, 1], [1, 0]]])
+    replayed(FILES | {"proof.drat": "1 0\n" + FILES["proof.drat"]})
 
 
 @pytest.mark.parametrize(
@@ -294,19 +305,47 @@ def test_a_drat_proof_needs_no_stored_formula_and_ignores_its_comments():
         ({"layers": ["luck"]}, "at most once"),
         ({"least": 0}, "has a bound"),
         ({"symmetries": [[[0, 1]]]}, "no symmetry"),
-        ({"files": {}}, "proof.drat is missing"),
+        ({"tree": [0, [1, 0]]}, "distinct numbers"),
+        ({"tree": [2]}, "distinct numbers"),
+        ({"tree": json.loads("[" * 33 + "]" * 33)}, "more than 32 levels"),
+        ({"hubs": [3]}, "distinct numbers"),
+        ({"elimination": [1, 1]}, "distinct numbers"),
+        ({"files": {}}, "proof.lrat is missing"),
         ({"files": FILES | {"formula.cnf": "p cnf 1 1\n"}}, "differ at the header"),
         ({"files": FILES | {"formula.cnf": FILES["formula.cnf"] + "1 0\n"}}, "differ at clause"),
-        ({"files": {"proof.drat": "1 2"}}, "cut short"),
-        ({"files": {"proof.drat": "x 0\n0\n"}}, "does not refute"),
-        ({"files": {"proof.drat": "0\n"}, "least": 21}, "step 1 does not follow"),
-        ({"files": {"proof.drat": "0\n"}, "least": 21, "outside": lambda *_: None}, "step 1"),
-        ({"outside": lambda formula, proof: "it objects"}, "it objects"),
+        ({"files": {"proof.lrat": ""}}, "cut short"),
+        ({"files": {"proof.lrat": "99 1 0 2"}}, "does not refute"),
+        ({"files": {"proof.lrat": "99 0 -1 0"}}, "RAT step"),
+        ({"files": ONLY_LRAT, "least": 21}, "does not follow"),
+        ({"files": ONLY_LRAT, "least": 21, "outside": lambda *_: None}, "does not follow"),
+        ({"files": FILES | {"proof.drat": "1 2"}}, "proof.drat does not refute"),
+        ({"outside": lambda *_: "it objects"}, "it objects"),
+    ],
+)
+def test_a_false_lrat_proof(changes, cause):
+    with pytest.raises(InputError, match=cause):
+        replayed(**changes)
+
+
+def replayed_drat(proof="0\n", least=20, outside=None):
+    part = {"layers": ["counts", "sum", "order"], "symmetries": []}
+    drat.check(NO.graph, least, part, proof_names(0), {"proof.drat": proof}.get, outside)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"proof": None}, "proof.drat is missing"),
+        ({"proof": "1 2"}, "cut short"),
+        ({"proof": "x 0\n0\n"}, "does not refute"),
+        ({"least": 21}, "step 1 does not follow"),
+        ({"least": 21, "outside": lambda *_: None}, "step 1"),
+        ({"least": 1, "outside": lambda *_: "it objects"}, "it objects"),
     ],
 )
 def test_a_false_drat_proof(changes, cause):
     with pytest.raises(InputError, match=cause):
-        replayed(**changes)
+        replayed_drat(**changes)
 
 
 @pytest.mark.parametrize(
@@ -322,7 +361,7 @@ def test_the_library_must_both_accept_and_reach_the_end(
     result = SimpleNamespace(ok=ok, reached_empty=reached_empty, reason=reason, failed_step=0)
     monkeypatch.setattr(dratify, "check_proof", lambda *_, **__: result)
     with pytest.raises(InputError, match=cause):
-        replayed()
+        replayed_drat()
 
 
 @pytest.mark.parametrize(
@@ -335,7 +374,7 @@ def test_the_library_must_both_accept_and_reach_the_end(
     ],
 )
 def test_what_is_no_symmetry(part, images):
-    assert not clauses._is_symmetry(part, images)
+    assert not symmetries._is_symmetry(part, images)
 
 
 def claimed(about, **manifest):
@@ -384,7 +423,7 @@ def test_true_claims(about, manifest, statement):
         (instance("A", budget=0), {"claim": "no", "steps": [], "parts": []}, "does not rule out"),
         (TWO, {"claim": "optimal", **BEST, **FIRST_FORCED}, "does not rule out the budget 7"),
         (instance("a", 10**9), {"claim": "optimal", "order": ["E1"], "cost": "4"}, "alone costs"),
-        (NO, json.loads(FILES[MANIFEST]) | {"parts": [DRAT | {"rule": "luck"}]}, "is no rule"),
+        (NO, json.loads(FILES[MANIFEST]) | {"parts": [LRAT | {"rule": "luck"}]}, "is no rule"),
     ],
 )
 def test_false_claims(about, manifest, cause):

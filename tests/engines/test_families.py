@@ -3,13 +3,17 @@
 | family                                | what notices                                     |
 | ------------------------------------- | ------------------------------------------------ |
 | owners, weights, order, the exact sum | a raw sweep of Vertex Cover                      |
-| one owner                             | the comparison of models with coverings          |
+| one owner; each kind of CNF clause    | the comparison of models with coverings          |
 | counts, heavy labels                  | each must refute a budget without the sum's help |
 
 The last two rows change no answer: those families are there for speed.
 """
 
 import re
+import sys
+from functools import cache
+from pathlib import Path
+from random import Random
 
 import pytest
 import z3
@@ -24,6 +28,9 @@ from ocp_verify import Instance, ThreePartition, reduce
 from ocp_verify.engines.sat import encoding as sat
 from ocp_verify.engines.sat import engine as sat_engine
 from ocp_verify.engines.sat import session
+from ocp_verify.engines.sat import weights as sat_weights
+from ocp_verify.engines.sat.choices import choose as choose_for_speed
+from ocp_verify.engines.sat.formula import Formula
 from ocp_verify.engines.smt import encoding as smt
 from ocp_verify.engines.smt import engine as smt_engine
 from ocp_verify.engines.smt.steps import Steps
@@ -39,8 +46,8 @@ SAT_FAMILIES = {
     "owners": "_assign_owners",
     "weights": "_weigh",
     "counts": "_bound_counts",
-    "sum": "_bound_sum",
-    "order": "order_edges",
+    "sum": "_add_sum",
+    "order": "_add_order",
 }
 DEFINITION = re.compile(r"\(define-fun (\w+) \(\) (\(_ BitVec \d+\)).*")
 
@@ -80,13 +87,13 @@ def test_every_family_is_named_here():
     graph = reduce([1, 1, 1]).graph
     tested = {"owners", "weights", "total", "bound", "order", "one owner", "heavy labels"}
     assert set(smt.families(Steps(graph, 9), 9)) == tested
-    assert set(SAT_FAMILIES) == {"owners", "weights", *sat.EXACT_LAYERS}
+    assert set(SAT_FAMILIES) == {"owners", "weights", "counts", *sat.EXACT_LAYERS}
 
 
 @pytest.mark.parametrize(
     ("engine", "family"),
     [
-        *(("sat", family) for family in ("owners", "weights", "sum", "order")),
+        *(("sat", family) for family in ("owners", "sum", "order")),
         *(("smt", family) for family in ("owners", "weights", "total", "bound", "order")),
     ],
 )
@@ -110,15 +117,17 @@ def owners_in_coverings(instance, budget):
     return found
 
 
-def owners_in_cnf_models(graph, budget):
-    encoding = sat.encode(graph, budget)
+def owners_in_cnf_models(graph, budget, choices=None):
+    encoding = sat.encode(graph, budget, choices or choose_for_speed(graph))
     owns = {(s, edge): x for edge, row in enumerate(encoding.owns) for s, x in row.items()}
     found = set()
     with Minisat22(bootstrap_with=encoding.formula.clauses) as solver:
         while solver.solve():
             true = set(solver.get_model())
-            found.add(frozenset(pair for pair, x in owns.items() if x in true))
-            solver.add_clause([-x if x in true else x for x in owns.values()])
+            owned = frozenset(pair for pair, x in owns.items() if x in true)
+            used = {edge for edge, x in enumerate(encoding.used) if x in true}
+            found.add(owned if used == {edge for _, edge in owned} else "an edge is used wrongly")
+            solver.add_clause([-x if x in true else x for x in (*owns.values(), *encoding.used)])
     return found
 
 
@@ -141,6 +150,104 @@ def owners_in_bit_vector_models(graph, budget):
 def test_models_are_exactly_the_coverings_within_budget(models, instance, budget):
     """Compare the sets of (label, owner) maps: the lemma queries need every covering."""
     assert models(instance.graph, budget) == owners_in_coverings(instance, budget)
+
+
+@st.composite
+def any_choices(draw, graph):
+    tree = list(draw(st.permutations(range(len(graph.edges)))))
+    for _ in range(draw(st.integers(0, 3))):
+        start = draw(st.integers(0, len(tree)))
+        tree[start : start + 2] = [tree[start : start + 2]]
+    labels = draw(st.permutations(range(len(graph.weights))))
+    hubs = labels[: draw(st.integers(0, len(labels)))]
+    return sat.Choices(tree, hubs, draw(st.sampled_from([labels, None])))
+
+
+@given(set_systems(max_edges=4), st.integers(0, 3000), st.sampled_from([0, 4]), st.data())
+def test_that_holds_for_any_choices_and_with_partial_sums(instance, budget, table_labels, data):
+    choices = data.draw(any_choices(instance.graph))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sat_weights, "TABLE_LABELS", table_labels)
+        models = owners_in_cnf_models(instance.graph, budget, choices)
+    assert models == owners_in_coverings(instance, budget)
+
+
+def clause_sites():
+    """List each line of the encoder that adds clauses, by its file and its number."""
+    sites = []
+    for name in ("owners", "weights", "order", "formula", "encoding"):
+        path = Path(sat.__file__).with_name(f"{name}.py")
+        text = path.read_text().partition("    def _break_symmetry")[0]
+        for number, line in enumerate(text.splitlines(), 1):
+            if re.search(r"clauses \+=|clauses\.append|formula\.add\(|self\.add\(", line):
+                sites.append(pytest.param(path, number, id=f"{name}: {line.strip()}"))
+    return sites
+
+
+# These only help propagation, or serve pricing, which has tests of its own.
+ONLY_FOR_SPEED = ("(less, -more)", "priced.unused", "formula.add(-used, owned)")
+
+
+class Sieve(list):
+    """A list of clauses that drops those which one line of the encoder adds."""
+
+    def __init__(self, clauses, site):
+        super().__init__(clauses)
+        self._site = site
+
+    def _is_dropped(self):
+        callers = [sys._getframe(2), sys._getframe(3)]  # directly, or through `Formula.add`
+        return any((Path(f.f_code.co_filename), f.f_lineno) == self._site for f in callers)
+
+    def append(self, clause):
+        if not self._is_dropped():
+            super().append(clause)
+
+    def __iadd__(self, clauses):
+        return self if self._is_dropped() else super().__iadd__(clauses)
+
+
+@cache
+def small_questions():
+    rng = Random(0)
+    questions = []
+    for _ in range(150):
+        weights = {label: rng.choice([1, 1, 1, 2, 3]) for label in range(rng.choice([3, 6]))}
+        sizes = [rng.randint(0, len(weights)) for _ in range(rng.randint(2, 4))]
+        edges = [rng.sample(list(weights), size) for size in sizes]
+        required = [label for label in sorted(set().union(*edges)) if rng.random() < 0.7]
+        instance = Instance(weights, edges, required)
+        budget = max(rng.randint(1, 2 ** rng.randint(2, 9)), 1)
+        questions.append((instance.graph, budget, owners_in_coverings(instance, budget)))
+    triangle = Instance(dict.fromkeys("abc", 1), [["a", "b"], ["b", "c"], ["c", "a"]])
+    pair = Instance({"a": 3, "b": 3, "c": 3}, [["a"], ["b"], ["c"]])
+    light = Instance({"a": 1, "b": 1, "c": 1, "d": 9}, [["a"], ["b"], ["c"], ["d"]])
+    for instance, budget in ((triangle, 99), (pair, 23), (light, 517)):
+        questions.append((instance.graph, budget, owners_in_coverings(instance, budget)))
+    return questions
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("path", "number"), clause_sites())
+def test_the_comparison_notices_each_kind_of_clause_that_is_left_out(monkeypatch, path, number):
+    plain_start = Formula.__init__
+
+    def start(self):
+        plain_start(self)
+        self.clauses = Sieve(self.clauses, (path, number))
+
+    monkeypatch.setattr(Formula, "__init__", start)
+
+    def has_other_models(graph, budget, wanted):
+        usual = choose_for_speed(graph)
+        for choices in (usual, usual._replace(elimination=None)):
+            if owners_in_cnf_models(graph, budget, choices) != wanted:
+                return True
+        return False
+
+    is_noticed = any(has_other_models(*question) for question in reversed(small_questions()))
+    line = path.read_text().splitlines()[number - 1]
+    assert is_noticed != any(text in line for text in ONLY_FOR_SPEED)
 
 
 def test_that_comparison_notices_a_second_owner(monkeypatch):

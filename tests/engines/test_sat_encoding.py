@@ -5,7 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pysat.solvers import Minisat22
 
+from ocp_verify import Instance
+from ocp_verify.engines.sat.choices import choose
+from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.formula import Formula
+from ocp_verify.engines.sat.order import _less_than
 
 
 def allowed(formula, inputs):
@@ -44,8 +48,7 @@ def test_sum_of_powers(exponents, data):
     bound = max(near + data.draw(st.sampled_from([-1, 0, 1, 2**30])), 0)
     formula = Formula()
     inputs = formula.block(len(exponents))
-    columns = {k: [x for x, e in zip(inputs, exponents, strict=True) if e == k] for k in exponents}
-    formula.at_most_constant(formula.add_up(columns), bound)
+    formula.at_most_constant(formula.add_up(zip(exponents, inputs, strict=True)), bound)
     assert allowed(formula, inputs) == expected(
         len(inputs), lambda row: sum(b << k for b, k in zip(row, exponents, strict=True)) <= bound
     )
@@ -54,5 +57,13 @@ def test_sum_of_powers(exponents, data):
 def test_less_than():
     formula = Formula()
     inputs = formula.block(7)
-    formula.less_than([inputs[0]], inputs[1:4], inputs[4:])
+    _less_than(formula, [-inputs[0]], list(zip(inputs[1:4], inputs[4:], strict=True)))
     assert allowed(formula, inputs) == expected(7, lambda row: not row[0] or row[1:4] < row[4:])
+
+
+@pytest.mark.parametrize("width", [50, 100, 200])
+def test_the_size_is_polynomial_on_wide_edges_and_huge_weights(width):
+    weights = {label: 1 + label % 3 for label in range(width)} | {"vast": 10**18, "big": 20_000}
+    edges = [list(weights), list(range(width)), [*range(width // 2), "big"]]
+    graph = Instance(weights, edges, required=list(range(width))).graph
+    assert len(encode(graph, 2**20_001, choose(graph)).formula.clauses) < 20 * width**2

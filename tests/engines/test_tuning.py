@@ -11,6 +11,7 @@ from oracle import INSTANCES, cost_of, gadget_systems, optimum, orders
 
 from ocp_verify import Instance, reduce
 from ocp_verify.engines.sat import encoding as sat
+from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.pricing import Priced, Prices
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.engines.smt import encoding as smt
@@ -75,7 +76,9 @@ def test_pricing_bites_on_a_tight_budget():
 def test_breaking_symmetry_keeps_an_optimal_covering(instance):
     best = solve_here(instance, "dp", raw=True).cost
     if best is not None:
-        assert Session(sat.encode(instance.graph, best, ["symmetry"])).find() is not None
+        graph = instance.graph
+        encoding = sat.encode(graph, best, choose(graph), ["symmetry"], swaps(graph))
+        assert Session(encoding).find() is not None
         assert (
             within(start_engine("smt", instance.graph, raw=False), instance.graph, best) is not None
         )
@@ -129,7 +132,7 @@ def test_the_narrowed_bit_vector_sum_is_exact(weights, data):
 
 
 def test_a_layer_that_does_not_hold_is_caught(monkeypatch):
-    monkeypatch.setattr(sat.Encoding, "_bound_sum", lambda self: None)
+    monkeypatch.setattr(sat.Encoding, "_add_sum", lambda self: None)
     monkeypatch.setattr(Total, "bound", lambda self, budget: [])
     monkeypatch.setattr(ExcessBound, "bound", lambda self: [])
     graph = Instance({"a": 9, "b": 1}, {"E": ["a"], "F": ["b"]}).graph

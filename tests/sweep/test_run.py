@@ -281,7 +281,7 @@ def test_on_a_cluster_a_module_that_differs_from_ours_is_refused(workers, monkey
     assert swept(own, scheduler="there").ok
 
     *_, row = Case(SOURCES[0], own).examine()
-    edited = Reads(files=(helper._replace(sha256="another"),))
+    edited = Reads(files=(helper._replace(path="/there/helper.py", sha256="another"),))
     workers.ends[KEYS[0]] = Ended(row._replace(reads=edited))
     with pytest.raises(InputError, match="which differs from"):
         swept(own, scheduler="there")

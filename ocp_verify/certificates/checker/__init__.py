@@ -7,7 +7,8 @@ It searches for nothing, and imports no code that does. Read it in this order:
     parts.py        what is left, split into parts that share no label
     prices.py, kinds.py, intervals.py, states.py, clauses.py
                     five rules, each of which shows that a part costs at least so much
-    drat.py         the library that replays a SAT solver's proof
+    symmetries.py, proof_files.py, lrat.py
+                    what clauses.py needs to check a SAT solver's proof
 
 Most rules rest on one fact, *splitting*: for a, b ≥ 1, 2^a + 2^b ≤ 2^(a+b). So a step that is
 split in two never costs more. Two labels of weight 3 cost 8 + 8 apart, and 64 together.

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ocp_verify.certificates.checker import clauses, intervals, kinds, prices, states
-from ocp_verify.certificates.checker.clauses import OutsideChecker, ReadFile
 from ocp_verify.certificates.checker.parts import split
+from ocp_verify.certificates.checker.proof_files import OutsideChecker, ReadFile
 from ocp_verify.certificates.checker.steps import Remainder
 from ocp_verify.formats.certificate import (
     FORMAT,
@@ -78,7 +78,7 @@ class Claim:
 class Verified(NamedTuple):
     claim: Claim
     proofs: int
-    """How many DRAT proofs were replayed."""
+    """How many clausal proofs were checked."""
     proved_again: bool = False
     """Whether it is of format 1, and its claim had to be proved afresh."""
 
@@ -118,8 +118,13 @@ def check(
         with errors_prefixed_with(f"part {place}"):
             bound = parse_budget(field(part, "least", str))
             rule = field(part, "rule", str)
-            if rule == "drat":
+            if rule == "lrat":
                 clauses.check(graph, bound, part, proof_names(proofs), read, outside_checker)
+                proofs += 1
+            elif rule == "drat":  # which only earlier releases wrote
+                from ocp_verify.certificates.legacy import drat
+
+                drat.check(graph, bound, part, proof_names(proofs), read, outside_checker)
                 proofs += 1
             else:
                 require(rule in _RULES, f"{quote(rule)} is no rule")

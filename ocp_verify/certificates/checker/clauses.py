@@ -1,102 +1,84 @@
-"""A bound by a DRAT proof: a formula that every cheaper covering would satisfy has no model.
+"""A bound by an LRAT proof: a formula that every cheaper covering would satisfy has no model.
 
 To show that a part costs at least 7, build the formula of encodings/sat.md for the budget 6, and
-replay a proof that it has no model. Every covering within 6 would give a model, so there is none.
+check a proof that it has no model. Every covering within 6 would give a model, so there is none.
 
-The formula is built here, and never taken from the certificate. That only names its layers, and
-any choice of those is sound: a formula with fewer clauses has more models, not fewer.
+The formula is built here, and never taken from the certificate. That records only its layers and
+its `Choices`, and every covering gives a model whatever those are.
 """
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from itertools import zip_longest
-
-from ocp_verify.certificates.checker.drat import proof_fault
-from ocp_verify.engines.sat.encoding import LAYERS, encode
-from ocp_verify.formats.certificate import InvalidError, RefusedProofError, field, mapping, require
+from ocp_verify.certificates.checker import lrat
+from ocp_verify.certificates.checker.proof_files import (
+    OutsideChecker,
+    ReadFile,
+    read_layers,
+    read_required,
+    require_the_same_clauses,
+)
+from ocp_verify.certificates.checker.symmetries import read_symmetries
+from ocp_verify.engines.sat.encoding import LAYERS, Choices, encode
+from ocp_verify.formats.certificate import ProofNames, RefusedProofError, field, numbers, require
+from ocp_verify.formats.proofs import UnsupportedProofError, as_drat, text_steps
+from ocp_verify.model.errors import InputError
 from ocp_verify.model.hypergraph import Hypergraph
 
-OutsideChecker = Callable[[str, str], str | None]
-"""A further checker of a formula and its proof, which says what is wrong or returns None."""
-
-ReadFile = Callable[[str], str | None]
-"""Gives a proof or a formula by its name, or None if the certificate does not keep it."""
+MAX_TREE_DEPTH = 32
 
 
 def check(
     graph: Hypergraph,
     least: int,
     part: object,
-    names: tuple[str, str],
+    names: ProofNames,
     read: ReadFile,
     outside_checker: OutsideChecker | None,
 ) -> None:
-    layers = field(part, "layers", list)
-    each_once = all(layer in LAYERS and layers.count(layer) == 1 for layer in layers)
-    require(
-        each_once and least > 0,
-        f"a formula has a bound, and each of {', '.join(LAYERS)} at most once",
-    )
-    swaps = [mapping(swap, len(graph.edges)) for swap in field(part, "symmetries", list)]
-    for images in swaps:
-        require(_is_symmetry(graph, images), "a map of edges is no symmetry")
-    formula = encode(graph, least - 1, layers, swaps).formula
-    replay(formula.dimacs(), names, read, outside_checker)
+    layers = read_layers(part, LAYERS, least)
+    swaps = read_symmetries(graph, part)
+    formula = encode(graph, least - 1, _read_choices(graph, part), layers, swaps).formula
+    stored_formula = read(names.formula)
+    if stored_formula is not None:
+        require_the_same_clauses(stored_formula, formula.dimacs(), names.formula)
 
-
-def _is_symmetry(graph: Hypergraph, images: Mapping[int, int]) -> bool:
-    """Tell whether the labels can be permuted to match this permutation of the edges.
-
-    Swapping the edges {a, c} and {b, c} is a symmetry if a and b weigh the same, are both required
-    or both optional, and are in no other edge. Each covering then maps to one of the same cost.
-    The formula may so keep only those that are no less than their images: the greatest one stays.
-    """
-    if images.keys() != set(images.values()):
-        return False
-    # A label that is in none of these edges can stay as it is.
-    labels = {label for edge in images for label in graph.edges[edge]}
-    return _described(graph, labels, images) == _described(graph, labels, {})
-
-
-def _described(
-    graph: Hypergraph, labels: Iterable[int], images: Mapping[int, int]
-) -> Counter[Hashable]:
-    """Count the labels by all that tells them apart, once their edges have been moved."""
-    found: Counter[Hashable] = Counter()
-    for label in labels:
-        edges = frozenset(images.get(edge, edge) for edge in graph.holders[label])
-        found[graph.weights[label], graph.required[label], edges] += 1
-    return found
-
-
-def replay(
-    formula: str, names: tuple[str, str], read: ReadFile, outside_checker: OutsideChecker | None
-) -> None:
-    """The proof is held to the formula built here. A stored one, for others to use, must match."""
-    formula_name, proof_name = names
-    stored = read(formula_name)
-    if stored is not None and stored != formula:
-        _require_the_same_clauses(stored, formula, formula_name)
-    proof = read(proof_name)
-    if proof is None:
-        raise InvalidError(f"{proof_name} is missing")
-    fault = proof_fault(formula, proof)
-    if fault is None and outside_checker is not None:
-        fault = outside_checker(formula, proof)
+    proof = read_required(read, names.lrat)
+    try:
+        fault = lrat.proof_fault(formula.clauses, text_steps(proof))
+    except UnsupportedProofError:
+        raise
+    except InputError as error:
+        fault = str(error)
     if fault is not None:
-        raise RefusedProofError(f"{proof_name} does not refute its formula: {fault}")
+        raise RefusedProofError(f"{names.lrat} does not refute its formula: {fault}")
+
+    # The DRAT proof is there for other checkers. If someone has replaced it, it must be right too.
+    stored_drat = read(names.drat)
+    if stored_drat is None and outside_checker is None:
+        return
+    drat = as_drat(text_steps(proof))
+    if stored_drat not in (None, drat):
+        from ocp_verify.certificates.legacy.drat import check_proof
+
+        check_proof(formula.dimacs(), names, read, outside_checker=None)
+    if outside_checker is not None:
+        fault = outside_checker(formula.dimacs(), stored_drat or drat, proof)
+        if fault is not None:
+            raise RefusedProofError(f"{names.lrat} does not refute its formula: {fault}")
 
 
-def _require_the_same_clauses(stored: str, built: str, name: str) -> None:
-    """Comments and spacing may differ."""
-    for number, (theirs, ours) in enumerate(zip_longest(_rows(stored), _rows(built))):
-        if theirs != ours:
-            place = f"clause {number}" if number else "the header"
-            raise InvalidError(
-                f"{name} is not the encoding of this instance and budget: they differ at {place}"
-            )
+def _read_choices(graph: Hypergraph, part: object) -> Choices:
+    labels = len(graph.weights)
+    tree = field(part, "tree", list)
+    # An edge that came twice would be counted twice, so `numbers` refuses that.
+    numbers(_leaves(tree, MAX_TREE_DEPTH), below=len(graph.edges))
+    hubs = numbers(field(part, "hubs", list), below=labels)
+    has_time_stamps = isinstance(part, dict) and part.get("elimination", []) is None
+    if has_time_stamps:
+        return Choices(tree, hubs, None)
+    return Choices(tree, hubs, numbers(field(part, "elimination", list), below=labels))
 
 
-def _rows(dimacs: str) -> list[list[str]]:
-    rows = [line.split() for line in dimacs.splitlines()]
-    return [words for words in rows if words and words[0] != "c"]
+def _leaves(tree: object, depth: int) -> list[object]:
+    if not isinstance(tree, list):
+        return [tree]
+    require(depth > 0, f"the tree has more than {MAX_TREE_DEPTH} levels")
+    return [leaf for branch in tree for leaf in _leaves(branch, depth - 1)]

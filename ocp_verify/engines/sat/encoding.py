@@ -1,26 +1,40 @@
-"""The SAT encoding that counts the cost, under the names and in the order of encodings/sat.md.
+"""The CNF whose models are the coverings within a budget. encodings/sat.md specifies it.
 
-Stored proofs fit exactly these clauses, in this order, with these numbers for the variables. The
-same holds for owners.py and formula.py. Other clauses need a new layer.
+Stored proofs fit exactly these clauses, in this order, with these variable numbers, and
+proofs/Ocp/Cnf builds the same ones in Lean. That also holds for owners.py, weights.py, order.py and
+formula.py. What affects only speed is in `Choices`, which a certificate records.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
-from typing import Literal
+from typing import Literal, NamedTuple, TypeAlias
 
-from ocp_verify.engines.sat.formula import TRUE
+from ocp_verify.engines.sat.formula import TRUE, Term
+from ocp_verify.engines.sat.order import add_precedence, add_time_stamps
 from ocp_verify.engines.sat.owners import Owners
+from ocp_verify.engines.sat.weights import WeightCase, weight_cases
 from ocp_verify.model.hypergraph import Hypergraph, compared_edges
 
 MAX_COUNT = 16
-"""Cardinality bounds above this cost more clauses than they save conflicts."""
+"""A step is *heavy* if the budget has room for no more than this many of its weight."""
 
-
-Layer = Literal["counts", "sum", "order", "symmetry"]
-EXACT_LAYERS: tuple[Layer, ...] = ("counts", "sum", "order")
+Layer = Literal["sum", "order", "symmetry"]
+EXACT_LAYERS: tuple[Layer, ...] = ("sum", "order")
 LAYERS: tuple[Layer, ...] = (*EXACT_LAYERS, "symmetry")
+
+Tree: TypeAlias = "int | Sequence[Tree]"
+"""An edge, or a list of trees."""
+
+
+class Choices(NamedTuple):
+    """Whatever these are, every covering within the budget gives a model."""
+
+    tree: Tree
+    """The shape of the totalizers. No edge may be in it twice."""
+    hubs: Sequence[int]
+    """The labels at which light steps are paid for."""
+    elimination: Sequence[int] | None
+    """The labels in the order in which precedence eliminates them, or None for time stamps."""
 
 
 @dataclass(frozen=True)
@@ -33,25 +47,30 @@ class Priced:
 
 
 class Encoding(Owners):
-    """Owners, to which layers of constraints are added one by one."""
+    """Owners, their weights and the counts of heavy steps. Layers are added to those one by one."""
 
-    def __init__(self, graph: Hypergraph, budget: int, priced: Priced | None = None) -> None:
+    def __init__(
+        self, graph: Hypergraph, budget: int, choices: Choices, priced: Priced | None = None
+    ) -> None:
         super().__init__(graph, priced.whole if priced else ())
         self.budget = budget
+        self.choices = choices
         self.layers: list[Layer] = []
         self.swaps: Sequence[Mapping[int, int]] = ()
         """Symmetries, each as the images of the edges that it moves. Set before their layer."""
-        self.weighs = [self._weigh(edge, budget) for edge in range(len(graph.edges))]
-        self._counters: dict[int, list[int]] = {}
-        self._digits: dict[int, int] | None = None
+        self._first_budget = budget
+        self._light: list[list[WeightCase]] = []
+        self._heavy: list[list[WeightCase]] = []
+        self._weigh()
+        self._counters = self._count_heavy_steps()
+        self._digits: list[Term] = []
         self.tighten(budget, priced)
 
     def add(self, layer: Layer) -> None:
         self.layers.append(layer)
         add_clauses = {
-            "counts": self._bound_counts,
-            "sum": self._bound_sum,
-            "order": self.order_edges,
+            "sum": self._add_sum,
+            "order": self._add_order,
             "symmetry": self._break_symmetry,
         }[layer]
         add_clauses()
@@ -59,10 +78,8 @@ class Encoding(Owners):
     def tighten(self, budget: int, priced: Priced | None = None) -> None:
         """Lower the budget, keeping the counters and the adder."""
         self.budget = budget
-        if "counts" in self.layers:
-            self._bound_counts()
-        if "sum" in self.layers:
-            self._bound_sum()
+        self._bound_counts()
+        self.formula.at_most_constant(self._digits, budget)
         if priced:
             self.formula.clauses += [(-self.used[edge],) for edge in sorted(priced.unused)]
             for edge in sorted(priced.whole):
@@ -71,97 +88,89 @@ class Encoding(Owners):
                     if owned != used and self.graph.required[label]:
                         self.formula.add(-used, owned)
 
-    def _weigh(self, edge: int, budget: int) -> dict[int, int]:
-        """For each weight the residual can have, a literal forced when it weighs that or more."""
-        formula = self.formula
-        used = self.used[edge]
-        limit = budget.bit_length()  # a step of this weight costs more than the budget by itself
-        certain = 0  # the weight that the edge owns whenever it is used
-        choices = {}
-        for label, owned in self.owns[edge].items():
-            if owned == used:
-                certain += self.graph.weights[label]
-            else:
-                choices[owned] = self.graph.weights[label]
-        if certain >= max(limit, 1):
-            formula.add(-used)
-            return {}
-        sums = {certain: used}
-        for owned, weight in choices.items():
-            # A partial sum carries on, with or without the next label, unless it passes the limit.
-            grown = {u + weight: formula.new() for u in sums if u + weight < limit}
-            for u, reached in sums.items():
-                if u + weight < limit:
-                    formula.add(-reached, -owned, grown[u + weight])
-                else:
-                    formula.add(-reached, -owned)
-                if u in grown:
-                    formula.add(-reached, grown[u])
-            sums |= grown
-        # These are new variables: chaining the partial sums themselves would count labels twice.
-        weighs = {u: used if sums[u] == used else formula.new() for u in sorted(sums) if u}
-        formula.clauses += [(-sums[u], x) for u, x in weighs.items() if x != used]
-        formula.clauses += [(-more, less) for less, more in pairwise(weighs.values())]
-        return weighs
+    def _weigh(self) -> None:
+        """Sort the cases of each edge into light and heavy ones."""
+        limit = max(self.budget.bit_length(), 1)  # a step of this weight is over the budget
+        least_heavy = (self.budget // (MAX_COUNT + 1)).bit_length()
+        hubs = set(self.choices.hubs)
+        for edge in range(len(self.graph.edges)):
+            cases = weight_cases(self, edge, limit, hubs)
+            self._light.append([case for case in cases if case.weight < least_heavy])
+            self._heavy.append([case for case in cases if case.weight >= least_heavy])
 
-    def _counted_weights(self) -> list[int]:
-        """List the weights so near the top that only a few steps can reach them."""
-        least = max(self.budget.bit_length() - MAX_COUNT.bit_length(), 0)
-        weights = {k for weighs in self.weighs for k in weighs if k >= least}
-        return sorted(k for k in weights if self.budget >> k <= MAX_COUNT)
+    def _count_heavy_steps(self) -> dict[int, list[int]]:
+        """For each heavy weight k, count in unary the steps that weigh k or more."""
+        weights = sorted({case.weight for cases in self._heavy for case in cases})
+        return {k: self._count(self.choices.tree, k, cap=(self.budget >> k) + 1) for k in weights}
 
-    def _counter(self, k: int) -> list[int]:
-        """Count in unary the residuals that weigh k or more."""
-        if k not in self._counters:
-            heavy = []
-            for weighs in self.weighs:
-                for weight, reached in weighs.items():
-                    if weight >= k:  # each heavier one forces this literal too
-                        heavy.append(reached)
-                        break
-            self._counters[k] = self.formula.count(heavy, (self.budget >> k) + 1)
-        return self._counters[k]
+    def _count(self, tree: Tree, k: int, cap: int) -> list[int]:
+        if isinstance(tree, int):
+            return self._weighs_at_least(tree, k)
+        if len(tree) < 2:
+            return self._count(tree[0], k, cap) if tree else []
+        half = len(tree) // 2
+        left = self._count(tree[:half], k, cap)
+        right = self._count(tree[half:], k, cap)
+        return self.formula.merge(left, right, cap)
+
+    def _weighs_at_least(self, edge: int, k: int) -> list[int]:
+        """Return a literal that is forced if this step weighs k or more, or none if it cannot."""
+        conditions = [case.holds for case in self._heavy[edge] if case.weight >= k]
+        if not conditions:
+            return []
+        if len(conditions) == 1 and len(conditions[0]) == 1:
+            return list(conditions[0])
+        heavy = self.formula.new()
+        for holds in conditions:
+            self.formula.add(*(-x for x in holds), heavy)
+        return [heavy]
 
     def _bound_counts(self) -> None:
-        """At most budget >> k residuals weigh k or more."""
-        for k in self._counted_weights():
+        """At most budget >> k steps weigh k or more."""
+        for k, more_than in self._counters.items():
             most = self.budget >> k
-            more_than = self._counter(k)
             if most < len(more_than):
                 self.formula.add(-more_than[most])
 
-    def terms(self) -> dict[int, list[int]]:
-        """For each k, literals worth 2^k, which add up to at least the cost.
+    def terms(self) -> list[Term]:
+        """Add literals that are together worth at least the cost. Call this only once."""
+        return [*self._light_terms(), *self._heavy_terms()]
 
-        A counted step pays for its lowest counted weight, and for each rise from there to its own.
-        Any other step pays once, for the greatest weight it reaches.
+    def _light_terms(self) -> list[Term]:
+        """A light step pays at the first hub that it owns, or else at its own edge.
+
+        A label has one owner, so one literal for each weight serves all the edges through a hub.
         """
-        columns: dict[int, list[int]] = defaultdict(list)
-        counted = self._counted_weights() if "counts" in self.layers else []
-        for place, k in enumerate(counted):
-            steps = self._counter(k)[: self.budget >> k]
-            if place == 0:
-                columns[k] += steps
-                continue
-            for column in range(counted[place - 1], k):  # these add up to the rise, 2^k − 2^below
-                columns[column] += steps
-        for weighs in self.weighs:
-            for k, heavier in zip_longest(weighs, list(weighs)[1:]):
-                if counted and k >= counted[0]:
-                    break
-                if heavier is None:
-                    pays = weighs[k]
-                else:
-                    pays = self.formula.new()
-                    self.formula.add(-weighs[k], weighs[heavier], pays)
-                columns[k].append(pays)
-        return columns
+        paid: dict[tuple[str, int, int], int] = {}
+        for edge, cases in enumerate(self._light):
+            for weight, holds, fails, hub in cases:
+                account = ("edge", edge, weight) if hub is None else ("hub", hub, weight)
+                if account not in paid:
+                    paid[account] = self.formula.new()
+                self.formula.clauses.append((*[-x for x in holds], *fails, paid[account]))
+        return [(weight, literal) for (_, _, weight), literal in paid.items()]
 
-    def _bound_sum(self) -> None:
-        """The exact budget: an adder over the terms, built once, and a comparator."""
-        if self._digits is None:
-            self._digits = self.formula.add_up(self.terms())
+    def _heavy_terms(self) -> list[Term]:
+        """A heavy step pays for the lowest heavy weight, and for each rise up to its own."""
+        terms = []
+        below = None
+        for k, more_than in self._counters.items():
+            columns = [k] if below is None else range(below, k)  # 2^k − 2^below, in binary
+            steps = more_than[: self._first_budget >> k]
+            terms += [(column, step) for column in columns for step in steps]
+            below = k
+        return terms
+
+    def _add_sum(self) -> None:
+        """The exact budget: an adder over the terms, and a comparator."""
+        self._digits = self.formula.add_up(self.terms())
         self.formula.at_most_constant(self._digits, self.budget)
+
+    def _add_order(self) -> None:
+        if self.choices.elimination is None:
+            add_time_stamps(self)
+        else:
+            add_precedence(self, self.choices.elimination)
 
     def _break_symmetry(self) -> None:
         """The used edges are lexicographically no less than their image under each swap."""
@@ -182,11 +191,12 @@ class Encoding(Owners):
 def encode(
     graph: Hypergraph,
     budget: int,
+    choices: Choices,
     layers: Iterable[Layer] = EXACT_LAYERS,
     swaps: Sequence[Mapping[int, int]] = (),
 ) -> Encoding:
     """Build a formula whose models, by default, are the coverings that cost at most `budget`."""
-    encoding = Encoding(graph, budget)
+    encoding = Encoding(graph, budget, choices)
     encoding.swaps = swaps
     for layer in layers:
         encoding.add(layer)

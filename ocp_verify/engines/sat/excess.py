@@ -1,9 +1,14 @@
 """The SAT encoding that counts excess, under the names and in the order of encodings/sat.md."""
 
 from collections import Counter
-from collections.abc import Generator, Iterator
-from heapq import heappop, heappush
+from collections.abc import Iterator
 
+from ocp_verify.engines.sat.order import (
+    add_precedence,
+    add_time_stamps,
+    fewest_neighbours_first,
+    neighbours_among,
+)
 from ocp_verify.engines.sat.owners import Owners
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.hypergraph import Hypergraph
@@ -91,59 +96,20 @@ class ExcessEncoding(Owners):
         return extra if extra <= self._slack else None
 
     def _order_labels(self) -> Iterator[None]:
-        """`before(t, s)` has no cycle, by vertex elimination (Rankooh and Rintanen, 2022)."""
+        """Use precedence between the shared labels, unless it would be too large."""
         graph = self.graph
-        formula = self.formula
-        shared = [[s for s in labels if graph.degrees[s] > 1] for labels in graph.edges]
-        plan = yield from _elimination(len(graph.weights), shared)
-        if plan is None:
-            self.order_edges()
-            return
-        before = {}
-        for s, others in plan:
-            for t in others:
-                before[s, t] = formula.new()
-                before[t, s] = formula.new()
-        for owns, labels in zip(self.owns, shared, strict=True):
-            # An edge's other labels are covered before those that it owns.
-            pairs = ((s, t) for s in labels for t in labels if s != t)
-            formula.clauses += [(-owns[s], owns[t], before[t, s]) for s, t in pairs]
-        # A cycle through a label gives a shorter one without it, and none has only two labels.
-        for middle, others in plan:
-            for s in others:
-                into = -before[s, middle]
-                formula.add(into, -before[middle, s])
-                formula.clauses += [
-                    (into, -before[middle, t], before[s, t]) for t in others if t != s
-                ]
-            yield
-
-
-def _elimination(
-    size: int, cliques: list[list[int]]
-) -> Generator[None, None, list[tuple[int, list[int]]] | None]:
-    """Remove labels, fewest neighbours first, joining those. List each with its neighbours then."""
-    triangles = sum(len(clique) ** 2 for clique in cliques)
-    if triangles > MAX_TRIANGLES:
-        return None
-    neighbours: dict[int, set[int]] = {label: set() for label in range(size)}
-    for clique in cliques:
-        for label in clique:
-            neighbours[label].update(other for other in clique if other != label)
-    queue = sorted((len(others), label) for label, others in neighbours.items())
-    plan = []
-    while queue:
-        degree, label = heappop(queue)
-        if label not in neighbours or degree != len(neighbours[label]):  # an outdated entry
-            continue
-        others = neighbours.pop(label)
-        triangles += degree**2
-        if triangles > MAX_TRIANGLES:
-            return None
-        for other in others:
-            neighbours[other] |= others
-            neighbours[other] -= {label, other}
-            heappush(queue, (len(neighbours[other]), other))
-        plan.append((label, sorted(others)))
+        shared = [label for label, degree in enumerate(graph.degrees) if degree > 1]
+        size = sum(sum(graph.degrees[s] > 1 for s in labels) ** 2 for labels in graph.edges)
+        elimination = []
+        if size <= MAX_TRIANGLES:
+            for label, others in fewest_neighbours_first(neighbours_among(graph, shared)):
+                elimination.append(label)
+                size += len(others) ** 2
+                if size > MAX_TRIANGLES:
+                    break
+                yield
+        if size <= MAX_TRIANGLES:
+            add_precedence(self, elimination)
+        else:
+            add_time_stamps(self)
         yield
-    return plan

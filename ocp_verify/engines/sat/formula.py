@@ -4,13 +4,16 @@ The circuits are written out here rather than taken from PySAT: a stored proof i
 exactly these clauses, whatever version of PySAT is installed when it is checked.
 """
 
-from collections import deque
-from collections.abc import Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from itertools import combinations
 
 TRUE = 1
 """Variable 1 is fixed, so that a contradiction needs no empty clause."""
 
 Clause = Sequence[int]
+Term = tuple[int, int]
+"""A column k and a literal, which is worth 2^k if it holds."""
 
 
 class Formula:
@@ -46,15 +49,16 @@ class Formula:
             self.clauses += [(-x, -y) for place, x in enumerate(batch) for y in batch[:place]]
 
     def count(self, literals: Sequence[int], cap: int) -> list[int]:
-        """Return up to `cap` outputs: output k is forced once more than k of the literals hold.
-
-        The totalizer of Bailleux and Boufkhad (2003), cut off at `cap`.
-        """
+        """Return up to `cap` outputs: output j is forced once more than j of the literals hold."""
         if len(literals) <= 1:
             return list(literals)
         half = len(literals) // 2
-        left = self.count(literals[:half], cap)
-        right = self.count(literals[half:], cap)
+        return self.merge(self.count(literals[:half], cap), self.count(literals[half:], cap), cap)
+
+    def merge(self, left: list[int], right: list[int], cap: int) -> list[int]:
+        """Add two unary counts: one node of the totalizer of Bailleux and Boufkhad (2003)."""
+        if not left or not right:
+            return left or right
         total = list(self.block(min(len(left) + len(right), cap)))
         clauses = self.clauses
         # So many on one side, or on both sides together, force so many in all.
@@ -64,66 +68,46 @@ class Formula:
             clauses += [(-x, -y, out) for y, out in zip(right, total[place:], strict=False)]
         return total
 
-    def add_up(self, columns: Mapping[int, Sequence[int]]) -> dict[int, int]:
-        """Sum literals worth 2^column each, and return the binary digits that can be non-zero.
+    def add_up(self, terms: Iterable[Term]) -> list[Term]:
+        """Return binary digits, highest first, that are worth at least as much as the terms.
 
-        The adder network of Warners (1998). Empty columns cost nothing.
+        This is the adder network of Warners (1998). Empty columns cost nothing.
         """
-        digits: dict[int, int] = {}
-        for start in sorted(columns):
+        piles: dict[int, deque[int]] = defaultdict(deque)
+        for column, literal in terms:
+            piles[column].append(literal)
+        digits = []
+        for start in sorted(piles):
             column = start
-            carries: list[int] = []
-            while column not in digits:  # go up for as long as there are carries
-                pile = deque([*columns.get(column, ()), *carries])
-                if not pile:
-                    break
-                carries = []
+            while piles[column]:  # go up for as long as there are carries
+                pile = piles[column]
                 while len(pile) > 1:
-                    inputs = [pile.popleft() for _ in range(min(len(pile), 3))]
-                    digit, carry = self._adder(inputs)
+                    carry, digit = self._adder([pile.popleft() for _ in range(min(len(pile), 3))])
                     pile.append(digit)
-                    carries.append(carry)
-                digits[column] = pile[0]
+                    piles[column + 1].append(carry)
+                digits.append((column, pile.pop()))
                 column += 1
-        return digits
+        return digits[::-1]
 
     def _adder(self, inputs: list[int]) -> tuple[int, int]:
-        """Add two or three literals. Give the digit and the carry."""
-        odd, carry = self.block(2)
-        if len(inputs) == 2:
-            x, y = inputs
-            self.clauses += [(-x, -y, carry), (x, -carry), (y, -carry)]
-            self.clauses += [(-x, y, odd), (x, -y, odd), (x, y, -odd), (-x, -y, -odd)]
-            return odd, carry
-        # A full adder stays one when every literal is negated, which gives the other direction.
-        literals = [*inputs, odd, carry]
-        negated = [-literal for literal in literals]
-        for x, y, z, s, c in (literals, negated):
-            self.clauses += [(-x, -y, c), (-x, -z, c), (-y, -z, c)]
-            self.clauses += [(-x, -y, -z, s), (-x, c, s), (-y, c, s), (-z, c, s)]
-        return odd, carry
+        """Add two or three literals. The outputs may be too high, which no upper bound favours."""
+        carry, digit = self.block(2)
+        self.clauses += [(-x, carry, digit) for x in inputs]
+        self.clauses += [(-x, -y, carry) for x, y in combinations(inputs, 2)]
+        if len(inputs) == 3:
+            self.add(*(-x for x in inputs), digit)
+        return carry, digit
 
-    def at_most_constant(self, digits: Mapping[int, int], bound: int) -> None:
-        """Keep the number with these binary digits at or below `bound`, from the top digit down."""
-        bits = f"{bound:b}"[::-1]  # lowest first
-        level = TRUE  # holds while the digits read so far equal those of the bound
-        above = len(bits)
-        for column in sorted(digits, reverse=True):
-            if "1" in bits[column + 1 : above]:
-                return  # the bound has a one where the number has no digit, so it is ahead
-            above = column
-            if bits[column : column + 1] == "1":
-                following = self.new()
-                self.add(-level, -digits[column], following)
-                level = following
+    def at_most_constant(self, digits: Iterable[Term], bound: int) -> None:
+        """Keep the number with these binary digits, highest first, at or below `bound`.
+
+        Take the bound 101 in binary. The middle digit is then forbidden if the top one holds.
+        """
+        ones: list[int] = []  # the digits so far at which the bound has a one
+        left = bound
+        for column, digit in digits:
+            if left >> column:
+                ones.append(digit)
+                left -= 1 << column
             else:
-                self.add(-level, -digits[column])
-
-    def less_than(self, when: Clause, x: Sequence[int], y: Sequence[int]) -> None:
-        """Make the binary number x less than y if all of `when` hold. Top digits come first."""
-        off = [-literal for literal in when]  # any of these switches the comparison off
-        for a, b in zip(x[:-1], y[:-1], strict=True):
-            rest = self.new()  # forced if these digits are equal, so that the lower ones decide
-            self.clauses += [(*off, -a, b), (*off, -a, rest), (*off, b, rest)]
-            off = [-rest]
-        self.clauses += [(*off, -x[-1]), (*off, y[-1])]
+                self.add(*(-x for x in ones), -digit)

@@ -1,4 +1,4 @@
-"""What both SAT encodings say: which edge is the first to cover each label, in some order."""
+"""What both SAT encodings say: which edge is the first to cover each label."""
 
 from collections.abc import Collection
 from graphlib import CycleError, TopologicalSorter
@@ -44,21 +44,6 @@ class Owners:
                 formula.add(-covered, *owners)
                 formula.clauses += [(-used[edge], covered) for edge in edges]
         return owns
-
-    def order_edges(self) -> None:
-        """Time stamps: a label's owner comes before every other used edge that holds the label."""
-        formula = self.formula
-        width = max(len(self.graph.edges) - 1, 1).bit_length()
-        time = [formula.block(width) for _ in self.graph.edges]
-        for label, edges in enumerate(self.graph.holders):
-            if len(edges) > 1:
-                covered_at = formula.block(width)
-                for edge in edges:
-                    owned = self.owns[edge][label]
-                    for x, y in zip(covered_at, time[edge], strict=True):
-                        formula.clauses += [(-owned, -x, y), (-owned, x, -y)]
-                    if owned != self.used[edge]:
-                        formula.less_than((self.used[edge], -owned), covered_at, time[edge])
 
     def decode(self, true: Collection[int]) -> Order | None:
         """Order the used edges so that owners come first. None if their claims form a cycle."""

@@ -7,7 +7,7 @@ from ocp_verify.engines.sat.encoding import Encoding, Layer
 from ocp_verify.engines.sat.solver import Solver
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.covering import order_cost
-from ocp_verify.model.errors import EngineError
+from ocp_verify.model.errors import InternalError
 from ocp_verify.model.hypergraph import Order
 
 EASY_CONFLICTS = 200
@@ -24,7 +24,11 @@ class Session:
         self.encoding = encoding
         self._symmetry = symmetry
         self._proof = proof
-        self.solver = Solver(encoding.formula, proof=proof)
+        self.solver = self._new_solver()
+
+    def _new_solver(self) -> Solver:
+        # On this formula, chronological backtracking doubles the number of conflicts.
+        return Solver(self.encoding.formula, proof=self._proof, chrono=0)
 
     def find(self, assumptions: Sequence[int] = ()) -> Order | None:
         """Find a covering within the budget in which the assumed literals hold."""
@@ -38,23 +42,22 @@ class Session:
                 return None
             if satisfiable is None:  # the search is not easy
                 encoding.swaps = swaps(encoding.graph)
-                self._add_the_first_missing(["symmetry"])
+                self._add("symmetry")
                 continue
             order = encoding.decode(self.solver.model())
             if order is None:
-                self._add_the_first_missing(["counts", "order"])
+                self._add("order")
             elif order_cost(encoding.graph, order) > encoding.budget:
-                self._add_the_first_missing(["counts", "sum"])
+                self._add("sum")
             else:
                 return order
 
-    def _add_the_first_missing(self, wanted: Sequence[Layer]) -> None:
-        missing = [layer for layer in wanted if layer not in self.encoding.layers]
-        if not missing:
-            raise EngineError(f"a SAT model breaks the {wanted[-1]} constraints")
-        self.encoding.add(missing[0])
-        if self._proof:  # DRAT cannot say that clauses came late, so start again
-            self.solver = Solver(self.encoding.formula, proof=True)
+    def _add(self, layer: Layer) -> None:
+        if layer in self.encoding.layers:
+            raise InternalError(f"a SAT model breaks the {layer} constraints")
+        self.encoding.add(layer)
+        if self._proof:  # a proof cannot say that clauses came late, so start again
+            self.solver = self._new_solver()
 
     def _solve(self, assumptions: Sequence[int]) -> Work[bool | None]:
         if self._symmetry and "symmetry" not in self.encoding.layers:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from ocp_verify.engines.protocol import Work
 from ocp_verify.engines.sat.formula import Formula
-from ocp_verify.engines.sat.library import Cadical195
+from ocp_verify.engines.sat.library import Cadical195, add_clauses, read_lrat, start_lrat
+from ocp_verify.engines.sat.trimming import trimmed
 from ocp_verify.model.errors import EngineError
 
 _FIRST_SLICE = 300
@@ -13,20 +14,23 @@ _LONGEST_SLICE = 20_000
 
 
 class Solver:
-    def __init__(self, formula: Formula, *, proof: bool = False) -> None:
+    def __init__(self, formula: Formula, *, proof: bool = False, **options: int) -> None:
+        """`options` are CaDiCaL's own."""
         self._formula = formula
         self._sent = 0
         """How many of its clauses the solver has."""
         self._reported_work = 0
-        self._cadical = Cadical195(with_proof=proof)
+        self._cadical = Cadical195()
         # Start from using no edge, and stay in the mode that suits unsatisfiable formulas.
-        self._cadical.configure({"phase": 0, "lucky": 0, "stabilize": 0})
+        self._cadical.configure({"phase": 0, "lucky": 0, "stabilize": 0, **options})
+        if proof:
+            start_lrat(self._cadical)
         self._conflicts = 0
 
     def attempt(self, assumptions: Sequence[int], conflicts: int) -> Work[bool | None]:
         """Search for a number of conflicts. None means that they were not enough."""
         clauses = self._formula.clauses
-        self._cadical.append_formula(clauses[self._sent :])
+        add_clauses(self._cadical, clauses[self._sent :])
         self._sent = len(clauses)
         self._cadical.conf_budget(conflicts)
         verdict = self._cadical.solve_limited(list(assumptions))
@@ -57,12 +61,5 @@ class Solver:
         return set(self._cadical.get_core() or ())
 
     def proof(self) -> str:
-        """Return the DRAT proof, after a no under no assumptions.
-
-        It passes through a temporary file, which a full disk cuts short without an error. CaDiCaL
-        also leaves the empty clause out of some whole proofs, so only a replay can tell.
-        """
-        lines = [line.strip() for line in self._cadical.get_proof()]
-        if "0" in lines:
-            del lines[lines.index("0") :]
-        return "\n".join([*lines, "0\n"])
+        """Return the trimmed LRAT proof, after a no under no assumptions."""
+        return trimmed(read_lrat(self._cadical), len(self._formula.clauses))

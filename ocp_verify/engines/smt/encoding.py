@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ocp_verify.engines.smt.heavy import heavy_labels
 from ocp_verify.engines.smt.order import order
 from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.engines.smt.total import Total
@@ -15,7 +16,7 @@ def families(steps: Steps, budget: int) -> dict[str, Iterator[str]]:
         "owners": steps.owners(),
         "one owner": steps.one_owner(),
         "weights": steps.weights(),
-        "heavy labels": steps.heavy_labels(budget),
+        "heavy labels": heavy_labels(steps, budget),
         "total": total.define(),
         "bound": total.bound(budget),
         "order": order(steps),

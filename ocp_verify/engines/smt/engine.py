@@ -13,6 +13,7 @@ from ocp_verify.engines.protocol import Bounds, Work, descend
 from ocp_verify.engines.smt import order as ordering
 from ocp_verify.engines.smt.census import Census
 from ocp_verify.engines.smt.encoding import encode
+from ocp_verify.engines.smt.heavy import heavy_labels
 from ocp_verify.engines.smt.shortcuts import ExcessBound, precedence, symmetry
 from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.engines.smt.total import Total
@@ -68,7 +69,9 @@ class SmtEngine:
 
     def _whole(self, budget: int) -> Work[Order | None]:
         yield 0
-        solver = _new_solver()
+        # The formula is solved once, so it can go straight to clauses, with nothing kept for later.
+        solver = z3.Then("simplify", "bit-blast", "sat", ctx=_context()).solver()
+        solver.set("backtrack.conflicts", 2**31)  # never backtrack chronologically
         solver.from_string(encode(self._graph, budget))
         if not _is_satisfiable(solver):
             return None
@@ -95,7 +98,7 @@ class SmtEngine:
             solver.from_string("\n".join(lines))
 
         add("steps", [*steps.owners(), *steps.one_owner(), *steps.weights()])
-        add("heavy labels", steps.heavy_labels(budget))
+        add("heavy labels", heavy_labels(steps, budget))
         add("symmetry", symmetry(graph))
         excess = ExcessBound(steps, budget)
         if excess.helps:

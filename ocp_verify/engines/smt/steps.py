@@ -7,8 +7,6 @@ from ocp_verify.model.hypergraph import Hypergraph
 
 TABLE_LABELS = 4
 """So many labels are weighed by a table of their subsets, which Z3 handles faster than adders."""
-MAX_COUNT = 16
-"""A count that may go higher than this costs more to write down than it saves."""
 
 
 class Steps:
@@ -59,9 +57,9 @@ class Steps:
             if graph.required[s]:
                 yield f"(assert {has_an_owner})"
             elif len(edges) > 1:
-                yield f"(assert (=> {self._is_covered(s)} {has_an_owner}))"
+                yield f"(assert (=> {self.is_covered(s)} {has_an_owner}))"
 
-    def _is_covered(self, s: int) -> str:
+    def is_covered(self, s: int) -> str:
         return any_of([f"used_{e}" for e in self.graph.holders[s]])
 
     def one_owner(self) -> Iterator[str]:
@@ -129,30 +127,3 @@ class Steps:
         if not sure:
             return cases([], choices)
         return f"(ite used_{e} {cases(sure, choices)} {constant(0, width)})"
-
-    def heavy_labels(self, budget: int) -> Iterator[str]:
-        """At most budget >> k optional labels of weight k or more are covered.
-
-        A step costs at least the sum of 2^weight over its labels, so the total implies this. But
-        this acts as soon as an edge is used, before it is known which edge will pay.
-        """
-        graph = self.graph
-        optional = [s for s, edges in enumerate(graph.holders) if edges and not graph.required[s]]
-        for k in sorted({graph.weights[s] for s in optional}):
-            most = budget >> k
-            covered = [self._is_covered(s) for s in optional if graph.weights[s] >= k]
-            if 0 < most <= MAX_COUNT and most < len(covered):
-                yield from _at_most(most, covered, f"heavy_{k}")
-
-
-def _at_most(most: int, tests: Sequence[str], name: str) -> Iterator[str]:
-    """Count in unary: each test that holds shifts one more 1 into a vector of `most` bits."""
-    one = constant(1, most)
-    count = constant(0, most)
-    for place, test in enumerate(tests):
-        is_full = f"(= ((_ extract {most - 1} {most - 1}) {count}) #b1)"
-        yield f"(assert (not (and {test} {is_full})))"
-        one_more = f"(bvor {count} (bvor (bvshl {count} {one}) {one}))"
-        yield f"(declare-const {name}_{place} (_ BitVec {most}))"
-        yield f"(assert (= {name}_{place} (ite {test} {one_more} {count})))"
-        count = f"{name}_{place}"

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ocp_verify.certificates.checker.claims import Claim, Verified, read_claim
-from ocp_verify.certificates.checker.clauses import OutsideChecker, replay
+from ocp_verify.certificates.checker.proof_files import OutsideChecker
+from ocp_verify.certificates.legacy.drat import check_proof
+from ocp_verify.certificates.legacy.encoding import EXACT_LAYERS, LAYERS, encode
 from ocp_verify.certificates.make import checked_files
-from ocp_verify.engines.sat.encoding import EXACT_LAYERS, LAYERS, encode
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.formats.certificate import (
     InvalidError,
@@ -44,10 +45,10 @@ def check(
 
     if current:
         for index, formula in enumerate(_formulas(claim, proofs, raw=raw)):
-            replay(formula, proof_names(index), read, outside_checker)
+            check_proof(formula, proof_names(index), read, outside_checker)
     else:  # the formulas are taken as stored, so these proofs show nothing by themselves
         for names in map(proof_names, range(len(proofs))):
-            replay(read(names[0]), names, read, outside_checker)
+            check_proof(read(names.formula), names, read, outside_checker)
     if not (current and raw):  # only a raw formula, built again, rests on no code of the solver's
         _prove_again(claim, outside_checker)
     return Verified(claim, len(proofs), proved_again=not current)
@@ -61,7 +62,7 @@ def _formulas(claim: Claim, proofs: list[object], *, raw: bool) -> list[str]:
     formulas = []
     allowed = EXACT_LAYERS if raw else LAYERS
     for index, entry in enumerate(proofs):
-        name, _ = proof_names(index)
+        name = proof_names(index).formula
         part = unproved.pop(field(entry, "part", int), None)
         if part is None:
             raise InvalidError(f"{name} is about no part of this instance, or repeats one")

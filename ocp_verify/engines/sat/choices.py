@@ -1,0 +1,64 @@
+"""Choose what affects only the speed of the CNF. The checker never runs this, so it may change."""
+
+from collections import Counter
+from itertools import groupby
+
+from ocp_verify.engines.groups import groups
+from ocp_verify.engines.sat.encoding import Choices, Tree
+from ocp_verify.engines.sat.order import fewest_neighbours_first, neighbours_among
+from ocp_verify.model.hypergraph import Hypergraph
+
+HUB_DEGREE = 4
+TRIE_DEPTH = 6
+SMALL_PRECEDENCE = 20_000
+"""Precedence is used if it needs no more clauses than this, or few more than time stamps do."""
+
+_Keyed = list[tuple[tuple[int, ...], list[int]]]
+"""Groups of edges, each with its required labels."""
+
+
+def choose(graph: Hypergraph) -> Choices:
+    hubs = [label for label, degree in enumerate(graph.degrees) if degree >= HUB_DEGREE]
+    return Choices(_tree(graph), hubs, _elimination(graph))
+
+
+def _tree(graph: Hypergraph) -> Tree:
+    """Arrange the edges in a trie of the required labels of their groups.
+
+    Edges that serve the same labels then share a counter. What the solver learns about that
+    counter holds for all of them, where it would otherwise be learnt once for each.
+    """
+    keyed: _Keyed = []
+    for group in groups(dict(enumerate(graph.edges)), graph.required):
+        served = {label for edge in group for label in graph.edges[edge] if graph.required[label]}
+        keyed.append((tuple(sorted(served)), group))
+    return _trie(sorted(keyed), depth=0)
+
+
+def _trie(keyed: _Keyed, depth: int) -> Tree:
+    if len(keyed) == 1 or depth == TRIE_DEPTH or all(len(key) <= depth for key, _ in keyed):
+        return [edge for _, group in keyed for edge in group]
+    branches = groupby(keyed, key=lambda item: item[0][depth : depth + 1])
+    return [_trie(list(branch), depth + 1) for _, branch in branches]
+
+
+def _elimination(graph: Hypergraph) -> list[int] | None:
+    """Order the labels that can lie on a cycle, unless time stamps would be much smaller."""
+    # On a cycle, each edge has two shared labels, and each label is in two such edges.
+    shared = [[label for label in edge if graph.degrees[label] > 1] for edge in graph.edges]
+    linking = [labels for labels in shared if len(labels) > 1]
+    holders = Counter(label for labels in linking for label in labels)
+    tangled = [label for label, count in holders.items() if count > 1]
+
+    with_time_stamps = 4 * len(graph.edges).bit_length() * holders.total()
+    room = max(2 * with_time_stamps, SMALL_PRECEDENCE)
+    room -= sum(len(labels) ** 2 for labels in linking)
+    if room < 0:
+        return None
+    elimination = []
+    for label, others in fewest_neighbours_first(neighbours_among(graph, tangled)):
+        room -= len(others) ** 2
+        if room < 0:
+            return None
+        elimination.append(label)
+    return elimination

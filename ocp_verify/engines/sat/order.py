@@ -1,0 +1,100 @@
+"""Two ways to say that the owners fit some order of the edges.
+
+Let X and Y both hold the labels a and b. If X owns a and Y owns b, each would have to come before
+the other. Both encodings rule out every such cycle. Precedence propagates better, and time stamps
+are smaller where edges are wide or the labels are densely connected.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from heapq import heappop, heappush
+from itertools import permutations
+
+from ocp_verify.engines.sat.formula import Formula
+from ocp_verify.engines.sat.owners import Owners
+from ocp_verify.model.hypergraph import Hypergraph
+
+Neighbours = dict[int, set[int]]
+"""For each label that is left, the others with which it shares an edge or a removed neighbour."""
+
+
+def neighbours_among(graph: Hypergraph, labels: Sequence[int]) -> Neighbours:
+    neighbours: Neighbours = {label: set() for label in labels}
+    for edge in graph.edges:
+        held = [label for label in edge if label in neighbours]
+        for label in held:
+            neighbours[label].update(held)
+    for label, others in neighbours.items():
+        others.discard(label)
+    return neighbours
+
+
+def _eliminate(neighbours: Neighbours, label: int) -> list[int]:
+    """Remove a label, and join its neighbours to each other. Return those."""
+    others = neighbours.pop(label)
+    for other in others:
+        neighbours[other] |= others
+        neighbours[other] -= {label, other}
+    return sorted(others)
+
+
+def fewest_neighbours_first(neighbours: Neighbours) -> Iterator[tuple[int, list[int]]]:
+    """Eliminate all the labels greedily. Yield each with the neighbours that it has by then."""
+    queue = sorted((len(others), label) for label, others in neighbours.items())
+    while queue:
+        degree, label = heappop(queue)
+        if label in neighbours and degree == len(neighbours[label]):  # or the entry is outdated
+            others = _eliminate(neighbours, label)
+            for other in others:
+                heappush(queue, (len(neighbours[other]), other))
+            yield label, others
+
+
+def add_precedence(owners: Owners, elimination: Sequence[int]) -> None:
+    """`before(t, s)` has no cycle, by vertex elimination (Rankooh and Rintanen, 2022).
+
+    Only the listed labels are ordered, so the list must hold all that can lie on a cycle.
+    """
+    formula = owners.formula
+    clauses = formula.clauses
+    before: dict[tuple[int, int], int] = defaultdict(formula.new)
+    neighbours = neighbours_among(owners.graph, elimination)
+    # An edge's other labels are covered before those that it owns.
+    for owns in owners.owns:
+        held = [label for label in owns if label in neighbours]
+        clauses += [(-owns[s], owns[t], before[t, s]) for s, t in permutations(held, 2)]
+    # A cycle through a label gives a shorter one without it, and none has only two labels.
+    for middle in elimination:
+        others = _eliminate(neighbours, middle)
+        clauses += [(-before[s, middle], -before[middle, s]) for s in others]
+        for s, t in permutations(others, 2):
+            clauses.append((-before[s, middle], -before[middle, t], before[s, t]))
+
+
+def add_time_stamps(owners: Owners) -> None:
+    """A label is covered no earlier than its owner, and before every other used edge with it."""
+    graph = owners.graph
+    formula = owners.formula
+    digits = range(len(graph.edges).bit_length())
+    time: dict[tuple[int, int], int] = defaultdict(formula.new)
+    covered_at: dict[tuple[int, int], int] = defaultdict(formula.new)
+    for edge, owns in enumerate(owners.owns):
+        used = owners.used[edge]
+        for label, owned in owns.items():
+            if graph.degrees[label] == 1:
+                continue
+            # Each one among the digits of the owner's time is a one in `covered_at` too.
+            for digit in digits:
+                formula.add(-owned, -time[edge, digit], covered_at[label, digit])
+            if owned != used:
+                pairs = [(covered_at[label, d], time[edge, d]) for d in reversed(digits)]
+                _less_than(formula, [-used, owned], pairs)
+
+
+def _less_than(formula: Formula, unless: list[int], digits: list[tuple[int, int]]) -> None:
+    """Make one number less than another, given their pairs of digits from the top down."""
+    for a, b in digits:
+        rest = formula.new()  # forced if these digits are equal, so that the lower ones decide
+        formula.clauses += [(*unless, -a, b), (*unless, -a, rest), (*unless, b, rest)]
+        unless = [-rest]
+    formula.add(*unless)
