@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench proofs
 
 run: .venv/run.stamp
 	$(BIN)/ocp-verify verify --raw --certify
@@ -18,6 +18,13 @@ lint: .venv/lint.stamp .venv/test.stamp
 
 bench: .venv/bench.stamp
 	$(BIN)/python benchmarks/run.py $(ARGS)
+
+proofs: .venv/test.stamp
+	@command -v lake >/dev/null || { \
+	    echo "make proofs needs Lean, and lake is not on the PATH. Install elan, which will"; \
+	    echo "fetch the version in proofs/lean-toolchain, or see docs/proofs.md."; exit 1; } >&2
+	cd proofs && lake build
+	$(BIN)/pytest -q -n auto --dist worksteal -m proofs tests/proofs
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,13 +1,11 @@
 """The way back from an export: an outside solver's model, or its proof that there is none."""
 
 import json
-import os
-import shutil
 import subprocess
 
 import pytest
 import z3
-from conftest import CASES, TEST_B
+from conftest import CASES, ROOT, TEST_B
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import optimum, set_systems
@@ -130,7 +128,8 @@ def test_a_real_pseudo_boolean_solver_passes_the_crosscheck(cli):
 )
 def test_the_proofs_of_a_real_solver(cli, tmp_path, options, status):
     """Debian's CaDiCaL is too old to write LRAT, so this uses the one that comes with Lean."""
-    cadical = os.path.join(os.path.dirname(os.path.realpath(shutil.which("lean"))), "cadical")
+    lean_home = subprocess.check_output(["lean", "--print-prefix"], text=True, cwd=ROOT / "proofs")
+    cadical = f"{lean_home.strip()}/bin/cadical"
     hard = CASES / "smallest-hard-no.json"
     cli("export", hard, "--to", "dimacs", "-o", tmp_path / "f.cnf")
     subprocess.run([cadical, "-q", "--plain", *options, "f.cnf", "proof"], cwd=tmp_path)
