@@ -7,7 +7,7 @@ from contenders import Question
 
 from ocp_verify import reduce
 from ocp_verify.formats import nmr
-from ocp_verify.reductions.protocol import classify
+from ocp_verify.reductions.protocol import answer
 from ocp_verify.reductions.three_partition.enumeration import sources_at
 
 MAX_B = 30
@@ -21,7 +21,7 @@ def reduced(seed: int) -> list[Question]:
     rng, questions = Random(seed), []
     for m in range(3, 7):
         everything = [source for b in range(3, MAX_B + 1) for source in sources_at(m, b)]
-        classes = [classify(source) for source in everything]
+        classes = [answer(source)[0] for source in everything]
         for wanted in ("yes", "no_hard"):
             pool = [s for s, found in zip(everything, classes, strict=True) if found == wanted]
             for source in [*rng.sample(pool, 2), max(pool, key=lambda s: len(s.triplets()))]:

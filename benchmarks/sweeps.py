@@ -13,14 +13,14 @@ from subprocess import DEVNULL
 import psutil
 from processes import whole
 
-from ocp_verify.reductions.protocol import classify
+from ocp_verify.reductions.protocol import answer
 from ocp_verify.reductions.three_partition.enumeration import count_at, source_at
 from ocp_verify.report.sweep_text import expected_time
-from ocp_verify.sweep.backends import Local
-from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.forecast import forecast
+from ocp_verify.sweep.examining.checks import Examination
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.running.backends import Local
+from ocp_verify.sweep.running.forecast import forecast
 from ocp_verify.workers import shared_pool
 
 CERTIFIED = Plan(("sat",), certify=True)
@@ -33,9 +33,9 @@ def certificates() -> None:
         counts, times = [count_at(m, b) for b in sums], []
         while len(times) < wanted:
             [b] = rng.choices(sums, counts)
-            if classify(source := source_at(m, b, rng.randrange(count_at(m, b)))) == "no_hard":
+            if answer(source := source_at(m, b, rng.randrange(count_at(m, b))))[0] == "no_hard":
                 began = time.process_time()
-                *_, row = Case(source, CERTIFIED).examine()
+                *_, row = Examination(source, CERTIFIED).examine()
                 times.append(time.process_time() - began)
                 assert row.certified
         figures = f"median {median(times):.4f} s, slowest {max(times):.3f} s"

@@ -17,10 +17,10 @@ import samples
 from ocp_verify import Instance, reduce
 from ocp_verify.formats import nmr
 from ocp_verify.reductions.choice import choose, problem_named
-from ocp_verify.reductions.protocol import classify
+from ocp_verify.reductions.protocol import answer
 from ocp_verify.reductions.three_partition.enumeration import count_at, source_at
 from ocp_verify.solving.answers import decide_here, solve_here
-from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.examining.checks import Examination
 from ocp_verify.sweep.plan import Plan
 
 SEED = 50
@@ -28,7 +28,7 @@ Jobs = list[Callable[[], object]]
 
 
 def examined(sources: Iterable[object], plan: Plan) -> Jobs:
-    return [lambda source=source: list(Case(source, plan).examine()) for source in sources]
+    return [lambda source=source: list(Examination(source, plan).examine()) for source in sources]
 
 
 def drawn(count: int, max_m: int, max_b: int) -> list[object]:
@@ -45,7 +45,9 @@ def phi(engine: str, count: int, max_m: int, max_b: int, **options: bool) -> Job
 
 
 def hard_noes(count: int, max_m: int, max_b: int) -> list[object]:
-    return [source for source in drawn(400, max_m, max_b) if classify(source) == "no_hard"][-count:]
+    return [source for source in drawn(400, max_m, max_b) if answer(source)[0] == "no_hard"][
+        -count:
+    ]
 
 
 def with_slack(engine: str, count: int, max_m: int, **options: bool) -> Jobs:

@@ -131,7 +131,7 @@ def assert_reduces(
         jobs=1,
     )
     if result.counterexamples:
-        raise AssertionError(explain(result, result.counterexamples[0], heading="Source"))
+        raise AssertionError(explain(result.counterexamples[0], heading="Source"))
     if not result.ok:
         reasons = "".join(f": {one.reason}" for one in result.undecided_sources)
         raise LimitError(f"{short(source)} is undecided{reasons}")

@@ -42,6 +42,11 @@ class Run:
     def json(self):
         return json.loads(self.out)
 
+    @property
+    def words(self):
+        """The output with single spaces, in which the row of a table can be searched for."""
+        return " ".join(self.out.split())
+
 
 def edit(path, old, new):
     text = path.read_text()

@@ -1,10 +1,10 @@
 """Run a sweep's checks on one source, in this process, so that a fault can be planted."""
 
-from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.examining.checks import Examination
 
 
 def last_row(source, plan):
-    *_, row = Case(source, plan).examine()
+    *_, row = Examination(source, plan).examine()
     return row
 
 

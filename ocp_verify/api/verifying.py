@@ -20,8 +20,8 @@ from ocp_verify.sweep.results import Counts, SweepResult
 from ocp_verify.workers import job_count
 
 if TYPE_CHECKING:
-    from ocp_verify.sweep.backends import Backend
     from ocp_verify.sweep.listing import Range
+    from ocp_verify.sweep.running.backends import Backend
 
 HUGE = 50_000
 """From this many instances on, a sweep can announce its size and its time."""
@@ -71,8 +71,8 @@ def verify(
 
     If your code raises, so does this. The `InputError` has what was found so far as its `result`.
     """
-    from ocp_verify.sweep.conditions import Conditions, Watchers
-    from ocp_verify.sweep.run import sweep
+    from ocp_verify.sweep.running.conditions import Conditions, Watchers
+    from ocp_verify.sweep.running.run import sweep
 
     problem = _starting_at(problem_named(source), min_size)
     if lemmas and problem is not THREE_PARTITION:
@@ -150,7 +150,7 @@ def _announce(
     say: Callable[[str], None], plan: Plan, sources: "Range", backend: "Backend", left: float
 ) -> None:
     from ocp_verify.report.sweep_text import expected_time
-    from ocp_verify.sweep.forecast import forecast
+    from ocp_verify.sweep.running.forecast import forecast
 
     if sources.size < HUGE:
         return
@@ -174,7 +174,7 @@ def sweep_size(source: str, **bounds: int | None) -> int | None:
 
 def keep_counterexample(result: SweepResult) -> SweepResult:
     """Save the explained counterexamples to a temporary folder, unless the sweep had a folder."""
-    from ocp_verify.sweep.folder import with_saved_counterexamples
+    from ocp_verify.sweep.storage.folder import with_saved_counterexamples
 
     if not result.counterexamples or result.counterexamples[0].file:
         return result

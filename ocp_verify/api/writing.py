@@ -26,7 +26,7 @@ from ocp_verify.reductions.own_problem import load_problem
 from ocp_verify.reductions.protocol import Source, SourceProblem
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.definition import PAPER, paper_with_t
-from ocp_verify.reductions.three_partition.phi import least_file_size
+from ocp_verify.reductions.three_partition.fast_phi import least_file_size
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report import drawing
 from ocp_verify.report.answers_text import picture_title

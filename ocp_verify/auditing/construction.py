@@ -9,14 +9,15 @@ from ocp_verify.model.covering import check_covering
 from ocp_verify.model.display import plural
 from ocp_verify.model.errors import known_to_exist
 from ocp_verify.reductions.three_partition.enumeration import sources
-from ocp_verify.reductions.three_partition.phi import is_assignment, partition_of, phi
+from ocp_verify.reductions.three_partition.fast_phi import fast_phi
+from ocp_verify.reductions.three_partition.phi import is_assignment, partition_of
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 
 
 def definition_one() -> Finding:
     """Definition 1 asks that every label of S be in some edge."""
     for source in sources(3, 20):
-        instance = phi(source)
+        instance = fast_phi(source)
         label = instance.graph.uncoverable
         if label is not None:
             return Finding(
@@ -41,7 +42,7 @@ def sizes() -> Finding:
 
 def _has_printed_sizes(source: ThreePartition) -> bool:
     """The formulas are written out here as the paper prints them, and not taken from phi.py."""
-    instance = phi(source)
+    instance = fast_phi(source)
     m = source.m
     triplets = len(source.triplets())
     degree = dict(zip(instance.labels, instance.graph.degrees, strict=True))
@@ -72,7 +73,7 @@ def _has_printed_sizes(source: ThreePartition) -> bool:
 def bijection() -> Finding:
     """Count the coverings of 2m steps within the budget, and the partitions they map back to."""
     source = ThreePartition((4, 4, 5, 5, 5, 7))
-    instance = phi(source)
+    instance = fast_phi(source)
     verdicts = (
         check_covering(instance, order, instance.budget)
         for order in permutations(instance.edge_names, 2 * source.m)

@@ -5,10 +5,10 @@ from functools import partial
 from ocp_verify.auditing.results import Finding
 from ocp_verify.auditing.theorems import found_apart, verdict
 from ocp_verify.reductions.choice import PROBLEMS, choose
-from ocp_verify.sweep.conditions import Conditions
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.run import sweep
+from ocp_verify.sweep.running.conditions import Conditions
+from ocp_verify.sweep.running.run import sweep
 
 RANGES = {"exact-cover": (9, 4), "set-cover": (3, 3)}
 

@@ -13,12 +13,12 @@ from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.three_partition.definition import paper_with_t
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
-from ocp_verify.reductions.three_partition.phi import phi
+from ocp_verify.reductions.three_partition.fast_phi import fast_phi
 from ocp_verify.reductions.three_partition.problem import ThreePartition
-from ocp_verify.sweep.conditions import Conditions
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import SweepResult
-from ocp_verify.sweep.run import sweep
+from ocp_verify.sweep.running.conditions import Conditions
+from ocp_verify.sweep.running.run import sweep
 from ocp_verify.workers import call_apart
 
 if TYPE_CHECKING:
@@ -79,9 +79,9 @@ def _obligations() -> Proofs:
 
 
 def _broken_lemmas(source: ThreePartition) -> set[int]:
-    from ocp_verify.sweep.lemmas import confirm_queries_can_fail, violations
+    from ocp_verify.sweep.examining.lemmas import confirm_queries_can_fail, violations
 
-    instance = phi(source)
+    instance = fast_phi(source)
     if source.partition():
         confirm_queries_can_fail(instance, source)
     budget = known_to_exist(instance.budget, "the budget")

@@ -13,8 +13,9 @@ from ocp_verify.formats.certificate import MANIFEST, UNFINISHED, field
 from ocp_verify.formats.files import errors_prefixed_with, format_suffix, read_text
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.model.errors import InputError
-from ocp_verify.sweep import names as sweep_folder
-from ocp_verify.sweep.store import Store
+from ocp_verify.sweep.storage import names as sweep_folder
+from ocp_verify.sweep.storage.database import Store
+from ocp_verify.sweep.storage.legacy import CERTIFICATES
 
 _OF_A_CERTIFICATE = {MANIFEST, UNFINISHED, "proof.drat", "proof.lrat"}
 _OF_A_SWEEP = {sweep_folder.MANIFEST, sweep_folder.DATABASE}
@@ -71,7 +72,7 @@ def _owned_by_sweep(folder: Path) -> Iterator[Path]:
 
     The sweep's own check asks for those that it needs. Nothing else is left to it.
     """
-    paths = sorted(folder.glob(f"{sweep_folder.CERTIFICATES}/*/m*-b*-*"))  # KEY/m1-b15-4_5_6
+    paths = sorted(folder.glob(f"{CERTIFICATES}/*/m*-b*-*"))  # KEY/m1-b15-4_5_6
     if not paths:
         return
     database = folder / sweep_folder.DATABASE  # if it does not open, the sweep's check says so

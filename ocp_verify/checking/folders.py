@@ -1,5 +1,6 @@
 """Check whatever a folder holds: a certificate, several, or those of whole sweeps."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -50,7 +51,7 @@ def check_folder(
                     continue
                 sweep = StoredSweep.open(path, place, problem, reduction, stack, timeout)
                 batches.append(stack.enter_context(closing(sweep.items())))
-                sweeps.append(Proved(str(path), "sweep", sweep.statement))
+                sweeps.append(sweep.claim)
                 expected += sweep.sources.size
                 if sweep.hash_seed is not None:
                     hash_seed = sweep.hash_seed
@@ -94,6 +95,7 @@ def _add_up(
     proofs = 0
     proved_again = 0
     outside_accepted = 0
+    classes: Counter[str] = Counter()
     proved: list[Proved] = []
     why_unknown = None
     for item, ended in ends:
@@ -107,6 +109,7 @@ def _add_up(
         proofs += one.proofs
         proved_again += one.proved_again
         outside_accepted += one.outside_accepted
+        classes.update(one.classes)
         proved += one.proved
         progress(checked, expected)
     if why_unknown is None and (checked != expected or checked == 0):
@@ -120,4 +123,5 @@ def _add_up(
         proved_again=proved_again,
         proved=tuple(proved),
         outside_accepted=outside_accepted,
+        classes=dict(classes),
     )

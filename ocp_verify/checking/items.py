@@ -22,16 +22,17 @@ from ocp_verify.model.errors import (
 )
 from ocp_verify.reductions.interface import AnyReduction, stated_optimum
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem, answer
-from ocp_verify.sweep.names import certificate_path
+from ocp_verify.sweep.examining.answers import Recomputed
 from ocp_verify.sweep.rows import Row
-from ocp_verify.sweep.stored import Fresh, Judge
+from ocp_verify.sweep.storage.legacy import certificate_path
+from ocp_verify.sweep.storage.reuse import ReuseRules
 
 
 @dataclass(frozen=True)
-class Standard:
+class Reference:
     """What the certificates of one sweep are held to."""
 
-    judge: Judge
+    rules: ReuseRules
     problem: SourceProblem
     reduction: AnyReduction | None
     """None if the images are taken as stored."""
@@ -41,7 +42,7 @@ class Standard:
         """False for a user's problem that was not given, whose answers are taken as stored."""
         return self.problem.is_built_in or self.problem.user is not None
 
-    def work_out(self, source: Source) -> Fresh:
+    def recompute(self, source: Source) -> Recomputed:
         """Solve and reduce a source again, as far as there is code for that."""
         kind = witness = image = optimum = None
         if self.can_solve:
@@ -50,36 +51,36 @@ class Standard:
             image = self.reduction.image(source)
             budget = known_to_exist(image.budget, "the budget")
             optimum = stated_optimum(self.reduction, source, witness, budget)
-        return Fresh(source, kind, image, optimum)
+        return Recomputed(source, kind, image, optimum)
 
 
 class Item(NamedTuple):
-    """A certificate's folder or, with a `standard`, one source of the sweep in that folder."""
+    """A certificate's folder or, with a `reference`, one source of the sweep in that folder."""
 
     folder: Path
     place: str
     """How its messages begin, such as "runs/a: "."""
-    standard: Standard | None = None
+    reference: Reference | None = None
     cell: Cell = ()
     key: str = ""
     row: Row | None = None
 
     @property
     def where(self) -> str:
-        if self.standard is None:
+        if self.reference is None:
             return self.place
-        return f"{self.place}{self.standard.problem.parse(self.cell, self.key)}: "
+        return f"{self.place}{self.reference.problem.parse(self.cell, self.key)}: "
 
 
 def check_item(checker: tuple[str, ...], item: Item) -> CertificateCheck:
     outside = Outside(checker)
-    standard = item.standard
-    if standard is None:
+    reference = item.reference
+    if reference is None:
         check = partial(check_stored, item.folder)
     else:
         # What goes wrong in the user's own code is bad input, so that runs outside the `try`.
-        fresh = standard.work_out(standard.problem.parse(item.cell, item.key))
-        check = partial(standard.judge.check, item.row, fresh)
+        recomputed = reference.recompute(reference.problem.parse(item.cell, item.key))
+        check = partial(reference.rules.check, item.row, recomputed)
     try:
         verified = check(outside.check_proof if checker else None)
         if outside.takes("{folder}"):
@@ -99,18 +100,25 @@ def check_item(checker: tuple[str, ...], item: Item) -> CertificateCheck:
         proofs=verified.proofs,
         proved_again=verified.proved_again,
         outside_accepted=int(outside.was_asked),
-        proved=() if standard else (_proved(item.folder, verified.claim),),
+        classes={_class_of(verified.claim): 1},
+        proved=() if reference else (_proved(item.folder, verified.claim),),
     )
+
+
+def _class_of(claim: Claim) -> str:
+    return claim.kind if claim.instance.graph.uncoverable is None else "uncoverable"
 
 
 def _outside_fault(outside: Outside, item: Item, claim: Claim) -> str | None:
     """Give an outside checker the whole certificate, as a folder."""
-    if item.standard is None:
+    if item.reference is None:
         return outside.check_folder(item.folder)
     if item.row and item.row.bundle:
         return outside.check_files(as_a_folder(item.row.bundle, claim, outside.refutations))
-    source = item.standard.problem.parse(item.cell, item.key)
-    return outside.check_folder(certificate_path(item.folder, item.standard.judge.plan_key, source))
+    source = item.reference.problem.parse(item.cell, item.key)
+    return outside.check_folder(
+        certificate_path(item.folder, item.reference.rules.plan_key, source)
+    )
 
 
 def _proved(folder: Path, claim: Claim) -> Proved:

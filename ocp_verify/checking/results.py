@@ -1,6 +1,7 @@
 """What the check of a folder finds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ocp_verify.model.display import ShortRepr
 
@@ -17,6 +18,8 @@ class Proved(ShortRepr):
     """The instance, in words."""
     cost: int | None = None
     budget: int | None = None
+    sentences: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """The statement of a sweep, in its parts: the claim, and then its limits and assumptions."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,6 +37,8 @@ class CertificateCheck(ShortRepr):
     proved: tuple[Proved, ...] = ()
     outside_accepted: int = 0
     """How many certificates an outside checker accepted. It was not given the others."""
+    classes: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
+    """How many certificates claim "yes", "optimal", "uncoverable" and any other "no"."""
 
     def __bool__(self) -> bool:
         return self.ok

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from ocp_verify.certificates.layout import read_manifest
-from ocp_verify.checking.items import Item, Standard
+from ocp_verify.checking.items import Item, Reference
+from ocp_verify.checking.results import Proved
 from ocp_verify.formats.certificate import InvalidError, UnknownFormatError, field, require
 from ocp_verify.formats.files import errors_prefixed_with
 from ocp_verify.model.errors import InputError, UnreadError, quote
@@ -22,10 +23,11 @@ from ocp_verify.reductions.protocol import SourceProblem
 from ocp_verify.shipping.code import UserCode
 from ocp_verify.shipping.reads import sha256_of
 from ocp_verify.sweep.listing import Range, given_source
-from ocp_verify.sweep.names import CODE, DATABASE, FORMAT, FORMATS, MANIFEST
-from ocp_verify.sweep.results import taken_on_trust
-from ocp_verify.sweep.store import Store
-from ocp_verify.sweep.stored import Judge
+from ocp_verify.sweep.results import shared_assumptions
+from ocp_verify.sweep.storage import legacy
+from ocp_verify.sweep.storage.database import Store
+from ocp_verify.sweep.storage.names import CODE, DATABASE, FORMATS, MANIFEST
+from ocp_verify.sweep.storage.reuse import ReuseRules
 from ocp_verify.workers import WAIT, Wait
 
 
@@ -33,7 +35,7 @@ from ocp_verify.workers import WAIT, Wait
 class StoredSweep:
     folder: Path
     place: str
-    standard: Standard
+    reference: Reference
     sources: Range
     store: Store
     hash_seed: int | None
@@ -51,7 +53,7 @@ class StoredSweep:
     ) -> Self:
         """`given` and `reduction` are the user's code, if it was named on the command line."""
         with _as_invalid(place):
-            manifest = read_manifest(folder / MANIFEST, FORMATS)
+            manifest = legacy.with_defaults(read_manifest(folder / MANIFEST, FORMATS))
             with errors_prefixed_with(MANIFEST):
                 problem = _problem(manifest)
                 chosen = _built_in_reduction(manifest, problem)
@@ -69,17 +71,17 @@ class StoredSweep:
                 require(listed.digests() == sources.digests(), other)
         if reduction is not None:
             chosen = choose(reduction, problem)
-        standard = Standard(Judge(folder, plan_key), problem, chosen)
-        takes_something_as_stored = chosen is None or not standard.can_solve
+        reference = Reference(ReuseRules(folder, plan_key), problem, chosen)
+        takes_something_as_stored = chosen is None or not reference.can_solve
         if takes_something_as_stored:
             with _as_invalid(place):
                 _require_finished(manifest)
-        return cls(folder, place, standard, sources, store, _hash_seed(manifest))
+        return cls(folder, place, reference, sources, store, _hash_seed(manifest))
 
     @property
     def user_code(self) -> list[UserCode | None]:
-        reduction = self.standard.reduction
-        return [self.standard.problem.user, reduction.user if reduction else None]
+        reduction = self.reference.reduction
+        return [self.reference.problem.user, reduction.user if reduction else None]
 
     def items(self) -> Generator[Item | Wait, None, None]:
         with closing(self.sources.chunks()) as chunks:
@@ -90,12 +92,12 @@ class StoredSweep:
                 with _as_invalid(self.place):
                     rows = self.store.get(chunk.keys)
                 for key, row in zip(chunk.keys, rows, strict=True):
-                    yield Item(self.folder, self.place, self.standard, chunk.cell, key, row)
+                    yield Item(self.folder, self.place, self.reference, chunk.cell, key, row)
 
     @property
-    def statement(self) -> str:
-        """Say what is proved once every certificate has been accepted, and what was trusted."""
-        reduction = self.standard.reduction
+    def claim(self) -> Proved:
+        """What is proved once every certificate has been accepted, and what is assumed."""
+        reduction = self.reference.reduction
         scope = self.sources.scope
         if reduction is None:
             said = [f"a stored image has the same answer as its source, for {scope}"]
@@ -103,9 +105,9 @@ class StoredSweep:
             said = [f"{reduction.title} gives an image with the same answer for {scope}"]
         if self.sources.only:
             said.append("No range was checked")
-        elif self.standard.problem.is_built_in:
+        elif self.reference.problem.is_built_in:
             said[0] += "; none is missing"
-        if not self.standard.can_solve:
+        if not self.reference.can_solve:
             said.append(
                 "The sources and their answers were taken as stored: add --source FILE.py:NAME "
                 "to confirm that your problem gives them"
@@ -115,12 +117,12 @@ class StoredSweep:
                 "The images were taken as stored: add --reduction FILE.py:NAME to confirm that "
                 "your reduction makes them"
             )
-        said.append("Certificates show only the answers, so no witness map or lemma was checked")
-        trusted = taken_on_trust(self.standard.problem, is_a_range=not self.sources.only)
+        said.append("Not checked: witness maps and lemmas, since certificates show only answers")
+        trusted = shared_assumptions(self.reference.problem, is_a_range=not self.sources.only)
         if reduction and reduction.user:
             trusted.append("that `build` depends only on its arguments, which `verify` tests")
-        said.append(f"Taken on trust: {'; '.join(trusted)}")
-        return ". ".join(said)
+        said.append(f"Assumed: {'; '.join(trusted)}")
+        return Proved(str(self.folder), "sweep", ". ".join(said), sentences=tuple(said))
 
 
 @contextmanager
@@ -136,8 +138,6 @@ def _as_invalid(place: str) -> Iterator[None]:
 
 def _problem(manifest: dict[str, Any]) -> SourceProblem:
     """A user's problem has no code yet."""
-    if manifest["format"] == FORMATS[0]:  # which knew no other
-        return PROBLEMS["3-partition"]
     name = field(manifest, "source", str)
     if "sources" in manifest:  # only the sweep of a user's problem lists its sources
         min_size = field(manifest, "min_size", int) if "min_size" in manifest else 1
@@ -184,7 +184,7 @@ def _require_unchanged_files(folder: Path, manifest: dict[str, Any]) -> None:
         is_inside = Path(name).parts[:1] == (CODE,) and ".." not in Path(name).parts
         require(is_inside and "\0" not in name, f"{quote(name)} is not a file under {CODE}/")
         found = sha256_of(str(folder / name))
-        if found is None and manifest["format"] != FORMAT:  # those were valid without the copies
+        if found is None and legacy.may_lack_copies(manifest):
             continue
         require(found is not None, f"it lists {name}, which is missing or cannot be read")
         require(found == sha256, f"it has another hash for {name}, so that file has been changed")
@@ -198,10 +198,6 @@ def _hash_seed(manifest: dict[str, Any]) -> int | None:
 
 
 def _require_finished(manifest: dict[str, Any]) -> None:
-    """A run that stopped has left rows from before, perhaps of other code than the folder shows.
-
-    Until version 4, other code had another key.
-    """
-    if manifest["format"] not in FORMATS[:3]:
-        stopped = "the latest run on this folder did not finish; run the same command again"
-        require(field(manifest, "finished", bool), stopped)
+    """Refuse a run that stopped: its folder may hold rows from other code than it shows."""
+    stopped = "the latest run on this folder did not finish; run the same command again"
+    require(field(manifest, "finished", bool), stopped)

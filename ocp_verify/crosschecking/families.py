@@ -15,7 +15,7 @@ from random import Random
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions import exact_cover, set_cover
 from ocp_verify.reductions.three_partition.enumeration import sources
-from ocp_verify.reductions.three_partition.phi import phi
+from ocp_verify.reductions.three_partition.fast_phi import fast_phi
 from ocp_verify.solving.answers import solve_here
 
 Family = Callable[[Random, int], Iterator[Instance]]
@@ -105,7 +105,7 @@ def reduced(rng: Random, max_edges: int) -> Iterator[Instance]:
         if 0 < edges <= max_edges:
             fitting[source.m].append(source)
     for choices in cycle(fitting.values()):
-        yield phi(rng.choice(choices), rng.randint(1, 3)).with_budget(None)
+        yield fast_phi(rng.choice(choices), rng.randint(1, 3)).with_budget(None)
 
 
 def _images(

@@ -147,11 +147,6 @@ def answer(source: Source) -> tuple[SourceClass, Any]:
     return "yes", witness
 
 
-def classify(source: Source) -> SourceClass:
-    kind, _ = answer(source)
-    return kind
-
-
 def rank(source: Source) -> tuple[Any, ...]:
     """What "the smallest" means among the sources of one problem."""
     if "arguments" in source.fields:  # a user's tuples may hold things that cannot be compared

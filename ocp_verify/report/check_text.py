@@ -5,7 +5,22 @@ from typing import Any
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.model.costs import exact_or_none, readable
 from ocp_verify.model.covering import Checked
-from ocp_verify.report.tables import plural, prose, steps_table
+from ocp_verify.report.tables import (
+    CheckRow,
+    ClassRow,
+    checks_table,
+    classes_table,
+    plural,
+    prose,
+    steps_table,
+)
+
+_CLASSES = {
+    "yes": "a covering is within the budget",
+    "optimal": "a covering is given, and none is cheaper",
+    "uncoverable": "no, because a required label is in no edge",
+    "no": "no covering is within the budget",
+}
 
 
 def covering_json(checked: Checked) -> dict[str, Any]:
@@ -22,11 +37,11 @@ def covering_text(checked: Checked, budget: int | None, *, whole: bool) -> str:
 
 
 def as_json(found: CertificateCheck) -> dict[str, Any]:
-    proved = [
-        {**vars(one), "cost": exact_or_none(one.cost), "budget": exact_or_none(one.budget)}
-        for one in found.proved
-    ]
-    return {**vars(found), "cost": exact_or_none(found.cost), "proved": proved}
+    proved = []
+    for one in found.proved:
+        exact = {"cost": exact_or_none(one.cost), "budget": exact_or_none(one.budget)}
+        proved.append(one.shown_fields() | exact)
+    return found.shown_fields() | {"cost": exact_or_none(found.cost), "proved": proved}
 
 
 def summary(found: CertificateCheck, *, outside: bool) -> str:
@@ -34,24 +49,50 @@ def summary(found: CertificateCheck, *, outside: bool) -> str:
         return prose(f"invalid: {found.reason}")
     if not found.ok:
         return prose(f"unknown: {found.reason}")
-    lines = [f"valid: {found.reason}."]
-    for one in found.proved:
-        if len(found.proved) > 1:
-            lines.append(f"- {one.statement}: {one.about or one.folder}")
-        elif one.about:
-            lines.append(f"The instance: {one.about}")
-    proofs = f" and {plural(found.proofs, 'clausal proof')}" if found.proofs else ""
-    lines.append(f"Checked {plural(found.certificates, 'certificate')}{proofs}.")
-    if outside:
-        accepted = plural(found.outside_accepted, "certificate")
-        not_given = found.certificates - found.outside_accepted
-        why = ", for lack of a proof in its format" if not_given else ""
-        lines.append(
-            f"The outside checker accepted {accepted}, and was not given {not_given:,}{why}."
-        )
+    verdict, remarks = _sentences(found)
+    blocks = ["\n".join(map(prose, verdict))]
+    if found.certificates > 1:
+        blocks.append(classes_table(_classes(found)))
+    blocks.append(checks_table(_checks(found, outside=outside)))
+    if remarks:
+        blocks.append("\n".join(map(prose, remarks)))
+    return "\n\n".join(blocks)
+
+
+def _sentences(found: CertificateCheck) -> tuple[list[str], list[str]]:
+    """Return the lines that come before the tables, and those that come after them."""
+    if len(found.proved) > 1:
+        claims = [f"- {one.statement}: {one.about or one.folder}" for one in found.proved]
+        return [f"valid: {found.reason}.", *claims], []
+    [only] = found.proved
+    if only.about:
+        return [f"valid: {found.reason}.", f"The instance: {only.about}"], []
+    claim, *remarks = only.sentences
+    return [f"valid: {claim}."], [f"{remark}." for remark in remarks]
+
+
+def _classes(found: CertificateCheck) -> list[ClassRow]:
+    present = [name for name in _CLASSES if name in found.classes]
+    return [ClassRow(found.classes[name], name, _CLASSES[name]) for name in present]
+
+
+def _checks(found: CertificateCheck, *, outside: bool) -> list[CheckRow]:
+    total = found.certificates
+    methods = []
+    if found.proofs:
+        methods.append(plural(found.proofs, "clausal proof"))
     if found.proved_again:
-        lines.append(f"Written under another encoding, and so proved again: {found.proved_again}.")
-    return "\n".join(map(prose, lines))
+        methods.append(f"{found.proved_again:,} proved again, as their encoding is an old one")
+    rows = [CheckRow("the checker accepts the certificate", total, total, "; ".join(methods))]
+    if outside:
+        not_given = total - found.outside_accepted
+        method = "all were given to it"
+        if not_given:
+            method = f"{not_given:,} not given to it, for lack of a proof in its format"
+        rows.append(
+            CheckRow("the outside checker accepts it", found.outside_accepted, total, method)
+        )
+    return rows
 
 
 def proof_text(checked: Checked, budget: int) -> str:

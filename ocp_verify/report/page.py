@@ -16,15 +16,14 @@ from ocp_verify.formats.files import write_file
 from ocp_verify.model.covering import Step, check_covering
 from ocp_verify.model.errors import LimitError
 from ocp_verify.reductions.protocol import Cell
-from ocp_verify.report import sweep_text, tables
+from ocp_verify.report import sweep_checks, sweep_remarks, sweep_text, tables
 from ocp_verify.report.drawing import picture
 from ocp_verify.report.pictures import Covering, Subject
-from ocp_verify.report.sweep_remarks import remarks
 from ocp_verify.sweep.commands import dependable_replay
-from ocp_verify.sweep.evidence import places_of_given_files
 from ocp_verify.sweep.findings import Counterexample
-from ocp_verify.sweep.names import REPORT
 from ocp_verify.sweep.results import TIME_BOUNDS, Counts, SweepResult
+from ocp_verify.sweep.storage.evidence import places_of_given_files
+from ocp_verify.sweep.storage.names import REPORT
 
 MAP_ROWS = 40
 MAP_COLUMNS = 400
@@ -84,7 +83,10 @@ def _render(result: SweepResult, manifest: dict[str, Any], folder: Path, left: f
         state=_state(result),
         verdict=sweep_text.verdict(result),
         scope=sweep_text.scope(result),
-        remarks=remarks(result),
+        warnings=sweep_remarks.warnings(result),
+        classes=sweep_checks.classes(result),
+        checks=sweep_checks.checks(result),
+        remarks=sweep_remarks.remarks(result),
         problem=result.plan.problem,
         by_size=sweep_text.by_size(result),
         map=_map(result),

@@ -1,22 +1,29 @@
 """The result of a sweep in words, and as JSON."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Checked, check_covering
 from ocp_verify.reductions.protocol import NO_SIZE
-from ocp_verify.report.sweep_remarks import remarks, trusted
-from ocp_verify.report.tables import duration, plural, printable, prose, steps_table, table
-from ocp_verify.sweep.commands import dependable_replay
+from ocp_verify.report.sweep_checks import checks, class_names, classes
+from ocp_verify.report.sweep_remarks import remarks, warnings
+from ocp_verify.report.tables import (
+    checks_table,
+    classes_table,
+    duration,
+    plural,
+    printable,
+    prose,
+    steps_table,
+    table,
+)
 from ocp_verify.sweep.findings import Counterexample, Undecided
-from ocp_verify.sweep.names import REPORT
 from ocp_verify.sweep.results import Counts, SweepResult
-from ocp_verify.sweep.rows import Check
+from ocp_verify.sweep.storage.names import REPORT
 
 if TYPE_CHECKING:
-    from ocp_verify.sweep.forecast import Forecast
+    from ocp_verify.sweep.running.forecast import Forecast
 
 HeaderAndRows = tuple[list[str], list[list[str]]]
 """A header, and the rows below it."""
@@ -30,8 +37,8 @@ _MEASURES = {
     "budget_bits": "bits of budget",
 }
 BROKEN = {
-    "completeness": "Completeness fails (a yes becomes a no)",
-    "soundness": "Soundness fails (a no becomes a yes)",
+    "completeness": "Completeness fails (a yes-instance becomes a no-instance)",
+    "soundness": "Soundness fails (a no-instance becomes a yes-instance)",
     "witness": "A witness map fails",
     "tightness": "The budget is not tight",
     "lemma": "A lemma fails",
@@ -42,37 +49,32 @@ def scope(result: SweepResult) -> str:
     """Say what the run set out to do."""
     plan = result.plan
     title = plan.reduction.title
-    how = "on the instances as they are" if plan.raw else "after simplification"
-    engines = " and ".join(plan.engines)
-    return f"{title[0].upper()}{title[1:]} on {result.scope}, by {engines}, {how}"
+    shortcuts = "without" if plan.raw else "with"
+    return f"{title[0].upper()}{title[1:]} on {result.scope}, {shortcuts} shortcuts"
 
 
 def verdict(result: SweepResult) -> str:
-    counts = _in_words(result)
+    instances = plural(result.instances, "instance")
+    decided = f"{result.instances - result.undecided:,} of {instances} decided"
     counterexamples = plural(result.failed, "counterexample")
     if result.stopped == "interrupted":
-        return f"INTERRUPTED: {counts}; {counterexamples} so far."
+        return f"INTERRUPTED: {decided}, with {counterexamples} so far."
     if result.contradiction:
         return (
             f"UNDECIDED: {result.contradiction}. This is a fault in ocp-verify itself, and says "
             "nothing about the reduction. Please report it."
         )
     if result.failed:
-        return f"FAILED: {counts}, {counterexamples}."
+        return f"FAILED: {counterexamples} among {instances}."
     if result.only and result.ok:
-        return f"HOLDS on what was given: {counts}, no counterexample. No range was checked."
+        given = plural(result.instances, "given instance")
+        return f"HOLDS: the reduction preserves the answer on the {given}. No range was checked."
     if result.only:
-        return f"UNDECIDED: {counts}."
+        return f"UNDECIDED: {decided}."
     if result.ok:
-        return f"VERIFIED: {counts}, no counterexample."
-    return f"UNDECIDED: {counts}. The range is not verified."
-
-
-def _in_words(result: SweepResult) -> str:
-    classes = [f"{getattr(result, key):,} {name}" for key, name in class_names(result).items()]
-    if result.undecided:
-        classes.append(f"{result.undecided:,} undecided")
-    return f"{plural(result.instances, 'instance')}: {', '.join(classes)}"
+        every = "the" if result.instances == 1 else "all"
+        return f"VERIFIED: the reduction preserves the answer on {every} {instances}."
+    return f"UNDECIDED: {decided}. The range is not verified."
 
 
 def log_line(so_far: SweepResult) -> str:
@@ -82,13 +84,6 @@ def log_line(so_far: SweepResult) -> str:
         f"{plural(so_far.failed, 'counterexample')}, "
         f"{so_far.undecided - so_far.not_reached:,} undecided"
     )
-
-
-def class_names(result: SweepResult) -> dict[str, str]:
-    """Name the classes. A user's problem often has only one kind of no-instance."""
-    if result.plan.problem.user and not result.no_uncoverable:
-        return {"yes": "yes", "no_hard": "no"}
-    return {"yes": "yes", "no_uncoverable": "uncoverable", "no_hard": "hard no"}
 
 
 def expected_time(found: "Forecast", jobs: int) -> str:
@@ -142,19 +137,21 @@ def summary(result: SweepResult, folder: Path | None) -> str:
         blocks.append(_numbers_table(by_size(result)))
     if result.plan.reduction.user and result.largest_images:
         blocks.append(f"The largest images:\n{_numbers_table(largest_images(result))}")
-    sentences = [verdict(result), *remarks(result)]
+    blocks.append("\n".join(map(prose, [verdict(result), *warnings(result)])))
+    blocks.append(classes_table(classes(result)))
+    if checked := checks(result):
+        blocks.append(checks_table(checked))
+    sentences = remarks(result)
     if result.stopped and folder:
         sentences.append(f"The results are kept in {folder}. Run the same command again to resume.")
     elif result.stopped in ("interrupted", "time"):
-        sentences.append(
-            "Nothing is kept. With --out DIR, the same command would resume from there."
-        )
+        sentences.append("The results were not stored. With --out DIR, a run can be resumed.")
     blocks.append("\n".join(map(prose, sentences)))
     for found in result.explained:
-        blocks.append(explain(result, found, heading(result, found)))
+        blocks.append(explain(found, heading(result, found)))
     if folder:
         blocks.append(printable(f"Report: {folder / REPORT}"))
-    return "\n\n".join(blocks)
+    return "\n\n".join(block for block in blocks if block)
 
 
 def heading(result: SweepResult, found: Counterexample) -> str:
@@ -176,7 +173,7 @@ def why_no_replay(found: Counterexample) -> str:
     )
 
 
-def explain(result: SweepResult, found: Counterexample, heading: str) -> str:
+def explain(found: Counterexample, heading: str) -> str:
     lines = [
         prose(f"{heading}: {found.source}"),
         prose(f"{BROKEN[found.broken]}: {found.reason} (found by {found.engine})."),
@@ -187,8 +184,10 @@ def explain(result: SweepResult, found: Counterexample, heading: str) -> str:
     lines.append("")
     if found.file:
         lines.append(f"Saved as: {printable(found.file)}")
-    command = dependable_replay(result, found)
-    lines.append(f"Replay:   {printable(command)}" if command else prose(why_no_replay(found)))
+    if found.replay:
+        lines.append(f"Replay:   {printable(found.replay)}")
+    else:
+        lines.append(prose(why_no_replay(found)))
     return "\n".join(lines)
 
 
@@ -209,8 +208,7 @@ def as_json(result: SweepResult) -> dict[str, Any]:
         "ok": result.ok,
         **_counts(result),
         "counterexamples": [
-            {**_flat(found), "replay": dependable_replay(result, found)}
-            for found in result.counterexamples
+            {**_flat(found), "replay": found.replay} for found in result.counterexamples
         ],
         "undecided_sources": [_flat(one) for one in result.undecided_sources],
         "not_reached": result.not_reached,
@@ -223,25 +221,21 @@ def as_json(result: SweepResult) -> dict[str, Any]:
         "contradiction": result.contradiction,
         "by_m": by_m,
         "settled_by": result.settled_by,
-        "checks": _checks(result.record),
+        "checks": result.checks,
         "largest_images": result.largest_images,
-        "taken_on_trust": trusted(result),
-        "source": plan.problem.name,
+        "taken_on_trust": result.taken_on_trust,
+        "source": result.source,
         **{bound: getattr(result, bound) for bound in _BOUNDS},
         "only": result.only and [source.arguments for source in result.only],
-        "reduction": plan.reduction.name,
+        "reduction": result.reduction,
         **{name: value for name, value in plan.options.items() if name != "coverings"},
-        "lemmas": plan.lemmas and plan.reduction.has_lemmas,
-        "max_coverings": plan.coverings or None,  # "coverings" is how many were mapped back
+        "lemmas": result.lemmas,
+        "max_coverings": result.max_coverings,
         "seconds": round(result.seconds, 3),
     }
-    if result.stopped == "interrupted":
+    if result.interrupted:
         described["interrupted"] = True
     return described
-
-
-def _checks(record: Mapping[str, int]) -> dict[str, int]:
-    return {check.value: record.get(check, 0) for check in Check}
 
 
 def _flat(one: Counterexample | Undecided) -> dict[str, Any]:

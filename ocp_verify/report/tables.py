@@ -7,7 +7,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from ocp_verify.model.costs import readable, step_cost
 from ocp_verify.model.covering import Step
@@ -52,6 +52,29 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -
         for pieces in zip_longest(*map(_fitted, row, widths), fillvalue=""):
             lines.append("  ".join(map(_padded, pieces, widths, align)).rstrip())
     return "\n".join(lines)
+
+
+class ClassRow(NamedTuple):
+    size: int
+    name: str
+    meaning: str
+
+
+class CheckRow(NamedTuple):
+    check: str
+    passed: int
+    total: int
+    method: str
+
+
+def classes_table(classes: Iterable[ClassRow]) -> str:
+    rows = [(f"{size:,}", name, meaning) for size, name, meaning in classes]
+    return table(("count", "class", "meaning"), rows, "><<")
+
+
+def checks_table(checks: Iterable[CheckRow]) -> str:
+    rows = [(row.check, f"{row.passed:,} of {row.total:,}", row.method) for row in checks]
+    return table(("check", "passed", "method"), rows, "<><")
 
 
 def _fitted(text: str, width: int) -> list[str]:

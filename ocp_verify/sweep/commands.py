@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ocp_verify.reductions.protocol import Source, flag
@@ -9,8 +10,8 @@ from ocp_verify.shipping.code import UserCode, needs_a_fork
 from ocp_verify.sweep.findings import Counterexample
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rebuild import hash_seeds
 from ocp_verify.sweep.results import SweepResult
+from ocp_verify.sweep.seeds import hash_seeds
 
 Places = Mapping[str, str]
 """For the path of a user's file, the path of a copy to name in its place."""
@@ -49,6 +50,14 @@ def dependable_replay(
     if result.unstable and seed != 0 and not needs_a_fork(result.plan.user_code):
         return f"PYTHONHASHSEED={seed} {command}"
     return command
+
+
+def with_replays(result: SweepResult) -> SweepResult:
+    """Return the result with a replay command for each of its counterexamples."""
+    listed = []
+    for found in result.counterexamples:
+        listed.append(replace(found, replay=dependable_replay(result, found)))
+    return replace(result, counterexamples=tuple(listed))
 
 
 def _keywords(plan: Plan, which: Mapping[str, Any], places: Places) -> dict[str, Any]:

@@ -52,6 +52,8 @@ class Counterexample(_About):
     file: str | None = field(compare=False, default=None)
     recurs: bool | None = field(compare=False, default=None)
     """Whether the source failed again when it was checked alone. None if that is not known."""
+    replay: str | None = field(compare=False, repr=False, default=None)
+    """The command that checks this source again. None if the failure may not be reproducible."""
 
 
 @dataclass(frozen=True, repr=False)

@@ -22,7 +22,7 @@ from ocp_verify.workers import WAIT, Pool, Wait, shared_pool
 
 MAX_OWN_SOURCES = 1_000_000
 MAX_OWN_TEXT = 200_000_000
-"""A user's sources are all held in memory. An enumeration that never ends meets one of these."""
+"""A user's sources are all held in earlier. An enumeration that never ends meets one of these."""
 PATIENCE = 60
 """The seconds that a user's enumeration may take over one source, if no time limit is given."""
 _CHUNK = 1000
@@ -256,7 +256,7 @@ def _list(
 
 
 class _Listing:
-    """A user's sources so far. None may come twice, and they must fit in memory."""
+    """A user's sources so far. None may come twice, and they must fit in earlier."""
 
     def __init__(self, problem: SourceProblem) -> None:
         self._problem = problem

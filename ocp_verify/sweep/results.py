@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
-from ocp_verify.model.display import ShortRepr
+from ocp_verify.model.display import ShortRepr, plural
 from ocp_verify.model.errors import InputError
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem
 from ocp_verify.sweep.findings import CHANGED_ANSWERS, Counterexample, Undecided
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import UNCOVERABLE_IMAGE
+from ocp_verify.sweep.rows import UNCOVERABLE_IMAGE, Check
 
 Stopped = Literal[
     "unfinished", "interrupted", "time", "counterexample", "undecided", "error", "contradiction"
@@ -97,6 +97,8 @@ class SweepResult(Counts):
     """The sizes in the range for which a user's `instances` gave no source."""
     failures_by_kind: dict[str, int] = field(default_factory=dict, compare=False)
     """For each value of `broken` that occurred, the number of counterexamples."""
+    changed_answers: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
+    """For each engine, on how many sources its answer for the image differs from the source's."""
     from_other_code: int = field(default=0, compare=False, repr=False)
     """How many reused answers have no certificate, and were found by other engine code."""
     contradiction: str | None = field(default=None, compare=False, repr=False)
@@ -162,15 +164,83 @@ class SweepResult(Counts):
             totals[m].update(vars(counts))
         return {m: Counts(**total) for m, total in totals.items()}
 
+    @property
+    def checks(self) -> dict[str, int]:
+        """For each check, the number of sources on which it ran and held."""
+        return {check.value: self.record.get(check, 0) for check in Check}
 
-def taken_on_trust(problem: SourceProblem, *, is_a_range: bool) -> list[str]:
-    """`verify` and `check` say this in the same words. Each entry follows "Taken on trust:"."""
-    trusted = ["that the reduction runs in polynomial time, which was not checked"]
+    @property
+    def taken_on_trust(self) -> list[str]:
+        """The assumptions of a pass. Each entry follows the word "Assumed:"."""
+        found = shared_assumptions(self.plan.problem, is_a_range=not self.only)
+        if self.unstable:
+            found.append("that any further build would also give a correct image")
+        elif self.rebuilt:
+            found.append("that `build` always gives these images")
+        if self.rebuilt and self.rebuilt_in_a_fork:
+            found.append(
+                "that `build` does not depend on the hash seed or the state of your program, and "
+                "that the files on the disk are the code that ran (its second build ran in a fork, "
+                "which cannot show this; FILE.py:NAME can)"
+            )
+        if self.copy_compared is not None:
+            found.append(
+                "that the cluster's copies of `solve` and of the maps behave like your own (a "
+                f"sample of {plural(self.copy_compared, 'source')} was also checked on this machine)"
+            )
+        if self.from_other_code:
+            found.append(
+                f"the correctness of {plural(self.from_other_code, 'reused answer')} that another "
+                "version of the engines found, with no certificate (use a new folder to "
+                "recompute them)"
+            )
+        return found
+
+    @property
+    def interrupted(self) -> bool:
+        return self.stopped == "interrupted"
+
+    # The options of the run, under the names that they have in its JSON.
+
+    @property
+    def source(self) -> str:
+        return self.plan.problem.name
+
+    @property
+    def reduction(self) -> str:
+        return self.plan.reduction.name
+
+    @property
+    def engines(self) -> tuple[str, ...]:
+        return self.plan.engines
+
+    @property
+    def raw(self) -> bool:
+        return self.plan.raw
+
+    @property
+    def lemmas(self) -> bool:
+        """Whether the lemmas were asked for, and the reduction has them."""
+        return self.plan.lemmas and self.plan.reduction.has_lemmas
+
+    @property
+    def certify(self) -> bool:
+        return self.plan.certify
+
+    @property
+    def max_coverings(self) -> int | None:
+        """The option `coverings`. The field of that name counts those that were mapped back."""
+        return self.plan.coverings or None
+
+
+def shared_assumptions(problem: SourceProblem, *, is_a_range: bool) -> list[str]:
+    """List the assumptions that `verify` and `check` share. Each follows the word "Assumed:"."""
+    trusted = ["that the reduction runs in polynomial time"]
     if problem.is_built_in:
         return trusted
     if is_a_range:
         trusted.append("that `instances` leaves no source out")
-    trusted.append("that `solve` gives None only for a no")
+    trusted.append("that `solve` finds a witness whenever one exists")
     trusted.append("that `is_witness` defines your problem")
     return trusted
 

@@ -67,7 +67,7 @@ class Row(NamedTuple):
     instance: bytes | None = None
     coverings: int = 0
     all_coverings: int = 0
-    seal: bytes | None = None
+    checksum: bytes | None = None
     record: str | None = None
     image_size: str | None = None
     orders: str | None = None
@@ -80,7 +80,7 @@ class Row(NamedTuple):
     def cell(self) -> Cell:
         return (self.m, self.b) if self.b else (self.m,)
 
-    def checksum(self, plan_key: str) -> bytes:
+    def computed_checksum(self, plan_key: str) -> bytes:
         """Tie all of the row, its certificate too, to a source and a plan."""
         source = (self.items, self.m, self.b)
         found = (self.kind, self.reason, self.seconds, self.digest, self.failure, self.instance)

@@ -30,7 +30,7 @@ def test_other_results_do_not_pass(cli, monkeypatch):
 
 
 def test_planted_faults_change_the_findings(monkeypatch):
-    monkeypatch.setattr(construction, "phi", MUTANTS["one-bin"])
+    monkeypatch.setattr(construction, "fast_phi", MUTANTS["one-bin"])
     assert construction.sizes().holds is False
     monkeypatch.setattr(examples, "TEST_A", examples.TEST_B)
     assert examples.first().holds is False

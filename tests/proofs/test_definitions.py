@@ -12,6 +12,7 @@ from lean import evaluate, numbered
 import ocp_verify as ocp
 from ocp_verify.certificates.checker import intervals
 from ocp_verify.reductions.three_partition.enumeration import sources_at
+from ocp_verify.reductions.three_partition.fast_phi import fast_phi
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
 from ocp_verify.reductions.three_partition.phi import phi
 
@@ -69,13 +70,15 @@ def test_phi_is_the_same_on_the_default_range(t):
     sources = [s for m in (1, 2, 3) for b in range(3, 21) for s in sources_at(m, b)]
     assert len(sources) == 163
     for source in sources:
-        assert described(phi(source, t)) == lean_phi(source, t), source
+        in_lean = lean_phi(source, t)
+        assert described(phi(source, t)) == in_lean, source
+        assert described(fast_phi(source, t)) == in_lean, source
 
 
 @pytest.mark.parametrize("m", [4, 5, 8, 9])
 def test_phi_is_the_same_where_the_logarithm_of_m_changes(m):
     source = ocp.ThreePartition([x for i in range(m) for x in (260 + i, 330 + 2 * i, 410 - 3 * i)])
-    assert described(phi(source)) == lean_phi(source, 1)
+    assert described(phi(source)) == described(fast_phi(source)) == lean_phi(source, 1)
 
 
 @pytest.mark.parametrize("mutant", MUTANTS)

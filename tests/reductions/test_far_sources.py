@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ocp_verify import ThreePartition
-from ocp_verify.reductions.protocol import classify
+from ocp_verify.reductions.protocol import answer
 from ocp_verify.testing import assert_reduces
 
 pytestmark = pytest.mark.slow
@@ -50,7 +50,7 @@ def test_phi_up_to_20_triplets(source):
     ],
 )
 def test_phi_at_20_triplets_by_both_engines(items, kind):
-    assert classify(ThreePartition(items)) == kind
+    assert answer(ThreePartition(items))[0] == kind
     assert_reduces("3-partition", None, (tuple(sorted(items)), 15))
 
 

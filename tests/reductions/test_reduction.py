@@ -5,7 +5,8 @@ import pytest
 
 from ocp_verify import InputError, ThreePartition, reduce
 from ocp_verify.model.covering import check_covering
-from ocp_verify.reductions.protocol import classify, range_size
+from ocp_verify.reductions.protocol import answer, range_size
+from ocp_verify.reductions.three_partition import fast_phi as fast
 from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.reductions.three_partition.enumeration import (
     SMALLEST_HARD_NO,
@@ -13,7 +14,7 @@ from ocp_verify.reductions.three_partition.enumeration import (
     sources,
     sources_at,
 )
-from ocp_verify.reductions.three_partition.phi import covering_of, partition_of
+from ocp_verify.reductions.three_partition.phi import covering_of, partition_of, phi
 
 
 @pytest.mark.parametrize(
@@ -28,7 +29,7 @@ from ocp_verify.reductions.three_partition.phi import covering_of, partition_of
     ],
 )
 def test_enumeration_counts(max_m, max_b, counts):
-    found = Counter(map(classify, sources(max_m, max_b)))
+    found = Counter(answer(source)[0] for source in sources(max_m, max_b))
     assert (found["yes"], found["no_uncoverable"], found["no_hard"]) == counts
     assert range_size(THREE_PARTITION, (max_m, max_b)) == (sum(counts), True)
 
@@ -57,7 +58,7 @@ def test_triplets_are_listed_and_counted_as_defined():
 
 
 def test_smallest_hard_no():
-    assert next(s for s in sources(3, 20) if classify(s) == "no_hard") == SMALLEST_HARD_NO
+    assert next(s for s in sources(3, 20) if answer(s)[0] == "no_hard") == SMALLEST_HARD_NO
 
 
 def test_phi_as_printed():
@@ -71,8 +72,24 @@ def test_phi_as_printed():
     assert [instance.weights[s] for s in ("alpha_3", "omega_2_1", "tau_2_1")] == [5, w, 2]
 
 
+@pytest.mark.parametrize("t", [1, 3])
+def test_the_fast_construction_gives_the_plain_one(t):
+    unsorted = ThreePartition([6, 4, 5, 5, 6, 4])
+    for source in (*sources(4, 20), unsorted):
+        plain = phi(source, t)
+        built = fast.fast_phi(source, t)
+        assert built.to_dict() == plain.to_dict()
+        assert (built.labels, built.edge_names) == (plain.labels, plain.edge_names)
+        assert built.graph == plain.graph
+
+
+def test_so_it_does_for_an_image_that_is_too_large_for_its_caches():
+    source = ThreePartition([5] * 27)  # 2,925 triplets in each of 9 bins
+    assert fast.fast_phi(source) == phi(source)
+
+
 def test_witness_maps_invert_each_other():
-    yes = [source for source in sources(3, 16) if classify(source) == "yes"]
+    yes = [source for source in sources(3, 16) if answer(source)[0] == "yes"]
     assert yes
     for source in yes:
         instance, partition = reduce(source), source.partition()

@@ -13,7 +13,7 @@ from ocp_verify.auditing import counting, strong_hardness
 from ocp_verify.auditing.counting import Pairs, Triples
 from ocp_verify.reductions import set_cover
 from ocp_verify.reductions.choice import PROBLEMS
-from ocp_verify.reductions.protocol import classify, range_size
+from ocp_verify.reductions.protocol import answer, range_size
 from ocp_verify.reductions.set_families import count_families, families
 
 EXACT, COVER = PROBLEMS["exact-cover"], PROBLEMS["set-cover"]
@@ -52,11 +52,11 @@ def test_one_family_of_each_kind_by_brute_force(n, count, size):
     ],
 )
 def test_the_census(problem, bounds, instances, yes):
-    classes = [classify(source) for source in problem.sources(bounds)]
+    classes = [answer(source)[0] for source in problem.sources(bounds)]
     assert (len(classes), classes.count("yes")) == (instances, yes)
     assert range_size(problem, bounds) == (instances, True)
     assert (
-        next(s for s in problem.sources(bounds) if classify(s) == "no_hard")
+        next(s for s in problem.sources(bounds) if answer(s)[0] == "no_hard")
         == problem.smallest_hard_no
     )
 

@@ -23,7 +23,7 @@ def page(folder, **options):
 
 def test_the_report_gives_the_verdict_and_the_map(tmp_path):
     text = page(tmp_path, max_b=15)
-    assert "VERIFIED: 63 instances" in text
+    assert "VERIFIED: the reduction preserves the answer on all 63 instances" in text
     assert "m ≤ 3 and B ≤ 15" in text
     assert re.findall(r'<td class="hard" title="([^:]*)', text) == ["m = 3, B = 15"]
     assert not re.search(r"https?:|<script|<link", text)

@@ -17,7 +17,7 @@ from ocp_verify.crosschecking.formulas import judge_formula
 from ocp_verify.engines.sat import solver
 from ocp_verify.solving.export import FORMULAS
 from ocp_verify.solving.imports import order_in_model
-from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.examining.checks import Examination
 
 outside = pytest.mark.outside
 
@@ -76,7 +76,7 @@ def test_a_raw_sweep_solves_each_formula_once(monkeypatch):
     solvers = []
     start = solver.Solver.__init__
     monkeypatch.setattr(solver.Solver, "__init__", lambda *a, **k: solvers.append(start(*a, **k)))
-    [row] = Case(plan.problem.smallest_hard_no, plan).examine()
+    [row] = Examination(plan.problem.smallest_hard_no, plan).examine()
     assert (row.certified, "drat" in row.record, len(solvers)) == (True, True, 1)
 
 

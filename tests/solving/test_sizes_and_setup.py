@@ -13,7 +13,7 @@ from ocp_verify import LimitError, ThreePartition, load, reduce, save
 from ocp_verify.formats import files, nmr
 from ocp_verify.formats.instance_json import dumps
 from ocp_verify.model import hypergraph
-from ocp_verify.reductions.three_partition.phi import least_file_size
+from ocp_verify.reductions.three_partition.fast_phi import least_file_size
 
 MEMORY = [(resource.RLIMIT_AS, 1 << 30)]
 

@@ -32,7 +32,7 @@ def test_a_hard_source_with_an_uncoverable_image_does_not_test_it_either():
 def test_failures_are_counted_by_kind_and_a_changed_answer_comes_first(impure):
     options = ["--max-size", 4, "--coverings", 20, "--engine", "sat,smt"]
     run = impure("vc.py:problem", "misleading.py:too_generous", *options)
-    assert "42 of soundness (a no becomes a yes), 136 of a witness map" in run.out
+    assert "42 of soundness (a no-instance becomes a yes-instance), 136 of a witness map" in run.out
     assert run.out.index("Soundness fails") < run.out.index("A witness map fails")
     assert "has a covering within the budget" in run.out
 
@@ -79,9 +79,7 @@ def test_answers_of_other_engine_code_are_listed_as_taken_on_trust(edited_packag
     options = ["verify", "--reduction", "budget-plus-opening", "--engine", "sat", "--json"]
     options += ["--only", "((4, 4, 4, 4, 5, 6, 6, 6, 6), 15)", "--out", tmp_path / "out"]
     assert apart(*options, cwd=edited).json["ok"]
-    assert (
-        "1 reused answer that other engine code found" in cli(*options).json["taken_on_trust"][-1]
-    )
+    assert "1 reused answer that another version" in cli(*options).json["taken_on_trust"][-1]
 
 
 def test_check_claims_only_what_the_folder_holds(impure):

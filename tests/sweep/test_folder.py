@@ -7,11 +7,11 @@ import pytest
 
 from ocp_verify import InputError, Problem, ThreePartition, reduce, verify
 from ocp_verify.reductions.choice import choose, problem_named
-from ocp_verify.sweep import folder as folders
-from ocp_verify.sweep.folder import Folder, with_saved_counterexamples
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.rows import undecided
+from ocp_verify.sweep.storage import folder as folders
+from ocp_verify.sweep.storage.folder import Folder, with_saved_counterexamples
 
 PAPER = Plan(("dp",))
 COUNTED = Range(PAPER.problem, (1, 3), {(1, 3): 1})

@@ -17,8 +17,8 @@ from oracle import INSTANCES
 from processes import wait_for
 
 import ocp_verify as ocp
-from ocp_verify.sweep import run as running
-from ocp_verify.sweep.coverings import other_orders
+from ocp_verify.sweep.examining.coverings import other_orders
+from ocp_verify.sweep.running import run as running
 from ocp_verify.testing import assert_reduces
 
 QUICK = ["--engine", "dp", "--jobs", 1]
@@ -145,7 +145,7 @@ def test_the_growth_of_the_images_is_shown(cli, slips):
     said = cli("verify", *options, "--out", "a").out
     for text in (said, Path("a/report.html").read_text()):
         assert "The largest images" in text
-        assert "Taken on trust: that the reduction runs in polynomial time" in text
+        assert "Assumed: that the reduction runs in polynomial time" in text
 
 
 @pytest.mark.slow

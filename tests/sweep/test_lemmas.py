@@ -12,7 +12,7 @@ from ocp_verify.model.errors import EngineError
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO, sources
 from ocp_verify.reductions.three_partition.phi import covering_of, is_assignment, opening_of
 from ocp_verify.report.sweep_remarks import remarks
-from ocp_verify.sweep import lemmas
+from ocp_verify.sweep.examining import lemmas
 from ocp_verify.sweep.plan import Plan
 
 YES = ThreePartition([4, 4, 5, 5, 5, 7])
@@ -29,7 +29,7 @@ def test_lemmas_that_could_not_be_checked_are_not_passed_over_in_silence():
 
     own = Reduction(lambda items, b: reduce(items), forward=forward)
     options = {"max_m": 1, "max_b": 6, "engine": "sat", "lemmas": True}
-    assert "--lemmas checked nothing" in " ".join(remarks(verify(reduction=own, **options)))
+    assert "the three lemmas (--lemmas" in " ".join(remarks(verify(reduction=own, **options)))
     assert "--lemmas checked nothing" not in " ".join(remarks(verify(**options)))
 
 

@@ -107,7 +107,7 @@ def test_the_stored_sample_still_resumes(tmp_path):
 
 def test_a_range_with_no_no_says_so(cli):
     run = cli("verify", "--source", "exact-cover", "--max-sets", 2, "--engine", "dp")
-    assert "held no hard no" in run.out
+    assert "not contain a hard no-instance" in run.out
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ import ocp_verify as ocp
 from ocp_verify.reductions.own_problem import own_problem
 from ocp_verify.shipping.reads import sha256_of
 from ocp_verify.sweep import listing
-from ocp_verify.sweep.coverings import coverings
+from ocp_verify.sweep.examining.coverings import coverings
 
 EXAMPLE = CASES / "vertex_cover.py"
 
@@ -260,10 +260,14 @@ def test_asserts_that_python_would_skip_are_refused():
 
 @pytest.mark.slow
 def test_a_range_with_only_one_answer_says_so(cli, mine):
-    assert "Every source in the range is a yes" in cli("verify", *both(mine), "--max-size", 1).out
+    assert "does not contain a no-instance" in cli("verify", *both(mine), "--max-size", 1).out
     edit(mine, "yield size, links, k", "yield from [(size, links, k)] * (len(links) > k)")
     said = cli("verify", *both(mine), "--max-size", 2).out
-    assert ("held no yes" in said, "Taken on trust" in said, "held, with" in said) == (1, 1, 0)
+    assert ("contain a yes-instance" in said, "Assumed" in said, "forward map:" in said) == (
+        1,
+        1,
+        0,
+    )
 
 
 @pytest.mark.slow

@@ -91,8 +91,8 @@ def test_rows_of_an_earlier_release_are_said_to_be_unrecorded(cli, tmp_path):
     folder = shutil.copytree(SAMPLES / "sweep-3", tmp_path / "sweep")
     command = ["verify", "--max-m", 1, "--max-b", 7, "--engine", "sat", "--certify"]
     run = cli(*command, "--out", folder)
-    assert "sat 1 by counting, 2 unrecorded" in run.out
-    assert "On 1 of the 3 yeses decided, both witness maps held" in run.out
+    assert "agrees 3 of 3 1 by counting, 2 not recorded" in run.words
+    assert "forward map: partition to covering 1 of 3" in run.words
     assert "An earlier release stored 2 of them" in run.out
 
 
@@ -114,12 +114,12 @@ def test_a_changed_record_is_worked_out_again(tmp_path, change):
 
 @pytest.mark.slow
 def test_a_resume_asks_no_engine_about_the_same_image(tmp_path, monkeypatch):
-    from ocp_verify.sweep.asking import Asker
+    from ocp_verify.sweep.examining.questions import Questions
 
     options = objects() | {"certify": True, "out": tmp_path}
     first = ocp.verify(**options)
-    monkeypatch.setattr(Asker, "_ask", None)  # the workers are forks, so this reaches them
-    monkeypatch.setattr(Asker, "_certify", None)
+    monkeypatch.setattr(Questions, "_ask", None)  # the workers are forks, so this reaches them
+    monkeypatch.setattr(Questions, "_certify", None)
     again = ocp.verify(**options)
     assert (again.ok, again.reused, again.certified) == (True, 8, 8)
     assert again.record == first.record

@@ -1,4 +1,5 @@
 import fcntl
+import re
 import resource
 import runpy
 import shutil
@@ -17,12 +18,12 @@ from ocp_verify import InputError, check_certificate, verify
 from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.report.sweep_text import expected_time
-from ocp_verify.sweep import cluster as on_cluster
 from ocp_verify.sweep import listing
-from ocp_verify.sweep.backends import Local
-from ocp_verify.sweep.forecast import forecast
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.running import cluster as on_cluster
+from ocp_verify.sweep.running.backends import Local
+from ocp_verify.sweep.running.forecast import forecast
 from ocp_verify.workers import Pool
 
 RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
@@ -240,7 +241,7 @@ def test_a_cluster_that_loses_a_worker(cluster, tmp_path, undisturbed):
 
 def test_a_cluster_compares_our_own_code_and_no_other(tmp_path):
     def digest():
-        script = "from ocp_verify.sweep.cluster import _code_digest; print(_code_digest())"
+        script = "from ocp_verify.sweep.running.cluster import _code_digest; print(_code_digest())"
         return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
 
     shutil.copytree(ROOT / "ocp_verify", tmp_path / "ocp_verify")
@@ -304,7 +305,7 @@ def test_ctrl_c_gives_the_counts_and_how_to_resume(tmp_path):
         process.send_signal(signal.SIGINT)
         said = process.stdout.read()
     assert (process.returncode, "same command again to resume" in said) == (130, True)
-    assert "INTERRUPTED: 13,527 instances: " in said
+    assert re.search("INTERRUPTED: [0-9,]+ of 13,527 instances decided", said)
 
 
 @pytest.mark.slow

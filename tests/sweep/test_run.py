@@ -14,12 +14,12 @@ from ocp_verify import InputError, LimitError, Reduction, Solution, ThreePartiti
 from ocp_verify.model.errors import SetupError
 from ocp_verify.reductions.choice import choose
 from ocp_verify.shipping.reads import FileRead, Reads, sha256_of
-from ocp_verify.sweep import diagnosis, run
-from ocp_verify.sweep.conditions import Conditions, Watchers
-from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.examining.checks import Examination
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Aborted, Interrupted
-from ocp_verify.sweep.run import sweep
+from ocp_verify.sweep.running import diagnosis, run
+from ocp_verify.sweep.running.conditions import Conditions, Watchers
+from ocp_verify.sweep.running.run import sweep
 from ocp_verify.workers import WAIT, Ended, run_here
 
 PAPER = Plan(("dp",))
@@ -43,7 +43,7 @@ def workers(monkeypatch):
             self.pool = pool
 
         def run(self, function, jobs, settings, stop):
-            if function.__name__ != "settle":  # the second build
+            if function.__name__ != "examine":  # the second build
                 yield from ((row, run_here(function, row)) for row in jobs)
                 return
             self.given.clear()
@@ -216,7 +216,7 @@ def test_options_that_would_check_nothing_are_refused(workers, monkeypatch):
     assert swept(replace(own(backward=lambda *_: [(0, 1, 2)]), coverings=1)).ok
     with monkeypatch.context() as patch:
         patch.setattr(
-            "ocp_verify.sweep.jobs.sys", SimpleNamespace(flags=SimpleNamespace(optimize=1))
+            "ocp_verify.sweep.running.jobs.sys", SimpleNamespace(flags=SimpleNamespace(optimize=1))
         )
         with pytest.raises(InputError, match="would skip the asserts"):
             swept(own(forward=print))
@@ -264,7 +264,7 @@ def test_results_reach_the_disk_during_the_run(workers, tmp_path):
 
 def test_what_a_worker_read_is_in_the_evidence(workers, tmp_path):
     own = Plan(("dp",), choose(lambda items, b: reduce(items)))
-    *_, row = Case(SOURCES[0], own).examine()
+    *_, row = Examination(SOURCES[0], own).examine()
     workers.ends[KEYS[0]] = Ended(row._replace(reads=Reads(libraries=("pytest",))))
     swept(own, out=tmp_path)
     assert "pytest" in json.loads((tmp_path / "sweep.json").read_text())["libraries"]
@@ -274,13 +274,13 @@ def test_on_a_cluster_a_module_that_differs_from_ours_is_refused(workers, monkey
     helper = FileRead("helper", True, __file__, sha256_of(__file__))
     monkeypatch.setattr("ocp_verify.shipping.reads.so_far", lambda: Reads(files=(helper,)))
     monkeypatch.setattr(
-        "ocp_verify.sweep.cluster.on_cluster", lambda *_: nullcontext(workers(0, 0))
+        "ocp_verify.sweep.running.cluster.on_cluster", lambda *_: nullcontext(workers(0, 0))
     )
     monkeypatch.setattr(sys, "path", list(sys.path))  # the user's file adds its folder
     own = Plan(("dp",), choose(f"{CASES}/my_reduction.py:reduction"))
     assert swept(own, scheduler="there").ok
 
-    *_, row = Case(SOURCES[0], own).examine()
+    *_, row = Examination(SOURCES[0], own).examine()
     edited = Reads(files=(helper._replace(path="/there/helper.py", sha256="another"),))
     workers.ends[KEYS[0]] = Ended(row._replace(reads=edited))
     with pytest.raises(InputError, match="which differs from"):

@@ -31,7 +31,7 @@ def test_the_default_range(cli):
 def test_a_range_without_a_hard_no_says_so(cli):
     run = cli("verify", "--max-m", 2, "--max-b", 7)
     assert run.status == 0
-    assert "held no hard no, so a budget that is too large was not tested" in run.out
+    assert "not contain a hard no-instance, so a budget that is too large would not" in run.out
 
 
 @pytest.mark.parametrize("raw", [False, True])

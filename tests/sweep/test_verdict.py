@@ -19,20 +19,22 @@ from ocp_verify.reductions.images import digest, ordered_digest
 from ocp_verify.reductions.protocol import NO_SIZE
 from ocp_verify.reductions.three_partition.definition import PAPER, THREE_PARTITION
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO as NO
-from ocp_verify.sweep import coverings, lemmas, stored
-from ocp_verify.sweep.asking import Asker
-from ocp_verify.sweep.confirm import confirm, require_answer
-from ocp_verify.sweep.examine import Case
-from ocp_verify.sweep.jobs import Examiner
+from ocp_verify.sweep.examining import coverings, lemmas
+from ocp_verify.sweep.examining.answers import Answer, StoredAnswers
+from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.questions import Questions
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.rows import engine_code, undecided
-from ocp_verify.sweep.stored import Answer, Judge, Memory
-from ocp_verify.sweep.tally import Tally
+from ocp_verify.sweep.running.jobs import Examiner
+from ocp_verify.sweep.running.tally import Tally
+from ocp_verify.sweep.storage import reuse
+from ocp_verify.sweep.storage.certificates import confirm, require_answer
+from ocp_verify.sweep.storage.reuse import ReuseRules
 
 YES = ThreePartition([4, 5, 6])
 TWO = ThreePartition([4, 4, 5, 5, 5, 7])
-JUDGE = Judge(Path("nowhere"), "key")
+RULES = ReuseRules(Path("nowhere"), "key")
 
 
 def build(items, b):
@@ -45,14 +47,14 @@ def plan(reduction=PAPER, engines=("sat",), **options):
     return Plan(engines, reduction, **options)
 
 
-def settled(source, how, row=None):
-    *_, last = Examiner(how, JUDGE).settle((source.cell, source.key, row))
+def examined(source, how, row=None):
+    *_, last = Examiner(how, RULES).examine((source.cell, source.key, row))
     return last
 
 
 def resealed(row, **changes):
     row = row._replace(**changes)
-    return row._replace(seal=row.checksum(JUDGE.plan_key))
+    return row._replace(checksum=row.computed_checksum(RULES.plan_key))
 
 
 @pytest.fixture(autouse=True)
@@ -93,7 +95,7 @@ def raising(*_):
     ],
 )
 def test_a_row_records_just_what_ran(source, how, record):
-    [row] = Case(source, how).examine()
+    [row] = Examination(source, how).examine()
     assert (row.failure, row.record, row.certified) == (
         None,
         f"{record} {engine_code()}",
@@ -165,7 +167,7 @@ def built_like(name, **parts):
     ],
 )
 def test_each_failure_is_named_and_records_no_check(source, reduction, broken, reason, order):
-    rows = list(Case(source, plan(reduction, certify=True)).examine())
+    rows = list(Examination(source, plan(reduction, certify=True)).examine())
     for row in rows:
         assert json.loads(row.failure)[0] == broken
         assert not {"forward", "backward", "optimum"} & set(row.record.split())
@@ -174,10 +176,10 @@ def test_each_failure_is_named_and_records_no_check(source, reduction, broken, r
 
 
 def test_a_failure_is_sent_before_the_next_engine_starts(monkeypatch):
-    rows = Case(YES, plan("budget-minus-1", ("sat", "dp"))).examine()
+    rows = Examination(YES, plan("budget-minus-1", ("sat", "dp"))).examine()
     assert next(rows).record == f"sat=counting {engine_code()}"
     assert [json.loads(row.failure)[1] for row in rows] == ["sat", "sat"]
-    rows = Case(YES, plan(changed(backward=lambda *_: None), ("sat", "dp"))).examine()
+    rows = Examination(YES, plan(changed(backward=lambda *_: None), ("sat", "dp"))).examine()
     assert {json.loads(row.failure)[1] for row in rows} == {"sat"}
 
 
@@ -223,8 +225,8 @@ def test_a_covering_that_is_too_dear_is_shown():
 def test_a_users_maps_run_again_on_a_stored_row():
     sound = plan(choose(Reduction(build, backward=lambda *_: [(0, 1, 2)])).loaded(), certify=True)
     broken = plan(choose(Reduction(build, backward=lambda *_: [])).loaded(), certify=True)
-    assert settled(YES, broken, settled(YES, sound)).failure
-    assert not settled(YES, sound, settled(YES, broken)).failure
+    assert examined(YES, broken, examined(YES, sound)).failure
+    assert not examined(YES, sound, examined(YES, broken)).failure
 
 
 @pytest.mark.parametrize("reduction", [PAPER, build])
@@ -232,10 +234,10 @@ def test_only_a_users_code_is_watched_and_only_a_folder_gives_memory(monkeypatch
     started = []
     monkeypatch.setattr("ocp_verify.shipping.reads.start", lambda: started.append(True))
     how = plan(reduction)
-    [row] = Examiner(how, None).settle((YES.cell, YES.key, last_row(YES, how)))
+    [row] = Examiner(how, None).examine((YES.cell, YES.key, last_row(YES, how)))
     is_users = reduction is build
     assert (bool(started), row.reads is not None) == (is_users, is_users)
-    assert (row.seal, row.reused) == (None, False)
+    assert (row.checksum, row.reused) == (None, False)
 
 
 def test_a_broken_lemma(monkeypatch):
@@ -244,12 +246,12 @@ def test_a_broken_lemma(monkeypatch):
 
 
 def test_engines_that_disagree_give_no_verdict_and_a_lone_no_blames_itself(monkeypatch):
-    honest = Asker.at_the_budget
+    honest = Questions.at_the_budget
 
     def sat_says_no(self, engine):
         return Answer(None, "formula", 0) if engine == "sat" else honest(self, engine)
 
-    monkeypatch.setattr(Asker, "at_the_budget", sat_says_no)
+    monkeypatch.setattr(Questions, "at_the_budget", sat_says_no)
     with pytest.raises(InternalError, match="sat says no, yet dp has a covering"):
         last_row(YES, plan(engines=("sat", "dp")))
     with pytest.raises(InternalError, match="sat says no, yet the checker accepts a covering"):
@@ -264,123 +266,130 @@ def test_engines_that_disagree_give_no_verdict_and_a_lone_no_blames_itself(monke
     ],
 )
 def test_a_remembered_covering_is_costed_again(answer, means):
-    [row] = Case(YES, plan(build)).examine(Memory({"sat": answer}, None, False, engine_code()))
+    [row] = Examination(YES, plan(build)).examine(
+        StoredAnswers({"sat": answer}, None, False, engine_code())
+    )
     assert (row.failure, row.record) == (None, f"sat={means} {engine_code()}")
 
 
 def test_a_resume_reuses_a_no_and_its_certificate(monkeypatch):
     how = plan(build, raw=True, certify=True)
-    first = settled(NO, how)
+    first = examined(NO, how)
     assert not first.reused
     assert bundles.INSTANCE in bundles.unpack(first.bundle)
-    monkeypatch.setattr(Asker, "_ask", None)
-    monkeypatch.setattr(Asker, "_certify", None)
-    assert settled(NO, how, first) == first._replace(reused=True)
+    monkeypatch.setattr(Questions, "_ask", None)
+    monkeypatch.setattr(Questions, "_certify", None)
+    assert examined(NO, how, first) == first._replace(reused=True)
 
 
 def test_a_resume_reuses_a_covering():
     how = plan(build)
-    memory = JUDGE.memory(settled(YES, how), Case(YES, how).fresh, how)
+    memory = RULES.stored_answers(examined(YES, how), Examination(YES, how).recomputed, how)
     assert memory.answers["sat"].order == ("A_1_1", "E_1_1")
 
 
 def test_a_certificate_of_format_1_needs_no_row():
     folder = ROOT / "tests" / "samples" / "sweep-1"
-    judge = Judge(folder, json.loads((folder / "sweep.json").read_text())["key"])
-    assert judge.check(None, Case(ONES, plan()).fresh).claim.kind == "optimal"
+    rules = ReuseRules(folder, json.loads((folder / "sweep.json").read_text())["key"])
+    assert rules.check(None, Examination(ONES, plan()).recomputed).claim.kind == "optimal"
 
 
 def test_other_problems_and_reductions_without_steps():
     exact = plan(choose("budget-minus-1", EXACT_COVER))
     assert "an exact cover exists" in last_row(ExactCover([(0, 1, 2)]), exact).failure
     nothing_required = Instance({"a": 1}, {}, required=[], budget=0)
-    case = Case(YES, plan(changed(build=lambda _: nothing_required, forward=None)))
+    case = Examination(YES, plan(changed(build=lambda _: nothing_required, forward=None)))
     unexplained = case._failure("completeness", "sat", "")
     assert case._explained(unexplained).order is None
     with_lemmas = plan(replace(choose(None, EXACT_COVER), has_lemmas=True), lemmas=True)
     with pytest.raises(EngineError, match="about 3-Partition"):
         last_row(ExactCover([(0, 1, 2)]), with_lemmas)
-    assert "instance_sha256" not in str(bundles.unpack(settled(YES, plan(certify=True)).bundle))
+    assert "instance_sha256" not in str(bundles.unpack(examined(YES, plan(certify=True)).bundle))
 
 
 def test_what_is_remembered_of_a_row():
     how = plan(build, certify=True)
-    fresh = Case(NO, how).fresh
-    row = settled(NO, how)
-    old = resealed(row, record=None, digest=ordered_digest(fresh.image))
-    assert JUDGE.memory(row, fresh, how).answers["sat"][:2] == (None, "counting")
-    assert JUDGE.memory(row, fresh, how).has_drat is False
-    assert JUDGE.memory(old, fresh, how).answers["sat"][:2] == (None, "unrecorded")
-    assert JUDGE.memory(row._replace(seal=None), fresh, how).answers["sat"][1] == "unrecorded"
-    assert JUDGE.memory(resealed(old, kind="yes"), fresh, how).answers == {}
-    assert JUDGE.memory(resealed(row, bundle=None), fresh, how).bundle is None
-    assert settled(NO, how, resealed(row, bundle=None)).bundle == row.bundle
+    recomputed = Examination(NO, how).recomputed
+    row = examined(NO, how)
+    old = resealed(row, record=None, digest=ordered_digest(recomputed.image))
+    assert RULES.stored_answers(row, recomputed, how).answers["sat"][:2] == (None, "counting")
+    assert RULES.stored_answers(row, recomputed, how).has_clausal_proof is False
+    assert RULES.stored_answers(old, recomputed, how).answers["sat"][:2] == (None, "unrecorded")
+    assert (
+        RULES.stored_answers(row._replace(checksum=None), recomputed, how).answers["sat"][1]
+        == "unrecorded"
+    )
+    assert RULES.stored_answers(resealed(old, kind="yes"), recomputed, how).answers == {}
+    assert RULES.stored_answers(resealed(row, bundle=None), recomputed, how).bundle is None
+    assert examined(NO, how, resealed(row, bundle=None)).bundle == row.bundle
     for forgotten in (
         resealed(row, digest="of another image"),
         row._replace(coverings=7),
-        row._replace(seal=None, bundle=None),
+        row._replace(checksum=None, bundle=None),
         resealed(old, failure="[]"),
     ):
-        assert JUDGE.memory(forgotten, fresh, how) is None
-    assert JUDGE.memory(row, fresh, plan(build, ("sat", "smt"))) is None
+        assert RULES.stored_answers(forgotten, recomputed, how) is None
+    assert RULES.stored_answers(row, recomputed, plan(build, ("sat", "smt"))) is None
 
 
-def test_which_rows_stand_alone():
+def test_which_rows_are_reusable():
     how = plan(certify=True)
-    row = settled(YES, how)
+    row = examined(YES, how)
     assert bundles.INSTANCE not in bundles.unpack(row.bundle)
-    assert JUDGE.stands_alone(row, how)
-    assert JUDGE.stands_alone(resealed(row, bundle=None), plan())
-    assert not JUDGE.stands_alone(row, plan(build))
+    assert RULES.is_reusable(row, how)
+    assert RULES.is_reusable(resealed(row, bundle=None), plan())
+    assert not RULES.is_reusable(row, plan(build))
     for other in (
         resealed(row, bundle=None),
         resealed(row, kind="undecided"),
         resealed(row, digest="a user's"),
-        row._replace(seal=None),
+        row._replace(checksum=None),
         row._replace(record="sat=formula"),
     ):
-        assert not JUDGE.stands_alone(other, how)
+        assert not RULES.is_reusable(other, how)
 
 
-def test_a_certificate_confirms_only_a_row_that_is_intact_or_was_never_sealed(monkeypatch):
+def test_a_certificate_confirms_only_a_row_that_is_intact_or_was_never_given_a_checksum(
+    monkeypatch,
+):
     how = plan(certify=True)
-    fresh = Case(YES, how).fresh
-    row = settled(YES, how)
-    assert JUDGE.confirmed(row, fresh) == row
-    assert JUDGE.confirmed(row._replace(seal=None), fresh).record is None
-    assert settled(YES, how, row._replace(seal=None)).reused
+    recomputed = Examination(YES, how).recomputed
+    row = examined(YES, how)
+    assert RULES.confirmed(row, recomputed) == row
+    assert RULES.confirmed(row._replace(checksum=None), recomputed).record is None
+    assert examined(YES, how, row._replace(checksum=None)).reused
     for other in (resealed(row, kind="no_hard"), row._replace(b=7), resealed(row, bundle=b"x")):
-        assert JUDGE.confirmed(other, fresh) is None
-        assert not settled(YES, how, other).reused
+        assert RULES.confirmed(other, recomputed) is None
+        assert not examined(YES, how, other).reused
 
     def badly_installed(*_):
         raise SetupError("no solver")
 
-    monkeypatch.setattr(stored, "confirm", badly_installed)
+    monkeypatch.setattr(reuse, "confirm", badly_installed)
     with pytest.raises(SetupError):
-        JUDGE.confirmed(row, fresh)
+        RULES.confirmed(row, recomputed)
 
 
 def test_what_check_refuses_of_a_row():
     how = plan(build, certify=True)
-    fresh = Case(YES, how).fresh
-    unsolved = fresh._replace(kind=None)
-    row = settled(YES, how)
+    recomputed = Examination(YES, how).recomputed
+    unsolved = recomputed._replace(kind=None)
+    row = examined(YES, how)
     failure = json.dumps(["witness", "sat", "it broke", None])
-    assert JUDGE.check(row, unsolved).claim.kind == "yes"
+    assert RULES.check(row, unsolved).claim.kind == "yes"
     with pytest.raises(InputError, match="stored answer is missing"):
-        JUDGE._stored_kind(None)
-    assert JUDGE.check(row._replace(kind="no_hard"), fresh).claim.kind == "yes"
+        RULES._stored_kind(None)
+    assert RULES.check(row._replace(kind="no_hard"), recomputed).claim.kind == "yes"
     for other, known, cause in (
-        (None, fresh, "certificate is missing"),
-        (resealed(row, bundle=None), fresh, "certificate is missing"),
-        (resealed(row, failure=failure), fresh, "counterexample: it broke"),
-        (resealed(row, failure=failure, bundle=None), fresh, "counterexample: it broke"),
+        (None, recomputed, "certificate is missing"),
+        (resealed(row, bundle=None), recomputed, "certificate is missing"),
+        (resealed(row, failure=failure), recomputed, "counterexample: it broke"),
+        (resealed(row, failure=failure, bundle=None), recomputed, "counterexample: it broke"),
         (row._replace(coverings=1), unsolved, "has been changed"),
         (resealed(row, kind="no_hard"), unsolved, "the source is a no, but a covering"),
     ):
         with pytest.raises(InputError, match=cause):
-            JUDGE.check(other, known)
+            RULES.check(other, known)
 
 
 IMAGE = Instance({"a": 1, "b": 1}, [["a"], ["b"]], budget=4)
@@ -432,7 +441,7 @@ def test_a_claim_must_agree_with_the_source_in_both_directions():
     require_answer(A_NO, is_yes=False, optimum=None)
     require_answer(AN_OPTIMUM, is_yes=True, optimum=4)
     for claim, is_yes, optimum, cause in (
-        (A_NO, True, None, "the source is a yes"),
+        (A_NO, True, None, "the source is a yes-instance"),
         (A_YES, False, None, "the source is a no"),
         (AN_OPTIMUM, False, None, "the source is a no"),
         (A_YES, True, 4, "exactly the stated one"),

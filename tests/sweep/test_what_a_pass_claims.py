@@ -11,7 +11,7 @@ from conftest import CASES, apart, dask_cluster, edit, run_sql
 
 import ocp_verify as ocp
 from ocp_verify.engines.sat.solver import Solver
-from ocp_verify.sweep import evidence
+from ocp_verify.sweep.storage import evidence
 
 QUICK = ["--engine", "dp", "--jobs", 1]
 
@@ -166,7 +166,8 @@ def test_samples_are_not_called_every_instance(cli, slips):
 
 def test_the_limits_of_the_maps_are_stated(cli):
     said = cli("verify", "--max-m", 1, "--max-b", 6, *QUICK).out
-    assert "`forward` saw one witness of each yes; `backward` saw no empty step" in said
+    assert "the forward map on other witnesses; the backward map on other coverings" in said
+    assert "or on steps that cover nothing new" in said
 
 
 @pytest.mark.slow
@@ -205,9 +206,9 @@ def test_a_stopped_run_gives_its_real_counts_everywhere(tmp_path):
     assert result.by_m[4].undecided == result.by_m[4].instances > 0
     assert sum(result.settled_by["sat"].values()) == 30
     page = (tmp_path / "report.html").read_text()
-    assert f"For 30 of the {result.instances:,} sources" in page
-    assert f"INTERRUPTED: {result.instances:,} instances: {result.yes} yes" in page
-    assert "On each yes" not in page
+    assert f"agrees</td><td>30 of {result.instances:,}<" in page
+    assert f"INTERRUPTED: 30 of {result.instances:,} instances decided" in page
+    assert "Assumed" not in page
 
 
 @pytest.mark.slow
@@ -222,7 +223,7 @@ def test_an_answer_whose_proof_is_refused_is_unknown(cli, tmp_path, monkeypatch)
     from ocp_verify.certificates import attach
     from ocp_verify.workers import once, run_here
 
-    monkeypatch.setattr(Solver, "proof", lambda self: "0\n")
+    monkeypatch.setattr(Solver, "proof", lambda self: "999999 0 1 0\n")
     monkeypatch.setattr(attach, "call_apart", lambda f, timeout: run_here(once(lambda _: f()), 0))
     hard_no = CASES / "smallest-hard-no.json"
     run = cli("decide", hard_no, "--raw", "--certificate", tmp_path, "--json")

@@ -12,8 +12,9 @@ from ocp_verify.reductions.three_partition.enumeration import (
     source_at,
     sources_at,
 )
+from ocp_verify.reductions.three_partition.fast_phi import fast_phi
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
-from ocp_verify.reductions.three_partition.phi import covering_of, partition_of, phi
+from ocp_verify.reductions.three_partition.phi import covering_of, partition_of
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 
 
@@ -44,7 +45,7 @@ THREE_PARTITION = SourceProblem(
 PAPER = BuiltIn(
     THREE_PARTITION,
     "paper",
-    phi,
+    fast_phi,
     forward=covering_of,
     backward=partition_of,
     least_cost=at_budget,
@@ -55,4 +56,6 @@ REDUCTIONS = (PAPER, *(BuiltIn(THREE_PARTITION, name, build) for name, build in 
 
 def paper_with_t(t: int) -> BuiltIn:
     """Give Φ with closing tokens of another weight. The queries for the lemmas need t = 1."""
-    return replace(PAPER, name=f"paper with t = {t}", build=partial(phi, t=t), has_lemmas=False)
+    return replace(
+        PAPER, name=f"paper with t = {t}", build=partial(fast_phi, t=t), has_lemmas=False
+    )

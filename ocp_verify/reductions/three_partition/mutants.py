@@ -6,14 +6,14 @@ from itertools import combinations
 from math import comb
 
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.three_partition.phi import (
+from ocp_verify.reductions.three_partition.fast_phi import (
     check_edges,
     construct,
-    is_assignment,
+    fast_phi,
     opening_weight,
-    phi,
     triplets_for,
 )
+from ocp_verify.reductions.three_partition.phi import is_assignment
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.reductions.variants import budget_plus, only_edges
 
@@ -28,16 +28,16 @@ def _with_w_of_b_plus(extra: int, source: ThreePartition) -> Instance:
 
 
 def _with_budget_plus(extra: int, source: ThreePartition) -> Instance:
-    return budget_plus(phi(source), extra)
+    return budget_plus(fast_phi(source), extra)
 
 
 def _with_a_spare_opening(source: ThreePartition) -> Instance:
     """The budget is C + 2^w."""
-    return budget_plus(phi(source), 1 << _w(source))
+    return budget_plus(fast_phi(source), 1 << _w(source))
 
 
 def _without_opening_edges(source: ThreePartition) -> Instance:
-    return only_edges(phi(source), is_assignment)
+    return only_edges(fast_phi(source), is_assignment)
 
 
 def _all_triples(source: ThreePartition) -> Instance:
@@ -53,7 +53,7 @@ def _one_bin(source: ThreePartition) -> Instance:
 
 
 def _last_item_optional(source: ThreePartition) -> Instance:
-    whole = phi(source)
+    whole = fast_phi(source)
     required = whole.required - {f"alpha_{len(source.items)}"}
     return Instance(whole.weights, whole.edges, required, whole.budget)
 
@@ -65,7 +65,7 @@ MUTANTS: dict[str, Callable[[ThreePartition], Instance]] = {
     "w-b-minus-3": partial(_with_w_of_b_plus, -3),
     "w-b-plus-1": partial(_with_w_of_b_plus, 1),
     "w-b-plus-2": partial(_with_w_of_b_plus, 2),
-    "t-3": partial(phi, t=3),
+    "t-3": partial(fast_phi, t=3),
     "all-triples": _all_triples,
     "one-bin": _one_bin,
     "no-opening-edges": _without_opening_edges,

@@ -1,7 +1,6 @@
 """The names of the files in a sweep's folder."""
 
 import hashlib
-from pathlib import Path
 
 from ocp_verify.reductions.protocol import Source
 
@@ -11,8 +10,6 @@ MANIFEST = "sweep.json"
 DATABASE = "results.sqlite"
 REPORT = "report.html"
 CODE = "code"
-CERTIFICATES = "certificates"
-"""Version 1 kept each certificate as a folder in here. Those stay where they are."""
 
 
 def source_name(source: Source) -> str:
@@ -41,8 +38,3 @@ def _item_or_set(value: int | tuple[int, ...]) -> str:
 
 def _sha256(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
-
-
-def certificate_path(folder: Path, plan_key: str, source: Source) -> Path:
-    """Say where version 1 kept a certificate."""
-    return folder / CERTIFICATES / plan_key / source_name(source)

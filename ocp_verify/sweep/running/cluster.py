@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ocp_verify.model.errors import InputError, LimitError, quote
-from ocp_verify.sweep.backends import Backend, Local, Settings
+from ocp_verify.sweep.running.backends import Backend, Local, Settings
 from ocp_verify.workers import Batches, Ended, Function, Pool, Wait
 from ocp_verify.workers.tasks import Task, Value
 
@@ -142,7 +142,7 @@ def _ends(result: Future[bytes], size: int) -> tuple[list[Ended[Any]], float]:
 
 @cache
 def _code_digest() -> str:
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    files = sorted(Path(__file__).parents[2].rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 

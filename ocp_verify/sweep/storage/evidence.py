@@ -15,8 +15,8 @@ from ocp_verify.formats.files import writing
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.release import __version__
 from ocp_verify.shipping.reads import MAX_FILES, FileRead, Reads
-from ocp_verify.sweep.names import CODE
 from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.storage.names import CODE
 
 MAX_DATA_BYTES = 1 << 20
 _SOLVERS = ("python-sat", "z3-solver")

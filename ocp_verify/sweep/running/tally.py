@@ -78,6 +78,7 @@ class Tally:
         self._counterexamples: list[Counterexample] = []
         self._smallest_changed: Counterexample | None = None
         self._failures: Counter[str] = Counter()
+        self._changed_answers: Counter[str] = Counter()
         self._undecided: list[Undecided] = []
         self._times = {engine: _EngineTimes() for engine in plan.engines}
 
@@ -107,6 +108,7 @@ class Tally:
         self._counterexamples.clear()
         self._smallest_changed = None
         self._failures.clear()
+        self._changed_answers.clear()
         for counts in (self.total, *self._cells.values()):
             counts["failed"] = 0
 
@@ -131,6 +133,10 @@ class Tally:
         listed = self._counterexamples
         found = row.counterexample(self._source(row))
         self._failures[found.broken] += 1
+        if found.broken in CHANGED_ANSWERS:
+            for engine in self._plan.engines:  # a limit may have ended it after the first engine
+                if row.record is None or f"{engine}=" in row.record:
+                    self._changed_answers[engine] += 1
         changed = self._smallest_changed
         if found.broken in CHANGED_ANSWERS and (changed is None or found < changed):
             self._smallest_changed = row.counterexample(found.source, with_instance=True)
@@ -175,6 +181,7 @@ class Tally:
             plan=self._plan,
             counterexamples=self._listed_counterexamples(),
             failures_by_kind=dict(sorted(self._failures.items())),
+            changed_answers=dict(self._changed_answers),
             empty_sizes=list(self._range.empty_sizes),
             from_other_code=self._from_other_code(),
             undecided_sources=tuple(self._undecided),

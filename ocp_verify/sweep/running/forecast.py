@@ -13,10 +13,10 @@ from statistics import fmean, stdev
 
 from ocp_verify.shipping import reads
 from ocp_verify.solving.registry import modules_of
-from ocp_verify.sweep.backends import Backend, Settings
-from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.examining.checks import Examination
 from ocp_verify.sweep.listing import Drawn, Range
 from ocp_verify.sweep.plan import Plan
+from ocp_verify.sweep.running.backends import Backend, Settings
 from ocp_verify.workers import once
 
 HANDLING_SECONDS = 0.00004
@@ -80,6 +80,6 @@ def _timed(plan: Plan, drawn: Drawn) -> float:
         reads.start()
     source = drawn.source(plan.problem)
     began = time.process_time()
-    for _ in Case(source, plan).examine():
+    for _ in Examination(source, plan).examine():
         pass
     return time.process_time() - began

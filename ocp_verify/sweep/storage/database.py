@@ -11,59 +11,7 @@ from typing import Any
 from ocp_verify.formats.certificate import UnknownFormatError
 from ocp_verify.model.errors import InputError, LimitError, UnreadError
 from ocp_verify.sweep.rows import Row
-
-VERSION = 4
-"""An earlier version gets what it lacks when it is next written."""
-_TABLES = """
-CREATE TABLE IF NOT EXISTS results (
-    key TEXT NOT NULL,    -- the reduction and the options: see "key" in sweep.json
-    items TEXT NOT NULL,  -- the source instance
-    m INTEGER NOT NULL,   -- its two sizes; b is 0 if it has only one
-    b INTEGER NOT NULL,
-    class TEXT NOT NULL,  -- yes, no_uncoverable, no_hard or undecided
-    reason TEXT,          -- why it is undecided
-    seconds TEXT,         -- JSON, by engine
-    digest TEXT,          -- of the reduced instance, for a user's reduction
-    failure TEXT,         -- JSON, for a counterexample
-    instance BLOB,        -- its reduced instance: JSON, compressed by zlib
-    PRIMARY KEY (key, items)
-) WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS certificates (
-    key TEXT NOT NULL,
-    items TEXT NOT NULL,
-    bundle BLOB NOT NULL, -- the files by name: JSON, compressed by zlib or xz
-    PRIMARY KEY (key, items)
-) WITHOUT ROWID;
-"""
-_SINCE_VERSION_3 = """
-ALTER TABLE results ADD coverings INTEGER NOT NULL DEFAULT 0;      -- how many were mapped back
-ALTER TABLE results ADD all_coverings INTEGER NOT NULL DEFAULT 0;  -- 1 if there is no other
-ALTER TABLE results ADD seal BLOB;                                 -- see `Row.checksum`
--- A seal also says that the certificate was checked, so a row with one must wait for that.
-UPDATE results
-SET seal = checksum(key, items, m, b, class, reason, seconds, digest, failure, instance)
-WHERE NOT EXISTS (SELECT 1 FROM certificates WHERE key = results.key AND items = results.items);
-"""
-_SINCE_VERSION_4 = """
-ALTER TABLE results ADD record TEXT;      -- the checks that held, and the means: see `Check`
-ALTER TABLE results ADD image_size TEXT;  -- the five numbers of `ImageSize`
-ALTER TABLE results ADD orders TEXT;      -- JSON: each engine's covering, for a user's reduction
-"""
-_UPGRADES = {2: _TABLES, 3: _SINCE_VERSION_3, 4: _SINCE_VERSION_4}
-"""What each version added. The first two share a script, which leaves a table that is there."""
-
-_SELECTED = (
-    # the version that has it, what to select, and what stands for that in an earlier version
-    (1, "items, m, b, class, reason, seconds, digest, failure, instance", ""),
-    (3, "coverings, all_coverings, seal", "0, 0, NULL"),
-    (4, "record, image_size, orders", "NULL, NULL, NULL"),
-    (
-        2,
-        "(SELECT CAST(bundle AS BLOB) FROM certificates WHERE key = r.key AND items = r.items)",
-        "NULL",
-    ),
-)
-"""In the order of the fields of `Row`."""
+from ocp_verify.sweep.storage.schema import VERSION, migrate, query_for_a_row
 
 _ALWAYS_SET = (
     "items",
@@ -73,7 +21,7 @@ _ALWAYS_SET = (
     "seconds",
     "coverings",
     "all_coverings",
-    "seal",
+    "checksum",
     "record",
     "image_size",
 )
@@ -93,7 +41,7 @@ class Store:
             address = f"{path.absolute().as_uri()}?mode={'rwc' if writable else 'ro'}"
             self._db = sqlite3.connect(address, isolation_level=None, uri=True)
             try:
-                self._query = _query_for_a_row(self._prepare())
+                self._query = query_for_a_row(self._prepare())
             except BaseException:
                 self._db.close()
                 raise
@@ -111,9 +59,7 @@ class Store:
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = NORMAL")
         if version < VERSION:
-            self._db.create_function("checksum", -1, _checksum)
-            changes = "".join(script for since, script in _UPGRADES.items() if since > version)
-            self._db.executescript(f"BEGIN;{changes}PRAGMA user_version = {VERSION};COMMIT;")
+            migrate(self._db, version)
         return VERSION
 
     @contextmanager
@@ -183,7 +129,7 @@ class Store:
                 )
 
     def _insert(self, rows: Iterable[Row], names: tuple[str, ...]) -> None:
-        columns = ", ".join(names).replace("kind", "class")
+        columns = ", ".join(names).replace("kind", "class").replace("checksum", "seal")
         statement = (
             f"INSERT OR REPLACE INTO results (key, {columns}) VALUES (?{', ?' * len(names)})"
         )
@@ -212,14 +158,3 @@ class Store:
                 self._db.execute("PRAGMA busy_timeout = 0")
                 self._db.execute("PRAGMA journal_mode = DELETE")
         self._db.close()
-
-
-def _query_for_a_row(version: int) -> str:
-    selected = []
-    for since, columns, stand_in in _SELECTED:
-        selected.append(columns if version >= since else stand_in)
-    return f"SELECT {', '.join(selected)} FROM results r WHERE key = ? AND items = ?"
-
-
-def _checksum(plan_key: str, *columns: Any) -> bytes:
-    return Row(*columns).checksum(plan_key)

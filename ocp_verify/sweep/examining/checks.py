@@ -24,16 +24,16 @@ from ocp_verify.reductions.images import ImageSize, digest, ordered_digest
 from ocp_verify.reductions.interface import stated_optimum
 from ocp_verify.reductions.protocol import Source, answer
 from ocp_verify.reductions.three_partition.problem import ThreePartition
-from ocp_verify.sweep.asking import Asker
+from ocp_verify.sweep.examining.answers import Answer, Recomputed, StoredAnswers
+from ocp_verify.sweep.examining.questions import Questions
+from ocp_verify.sweep.examining.witnesses import Witnesses
 from ocp_verify.sweep.findings import CHANGED_ANSWERS, Broken, Counterexample
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.rows import UNCOVERABLE_IMAGE, Check, Row, engine_code, size_columns
-from ocp_verify.sweep.stored import Answer, Fresh, Memory
-from ocp_verify.sweep.witnesses import Witnesses
 from ocp_verify.workers import now_running
 
 
-class Case:
+class Examination:
     """A source with its direct answer, and its image. Each check returns what it finds broken.
 
     `known` gives the class of the source and an image, in place of solving and reducing it. There
@@ -58,7 +58,7 @@ class Case:
         self.budget = known_to_exist(self.image.budget, "the budget")
         self.optimum = stated_optimum(plan.reduction, source, self.witness, self.budget)
         self.witnesses = Witnesses(plan.reduction, source, self.image)
-        self._asker = Asker(self.image, raw=plan.raw, certify=plan.certify)
+        self._questions = Questions(self.image, raw=plan.raw, certify=plan.certify)
         self._answers: dict[str, Answer] = {}
         self._held: list[str] = []
         self._coverings = 0
@@ -66,14 +66,16 @@ class Case:
         self._code: str | None = engine_code()
 
     @property
-    def fresh(self) -> Fresh:
-        return Fresh(self.source, self.kind, self.image, self.optimum)
+    def recomputed(self) -> Recomputed:
+        return Recomputed(self.source, self.kind, self.image, self.optimum)
 
-    def examine(self, memory: Memory | None = None, *, keep_bundle: bool = False) -> Iterator[Row]:
+    def examine(
+        self, earlier: StoredAnswers | None = None, *, keep_bundle: bool = False
+    ) -> Iterator[Row]:
         """Yield the row. A failure is yielded as soon as it is seen, to outlive a time-out."""
         failure = None
         for engine in self.plan.engines:
-            self._ask(engine, memory)
+            self._ask(engine, earlier)
             self._require_agreement()
             failure = failure or self._compare(engine)
             failure = failure or self._map_back(engine) or self._one_below(engine)
@@ -87,17 +89,17 @@ class Case:
             yield self._row(failure)
         # A certificate is about the answer, so it has nothing to say of any other failure.
         if self.plan.certify and (not failure or failure.broken in CHANGED_ANSWERS):
-            yield self._certified(failure, memory, keep_bundle=keep_bundle)
+            yield self._certified(failure, earlier, keep_bundle=keep_bundle)
 
-    def _ask(self, engine: str, memory: Memory | None) -> None:
-        known = memory.answers.get(engine) if memory else None
+    def _ask(self, engine: str, earlier: StoredAnswers | None) -> None:
+        known = earlier.answers.get(engine) if earlier else None
         if known and known.order is not None:  # every yes is costed, a stored one too
             checked = check_covering(self.image, known.order, self.budget)
             if not checked.ok:
                 known = None
-        if known and memory:
-            self._code = memory.code
-        self._answers[engine] = known or self._asker.at_the_budget(engine)
+        if known and earlier:
+            self._code = earlier.code
+        self._answers[engine] = known or self._questions.at_the_budget(engine)
 
     def _failure(
         self, broken: Broken, engine: str, reason: str, order: Sequence[str] | None = None
@@ -187,11 +189,11 @@ class Case:
     def _one_below(self, engine: str) -> Counterexample | None:
         if self.optimum is None:
             return None
-        cheaper = self._asker.with_shortcuts(engine, self.optimum - 1)
+        cheaper = self._questions.with_shortcuts(engine, self.optimum - 1)
         if cheaper.order is not None:
             reason = f"a covering costs less than the stated optimum, {readable(self.optimum)}"
             return self._failure("tightness", engine, reason, cheaper.order)
-        self._note(f"{engine}-below={cheaper.means}")
+        self._note(f"{engine}-below={cheaper.method}")
         first = self._answers[engine]
         self._answers[engine] = first._replace(seconds=first.seconds + cheaper.seconds)
         return None
@@ -199,7 +201,7 @@ class Case:
     def _other_coverings(self) -> Counterexample | None:
         if self.witness is None or not self.plan.coverings:
             return None
-        from ocp_verify.sweep.coverings import coverings, other_orders
+        from ocp_verify.sweep.examining.coverings import coverings, other_orders
 
         now_running("the search for coverings")
         for order in coverings(self.image, self.budget):
@@ -222,7 +224,7 @@ class Case:
     def _lemmas(self) -> Counterexample | None:
         if not self.plan.lemmas or not self.plan.reduction.has_lemmas:
             return None
-        from ocp_verify.sweep import lemmas
+        from ocp_verify.sweep.examining import lemmas
 
         source = self.source
         if not isinstance(source, ThreePartition):
@@ -242,18 +244,18 @@ class Case:
             self._held.append(word)
 
     def _certified(
-        self, failure: Counterexample | None, memory: Memory | None, *, keep_bundle: bool
+        self, failure: Counterexample | None, earlier: StoredAnswers | None, *, keep_bundle: bool
     ) -> Row:
-        if memory and memory.bundle:
-            bundle = memory.bundle
-            has_drat = memory.has_drat
+        if earlier and earlier.bundle:
+            bundle = earlier.bundle
+            has_clausal_proof = earlier.has_clausal_proof
         else:
             files = self._certificate(failure)
-            has_drat = any(name.endswith(".lrat") for name in files)
+            has_clausal_proof = any(name.endswith(".lrat") for name in files)
             # `check` can build the image of a built-in reduction, but runs no user's code unasked.
             image = self.image if self.plan.reduction.user else None
             bundle = bundles.pack(files, image) if keep_bundle else b""
-        words = [Check.CERTIFICATE, Check.DRAT] if has_drat else [Check.CERTIFICATE]
+        words = [Check.CERTIFICATE, Check.DRAT] if has_clausal_proof else [Check.CERTIFICATE]
         return self._row(failure, words)._replace(bundle=bundle or None, certified=True)
 
     def _certificate(self, failure: Counterexample | None) -> dict[str, str]:
@@ -262,14 +264,14 @@ class Case:
             about["instance_sha256"] = ordered_digest(self.image)
         if self.optimum is not None and not failure:
             order, _ = self._forward
-            return self._asker.certify_optimum(
+            return self._questions.certify_optimum(
                 known_to_exist(order, "the order"), self.optimum, about
             )
         last = self._answers[self.plan.engines[-1]]
-        return self._asker.certify_answer(last.order, about)
+        return self._questions.certify_answer(last.order, about)
 
     def _row(self, failure: Counterexample | None, more_words: Sequence[str] = ()) -> Row:
-        words = [f"{engine}={said.means}" for engine, said in self._answers.items()]
+        words = [f"{engine}={said.method}" for engine, said in self._answers.items()]
         if not failure:  # or a check that held on one covering would count, though it failed later
             words += self._held
         if self.kind == "no_hard" and self.image.graph.uncoverable is not None:

@@ -13,11 +13,11 @@ from ocp_verify.model.instance import Instance
 from ocp_verify.solving.answers import decide_with
 from ocp_verify.solving.search import Search
 from ocp_verify.solving.simplify import Simplified, simplify
-from ocp_verify.sweep.stored import Answer
+from ocp_verify.sweep.examining.answers import Answer
 from ocp_verify.workers import now_running
 
 
-class Asker:
+class Questions:
     """`raw` is about the question at the image's own budget.
 
     That one less than the optimum is too little is a pigeonhole argument, at which the whole
@@ -65,8 +65,8 @@ class Asker:
         now_running("the sat engine")
         began = time.perf_counter()
         decision, self._raw_proof = decide_with_proof(self._image, self._budget)
-        means = "formula" if self._image.graph.uncoverable is None else "uncoverable"
-        return Answer(decision.order, means, time.perf_counter() - began)
+        method = "formula" if self._image.graph.uncoverable is None else "uncoverable"
+        return Answer(decision.order, method, time.perf_counter() - began)
 
     def certify_answer(
         self, order: tuple[str, ...] | None, about: Mapping[str, str]

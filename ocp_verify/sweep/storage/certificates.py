@@ -9,10 +9,10 @@ from ocp_verify.certificates.checker.proof_files import OutsideChecker
 from ocp_verify.certificates.opening import check_stored
 from ocp_verify.formats import instance_json
 from ocp_verify.formats.certificate import MANIFEST, InvalidError, require
-from ocp_verify.model.errors import quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.images import digest, ordered_digest
 from ocp_verify.reductions.protocol import Source
+from ocp_verify.sweep.storage import legacy
 
 
 def confirm(
@@ -40,11 +40,7 @@ def confirm(
 
 def _is_about(claim: Claim, source: Source, wanted: Instance | None) -> bool:
     stated = claim.extra or {}
-    key = stated.get("source")
-    items = stated.get("items")
-    if isinstance(items, list):  # which is how version 1 named the source
-        key = " ".join(map(quote, items))
-    if key != source.key:
+    if legacy.certified_source(stated) != source.key:
         return False
     if claim.instance is wanted:  # it was checked on the image itself
         return True

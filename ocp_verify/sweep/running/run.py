@@ -15,19 +15,22 @@ from ocp_verify.shipping import reads
 from ocp_verify.shipping.code import needs_a_fork
 from ocp_verify.shipping.reads import Reads
 from ocp_verify.solving.registry import modules_of
-from ocp_verify.sweep import copies
-from ocp_verify.sweep.backends import Backend, Local, Settings
-from ocp_verify.sweep.conditions import Clock, Conditions
-from ocp_verify.sweep.diagnosis import with_best_covering, with_recurrence
-from ocp_verify.sweep.evidence import ModuleVersions
-from ocp_verify.sweep.folder import Folder, with_saved_counterexamples
-from ocp_verify.sweep.jobs import Examiner, Job, require_asserts
+from ocp_verify.sweep.commands import with_replays
+from ocp_verify.sweep.examining.second_build import Rebuilt, SecondBuild
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rebuild import Rebuilt, RowStack, SecondBuild, hash_seeds
 from ocp_verify.sweep.results import Aborted, Interrupted, Stopped, SweepResult
 from ocp_verify.sweep.rows import CLASSES, Row, undecided
-from ocp_verify.sweep.tally import Tally
+from ocp_verify.sweep.running import cluster_sample
+from ocp_verify.sweep.running.backends import Backend, Local, Settings
+from ocp_verify.sweep.running.conditions import Clock, Conditions
+from ocp_verify.sweep.running.diagnosis import with_best_covering, with_recurrence
+from ocp_verify.sweep.running.jobs import Examiner, Job, require_asserts
+from ocp_verify.sweep.running.row_stack import RowStack
+from ocp_verify.sweep.running.tally import Tally
+from ocp_verify.sweep.seeds import hash_seeds
+from ocp_verify.sweep.storage.evidence import ModuleVersions
+from ocp_verify.sweep.storage.folder import Folder, with_saved_counterexamples
 from ocp_verify.workers import WAIT, Ended, Pool, Wait
 
 DRAINING_SECONDS = 2
@@ -107,7 +110,7 @@ class _Run:
         self._modules = ModuleVersions()
         self._sample: dict[str, Row] = {}  # checked here, if the rest runs on a cluster
         self._copy_compared: int | None = None
-        self._second_build = SecondBuild.of(plan, folder.judge.plan_key if folder else None)
+        self._second_build = SecondBuild.of(plan, folder.rules.plan_key if folder else None)
         self._first_rows = RowStack()
         self._rebuilt = 0
         self._unstable = 0
@@ -141,7 +144,7 @@ class _Run:
         if scheduler is None:
             self._examine(self._plan, here)
             return
-        from ocp_verify.sweep.cluster import on_cluster
+        from ocp_verify.sweep.running.cluster import on_cluster
 
         plan = self._plan
         if plan.reduction.user:  # before Dask starts its threads, as this may fork
@@ -156,14 +159,14 @@ class _Run:
         return Settings(self._conditions.timeout, tuple(modules_of(*self._plan.engines)))
 
     def _examiner(self, plan: Plan) -> Examiner:
-        return Examiner(plan, self._folder.judge if self._folder else None)
+        return Examiner(plan, self._folder.rules if self._folder else None)
 
     def _examine_sample(self, here: Local) -> None:
         self._copy_compared = 0
-        clock = Clock(min(self._clock.left(), copies.SAMPLE_SECONDS))
-        jobs = copies.sample_jobs(self._sources)
-        settle = self._examiner(self._plan).settle
-        with closing(here.run(settle, jobs, self._settings, clock.has_run_out)) as ends:
+        clock = Clock(min(self._clock.left(), cluster_sample.SAMPLE_SECONDS))
+        jobs = cluster_sample.sample_jobs(self._sources)
+        examine = self._examiner(self._plan).examine
+        with closing(here.run(examine, jobs, self._settings, clock.has_run_out)) as ends:
             for _, ended in ends:
                 row = ended.unless_bad_input().value
                 if row is not None and not ended.reason:
@@ -173,10 +176,10 @@ class _Run:
     def _examine(self, plan: Plan, backend: Backend) -> None:
         if self._watchers.announce:
             self._watchers.announce(plan, self._sources, backend, self._clock.left())
-        settle = self._examiner(plan).settle
+        examine = self._examiner(plan).examine
         with (
             closing(self._jobs()) as jobs,
-            closing(backend.run(settle, jobs, self._settings, self._is_over)) as ends,
+            closing(backend.run(examine, jobs, self._settings, self._is_over)) as ends,
         ):
             for job, ended in ends:
                 self._receive(job, ended)
@@ -196,7 +199,7 @@ class _Run:
                 for key, row in zip(chunk.keys, rows, strict=True):
                     if self._errors or self._stopped:
                         return
-                    if row and self._folder and self._folder.judge.stands_alone(row, self._plan):
+                    if row and self._folder and self._folder.rules.is_reusable(row, self._plan):
                         self._count(row._replace(reused=True, certified=self._plan.certify))
                     else:
                         yield chunk.cell, key, row
@@ -238,7 +241,7 @@ class _Run:
         self.note(row.reads, on_a_cluster=self._copy_compared is not None)
         if row.items in self._sample:
             source = self._plan.problem.parse(row.cell, row.items)
-            row = copies.row_that_stands(source, self._sample[row.items], row)
+            row = cluster_sample.row_that_stands(source, self._sample[row.items], row)
             self._copy_compared = (self._copy_compared or 0) + 1
         self._first_rows.push(row)
         return row
@@ -344,6 +347,7 @@ class _Run:
             self._folder.commit(now=True)
         if stopped != "interrupted" and self._conditions.diagnose:
             result = self._diagnosed(result)
+        result = with_replays(result)
         if self._folder:
             self._folder.write_manifest(finished=not result.stopped and not result.not_reached)
         if self._conditions.out:

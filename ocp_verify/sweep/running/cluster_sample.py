@@ -8,9 +8,9 @@ from random import Random
 
 from ocp_verify.model.errors import InputError
 from ocp_verify.reductions.protocol import Source
-from ocp_verify.sweep.jobs import Job
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.rows import Row
+from ocp_verify.sweep.running.jobs import Job
 
 SAMPLE_SIZE = 20
 SAMPLE_SECONDS = 10

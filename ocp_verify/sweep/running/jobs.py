@@ -9,10 +9,10 @@ from ocp_verify.model.errors import SetupError
 from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.protocol import Cell
 from ocp_verify.shipping import reads
-from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.examining.checks import Examination
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.rows import Row
-from ocp_verify.sweep.stored import Judge
+from ocp_verify.sweep.storage.reuse import ReuseRules
 
 Job = tuple[Cell, str, Row | None]
 """A source by its sizes and its key, and its stored row. A plain tuple is the fastest to send."""
@@ -31,30 +31,30 @@ def require_asserts(reduction: AnyReduction) -> None:
 @dataclass(frozen=True)
 class Examiner:
     plan: Plan
-    judge: Judge | None
+    rules: ReuseRules | None
     """None if the sweep has no folder."""
 
-    def settle(self, job: Job) -> Iterator[Row]:
+    def examine(self, job: Job) -> Iterator[Row]:
         cell, items, stored = job
         if self.plan.reduction.user:
             reads.start()
             require_asserts(self.plan.reduction)
-        case = Case(self.plan.problem.parse(cell, items), self.plan)
-        for row in self._rows(case, stored):
-            if self.judge:
-                row = row._replace(seal=row.checksum(self.judge.plan_key))
+        examination = Examination(self.plan.problem.parse(cell, items), self.plan)
+        for row in self._rows(examination, stored):
+            if self.rules:
+                row = row._replace(checksum=row.computed_checksum(self.rules.plan_key))
             if self.plan.reduction.user:
                 row = row._replace(reads=reads.so_far())
             yield row
 
-    def _rows(self, case: Case, stored: Row | None) -> Iterator[Row]:
-        memory = None
-        if self.judge and stored and self.plan.reduction.user:
-            memory = self.judge.memory(stored, case.fresh, self.plan)
-        elif self.judge and stored:
-            confirmed = self.judge.confirmed(stored, case.fresh)
+    def _rows(self, examination: Examination, stored: Row | None) -> Iterator[Row]:
+        earlier = None
+        if self.rules and stored and self.plan.reduction.user:
+            earlier = self.rules.stored_answers(stored, examination.recomputed, self.plan)
+        elif self.rules and stored:
+            confirmed = self.rules.confirmed(stored, examination.recomputed)
             if confirmed:
                 yield confirmed._replace(certified=True, reused=True)
                 return
-        for row in case.examine(memory, keep_bundle=self.judge is not None):
-            yield row._replace(reused=True) if memory else row
+        for row in examination.examine(earlier, keep_bundle=self.rules is not None):
+            yield row._replace(reused=True) if earlier else row

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ocp_verify.sweep.backends import Backend
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Counts, SweepResult
+from ocp_verify.sweep.running.backends import Backend
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,32 +7,19 @@ correct reduction may also give different images, so a second image that differs
 """
 
 import json
-import os
-import pickle
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from ocp_verify.formats.files import writing
 from ocp_verify.model.errors import known_to_exist
 from ocp_verify.reductions.images import digest
 from ocp_verify.reductions.own_reduction import OwnReduction
 from ocp_verify.shipping import reads
 from ocp_verify.shipping.code import Imported, needs_a_fork
 from ocp_verify.shipping.reads import Reads
-from ocp_verify.sweep.examine import Case
+from ocp_verify.sweep.examining.checks import Examination
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.rows import Row
-
-_ROWS_IN_MEMORY = 1000
-
-
-def hash_seeds() -> tuple[int, int]:
-    """Give the hash seeds of the two builds. They are fixed, so that a run can be repeated."""
-    chosen = os.environ.get("PYTHONHASHSEED", "")
-    first = int(chosen) if chosen.isdecimal() else 0
-    return first, (first + 2) % 2**32
 
 
 class Rebuilt(NamedTuple):
@@ -78,8 +65,8 @@ class SecondBuild:
         yield Rebuilt(differs, reads.so_far())
         if not differs or first.failure:
             return
-        case = Case(source, self.plan, known=(first.kind, image))
-        for row in case.examine(keep_bundle=self.plan_key is not None):
+        examination = Examination(source, self.plan, known=(first.kind, image))
+        for row in examination.examine(keep_bundle=self.plan_key is not None):
             if row.failure:
                 yield Rebuilt(differs, reads.so_far(), self._with_circumstances(row))
 
@@ -89,33 +76,4 @@ class SecondBuild:
         row = row._replace(failure=json.dumps([broken, engine, reason, order]))
         if self.plan_key is None:
             return row
-        return row._replace(seal=row.checksum(self.plan_key))
-
-
-class RowStack:
-    """The rows that await their second build. All but the latest wait in a temporary file."""
-
-    def __init__(self) -> None:
-        self.size = 0
-        self._latest: list[Row] = []
-        self._offsets: list[int] = []
-        with writing(tempfile.gettempdir()):
-            self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115, see `close`
-
-    def push(self, row: Row) -> None:
-        self.size += 1
-        self._latest.append(row._replace(instance=None, orders=None, bundle=None, reads=None))
-        if len(self._latest) == _ROWS_IN_MEMORY:
-            self._offsets.append(self._file.tell())
-            with writing(tempfile.gettempdir()):
-                pickle.dump(self._latest, self._file)
-            self._latest = []
-
-    def latest_first(self) -> Iterator[Row]:
-        yield from reversed(self._latest)
-        for offset in reversed(self._offsets):
-            self._file.seek(offset)
-            yield from reversed(pickle.load(self._file))
-
-    def close(self) -> None:
-        self._file.close()
+        return row._replace(checksum=row.computed_checksum(self.plan_key))

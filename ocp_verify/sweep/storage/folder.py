@@ -3,7 +3,6 @@
 import fcntl
 import json
 import os
-import re
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -19,15 +18,17 @@ from ocp_verify.formats.files import errors_prefixed_with, write_file, writing
 from ocp_verify.model.errors import InputError, known_to_exist
 from ocp_verify.shipping.code import needs_a_fork
 from ocp_verify.sweep import commands
-from ocp_verify.sweep.evidence import Evidence
+from ocp_verify.sweep.examining.second_build import SecondBuild
 from ocp_verify.sweep.listing import Range
-from ocp_verify.sweep.names import DATABASE, FORMAT, FORMATS, MANIFEST, REPORT, source_name
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rebuild import SecondBuild, hash_seeds
 from ocp_verify.sweep.results import SweepResult
 from ocp_verify.sweep.rows import Row
-from ocp_verify.sweep.store import Store
-from ocp_verify.sweep.stored import Judge
+from ocp_verify.sweep.seeds import hash_seeds
+from ocp_verify.sweep.storage import legacy
+from ocp_verify.sweep.storage.database import Store
+from ocp_verify.sweep.storage.evidence import Evidence
+from ocp_verify.sweep.storage.names import DATABASE, FORMAT, FORMATS, MANIFEST, REPORT, source_name
+from ocp_verify.sweep.storage.reuse import ReuseRules
 
 COMMIT_SECONDS = 0.1
 
@@ -36,10 +37,10 @@ class Folder:
     """A sweep folder, locked for one run."""
 
     def __init__(
-        self, judge: Judge, plan: Plan, sources: Range, store: Store, earlier: dict[str, Any]
+        self, rules: ReuseRules, plan: Plan, sources: Range, store: Store, earlier: dict[str, Any]
     ) -> None:
-        self.judge = judge
-        self.evidence = Evidence(plan, judge.folder, judge.plan_key)
+        self.rules = rules
+        self.evidence = Evidence(plan, rules.folder, rules.plan_key)
         self._plan = plan
         self._store = store
         self._is_new = store.is_empty()
@@ -51,22 +52,22 @@ class Folder:
             "format": FORMAT,
             **_sources_entries(sources),
             **_plan_entries(plan),
-            "key": judge.plan_key,
+            "key": rules.plan_key,
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "command": commands.repeat(plan, sources, self.evidence.places),
-            "earlier_runs": _earlier_runs(earlier, judge),
+            "earlier_runs": _earlier_runs(earlier, rules),
         }
         if plan.reduction.user:
-            self._intent["hash_seeds"] = _used_hash_seeds(plan, judge.plan_key)
+            self._intent["hash_seeds"] = _used_hash_seeds(plan, rules.plan_key)
 
     @classmethod
     @contextmanager
     def opened(cls, path: Path, plan: Plan, sources: Range) -> Iterator[Self]:
         with _locked(path):
             earlier = _earlier_manifest(path)
-            plan_key = _key_to_go_on_under(plan, earlier)
+            plan_key = legacy.key_to_resume_under(plan, _plan_entries(plan), earlier)
             with closing(Store(path / DATABASE, plan_key)) as store:
-                folder = cls(Judge(path.absolute(), plan_key), plan, sources, store, earlier)
+                folder = cls(ReuseRules(path.absolute(), plan_key), plan, sources, store, earlier)
                 folder.write_manifest(finished=False)
                 _forget_other_sources(store, sources)
                 try:
@@ -85,7 +86,7 @@ class Folder:
             if finished:  # the earlier run got further, so it may have read more files
                 self.manifest["files"] = self._earlier["files"]
         self.manifest["finished"] = finished
-        write_file(self.judge.folder / MANIFEST, json.dumps(self.manifest, indent=2) + "\n")
+        write_file(self.rules.folder / MANIFEST, json.dumps(self.manifest, indent=2) + "\n")
 
     def _repeats_a_finished_run(self) -> bool:
         """Tell whether the earlier run finished, with the same sources and the same code."""
@@ -186,26 +187,10 @@ def _plan_entries(plan: Plan) -> dict[str, Any]:
     return {"reduction": reduction.name, "built_in": reduction.user is None, **options}
 
 
-def _key_to_go_on_under(plan: Plan, earlier: dict[str, Any]) -> str:
-    """Earlier releases put a hash of a user's code into the key. Go on under the one that is here.
-
-    That is safe whatever the code was, as an answer is reused only for the very same image.
-    """
-    earlier_key = str(earlier.get("key"))
-    if plan.reduction.user is None or not re.fullmatch("[0-9a-f]{16}", earlier_key):
-        return plan.key
-    before = {"source": "3-partition", "coverings": 0, **earlier}  # which version 1 did not state
-    now = {"source": plan.problem.name, **_plan_entries(plan)}
-    for entries in (before, now):  # the file may have moved
-        entries["reduction"] = str(entries.get("reduction")).rpartition(":")[2]
-    is_same_plan = all(before.get(name) == value for name, value in now.items())
-    return earlier_key if is_same_plan else plan.key
-
-
-def _earlier_runs(earlier: dict[str, Any], judge: Judge) -> list[Any]:
-    if earlier.get("key") != judge.plan_key:
+def _earlier_runs(earlier: dict[str, Any], rules: ReuseRules) -> list[Any]:
+    if earlier.get("key") != rules.plan_key:
         return []
-    with errors_prefixed_with(judge.folder / MANIFEST):
+    with errors_prefixed_with(rules.folder / MANIFEST):
         runs = field(earlier, "earlier_runs", list) if "earlier_runs" in earlier else []
     return [*runs, {name: earlier.get(name) for name in ("date", "versions")}]
 

@@ -9,7 +9,8 @@ from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import EngineError, known_to_exist
 from ocp_verify.model.instance import Instance
-from ocp_verify.reductions.three_partition.phi import is_assignment, opening_of, opening_weight
+from ocp_verify.reductions.three_partition.fast_phi import opening_weight
+from ocp_verify.reductions.three_partition.phi import is_assignment, opening_of
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.solving.answers import recost
 

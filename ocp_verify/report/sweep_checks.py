@@ -1,0 +1,136 @@
+"""The two tables below the verdict of a sweep: the classes of its sources, and its checks.
+
+Every count comes from what the rows recorded, and never from an option. A run can stop early, or
+reuse rows that an earlier release stored.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ocp_verify.report.tables import CheckRow, ClassRow, plural
+from ocp_verify.sweep.results import SweepResult
+from ocp_verify.sweep.rows import UNRECORDED, Check
+
+_ENGINES = {"sat": "SAT engine (CaDiCaL)", "smt": "SMT engine (Z3)", "dp": "DP engine"}
+_METHODS = {
+    "formula": "by the encoding",
+    "search": "by search",
+    "counting": "by counting",
+    "no_solver": "without a solver",
+    "uncoverable": "uncoverable",
+    UNRECORDED: "not recorded",
+}
+
+
+def class_names(result: SweepResult) -> dict[str, str]:
+    """Name the classes. A user's problem often has only one kind of no-instance."""
+    if result.plan.problem.user and not result.no_uncoverable:
+        return {"yes": "yes", "no_hard": "no"}
+    return {"yes": "yes", "no_uncoverable": "uncoverable", "no_hard": "hard no"}
+
+
+def classes(result: SweepResult) -> list[ClassRow]:
+    meanings = _meanings(result)
+    rows = []
+    for key, name in class_names(result).items():
+        rows.append(ClassRow(getattr(result, key), name, meanings[name]))
+    if result.undecided:
+        rows.append(ClassRow(result.undecided, "undecided", "a limit or an error came first"))
+    return rows
+
+
+def _meanings(result: SweepResult) -> dict[str, str]:
+    problem = result.plan.problem
+    if problem.user:
+        return {
+            "yes": "`solve` found a witness",
+            "no": "`solve` found no witness",
+            "uncoverable": "no, and a required label of the image is in no edge",
+            "hard no": "no, although every required label of the image is in an edge",
+        }
+    member, group = "element", "set"
+    if problem.name == "3-partition":
+        member, group = "item", "triplet that sums to B"
+    article = "an" if problem.witness[0] in "aeiou" else "a"
+    return {
+        "yes": f"{article} {problem.witness} exists",
+        "uncoverable": f"no, because some {member} is in no {group}",
+        "hard no": f"no, although every {member} is in a {group}",
+    }
+
+
+def checks(result: SweepResult) -> list[CheckRow]:
+    """List each check that had something to run on, with the number of sources that passed it."""
+    if result.contradiction:  # the engines or the checker are at fault, so no count means anything
+        return []
+    rows = [*_engines(result), *_proof(result), *_lemmas(result), *_evidence(result)]
+    return [row if row.passed else row._replace(method="") for row in rows if row.total]
+
+
+def _count(result: SweepResult, check: Check) -> int:
+    return result.record.get(check, 0)
+
+
+def _by_method(counts: Counter[str], *, raw: bool) -> str:
+    names = (_METHODS | {"formula": "by the full encoding"}) if raw else _METHODS
+    return ", ".join(f"{counts[key]:,} {name}" for key, name in names.items() if counts[key])
+
+
+def _engines(result: SweepResult) -> Iterator[CheckRow]:
+    for engine, methods in result.settled_by.items():
+        agreed = methods.total() - result.changed_answers.get(engine, 0)
+        method = _by_method(methods, raw=result.plan.raw)
+        yield CheckRow(f"{_ENGINES[engine]} agrees", agreed, result.instances, method)
+
+
+def _proof(result: SweepResult) -> Iterator[CheckRow]:
+    """The checks on yes-instances: the witness maps, and the stated optimum."""
+    plan = result.plan
+    witness = plan.problem.witness
+    asserts = ", with the map's asserts" if plan.reduction.user else ""
+    if plan.reduction.forward:
+        passed = _count(result, Check.FORWARD)
+        method = f"one {witness} each{asserts}"
+        yield CheckRow(f"forward map: {witness} to covering", passed, result.yes, method)
+    if plan.reduction.backward:
+        passed = _count(result, Check.BACKWARD)
+        method = f"one covering from each engine{asserts}"
+        yield CheckRow(f"backward map: covering to {witness}", passed, result.yes, method)
+    if plan.coverings:
+        method = (
+            f"{plural(result.coverings, 'covering')}, up to {plan.coverings:,} each; "
+            f"{result.all_coverings:,} had no others"
+        )
+        passed = _count(result, Check.COVERINGS)
+        yield CheckRow("backward map, on more coverings", passed, result.yes, method)
+    reordered = _count(result, Check.OTHER_ORDERS)
+    method = "each step as early and as late as it can come"
+    yield CheckRow("backward map, on other orders", reordered, reordered, method)
+
+    optimal = _count(result, Check.OPTIMUM)
+    optimum = "the budget" if plan.reduction.has_lemmas else "as stated"
+    for engine in plan.engines if optimal else ():
+        method = _by_method(result.means(f"{engine}-below"), raw=False)
+        if plan.raw:
+            method = f"with shortcuts: {method}"
+        yield CheckRow(f"the optimum is {optimum} ({engine.upper()})", optimal, result.yes, method)
+
+
+def _lemmas(result: SweepResult) -> Iterator[CheckRow]:
+    if result.lemmas:
+        method = "SAT finds no violation within the budget"
+        yield CheckRow("Lemmas 1 to 3 hold", _count(result, Check.LEMMAS), result.instances, method)
+        method = "SAT finds violations under a larger budget"
+        passed = _count(result, Check.LOOSENED)
+        yield CheckRow("the check of the lemmas can fail", passed, result.yes, method)
+
+
+def _evidence(result: SweepResult) -> Iterator[CheckRow]:
+    same = result.rebuilt - result.unstable
+    method = "built alone, in another process"
+    yield CheckRow("a second build gives the same image", same, result.rebuilt, method)
+    if result.plan.certify:
+        proofs = _count(result, Check.DRAT)
+        method = f"{proofs:,} with a clausal proof" if proofs else ""
+        check = "the checker accepts the certificate"
+        yield CheckRow(check, result.certified, result.instances, method)

@@ -1,0 +1,1 @@
+"""Run all the checks of a sweep on one source. Start at checks.py."""

@@ -1,0 +1,1 @@
+"""Run a sweep, on this machine or on a cluster. Start at run.py."""

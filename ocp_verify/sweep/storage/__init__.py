@@ -1,0 +1,1 @@
+"""Keep the results of a sweep in a folder. Start at folder.py."""
