@@ -27,7 +27,7 @@ CERTIFIED = Plan(("sat",), certify=True)
 
 
 def certificates() -> None:
-    """Build the image of a hard no, decide it, and make and check its certificate."""
+    """Build the image of a hard no-instance, decide it, and certify the answer."""
     rng = Random(100)
     for m, sums, wanted in ((8, range(3, 41), 1000), (12, [60], 30)):
         counts, times = [count_at(m, b) for b in sums], []
@@ -39,7 +39,7 @@ def certificates() -> None:
                 times.append(time.process_time() - began)
                 assert row.certified
         figures = f"median {median(times):.4f} s, slowest {max(times):.3f} s"
-        print(f"{wanted} hard noes with m = {m}, B <= {max(sums)}: {figures}")
+        print(f"{wanted} hard no-instances with m = {m}, B <= {max(sums)}: {figures}")
 
 
 def cluster() -> None:

@@ -46,7 +46,7 @@ _EDITS = {
     ],
     "engines/sat/cores.py": [
         ("shrinking cores", "sat: dense", "len(core) > _SMALL_CORE", "False"),
-        ("dearest first", "sat: dense", "max(price.values(), default=0)", "0"),
+        ("most expensive first", "sat: dense", "max(penalty.values(), default=0)", "0"),
         ("ruling out", "sat: dense", "self._rule_out(bounds.target - self._paid)", "pass"),
     ],
     "engines/sat/excess.py": [

@@ -44,7 +44,7 @@ def phi(engine: str, count: int, max_m: int, max_b: int, **options: bool) -> Job
     return examined(drawn(count, max_m, max_b), Plan((engine,), **options))
 
 
-def hard_noes(count: int, max_m: int, max_b: int) -> list[object]:
+def hard_no_instances(count: int, max_m: int, max_b: int) -> list[object]:
     return [source for source in drawn(400, max_m, max_b) if answer(source)[0] == "no_hard"][
         -count:
     ]
@@ -53,12 +53,15 @@ def hard_noes(count: int, max_m: int, max_b: int) -> list[object]:
 def with_slack(engine: str, count: int, max_m: int, **options: bool) -> Jobs:
     """A correct reduction whose budget is not exactly tight, as a user's may well be."""
     return examined(
-        hard_noes(count, max_m, 30), Plan((engine,), choose("budget-plus-1"), **options)
+        hard_no_instances(count, max_m, 30), Plan((engine,), choose("budget-plus-1"), **options)
     )
 
 
 def optima(engine: str, count: int, max_m: int) -> Jobs:
-    return [partial(solve_here, reduce(source), engine) for source in hard_noes(count, max_m, 24)]
+    return [
+        partial(solve_here, reduce(source), engine)
+        for source in hard_no_instances(count, max_m, 24)
+    ]
 
 
 def built_in(engine: str, name: str, bounds: tuple[int, int], count: int) -> Jobs:
@@ -92,7 +95,7 @@ def shuffled(instance: Instance) -> Instance:
 
 def shuffled_phi(engine: str, count: int) -> Jobs:
     """Decide at the budget, and with a little slack."""
-    images = [shuffled(reduce(source)) for source in hard_noes(count, 6, 30)]
+    images = [shuffled(reduce(source)) for source in hard_no_instances(count, 6, 30)]
     return [partial(decide_here, one, one.budget + c, engine) for one in images for c in (0, 1)]
 
 

@@ -39,7 +39,7 @@ __all__ = [
 
 
 def weights(*, large: bool = True) -> st.SearchStrategy[int]:
-    """Small weights and, with `large`, those whose costs are near 2^31, 2^53, 2^63 and 2^64."""
+    """Generate small weights and, with `large`, costs near 2^31, 2^53, 2^63 and 2^64."""
     near = [bits + step for bits in BOUNDARIES for step in (-1, 0)]
     return st.integers(1, 8) | st.sampled_from(near) if large else st.integers(1, 8)
 
@@ -53,7 +53,7 @@ def instances(
     optional: bool = True,
     weight: st.SearchStrategy[int] | None = None,
 ) -> Instance:
-    """Feasible set systems, with empty and repeated edges and, by default, optional labels."""
+    """Generate feasible instances, with empty and repeated edges, and `optional` labels."""
     labels = st.lists(st.integers(0, max_labels - 1), unique=True, max_size=4)
     edges = draw(st.lists(labels, min_size=1, max_size=max_edges))
     held = sorted({label for edge in edges for label in edge})
@@ -71,7 +71,7 @@ def interval_instances(
     max_edges: int = 6,
     weight: st.SearchStrategy[int] | None = None,
 ) -> Instance:
-    """Intervals in the order of the labels, all of which are required: the shape of a protein."""
+    """Generate instances whose edges are intervals and whose labels are all required."""
     ends = st.tuples(st.integers(0, max_labels - 1), st.integers(0, max_labels - 1))
     pairs = draw(st.lists(ends, min_size=1, max_size=max_edges))
     spans = [range(min(pair), max(pair) + 1) for pair in pairs]
@@ -79,7 +79,7 @@ def interval_instances(
 
 
 def greedy_traps() -> st.SearchStrategy[Instance]:
-    """Intervals of 3 or 4 edges on which greedy is not optimal. Random ones seldom are."""
+    """Generate instances of 3 or 4 intervals on which greedy is not optimal."""
     return st.integers(0, 1 << 16).map(lambda seed: next(traps(Random(seed), 4)))
 
 

@@ -1,7 +1,7 @@
 """One function for each command, with what it takes, returns and raises.
 
-The command line calls this package and nothing deeper. Of these names, only those that
-`ocp_verify.__all__` repeats are public.
+The command line calls these functions, and formats their results with `report`. Of the names here,
+only those that `ocp_verify.__all__` repeats are public.
 """
 
 from ocp_verify.api.answering import decide, decide_file, files_to_solve, solve, solve_files

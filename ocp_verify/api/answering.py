@@ -38,8 +38,12 @@ def decide(
 ) -> Decision:
     """Decide whether a covering costs at most `budget`, which defaults to the instance's own.
 
-    A time-out or a crash gives the answer "unknown", with the reason. `announce` is told when
-    the answer is there and the work on its certificate begins.
+    `engine` is "auto", "sat", "smt" or "dp", and `raw` turns its shortcuts off. `timeout` is a hard
+    limit in seconds. `certificate` names a folder in which to write a proof of the answer.
+    `announce` is called with a note when the work on that certificate begins.
+
+    Returns a `Decision`. After a time-out or a crash, its answer is "unknown". Raises `InputError`
+    for a bad argument or a missing budget, and `LimitError` if the disk is full.
     """
     instance = given_instance(instance, budget)
     if certificate is not None and raw and engine == "sat":
@@ -63,8 +67,11 @@ def solve(
 ) -> Solution:
     """Find the cheapest covering, whatever the instance's budget.
 
-    A time-out or a crash gives the best covering and bound so far, with the reason. `progress`
-    is called with those whenever they have moved. `announce` is as in `decide`.
+    The options are those of `decide`, and `engine` can also be a heuristic, "greedy" or "sbbu".
+    `progress` is called with the best covering and bound whenever one of them improves.
+
+    Returns a `Solution`. After a time-out or a crash, it has the best covering and bound so far,
+    and the reason. Raises `InputError` for a bad argument, and `LimitError` if the disk is full.
     """
     run = partial(run_solve, progress=progress)
     return _answer(run, given_instance(instance), engine, raw, timeout, certificate, announce)
@@ -106,7 +113,7 @@ def decide_file(
 
 @dataclass(frozen=True)
 class Solved:
-    """One of several files. `finished` is False if a limit kept something from being done."""
+    """The result for one of several files. `finished` is False if a limit was reached."""
 
     file: str
     instance: Instance
@@ -117,7 +124,7 @@ class Solved:
 
 
 def files_to_solve(paths: Sequence[str], certificate: Path | None) -> list[str]:
-    """Put its instance files in the place of each folder."""
+    """List the files to solve, with each folder replaced by its instance files."""
     try:
         return [file for path in paths for file in instance_files(path)]
     except InputError:
@@ -137,10 +144,10 @@ def solve_files(
     progress: Callable[[Solution], None],
     **options: Any,
 ) -> Iterator[Solved | InputError]:
-    """Solve each file. A bad one is yielded as its error, so that it costs the others nothing.
+    """Solve each file. A bad one is yielded as its error, so that the others are still solved.
 
     With `several`, each certificate gets a subfolder. Ctrl-C ends the run with the best covering
-    of the file in hand.
+    of the current file.
     """
     folders = [certificate] * len(files)
     if certificate and several:  # first, so that no file can go missing unseen

@@ -31,14 +31,15 @@ def check(
     proof: PathLike | None = None,
     timeout: float | None = None,
 ) -> Checked:
-    """Cost an order, and check that it is a covering within `budget` or the instance's own.
+    """Check that an order is a covering within `budget`, or the instance's own budget.
 
-    The order is edge names, or else their positions from 1, or any text that the command reads.
-    In its place, `model` names a file with another solver's output on an export of the instance.
-    Or `proof` names an LRAT proof that the DIMACS export has no model, to be checked within
-    `timeout` seconds; `ok` then means that no covering is within the budget.
+    `order` lists edges by name or by position from 1, or is any text that the command reads. In its
+    place, `model` names a file with another solver's output on an export of the instance. Or
+    `proof` names an LRAT proof that the DIMACS export has no model, which is checked within
+    `timeout` seconds. For a proof, `ok` means that no covering is within the budget.
 
-    Raises `InputError` for bad input, and `LimitError` for a proof that cannot be checked.
+    Returns `Checked`, with the verdict and the cost. Raises `InputError` for bad input, and
+    `LimitError` for a proof that cannot be checked.
     """
     instance = given_instance(instance, budget)
     if [order is None, model is None, proof is None].count(False) != 1:
@@ -86,12 +87,16 @@ def check_certificate(
     timeout: float | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> CertificateCheck:
-    """Check every certificate and every sweep in a folder, trusting no solver.
+    """Check every certificate and every sweep in a folder, without trusting a solver.
 
-    `source` and `reduction` confirm that a sweep is about your own. `checker` is an outside
-    checker, such as "cake_lpr {formula} {lrat}" or "ocp-check {folder}". `timeout` is for each
-    certificate.
-    `progress` is called with the number checked so far, and the number in all.
+    Give `source` and `reduction` to confirm that a sweep is about your own code. `checker` is the
+    command of an outside checker, such as "cake_lpr {formula} {lrat}" or "ocp-check {folder}".
+    `jobs` certificates are checked at once, each within `timeout` seconds. `progress` is called
+    with the number checked so far and the total.
+
+    Returns a `CertificateCheck`; an invalid certificate is a result, not an exception. Raises
+    `InputError` if the folder has nothing to check, or has a format that this version does not
+    know.
     """
     from ocp_verify.checking.folders import check_folder
 
@@ -128,12 +133,16 @@ def crosscheck(
     encoding: str | None = None,
     progress: Callable[[int, str], None] | None = None,
 ) -> CrosscheckResult:
-    """Hold a solver to exact answers, on `files` or on generated cases, and shrink its faults.
+    """Test a solver against exact answers, and shrink the cases on which it fails.
 
     `solver` is a command line with {} for the file, a function of an `Instance`, or
-    "FILE.py:FUNCTION". A function gets all its cases in one process. Each case must finish
-    within `timeout` seconds and `memory` MiB.
-    `progress` is called with the number of cases tried so far, and a short note.
+    "FILE.py:FUNCTION". A function gets all its cases in one process. The cases are `files`, or else
+    `count` generated ones. Each must finish within `timeout` seconds and `memory` MiB. Faults are
+    saved in `out`. `progress` is called with the number of cases tried and a short note.
+    docs/crosscheck.md describes the other options.
+
+    Returns a `CrosscheckResult`. Raises `InputError` for a bad argument, or if the solver cannot be
+    started.
     """
     from ocp_verify.crosschecking import run
     from ocp_verify.crosschecking.launch import Limits
@@ -154,7 +163,7 @@ def crosscheck(
         families = FAMILIES
     if not isinstance(families, str):
         families = ",".join(families)
-    request = run.Request(
+    request = run.CrosscheckOptions(
         solver=solver,
         files=files or (),
         format=format,
@@ -185,9 +194,13 @@ def audit(
     timeout: float | None = None,
     progress: Callable[[Audited], None] | None = None,
 ) -> AuditResult:
-    """Compute each checkable claim. `ok` means that every result is the documented one.
+    """Compute each checkable claim of the paper, and of this project.
 
-    `timeout` is for each instance or computation. `progress` is called with each claim's result.
+    `jobs` is the number of processes, and `timeout` applies to each instance or computation.
+    `progress` is called with the result of each claim.
+
+    Returns an `AuditResult`, whose `ok` means that every result is the one in docs/audit.md. Raises
+    `InputError` for a bad argument.
     """
     from ocp_verify.auditing import claims
 

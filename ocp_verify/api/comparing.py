@@ -23,9 +23,12 @@ def compare(
     encoding: str | None = None,
     output: PathLike | None = None,
 ) -> list[Comparison]:
-    """Solve each instance, file or folder of files, exactly and by greedy and SBBU.
+    """Solve instances exactly and with the heuristics greedy and SBBU, for comparison.
 
+    `instances` are instances, files or folders of files, and the options are those of `solve`.
     `output` names a .csv file for the table, or a .png, .svg or .pdf file for a picture of it.
+
+    Returns one `Comparison` for each instance. Raises `InputError` if a file or an argument is bad.
     """
     if output is not None and not is_for_comparison(output, ()):
         raise InputError(f"{output}: the name must end in .csv, .png, .svg or .pdf")

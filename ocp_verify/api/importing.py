@@ -28,7 +28,7 @@ def check_model(instance: Instance, file: PathLike) -> Checked:
 
 
 def check_proof(instance: Instance, file: PathLike, timeout: float | None) -> Checked:
-    """Raise `LimitError` if the proof cannot be read or checked, since it may well be right."""
+    """Check an LRAT proof. If it cannot be read or checked, raise `LimitError`: it may be valid."""
     budget_of(instance)
     try:
         with errors_prefixed_with(file):

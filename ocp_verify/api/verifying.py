@@ -1,4 +1,4 @@
-"""`verify`."""
+"""The function `verify`, which checks its arguments and starts a sweep."""
 
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
@@ -54,22 +54,28 @@ def verify(
     announce: Callable[[str], None] | None = None,
     log: Callable[[str], None] | None = None,
 ) -> SweepResult:
-    """Check a reduction on every instance of the `source` problem up to the bounds.
+    """Check a reduction on every instance of the `source` problem, up to the given bounds.
 
-    The bounds are `max_m` and `max_b` for "3-partition", `max_elements` and `max_sets` for
-    "exact-cover" and "set-cover", and `max_size` for a `Problem` or "FILE.py:NAME" of your own.
-    Your own starts at `min_size`, by default 1. In place of a range, `only` lists single sources,
-    each as the tuple that a reduction is called with.
+    The bounds are `max_m` and `max_b` for "3-partition", and `max_elements` and `max_sets` for
+    "exact-cover" and "set-cover". For a `Problem` or "FILE.py:NAME" of your own, they are
+    `min_size` and `max_size`. In place of a range, `only` lists single sources, each as the tuple
+    that a reduction is called with.
 
-    `reduction` is a built-in name, "FILE.py:NAME", a function or a `Reduction`. On each yes, up to
-    `coverings` different coverings are mapped back. With `certify` the checker confirms every
-    answer. With `out`, results are stored and reused. `timeout` is for each instance and `max_time`
-    for the whole run. With `fail_fast`, the first counterexample ends it.
+    `reduction` is a built-in name, "FILE.py:NAME", a function or a `Reduction`. Each `engine`
+    decides its images, without shortcuts if `raw` is set. `coverings` is the number of coverings of
+    each yes-instance on which the backward map is tested. `lemmas` checks the paper's lemmas, and
+    `certify` has the checker confirm every answer.
 
-    `progress` is called with the counts after each instance. `announce` is told the size of a large
-    range, and then the time that a sample suggests. `log` is given a line about once a minute.
+    With `out`, results are stored in that folder and reused. The work runs in `jobs` processes, or
+    on the Dask cluster at `scheduler`. `timeout` is in seconds for each instance, and `max_time`
+    for the whole run. With `fail_fast`, the first counterexample ends the run.
 
-    If your code raises, so does this. The `InputError` has what was found so far as its `result`.
+    `progress` is called with the counts after each instance. `announce` is called with the size of
+    a large range and its estimated time, and `log` with a line about once a minute.
+
+    Returns a `SweepResult`. Raises `InputError` for a bad argument, or if your code raises an
+    exception; the error's `result` then has what was found so far. Raises `LimitError` if the disk
+    is full, the cluster is lost, or your code does not finish loading.
     """
     from ocp_verify.sweep.running.conditions import Conditions, Watchers
     from ocp_verify.sweep.running.run import sweep

@@ -45,10 +45,13 @@ def reduce(
     t: int = 1,
     reduction: Given = None,
 ) -> Instance:
-    """Build the image of a source instance. Bare numbers are the items of a 3-Partition instance.
+    """Build and return the image of a source instance.
 
-    By default that is the paper's Φ(A, B), whose closing tokens weigh `t`, or the standard
-    reduction of the source's problem. `reduction` names another, as in `verify`.
+    Bare numbers are the items of a 3-Partition instance. By default, the reduction is the standard
+    one for the source's problem. For 3-Partition that is the paper's Φ, whose closing tokens weigh
+    `t`. `reduction` names another, as in `verify`.
+
+    Raises `InputError` for an invalid source, and `LimitError` if the image would be too large.
     """
     for problem in PROBLEMS.values():
         if isinstance(source, type(problem.smallest_hard_no)):
@@ -83,7 +86,7 @@ def reduce_written(
     chosen = _with_t(named, t)
     if bool(words) == (file is not None):
         raise InputError("give the source either as arguments or with --from FILE")
-    with redirect_stdout(sys.stderr):  # what the user's code prints is no part of the file
+    with redirect_stdout(sys.stderr):  # what the user's code prints is not part of the file
         if problem.user:
             load_problem(problem.user)
         if file is None:
@@ -112,9 +115,12 @@ def _read_source(problem: SourceProblem, written: Written) -> Source:
 
 
 def save(instance: Instance, path: PathLike) -> None:
-    """Write a file that `load` reads back as the same instance; `-` is standard output.
+    """Write a file that `load` reads back as the same instance. `-` is standard output.
 
-    It is JSON unless the name ends in `.nmr`, and is compressed if the name says so.
+    The file is JSON unless its name ends in `.nmr`, and is compressed if the name says so.
+
+    Raises `InputError` if the instance cannot be written under that name, and `LimitError` if the
+    file would be too large or the disk is full.
     """
     write_output(path, text_for(given_instance(instance), path))
 
@@ -129,9 +135,13 @@ def export(
     timeout: float | None = None,
     origin: str | None = None,
 ) -> None:
-    """Write the question for another solver, as "dimacs", "opb", "smtlib" or "json".
+    """Write the decision problem for another solver, as "dimacs", "opb", "smtlib" or "json".
 
-    With `simplify`, only what simplification leaves is written. A comment names the `origin`.
+    `budget` defaults to the instance's own. With `simplify`, only what simplification leaves is
+    written. `timeout` is a hard limit in seconds. A comment in the file names the `origin`.
+
+    Raises `InputError` for a bad argument or a missing budget, and `LimitError` if the formula
+    would be too large or the time runs out.
     """
     from ocp_verify.solving.export import export_text
 
@@ -162,10 +172,13 @@ def draw(
     timeout: float | None = None,
     title: str | None = None,
 ) -> Solution | Picture:
-    """Solve an instance, and draw it with its best order as a .svg, .png or .pdf file.
+    """Solve an instance, and draw its best order as a .svg, .png or .pdf file.
 
-    With no path, return a `Picture` for a notebook to show. With no `timeout`, a tangled instance
-    of more than 150 required labels is drawn with the best covering found in 10 s.
+    If there is no `timeout`, an instance with more than 150 required labels is drawn with the best
+    covering found in 10 s, unless its edges are intervals.
+
+    Returns the `Solution` that was drawn or, without a path, a `Picture` for a notebook. Raises
+    `InputError` for a bad argument, and `LimitError` if the instance is too large to draw.
     """
     format = "png" if path is None else drawing.format_of(path)
     if format not in drawing.FORMATS:

@@ -15,7 +15,7 @@ from ocp_verify.reductions.three_partition.problem import ThreePartition
 
 
 def definition_one() -> Finding:
-    """Definition 1 asks that every label of S be in some edge."""
+    """Test whether every label of S is in some edge, as Definition 1 requires."""
     for source in sources(3, 20):
         instance = fast_phi(source)
         label = instance.graph.uncoverable
@@ -23,7 +23,7 @@ def definition_one() -> Finding:
             return Finding(
                 False,
                 f"first at {source}: {instance.labels[label]} is in no triplet, so in no edge; "
-                "such a source is a no, and any fixed no instance can stand for its image",
+                "this is a no-instance, so any fixed no-instance can serve as its image",
             )
     return Finding(True, "every label is in an edge for all instances with m <= 3, B <= 20")
 
@@ -41,7 +41,7 @@ def sizes() -> Finding:
 
 
 def _has_printed_sizes(source: ThreePartition) -> bool:
-    """The formulas are written out here as the paper prints them, and not taken from phi.py."""
+    """Compare an image with the paper's formulas for its size, which are restated here."""
     instance = fast_phi(source)
     m = source.m
     triplets = len(source.triplets())

@@ -39,14 +39,14 @@ def triple_steps(old: Triples, new: Triples, opener: int = 3) -> dict[str, Term]
 
 
 def triple_invariant(now: Triples, opener: int = 3) -> Term:
-    """Each element costs a third of an opened triple, and every other triple costs more."""
+    """State that each element costs a third of an opened triple, and other triples cost more."""
     spent = now.cost - 2**opener * now.idle
     price = 2**opener + 8
     return z3.And(now.idle >= 0, now.wasteful >= 0, 3 * spent >= price * now.covered + now.wasteful)
 
 
 def prove_exact_cover(*, broken: bool = False) -> Iterator[Obligation]:
-    """With `broken`, an opening label weighs 2, and some step must fail."""
+    """Prove the counting step. With `broken`, an opening label weighs 2, and it must fail."""
     opener = 2 if broken else 3
     q = z3.Int("q")
     old = Triples(*symbols(Triples._fields))
@@ -70,7 +70,7 @@ class Pairs(NamedTuple):
 
 
 def power_bound(r: Term, paid: Term) -> Term:
-    """All that is used of 4^r, for r ≥ 1: its excess over 4r is at least 8(r − 1)."""
+    """Prove the one fact that is needed about 4^r: for r ≥ 1 it is at least 4r + 8(r − 1)."""
     return paid >= 4 * r + 8 * (r - 1)
 
 
@@ -92,7 +92,7 @@ def pair_invariant(now: Pairs) -> Term:
 
 
 def prove_set_cover(*, broken: bool = False) -> Iterator[Obligation]:
-    """With `broken`, each element has one copy, and some step must fail."""
+    """Prove the counting step. With `broken`, elements have one copy, and the proof must fail."""
     r, power, size, k = z3.Ints("r power N k")
     yield discharge("4^1 is within the bound", [r == 1, power == 4], power_bound(r, power))
     yield discharge("so is 4^(r+1)", [r >= 1, power_bound(r, power)], power_bound(r + 1, 4 * power))

@@ -11,7 +11,7 @@ Term = Any
 
 @dataclass(frozen=True)
 class Obligation:
-    """`vacuous` means that the premises contradict each other, so that nothing was proved."""
+    """The result of one proof. It is "vacuous" if the premises contradict each other."""
 
     name: str
     result: Literal["proved", "refuted", "vacuous", "unknown"]
@@ -19,7 +19,7 @@ class Obligation:
 
 
 def discharge(name: str, premises: list[Term], goal: Term, shown: Sequence[str] = ()) -> Obligation:
-    """A counter-model gives the values of the symbols that are `shown`."""
+    """Prove a goal from premises. A counter-model gives the values of the `shown` symbols."""
     satisfiable, _ = _solve(premises)
     if satisfiable == z3.unsat:
         return Obligation(name, "vacuous")

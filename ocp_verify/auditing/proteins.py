@@ -60,7 +60,7 @@ def _gaps() -> dict[str, Gap]:
 
 
 def hardness_reaches_proteins() -> Finding:
-    """The proof is in docs/intervals.md. Here its algorithm is held to the SAT engine."""
+    """Compare the polynomial algorithm of docs/intervals.md with the SAT engine."""
     agreed = sum(
         _cost(instance, "dp", raw=True) == _cost(instance, "sat", raw=True)
         for instance in _sample(CROSS_CHECKED)
@@ -84,7 +84,7 @@ def sbbu_gap() -> Finding:
 
 
 def greedy_gap() -> Finding:
-    """It holds if the mean is within 0.1%, and fails if it is above by three standard errors."""
+    """Test the claim that greedy is within 0.1%. It fails if it is three standard errors above."""
     mean, error, _ = _gaps()["greedy"]
     printed = Fraction(1, 1000)
     return Finding(

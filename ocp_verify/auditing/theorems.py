@@ -40,7 +40,7 @@ def found_apart(compute: Callable[[], Finding], timeout: float | None) -> Findin
 
 
 def membership() -> Finding:
-    """Hold the checker of section 3.1 to the definition of cost."""
+    """Compare the checker of section 3.1 with the definition of cost."""
     rng = random.Random(0)
     trials = 2000
     wrong = 0
@@ -97,7 +97,7 @@ def verdict(results: Iterable[SweepResult], evidence: str) -> Finding:
         if not result.ok:
             return Finding(None, f"the sweep left {plural(result.undecided, 'instance')} undecided")
         if result.bounds[0] > 2 and not result.budget_tested:  # with m ≤ 2 there is none
-            return Finding(None, "the sweep met no hard no")
+            return Finding(None, "the sweep met no hard no-instance")
     return Finding(True, evidence)
 
 
@@ -130,7 +130,7 @@ class Theorems:
         return call_apart(_obligations, timeout=self._timeout).value
 
     def _if_proved(self, found: Finding, goal: str, too_small: str = "t + B") -> Finding:
-        """Let a finding that holds stand only if the inductive proof shows its goal.
+        """Keep a positive finding only if the inductive proof establishes its goal.
 
         Every obligation counts, whichever goal is asked about, and the goal must fail for a
         smaller w. A refuted one shows only that this proof fails, not that the claim does.
@@ -158,7 +158,7 @@ class Theorems:
     def completeness(self) -> Finding:
         found = verdict(
             [self._main],
-            f"on all {self._main.yes} yes instances with m <= 3, B <= 20, SAT and SMT find a "
+            f"on all {self._main.yes} yes-instances with m <= 3, B <= 20, SAT and SMT find a "
             "covering at C and none at C - 1; Z3 proves for all sizes that none costs less",
         )
         return self._if_proved(found, "the cost is exactly C")
@@ -168,7 +168,7 @@ class Theorems:
         return verdict(
             [main],
             f"SAT and SMT refute all {main.no_hard} hard and {main.no_uncoverable} uncoverable "
-            "noes with m <= 3, B <= 20; each covering found maps back to a partition",
+            "no-instances with m <= 3, B <= 20; each covering found maps back to a partition",
         )
 
     def any_t(self) -> Finding:

@@ -30,9 +30,9 @@ def attach(
     timeout: float | None,
     spent: float,
 ) -> Answer:
-    """Write the certificate. If that is not possible, the answer stands and `reason` says why.
+    """Write the certificate of an answer. If that fails, keep the answer and set its `reason`.
 
-    An answer that turns out to have no proof does not stand: it becomes unknown.
+    If the answer turns out to have no proof, it becomes unknown.
     """
     claim = claim_of(instance, answer)
     if claim is None:

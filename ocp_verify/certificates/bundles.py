@@ -1,6 +1,6 @@
-"""The certificate of one source in a sweep, as one compressed value.
+"""A *bundle*: the certificate of one source in a sweep, as one compressed value.
 
-It has no formulas, since the checker builds them. Nor has it the image under a built-in reduction.
+It omits the formulas, since the checker builds them, and the image under a built-in reduction.
 """
 
 import json
@@ -28,7 +28,7 @@ def pack(files: Mapping[str, str], instance: Instance | None) -> bytes:
 
 
 def unpack(bundle: bytes) -> dict[str, str]:
-    """A sweep of version 2 compressed its bundles by xz."""
+    """Return the files of a bundle by name. It is compressed by zlib, or by xz in ocp-sweep/2."""
     by_xz = bundle.startswith(COMPRESSIONS[".xz"].magic)
     reader = lzma.LZMADecompressor(memlimit=MAX_BYTES) if by_xz else zlib.decompressobj()
     try:
@@ -46,10 +46,10 @@ def unpack(bundle: bytes) -> dict[str, str]:
 def as_a_folder(
     bundle: bytes, claim: Claim, refutations: Sequence[tuple[str, str]]
 ) -> dict[str, str]:
-    """Give the files of a folder for a bundle that has been checked, with its formulas and DRAT.
+    """Return the files of a certificate folder for a bundle that has been checked.
 
-    A sweep claims that each answer is kept. So an optimum is written as the yes that it implies,
-    and an outside checker need not know the rules by which we show that nothing is cheaper.
+    A sweep claims only that each answer is preserved. So a claim of optimality is written as the
+    "yes" that it implies, and an outside checker need not know our rules for lower bounds.
     """
     stored = unpack(bundle)
     manifest = dict(claim.extra or {})

@@ -25,7 +25,7 @@ def by_counting(graph: Hypergraph, least: int) -> dict[str, object] | None:
 
 
 def _refute(whole: Multiset, kinds: list[Multiset]) -> list[Multiset] | None:
-    """Show that `whole` is no sum of kinds, by a depth-first search over what each kind leaves."""
+    """Show that `whole` is not a sum of kinds, by a depth-first search over the remainders."""
     refuted: dict[Multiset, int] = {}
     branches: dict[Multiset, tuple[int, list[Multiset]]] = {}
     path = [whole]

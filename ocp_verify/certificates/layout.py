@@ -1,4 +1,4 @@
-"""Keep a certificate's folder: claim it and fill it."""
+"""Reserve a folder for a certificate, and store the certificate in it."""
 
 import json
 import re
@@ -29,9 +29,9 @@ _OURS = re.compile(r"instance\.(json|nmr)|formula(-\d+)?\.cnf|proof(-\d+)?\.[dl]
 
 
 def prepare(folder: PathLike) -> None:
-    """Claim a folder for a certificate, unless that would replace a file of the user's.
+    """Reserve a folder for a certificate, unless that would replace a file of the user's.
 
-    Until the certificate is stored the folder fails its check, whatever an earlier run left.
+    Until the certificate is stored, the folder fails its check, whatever an earlier run left in it.
     """
     with writing(folder):
         Path(folder).mkdir(parents=True, exist_ok=True)
@@ -47,7 +47,7 @@ def prepare(folder: PathLike) -> None:
 
 
 def _foreign_files(folder: Path, names: list[str]) -> list[str]:
-    """Pick, from a folder with a manifest, the files that no certificate of ours has put there."""
+    """Return those of the named files that do not belong to the certificate in this folder."""
     try:
         manifest = parse_json(read_text(folder / MANIFEST))
         version = field(manifest, "format", str)
@@ -77,7 +77,7 @@ def store(folder: PathLike, files: Mapping[str, str]) -> None:
 
 
 def prepare_several(folder: Path, files: Sequence[str]) -> list[Path]:
-    """Claim a subfolder for each file, and record them all, so that none can go missing unseen."""
+    """Reserve a subfolder for each file, and list them all so that a missing one is noticed."""
     names = [f"{place}-{Path(file).name}" for place, file in enumerate(files, 1)]
     if (folder / LIST).exists():
         with errors_prefixed_with(folder):
@@ -98,7 +98,7 @@ def listed(folder: Path) -> list[str]:
     """Name the subfolders that the latest run over several files meant to fill."""
     names = field(read_manifest(folder / LIST, [LIST_FORMAT]), "folders", list)
     are_subfolders = all(map(_is_a_subfolder, names))
-    require(names and are_subfolders, f'{LIST}: "folders" is no list of subfolders')
+    require(names and are_subfolders, f'{LIST}: "folders" is not a list of subfolders')
     return names
 
 

@@ -34,7 +34,7 @@ _compact = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def claim_of(instance: Instance, answer: Decision | Solution) -> Claim | None:
-    """State an answer as a claim. A covering not known to be optimal is a yes at its own cost."""
+    """State an answer as a claim. A covering that may not be optimal claims "yes" at its cost."""
     kind = answer.answer if isinstance(answer, Decision) else answer.status
     if kind == "unknown":
         return None
@@ -80,7 +80,7 @@ def _unsplit(graph: Hypergraph, simplified: Simplified) -> Simplified:
 def _refutation(
     graph: Hypergraph, budget: int, simplified: Simplified, *, raw: bool
 ) -> tuple[Simplified, Iterable[tuple[int, Proof]]]:
-    """Counting is tried on the whole first, as it needs no steps and gives the shortest proof."""
+    """Prove that the budget is too small. Counting is tried first, as its proof is the shortest."""
     if not raw and graph.required_intervals is None:
         whole = _unsplit(graph, simplified)
         fields = by_counting(whole.parts[0].graph, budget + 1)
@@ -176,7 +176,7 @@ def certify(claim: Claim, *, raw: bool, raw_proof: Proof | None = None) -> dict[
 
 
 def decide_with_proof(instance: Instance, budget: int) -> tuple[Decision, Proof | None]:
-    """Decide as the raw SAT engine does, and keep the proof of a no for its certificate."""
+    """Decide as the raw SAT engine does, and keep any refutation for the certificate."""
     found = covering_or_proof(instance.graph, budget)
     if isinstance(found, Proof):
         return Decision("no", reason=why_infeasible(instance)), found

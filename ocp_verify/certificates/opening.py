@@ -38,7 +38,7 @@ def check_stored(folder: Path, outside_checker: OutsideChecker | None) -> claims
 
 
 def _keys_were_sorted(path: Path) -> bool:
-    """We write the keys in one order, in which the weights come before the edges."""
+    """Tell whether the keys of instance.json are in another order than we write them in."""
     if path.suffix != ".json":
         return False
     keys = list(parse_json(read_text(path)))

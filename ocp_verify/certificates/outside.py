@@ -12,7 +12,7 @@ from ocp_verify.formats.files import write_file
 from ocp_verify.model.errors import EngineError, InputError, SetupError, quote
 
 _ACCEPTED = {"s VERIFIED", "s VERIFIED UNSAT"}
-"""What drat-trim prints, and cake_lpr."""
+"""The lines by which drat-trim and cake_lpr accept a proof."""
 
 
 def parse_checker(command: str) -> tuple[str, ...]:
@@ -34,13 +34,13 @@ def parse_checker(command: str) -> tuple[str, ...]:
 
 
 class Outside:
-    """An outside checker at work on one certificate. Each check says what is wrong, if anything."""
+    """Runs an outside checker on one certificate. Each check returns the fault, or None."""
 
     def __init__(self, command: Sequence[str]) -> None:
         self._command = command
         self.was_asked = False
         self.refutations: list[tuple[str, str]] = []
-        """The formulas and DRAT proofs that it has met, with which a folder can be written."""
+        """The formulas and DRAT proofs seen so far, which are needed to write a folder."""
 
     def takes(self, placeholder: str) -> bool:
         return any(placeholder in word for word in self._command[1:])

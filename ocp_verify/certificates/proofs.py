@@ -1,4 +1,4 @@
-"""Prove that one part costs at least so much, by whichever rule is cheapest."""
+"""Prove a lower bound on the cost of one part, by whichever rule is cheapest."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -23,10 +23,10 @@ from ocp_verify.model.hypergraph import Hypergraph, Order
 CONTRADICTED = "the engines disagree: a covering was found where one had said there is none"
 
 HEAD_START = 3000
-"""The work that the search does alone: about what it takes to set a small formula up."""
+"""The work that the search does before the SAT solver starts, about that of a small encoding."""
 SHORT_LINE = 250
 MOST_PATIENCE = 2_000_000
-"""The most work, about two seconds of it, to spend on another proof for a longer line."""
+"""The most work to spend on finding a shorter proof for long intervals: about two seconds."""
 
 
 class Proof(NamedTuple):
@@ -36,7 +36,10 @@ class Proof(NamedTuple):
 
 
 def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
-    """With `raw` the proof is in LRAT, of the full encoding and with no symmetry breaking."""
+    """Prove that every covering costs at least `least`.
+
+    With `raw`, the proof is an LRAT proof of the full encoding, without symmetry breaking.
+    """
     if raw:
         return finish(_by_lrat(graph, least, raw=True))
     line = _line_of(graph)
@@ -82,7 +85,7 @@ def in_runs(numbers: Iterable[int]) -> list[int | str]:
 
 
 def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
-    """Let the search and the SAT solver take turns, for so much work in all."""
+    """Let the search and the SAT solver take turns, until `patience` units of work are spent."""
     found: list[Proof] = []
 
     def attempt(work: Work[Proof]) -> Iterator[int]:
@@ -145,9 +148,10 @@ def _by_states(graph: Hypergraph, least: int) -> Work[Proof]:
 
 
 def _records(search: Branching, start: int, needed: int) -> Work[list[object]]:
-    """List the states that the bound rests on, each with no more of a bound than is needed of it.
+    """List the states that the bound depends on, each with the weakest bound that is enough.
 
-    A state's reasons are its own subsets, so they are smaller numbers, and come first.
+    The states that justify a bound are subsets of its state, so they have smaller masks and come
+    first.
     """
     needs = {start: needed}
     queue = [-start]  # negated, so that the heap gives the greatest first
@@ -193,7 +197,7 @@ def _reasons(search: Branching, state: int, need: int) -> Work[tuple[str, list[t
 
 
 def _shared_out(search: Branching, pieces: list[int], need: int) -> Work[list[tuple[int, int]]]:
-    """Give each piece a share of the need, beyond what the later ones are known to bring."""
+    """Divide the needed bound among the pieces, allowing for what later ones are known to give."""
     shares = []
     for place, piece in enumerate(pieces):
         known_later = sum(search.bound.get(other, 0) for other in pieces[place + 1 :])

@@ -1,4 +1,4 @@
-"""Find everything below a folder that claims something, or that was meant to."""
+"""Find every certificate and sweep below a folder, including those that are missing."""
 
 import re
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ class Found(NamedTuple):
 
 
 def find(folder: Path, seen: set[Path] | None = None) -> Iterator[Found]:
-    """Search at every depth. One that is damaged or missing is found too, so that it fails."""
+    """Search a folder at every depth. A damaged or missing certificate is yielded, so it fails."""
     seen = set() if seen is None else seen
     if folder.resolve() in seen:  # a link has led back to it
         return
@@ -68,9 +68,9 @@ def _version(folder: Path) -> str | None:
 
 
 def _owned_by_sweep(folder: Path) -> Iterator[Path]:
-    """Version 1 kept a certificate, of that version, for each result in its store.
+    """Yield the certificate folders that belong to a sweep of version 1.
 
-    The sweep's own check asks for those that it needs. Nothing else is left to it.
+    The check of the sweep covers these, so they are not checked a second time.
     """
     paths = sorted(folder.glob(f"{CERTIFICATES}/*/m*-b*-*"))  # KEY/m1-b15-4_5_6
     if not paths:
@@ -84,9 +84,9 @@ def _owned_by_sweep(folder: Path) -> Iterator[Path]:
 
 
 def _implied(below: list[Path]) -> list[str]:
-    """List the certificates promised by folders 1-FILE, 2-FILE and so on, which have no list.
+    """List the certificates that an early release should have written as 1-FILE, 2-FILE and so on.
 
-    Their numbers are all the record. With 1-a.json and 3-c.json, there was a second: "2-*".
+    It kept no list, so only the numbers show a gap. With 1-a.json and 3-c.json, "2-*" is missing.
     """
     numbered = {}
     for path in below:

@@ -77,7 +77,7 @@ def _find_something(folder: Path, problem: SourceProblem | None, reduction: Give
     """Refuse a folder with nothing to check, and an option that nothing in it would use."""
     found = list(find(folder))
     if not found:
-        raise InputError(f"{folder}: holds no {MANIFESTS[0]} and no {MANIFESTS[1]}")
+        raise InputError(f"{folder}: contains no {MANIFESTS[0]} and no {MANIFESTS[1]}")
     has_a_sweep = any(one.kind == "sweep" for one in found)
     if not has_a_sweep and (problem is not None or reduction is not None):
         option = "--source" if problem else "--reduction"
@@ -90,7 +90,7 @@ def _add_up(
     expected: int,
     progress: Callable[[int, int], None],
 ) -> CertificateCheck:
-    """`expected` is counted apart from the items, so that one that is skipped shows."""
+    """Combine the results. `expected` was counted separately, so a skipped item is noticed."""
     checked = 0
     proofs = 0
     proved_again = 0

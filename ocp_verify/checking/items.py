@@ -30,7 +30,7 @@ from ocp_verify.sweep.storage.reuse import ReuseRules
 
 @dataclass(frozen=True)
 class Reference:
-    """What the certificates of one sweep are held to."""
+    """What the certificates of one sweep are compared with."""
 
     rules: ReuseRules
     problem: SourceProblem

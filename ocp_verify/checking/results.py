@@ -24,7 +24,12 @@ class Proved(ShortRepr):
 
 @dataclass(frozen=True, repr=False)
 class CertificateCheck(ShortRepr):
-    """`ok` if all was proved, `failed` if something is invalid, and neither if a limit was met."""
+    """The result of checking a folder.
+
+    `ok` is true if everything was proved, and `failed` if something is invalid. If neither is true,
+    a limit was reached. `reason` says what was proved or what went wrong, and `proved` lists each
+    claim.
+    """
 
     ok: bool
     failed: bool

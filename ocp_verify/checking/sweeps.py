@@ -1,6 +1,6 @@
-"""Open a sweep's folder for `check`. No code of the user's runs, unless it is given again.
+"""Open a sweep's folder for `check`. The user's code runs only if it is given again.
 
-The manifest is trusted for nothing but what it claims. If it says "m ≤ 3 and B ≤ 20", the 163
+The manifest only states the claim, and is not trusted. If it says "m ≤ 3 and B ≤ 20", the 163
 sources are listed again here, and each must have a certificate about its own image.
 """
 
@@ -51,7 +51,7 @@ class StoredSweep:
         stack: ExitStack,
         timeout: float | None,
     ) -> Self:
-        """`given` and `reduction` are the user's code, if it was named on the command line."""
+        """Open the folder. `given` and `reduction` are the user's code, if that was named."""
         with _as_invalid(place):
             manifest = legacy.with_defaults(read_manifest(folder / MANIFEST, FORMATS))
             with errors_prefixed_with(MANIFEST):
@@ -127,7 +127,7 @@ class StoredSweep:
 
 @contextmanager
 def _as_invalid(place: str) -> Iterator[None]:
-    """What is wrong with the folder's own files fails the check, unless they were not read."""
+    """Turn an error in the folder's files into a failed check, unless they could not be read."""
     try:
         yield
     except (UnknownFormatError, UnreadError):
@@ -137,7 +137,7 @@ def _as_invalid(place: str) -> Iterator[None]:
 
 
 def _problem(manifest: dict[str, Any]) -> SourceProblem:
-    """A user's problem has no code yet."""
+    """Return the problem that the manifest names. A user's problem has no code at this point."""
     name = field(manifest, "source", str)
     if "sources" in manifest:  # only the sweep of a user's problem lists its sources
         min_size = field(manifest, "min_size", int) if "min_size" in manifest else 1
@@ -160,7 +160,10 @@ def _built_in_reduction(manifest: dict[str, Any], problem: SourceProblem) -> Any
 
 
 def _sources(manifest: dict[str, Any], problem: SourceProblem, store: Store) -> Range:
-    """A user's sources come from the store. They must be those that the run set out to check."""
+    """Return the sources of the sweep.
+
+    A user's sources are read from the database, and must match the digests in the manifest.
+    """
     with errors_prefixed_with(MANIFEST):
         if "only" in manifest:
             given = field(manifest, "only", list)
@@ -173,7 +176,7 @@ def _sources(manifest: dict[str, Any], problem: SourceProblem, store: Store) -> 
     keys = store.sources_by_size(problem.axes[0].least, bounds[0])
     sources = Range.of_list(problem, bounds, {(size,): some for size, some in keys.items()})
     is_whole = sources.size > 0 and sources.digests() == field(manifest, "sources", dict)
-    require(is_whole, f"a source is missing: the store does not hold just those of {MANIFEST}")
+    require(is_whole, f"a source is missing: the database does not have the sources in {MANIFEST}")
     return sources
 
 

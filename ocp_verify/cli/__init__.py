@@ -68,7 +68,7 @@ def _root(
 
 
 def _open_closed_streams() -> None:
-    """After `2>&-`, the next file to be opened would get that number, and our messages with it."""
+    """Reopen closed standard streams, so that no file gets their number and our messages."""
     for number, name in enumerate(("stdin", "stdout", "stderr")):
         if getattr(sys, name) is None:
             os.dup2(os.open(os.devnull, os.O_RDWR), number)

@@ -32,7 +32,7 @@ def check(
     ] = None,
     order_file: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="The same from a file, or a solver's output."),
+        typer.Option(metavar="FILE", help="A file with such an order, or a solver's output."),
     ] = None,
     model: Annotated[
         str | None,
@@ -46,11 +46,11 @@ def check(
     encoding: Encoding = None,
     source: Annotated[
         str | None,
-        typer.Option(metavar="FILE.py:NAME", help="Run your problem again, and compare."),
+        typer.Option(metavar="FILE.py:NAME", help="Confirm that a sweep is about your problem."),
     ] = None,
     reduction: Annotated[
         str | None,
-        typer.Option(metavar="FILE.py:NAME", help="Run your reduction again, and compare."),
+        typer.Option(metavar="FILE.py:NAME", help="Confirm that a sweep is about your reduction."),
     ] = None,
     checker: Annotated[
         str | None,
@@ -96,7 +96,7 @@ def check(
             say(check_text.covering_text(checked, instance.budget, whole=all_steps))
         leave_check(failed=not checked.ok, ok=checked.ok)
     if has_an_order or budget is not None:
-        raise api.InputError(f"{file}: a certificate brings its own order and budget")
+        raise api.InputError(f"{file}: a certificate has its own order and budget")
     with progress_bar(None) as show:
         found = api.check_certificate(
             file,

@@ -15,7 +15,7 @@ from ocp_verify import api
 from ocp_verify.report.tables import prose
 
 _MANY = 10_000
-"""With so many things to do, the progress bar is not told of each."""
+"""With more items than this, the progress bar is not updated for each one."""
 
 
 class Exit(IntEnum):
@@ -32,7 +32,7 @@ File = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Raw = Annotated[
     bool,
-    typer.Option("--raw", help="Take no shortcut: sat and smt solve their whole formulas."),
+    typer.Option("--raw", help="No shortcuts: sat and smt solve their full encodings."),
 ]
 AllSteps = Annotated[bool, typer.Option("--all-steps", help="List every step of a long covering.")]
 Budget = Annotated[
@@ -46,7 +46,7 @@ Timeout = Annotated[
 ]
 Jobs = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Processes at once. Default: this job's share of the cores."),
+    typer.Option(metavar="N", help="Parallel processes. Default: the available cores."),
 ]
 Source = Annotated[
     str,
@@ -94,7 +94,7 @@ def leave(status: int) -> NoReturn:
 
 
 def leave_check(*, failed: bool, ok: bool) -> NoReturn:
-    """End a check. One that neither failed nor passed has met a limit."""
+    """Exit with the status of a check. If it neither failed nor passed, it reached a limit."""
     if failed:
         leave(Exit.FAILED)
     leave(Exit.OK if ok else Exit.LIMIT)

@@ -22,7 +22,9 @@ from ocp_verify.cli.common import (
 def reduce(
     items: Annotated[
         list[str] | None,
-        typer.Argument(metavar="ITEM", help="3m items, B being implied; or sets, as in 0,1,2."),
+        typer.Argument(
+            metavar="ITEM", help="The 3m items, from which B is computed; or sets, as in 0,1,2."
+        ),
     ] = None,
     file: Annotated[
         str | None,

@@ -39,16 +39,20 @@ def crosscheck(
     count: Annotated[int, Option(metavar="N", help="How many cases to generate.")] = 200,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same cases.")] = 0,
     max_edges: Annotated[int, Option(metavar="N", help="The most edges in a case.")] = 8,
-    decide: Annotated[bool, Option("--decide", help="Add budgets: ask yes or no.")] = False,
+    decide: Annotated[
+        bool, Option("--decide", help="Give each case a budget, and ask yes or no.")
+    ] = False,
     heuristic: Annotated[bool, Option("--heuristic", help="Accept suboptimal answers.")] = False,
     allow_unknown: Annotated[
         bool, Option("--allow-unknown", help="Pass although some answers are unknown.")
     ] = False,
     cost_pattern: Annotated[
-        str | None, Option(metavar="REGEX", help="Finds the cost in the output, as its one group.")
+        str | None,
+        Option(metavar="REGEX", help="A regular expression whose group matches the cost."),
     ] = None,
     order_pattern: Annotated[
-        str | None, Option(metavar="REGEX", help="Finds the order in the output, as its one group.")
+        str | None,
+        Option(metavar="REGEX", help="A regular expression whose group matches the order."),
     ] = None,
     timeout: Annotated[float, Option(metavar="SECONDS", help="A hard limit for each run.")] = 5,
     memory: Annotated[int, Option(metavar="MIB", help="The memory that a run may use.")] = 2048,
@@ -61,7 +65,7 @@ def crosscheck(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Test another solver against exact answers. Whatever it gets wrong is shrunk.
+    """Test another solver against exact answers. Failing cases are shrunk.
 
     \b
     Examples:

@@ -31,7 +31,8 @@ Competition = Annotated[
 ]
 Item = TypeVar("Item")
 Certificate = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Write evidence that `check DIR` verifies.")
+    Path | None,
+    typer.Option(metavar="DIR", help="Write a certificate, which `check DIR` verifies."),
 ]
 
 
@@ -175,7 +176,7 @@ def solve(
 
 
 def _print_comparison(rows: list[api.Comparison], *, csv: bool, as_json: bool) -> None:
-    """JSON has been printed file by file. Beside it or CSV, remarks go to standard error."""
+    """Print the comparison. With JSON or CSV output, the remarks go to standard error."""
     if csv:
         say(comparison.as_csv(rows), end="")
     elif not as_json:

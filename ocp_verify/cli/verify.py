@@ -70,17 +70,22 @@ def verify(
     raw: Raw = False,
     reduction: Reduction = None,
     coverings: Annotated[
-        int | None, typer.Option(metavar="N", help="On each yes, map back up to N coverings.")
+        int | None,
+        typer.Option(
+            metavar="N", help="Test the backward map on up to N coverings of each yes-instance."
+        ),
     ] = None,
     lemmas: Annotated[
-        bool, typer.Option("--lemmas", help="Also try to break each of the paper's lemmas.")
+        bool, typer.Option("--lemmas", help="Also search for a violation of the paper's lemmas.")
     ] = False,
     certify: Annotated[
         bool, typer.Option("--certify", help="Have the checker confirm every answer.")
     ] = False,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Store results and a report here; resume from them."),
+        typer.Option(
+            metavar="DIR", help="Store the results and a report here, and resume from them."
+        ),
     ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[
@@ -165,7 +170,7 @@ def _show(result: api.SweepResult, out: Path | None, *, as_json: bool) -> None:
 
 @contextmanager
 def _signals_as_ctrl_c(received: list[int]) -> Iterator[None]:
-    """A batch system ends a job with SIGTERM, and its owner wants the summary too."""
+    """Treat SIGTERM like Ctrl-C, so that a job that a batch system ends still prints a summary."""
 
     def interrupt(number: int, _: object) -> None:
         received.append(number)

@@ -22,7 +22,7 @@ SMALL_EDGES = 100
 SMALL_LABELS = 300
 EXACT_SECONDS = 60
 _PATIENCE = 500
-"""A family is spent once this many of its instances in a row were repeats or did not fit."""
+"""A family is exhausted once this many of its instances in a row were repeats or too large."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Case:
     format: str
     instance: Instance
     table: nmr.Table | None = field(default=None, hash=False)
-    """A user's own rows, which the solver then gets."""
+    """The rows of a user's own file, which the solver gets unchanged."""
     exact: Solution | None = field(default=None, compare=False)
 
     @cached_property
@@ -50,7 +50,7 @@ class Case:
 
     @property
     def size(self) -> tuple[int, int, int]:
-        """Edges, labels and weight, which is the order in which cases count as smaller."""
+        """The numbers of edges and labels, and the weight. Cases are compared by these."""
         graph = self.instance.graph
         return len(graph.edges), len(graph.weights), sum(graph.weights)
 

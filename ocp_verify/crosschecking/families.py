@@ -98,7 +98,7 @@ def optional(rng: Random, max_edges: int) -> Iterator[Instance]:
 
 
 def reduced(rng: Random, max_edges: int) -> Iterator[Instance]:
-    """Images under Φ that fit, taking each m in turn. A hard no needs 96 edges or more."""
+    """Yield small images under Φ, taking each m in turn. A hard no-instance needs 96 edges."""
     fitting = defaultdict(list)
     for source in sources(3, 24):
         edges = 2 * source.m * len(source.triplets())
@@ -118,7 +118,7 @@ def _images(
 
 
 def exact_covers(rng: Random, max_edges: int) -> Iterator[Instance]:
-    """Images of Exact Cover by 3-Sets. The optimum is 16q just if there is an exact cover."""
+    """Yield images of Exact Cover by 3-Sets. The optimum is 16q if there is an exact cover."""
 
     def make(count: int) -> Instance:
         n = 3 * rng.randint(1, max(count // 2, 1))

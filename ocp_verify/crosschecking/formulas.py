@@ -1,4 +1,4 @@
-"""Hold a general SAT or SMT solver's answer on an exported formula to the exact one."""
+"""Compare a SAT, pseudo-Boolean or SMT solver's answer on an export with the exact answer."""
 
 import re
 from functools import partial
@@ -13,11 +13,11 @@ from ocp_verify.workers import call_apart
 _COMMENT = re.compile(r"\s*(?:c\b|;|\*)")
 _A_VALUE = re.compile(r"\d+(?:\.\d+)?|\b(?:true|false)\b", re.I)
 _FEWEST_VALUES = 3
-"""Text after the status that holds fewer values than this is a log line, and no model."""
+"""Text after the status with fewer values than this is a log line, and not a model."""
 
 
 def judge_formula(format: str, formula: str, satisfiable: bool, output: str) -> Verdict:
-    """Judge the status line, and the model. One in a layout that we do not know is no pass."""
+    """Judge the status line and the model. A model in an unknown layout does not pass."""
     statuses = {word.lower()[:3] for word in STATUS.findall(output)}  # sat, uns, opt, unk or ind
     if "opt" in statuses:  # a pseudo-Boolean solver may say so, even with nothing to optimise
         statuses = statuses - {"opt"} | {"sat"}
@@ -93,7 +93,7 @@ def _judge_bindings(formula: str, output: str, after: list[str]) -> Verdict | No
 
 
 def _extend(formula: str, bindings: list[tuple[str, str]]) -> Verdict:
-    """A solver may leave constants out, so its values need only extend to a model."""
+    """Check that the values extend to a model. A solver may leave some constants out."""
     import z3
 
     pinned = "".join(f"(assert (= {name} {re.sub('^0b', '#b', v)}))" for name, v in bindings)

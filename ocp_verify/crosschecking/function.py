@@ -44,7 +44,7 @@ def command_for_file(spec: str, folder: Path) -> list[str]:
 
 
 def command_for_copy(function: Function, folder: Path) -> list[str]:
-    """The copy may behave differently, so whoever uses it must hold it to the original."""
+    """Return the command that runs a pickled copy. The caller must compare it with the original."""
     return _command_for(Original("the solver", function, [function]).shipped(), folder)
 
 
@@ -59,7 +59,7 @@ def _look_up(shipped: Shipped) -> None:
     with shipped.running():
         function = shipped.load()
         if not callable(function):
-            raise InputError(f"that is {quote(function)}, and no function")
+            raise InputError(f"that is {quote(function)}, and not a function")
 
 
 def fields_of(answer: object) -> Mapping[str, object]:
@@ -99,7 +99,7 @@ def _plain_step(entry: object) -> str:
 
 def _answer(load_function: Callable[[], Function], file: str) -> None:
     with os.fdopen(os.dup(1), "w") as results:
-        os.dup2(2, 1)  # what the function prints is no part of its answer
+        os.dup2(2, 1)  # what the function prints is not part of its answer
         function = load_function()
         for path in _instance_files(Path(file)):
             fields = fields_of(function(load(path)))

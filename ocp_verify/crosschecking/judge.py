@@ -1,4 +1,4 @@
-"""Hold an OCP solver's answer to the exact one."""
+"""Compare an OCP solver's answer with the exact one."""
 
 from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, Context
@@ -27,7 +27,11 @@ _EXACT_FLOATS = 10**15
 
 @dataclass(frozen=True)
 class Verdict:
-    """`declined`: the solver left the question open. `unjudged`: we could not check its answer."""
+    """The verdict on one answer.
+
+    "declined" means that the solver left the question open, and "unjudged" that we could not check
+    its answer.
+    """
 
     kind: FaultKind | Literal["right", "declined", "unjudged"]
     reason: str = ""
@@ -103,7 +107,7 @@ def _judge(
     if cost > optimum and said.order is None:
         return Verdict("unjudged", f"{gives}, above the optimum, and no order to check that by")
     if decide and over and (within or said.status != "optimal"):
-        return Verdict("declined")  # a covering that is too dear is neither a yes nor a no
+        return Verdict("declined")  # a covering above the budget decides nothing
     return replace(right, cost=cost)
 
 

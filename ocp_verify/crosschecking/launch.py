@@ -1,4 +1,4 @@
-"""Run someone's solver: no shell, a scratch copy of the input, and limits."""
+"""Run another solver without a shell, on a temporary copy of the input, and under limits."""
 
 import os
 import re
@@ -212,7 +212,7 @@ class Resident:
 
 
 def _resident_bytes(pid: int, descendants: set[psutil.Process]) -> int:
-    """Measure memory in use. A cap on address space would stop a JVM that uses little."""
+    """Measure resident memory. A limit on address space would stop a JVM that uses little."""
     total = 0
     with suppress(psutil.Error):
         root = psutil.Process(pid)

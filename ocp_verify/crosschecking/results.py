@@ -8,7 +8,7 @@ from ocp_verify.model.display import ShortRepr
 
 @dataclass(frozen=True, repr=False)
 class Fault(ShortRepr):
-    """The smallest case of one kind of fault, shrunk. `count` is how many cases failed so."""
+    """The smallest case of one kind of fault, after shrinking. `count` cases had this kind."""
 
     kind: str
     count: int
@@ -22,7 +22,7 @@ class Fault(ShortRepr):
     minimal: bool
     """False if the effort ran out while the case could perhaps still shrink."""
     cause: str | None
-    """What is known of the cause, such as how a `.nmr` file must be written for the fault to go."""
+    """What is known of the cause, such as a way to write the `.nmr` file that avoids the fault."""
     recurs: bool = True
     """False if the case passed when it ran alone in a new process. It is then not shrunk."""
 
@@ -43,11 +43,11 @@ class CrosscheckResult(ShortRepr):
     orders_costed: int = 0
     """How many accepted answers came with an order, which the plain checker costed."""
     models_checked: int = 0
-    """How many came with a model, which was held to the formula."""
+    """How many came with a model, which was checked against the formula."""
 
     @property
     def nothing_to_check(self) -> int:
-        """How many were right, but came with neither: a no, a bare yes or a bare cost."""
+        """How many were right but came with neither, such as a "no" or a bare cost."""
         return self.right - self.orders_costed - self.models_checked
 
     @property

@@ -26,7 +26,7 @@ from ocp_verify.crosschecking.launch import Limits, Program, as_command, parse_c
 from ocp_verify.crosschecking.results import CrosscheckResult, Fault
 from ocp_verify.crosschecking.saving import save, save_erratic
 from ocp_verify.crosschecking.shrink import shrink
-from ocp_verify.crosschecking.trials import Solver, Trial, trials, trials_in_one_process
+from ocp_verify.crosschecking.trials import SolverUnderTest, Trial, trials, trials_in_one_process
 from ocp_verify.formats.files import PathLike, writing
 from ocp_verify.formats.solver_output import Patterns
 from ocp_verify.model.display import plural
@@ -42,7 +42,7 @@ Progress = Callable[[int, str], None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class CrosscheckOptions:
     solver: str | Function
     files: Sequence[PathLike | Instance]
     format: str | None
@@ -60,7 +60,7 @@ class Request:
     out: Path | None
 
 
-def crosscheck(request: Request, progress: Progress) -> CrosscheckResult:
+def crosscheck(request: CrosscheckOptions, progress: Progress) -> CrosscheckResult:
     _check_options(request)
     out = request.out or Path(tempfile.mkdtemp(prefix="ocp-verify-"))
     with writing(out):
@@ -74,7 +74,7 @@ def crosscheck(request: Request, progress: Progress) -> CrosscheckResult:
             shutil.rmtree(out, ignore_errors=True)
 
 
-def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckResult:
+def _crosscheck(request: CrosscheckOptions, out: Path, progress: Progress) -> CrosscheckResult:
     given = request.solver
     if callable(given):
         program: Program = partial(in_a_fork, given)
@@ -82,7 +82,7 @@ def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckRe
         program = partial(as_command, command_for_file(given, out))
     else:
         program = partial(as_command, parse_command(given))
-    solver = Solver(
+    solver = SolverUnderTest(
         program,
         request.limits,
         request.patterns,
@@ -121,9 +121,9 @@ def _crosscheck(request: Request, out: Path, progress: Progress) -> CrosscheckRe
 
 
 def _investigate(
-    request: Request, solver: Solver, trial: Trial, count: int, out: Path
+    request: CrosscheckOptions, solver: SolverUnderTest, trial: Trial, count: int, out: Path
 ) -> Fault | None:
-    """Repeat a fault in a new process, shrink it and save it. None if our fork is to blame."""
+    """Repeat a fault in a new process, shrink it and save it. None if forking caused it."""
     given = request.solver
     kind = trial.verdict.kind
     [again] = trials(solver, [trial.case])
@@ -149,7 +149,7 @@ def _investigate(
 
 
 def _try_a_copy(
-    function: Function, solver: Solver, fault: Trial, out: Path
+    function: Function, solver: SolverUnderTest, fault: Trial, out: Path
 ) -> tuple[str | None, Verdict | None]:
     """Run a copy of the function on a case, in a new Python. Return its command and the verdict."""
     try:
@@ -160,7 +160,7 @@ def _try_a_copy(
     return shlex.join(words), again.verdict
 
 
-def _case_options(request: Request) -> dict[str, object]:
+def _case_options(request: CrosscheckOptions) -> dict[str, object]:
     """Give the keywords of `crosscheck` that choose the cases of this run."""
     options: dict[str, object] = {"format": request.format, "encoding": request.encoding}
     if request.files:
@@ -201,14 +201,16 @@ class _Scores:
         return False
 
 
-def _check_options(request: Request) -> None:
+def _check_options(request: CrosscheckOptions) -> None:
     for noun, names, known in (
         ("format", [request.format or "json"], SUFFIXES),
         ("family", request.families, FAMILIES),
     ):
         for name in names:
             if name not in known:
-                raise InputError(f"{quote(name)} is no {noun}; {suggest(str(name), known)}")
+                raise InputError(
+                    f"{quote(name)} is not a known {noun}; {suggest(str(name), known)}"
+                )
     if request.format in FORMULAS and (request.patterns or request.heuristic):
         raise InputError(
             f"--format {request.format} asks yes or no: it takes no pattern and no --heuristic"
@@ -225,7 +227,7 @@ def _is_function(solver: str | Function) -> bool:
     return callable(solver) or (names_a_file(solver) and "{}" not in solver)
 
 
-def _cases(request: Request) -> Iterator[Case]:
+def _cases(request: CrosscheckOptions) -> Iterator[Case]:
     cases = [
         making.given(file, place, request.format, request.encoding)
         for place, file in enumerate(request.files, 1)
@@ -249,7 +251,7 @@ def _cases(request: Request) -> Iterator[Case]:
         asks_yes_or_no = request.decide or case.format in FORMULAS
         if case.instance.budget is not None or not asks_yes_or_no:
             yield case
-        elif request.files:  # a user's file is tried as a yes and as a no
+        elif request.files:  # a user's file is tried with a budget on each side of its optimum
             case = making.solved(case)
             yield making.at_the_threshold(case, below=False)
             yield making.at_the_threshold(case, below=True)

@@ -10,7 +10,7 @@ from ocp_verify.crosschecking.cases import SUFFIXES
 from ocp_verify.crosschecking.launch import Limits
 from ocp_verify.crosschecking.results import Fault
 from ocp_verify.crosschecking.shrink import Shrunk
-from ocp_verify.crosschecking.trials import Solver, Trial
+from ocp_verify.crosschecking.trials import SolverUnderTest, Trial
 from ocp_verify.formats import instance_json
 from ocp_verify.formats.files import write_file, writing
 from ocp_verify.model.costs import exact_or_none
@@ -18,9 +18,14 @@ from ocp_verify.solving.export import FORMULAS
 
 
 def save(
-    solver: Solver, command: str | None, folder: Path, original: Trial, shrunk: Shrunk, count: int
+    solver: SolverUnderTest,
+    command: str | None,
+    folder: Path,
+    original: Trial,
+    shrunk: Shrunk,
+    count: int,
 ) -> Fault:
-    """`command` runs the solver. It is None for a function of which no copy shows the fault."""
+    """Save a fault. `command` runs the solver, or is None if no copy of it shows the fault."""
     with writing(folder):
         folder.mkdir(exist_ok=True)
     case = shrunk.trial.case
@@ -56,7 +61,7 @@ def save(
 
 
 def save_erratic(
-    solver: Solver,
+    solver: SolverUnderTest,
     command: str | None,
     folder: Path,
     trial: Trial,
@@ -83,7 +88,7 @@ def save_erratic(
     return replace(fault, replay=replay, cause=cause, minimal=False, recurs=False)
 
 
-def _options(solver: Solver) -> dict[str, object]:
+def _options(solver: SolverUnderTest) -> dict[str, object]:
     """Give the keywords of `crosscheck` that are not at their default."""
     limits = solver.limits
     patterns = solver.patterns

@@ -10,7 +10,7 @@ from typing import TypeVar, get_args
 
 from ocp_verify.crosschecking.cases import Case, at_the_threshold, in_format, in_segments
 from ocp_verify.crosschecking.judge import WrongResult
-from ocp_verify.crosschecking.trials import Solver, Trial, trials
+from ocp_verify.crosschecking.trials import SolverUnderTest, Trial, trials
 from ocp_verify.formats import nmr
 from ocp_verify.model.instance import Instance
 
@@ -19,12 +19,12 @@ Item = TypeVar("Item")
 _WRONG_RESULTS = get_args(WrongResult)
 EFFORT = 5000
 TIMEOUT_EFFORT = 50
-"""What a run that times out counts for."""
+"""The effort that is charged for a run that times out."""
 
 
 @dataclass
 class Shrunk:
-    """`cause` says how the rows must be written for the fault to go, if that is all it takes."""
+    """A shrunk case. `cause` is set if writing its rows differently avoids the fault."""
 
     trial: Trial
     cause: str | None = None
@@ -38,7 +38,7 @@ class Shrunk:
         return self.effort < EFFORT
 
 
-def shrink(solver: Solver, failing: Trial) -> Shrunk:
+def shrink(solver: SolverUnderTest, failing: Trial) -> Shrunk:
     shrunk = Shrunk(failing)
     if failing.case.table and failing.case.format == "nmr":
         _descend(solver, shrunk, _fewer_rows)
@@ -54,7 +54,9 @@ def shrink(solver: Solver, failing: Trial) -> Shrunk:
     return shrunk
 
 
-def _adopt_first(solver: Solver, shrunk: Shrunk, cases: Iterable[Case], tried: set[Case]) -> bool:
+def _adopt_first(
+    solver: SolverUnderTest, shrunk: Shrunk, cases: Iterable[Case], tried: set[Case]
+) -> bool:
     """Move to the first case that fails in the same way, if there is one within the effort."""
     with closing(trials(solver, cases)) as results:
         for trial in results:
@@ -68,7 +70,9 @@ def _adopt_first(solver: Solver, shrunk: Shrunk, cases: Iterable[Case], tried: s
     return False
 
 
-def _descend(solver: Solver, shrunk: Shrunk, smaller: Callable[[Case], Iterator[Case]]) -> None:
+def _descend(
+    solver: SolverUnderTest, shrunk: Shrunk, smaller: Callable[[Case], Iterator[Case]]
+) -> None:
     tried: set[Case] = set()
 
     def untried() -> Iterator[Case]:
@@ -120,13 +124,13 @@ _PLAINER = {
     "rows are written i j, the lower atom first": _ascending,
     "rows are sorted by their atoms": _sorted,
     "repeated rows are left out": _without_repeats,
-    "rows that are no pruning edge are left out": _pruning_edges,
+    "rows that are not pruning edges are left out": _pruning_edges,
     "rows are written in the eight plain columns": _in_plain_columns,
 }
 
 
-def _plain_rows(solver: Solver, shrunk: Shrunk) -> str | None:
-    """Write the same instance more and more plainly, and name the step that loses the fault."""
+def _plain_rows(solver: SolverUnderTest, shrunk: Shrunk) -> str | None:
+    """Rewrite the rows more and more plainly, and name the change that avoids the fault."""
     for change, rewrite in _PLAINER.items():
         case = shrunk.trial.case
         lines = rewrite(case.table) if case.table else []
@@ -134,7 +138,7 @@ def _plain_rows(solver: Solver, shrunk: Shrunk) -> str | None:
             continue
         still_fails = _adopt_first(solver, shrunk, [_of_rows(case, lines)], tried=set())
         if not still_fails:
-            return f"the fault goes once {change}"
+            return f"the fault disappears if {change}"
     return None
 
 

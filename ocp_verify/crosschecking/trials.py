@@ -23,7 +23,7 @@ _WRONG_ORDERS = ("invalid_covering", "cost_mismatch")
 
 
 @dataclass(frozen=True)
-class Solver:
+class SolverUnderTest:
     program: Program
     limits: Limits
     patterns: Patterns
@@ -39,7 +39,7 @@ class Trial:
     verdict: Verdict
 
 
-def trials(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None]:
+def trials(solver: SolverUnderTest, cases: Iterable[Case]) -> Generator[Trial, None, None]:
     """Run each case in a new process. Closing the generator ends those that still run."""
     stop = threading.Event()
     free_jobs = threading.Semaphore(solver.jobs)
@@ -66,7 +66,9 @@ def trials(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None
             stop.set()
 
 
-def trials_in_one_process(solver: Solver, cases: Iterable[Case]) -> Generator[Trial, None, None]:
+def trials_in_one_process(
+    solver: SolverUnderTest, cases: Iterable[Case]
+) -> Generator[Trial, None, None]:
     """Give a Python solver one case after another, so that its state and its randomness show."""
     with closing(Resident(solver.program)) as resident:
         for case in map(solved, cases):
@@ -78,7 +80,7 @@ def _file_name(case: Case) -> str:
     return "instance" + SUFFIXES[case.format]
 
 
-def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:
+def _verdict(solver: SolverUnderTest, case: Case, run: Run) -> Verdict:
     limits = solver.limits
     if run.exceeded == "time":
         return Verdict("timeout", f"it did not finish within {limits.seconds:g} s")
@@ -102,7 +104,7 @@ def _verdict(solver: Solver, case: Case, run: Run) -> Verdict:
     return Verdict("crash", reason)
 
 
-def _judged(solver: Solver, case: Case, output: str) -> Verdict:
+def _judged(solver: SolverUnderTest, case: Case, output: str) -> Verdict:
     instance = case.instance
     exact = known_to_exist(case.exact, "the exact answer")
     if exact.status == "unknown":

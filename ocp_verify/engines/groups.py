@@ -1,4 +1,4 @@
-"""Groups: sets of edges joined by optional labels, which are thus private to their group."""
+"""Find *groups*: sets of edges connected by optional labels, which no other edge contains."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,7 +18,7 @@ class Shape(NamedTuple):
 
 
 def connected(edges: Edges, joints: Mapping[int, Sequence[int]]) -> list[list[int]]:
-    """Partition edges into the sets connected through `joints`: some labels, with their edges."""
+    """Partition edges into connected sets. `joints` maps each connecting label to its edges."""
     unfollowed = dict(joints)
     unseen = set(edges)
     found = []
@@ -50,7 +50,7 @@ def groups(edges: Edges, required: Sequence[bool]) -> list[list[int]]:
 
 
 class _DescribedEdge(NamedTuple):
-    """An edge of a group. These sort by what renaming cannot change."""
+    """An edge of a group, described so that renaming optional labels does not change its order."""
 
     required: tuple[int, ...]
     optional_weights: list[int]
@@ -61,9 +61,9 @@ class _DescribedEdge(NamedTuple):
 def shape_of(
     group: Iterable[Sequence[int]], weights: Sequence[int], required: Sequence[bool]
 ) -> tuple[Shape, list[int]]:
-    """Describe a group, and say which of its edges stands at each place of the shape.
+    """Return the shape of a group, and its edges in the order in which the shape lists them.
 
-    Ties in the sort can give two copies different shapes. That misses a copy but never errs.
+    Ties in the sort can give two copies different shapes. A copy is then missed, which is safe.
     """
     rows = []
     for edge, labels in enumerate(group):

@@ -75,13 +75,16 @@ def _greedy_on_sets(graph: Hypergraph) -> Order:
 
 
 def _greedy_on_intervals(weights: Sequence[int], spans: Sequence[range]) -> Order:
-    """Only a residual with no other inside it can be the lightest, so only those are requeued."""
+    """Run greedy on intervals.
+
+    A residual that contains another cannot be the lightest, so it is not queued again.
+    """
     live = LiveIntervals(len(weights), [(s.start, s.stop, e) for e, s in enumerate(spans) if s])
     uncovered = _PrefixSums(weights)
     queue: list[tuple[int, int]] = []
 
     def requeue(start: int, bound: int) -> int:
-        """Queue the shortest residual from `start`, if it ends before `bound`. Give the lesser."""
+        """Queue the shortest residual from `start` if it ends before `bound`. Return the lower."""
         shortest = live.shortest(start)
         if shortest is None:
             return bound

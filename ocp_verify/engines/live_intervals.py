@@ -1,11 +1,11 @@
-"""Interval edges while their labels get covered, without ever listing an edge's labels."""
+"""Track the residuals of intervals as labels are covered, without listing an edge's labels."""
 
 from collections.abc import Iterable
 from heapq import heapify, heappop, heappush
 
 
 class LiveIntervals:
-    """Each edge is filed under its first uncovered label. Label `size` stands for the end."""
+    """The intervals, each stored under its first uncovered label. Label `size` marks the end."""
 
     def __init__(self, size: int, spans: Iterable[tuple[int, int, int]]) -> None:
         """`spans` holds (start, stop, edge) for each non-empty edge."""

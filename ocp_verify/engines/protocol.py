@@ -16,9 +16,12 @@ Work = Generator[int, None, Result]
 Work is counted, never timed, so that every run is the same. The unit is about a microsecond.
 """
 
-Means = Literal["formula", "search", "counting", "no_solver"]
-"""What moved a bound: a solver on a formula of order and cost, a search through coverings, a
-counting argument, or something as plain as the floor or the greedy covering."""
+Method = Literal["formula", "search", "counting", "no_solver"]
+"""The method that improved a bound.
+
+It is a solver on an encoding, a search through coverings, a counting
+argument, or a trivial one such as the floor or the greedy covering.
+"""
 
 
 @dataclass
@@ -35,19 +38,19 @@ class Bounds:
     order: Order = field(default_factory=list)
     ceiling: int = LIMIT - 1
     enough: int = -1
-    lower_by: Means = "no_solver"
-    upper_by: Means = "no_solver"
+    lower_by: Method = "no_solver"
+    upper_by: Method = "no_solver"
 
     @property
     def target(self) -> int:
-        """The most that a covering may cost and still be of use."""
+        """The greatest cost at which a new covering would still be useful."""
         return self.ceiling if self.ceiling < self.upper else self.upper - 1
 
     @property
     def settled(self) -> bool:
         return self.lower > self.target or self.upper <= self.enough
 
-    def offer(self, order: Order, by: Means) -> None:
+    def offer(self, order: Order, by: Method) -> None:
         """Keep a covering if it is the cheapest so far."""
         cost = order_cost(self.graph, order)
         if cost < self.lower:
@@ -57,7 +60,7 @@ class Bounds:
             self.upper = cost
             self.upper_by = by
 
-    def prove(self, lower: int, by: Means) -> None:
+    def prove(self, lower: int, by: Method) -> None:
         """Record that no covering within `target` costs less than this."""
         lower = min(lower, self.target + 1)
         if lower > self.lower:
@@ -67,10 +70,10 @@ class Bounds:
 
 class Engine(Protocol):
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
-        """With `raw`, use no shortcut: an engine that has a formula solves the whole of it."""
+        """Set up the engine. With `raw` it takes no shortcut, and solves its full encoding."""
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
-        """Work until the bounds are settled, with pauses in which others may move them too.
+        """Improve the bounds until they answer the question. Others may do so during its pauses.
 
         The target never rises, even from one call to the next, so an engine may keep what it has
         learnt. An engine that cannot go on raises.
@@ -78,7 +81,10 @@ class Engine(Protocol):
 
 
 def descend(within: Callable[[int], Work[Order | None]], bounds: Bounds) -> Iterator[int]:
-    """Narrow by asking a formula for a covering within the target. None is a proven no."""
+    """Improve the bounds by asking repeatedly for a covering within the target.
+
+    If the answer is None, there is proved to be no such covering.
+    """
     while not bounds.settled:
         budget = bounds.target
         order = yield from within(budget)

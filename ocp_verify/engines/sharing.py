@@ -1,4 +1,4 @@
-"""Let several computations take turns at the same bounds."""
+"""Let several computations take turns at improving the same bounds."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ IDLE_RATE = 8
 PATIENCE = 2
 """After it finds a better covering, it keeps its share until its work has grown by this factor."""
 FAR = 2
-"""No proof is in sight while the lower bound has closed less than 1 / FAR of the gap."""
+"""A proof counts as distant while the lower bound has closed less than 1 / FAR of the gap."""
 
 
 @dataclass(eq=False)
@@ -20,13 +20,13 @@ class Sharer:
 
     steps: Iterator[int]
     complete: bool = True
-    """Whether it would settle the bounds by itself."""
+    """Whether it would answer the question by itself, given enough time."""
     wait: int = 0
     """How much work the others do before it starts."""
 
 
 def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
-    """Go on with whichever has been charged least. If one meets a limit, the others go on."""
+    """Keep resuming the computation that has done least work. If one hits a limit, drop it."""
     charged = {sharer: sharer.wait for sharer in sharers}
     done = dict.fromkeys(sharers, 0)
     improving_until = dict.fromkeys(sharers, 0)

@@ -1,8 +1,8 @@
-"""Find required labels that can trade places without changing the instance.
+"""Find pairs of required labels that can be swapped without changing the instance.
 
-A swap maps coverings to coverings of the same cost. Among all coverings within a budget, the
-one whose vector of used edges is lexicographically greatest is therefore at least as great as
-its image under every swap, and an engine may insist on that (Crawford et al., 1996).
+A swap maps coverings to coverings of the same cost. Among all coverings within a budget, take the
+one whose vector of used edges is lexicographically greatest. That vector is at least as great as
+its image under every swap, so an engine may require this (Crawford et al., 1996).
 """
 
 from collections import defaultdict
@@ -15,7 +15,7 @@ Swap = dict[int, int]
 """The image of each edge that moves."""
 
 MAX_GROUP = 16
-"""Labels in a larger group are left alone, as each test would describe the whole group again."""
+"""Labels in a larger group are skipped, as each test would describe the whole group again."""
 
 
 def swaps(graph: Hypergraph) -> list[Swap]:

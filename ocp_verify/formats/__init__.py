@@ -1,1 +1,1 @@
-"""Instance files, in and out."""
+"""Read and write files: instances, orders, sources, certificates and other solvers' output."""

@@ -16,7 +16,7 @@ FORMATS = ("ocp-certificate/2", "ocp-certificate/3", FORMAT)
 """What the checker reads. Each version only adds rules to the one before."""
 MANIFEST = "certificate.json"
 UNFINISHED = "unfinished.txt"
-"""Stands in a folder from the start of a run until its certificate is whole."""
+"""This file is in a folder from the start of a run until its certificate is complete."""
 MAX_PROOF_BYTES = 1 << 30
 
 _RUN = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
@@ -33,11 +33,11 @@ class RefusedProofError(InvalidError):
 
 
 class UnknownFormatError(InputError):
-    """The folder may be fine, but this version cannot tell."""
+    """The folder may be valid, but this version does not know its format."""
 
 
 def require(condition: object, otherwise: str) -> None:
-    """Like `assert`, but Python never skips it."""
+    """Raise `InvalidError` unless the condition holds. Unlike `assert`, this is never skipped."""
     if not condition:
         raise InvalidError(otherwise)
 
@@ -118,12 +118,15 @@ def open_folder(folder: Path) -> tuple[Any, Instance]:
 
 
 def _numbered(instance: Instance, manifest: object) -> Instance:
-    """Put the labels and edges in the order of the proof, whatever a tool did to the keys."""
+    """Put the labels and edges in the order that the manifest lists.
+
+    The proof refers to them by number, and a tool may have reordered the keys of the JSON file.
+    """
     data = instance.to_dict()
     for key, listed in (("weights", "labels"), ("edges", "edges")):
         names = field(manifest, listed, list)
         same = all(isinstance(name, str) for name in names) and sorted(names) == sorted(data[key])
-        require(same, f'"{listed}" does not name just the {listed} of the instance')
+        require(same, f'"{listed}" does not name exactly the {listed} of the instance')
         data[key] = {name: data[key][name] for name in names}
     return Instance.from_dict(data)
 

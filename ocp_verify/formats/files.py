@@ -1,4 +1,4 @@
-"""Bytes to text and back: compression, encodings, size limits and whole-or-nothing writes."""
+"""Read and write files, with compression, encodings, size limits and atomic writes."""
 
 import bz2
 import codecs
@@ -33,7 +33,7 @@ MAX_BYTES = 256 << 20
 
 class Compression(NamedTuple):
     magic: bytes
-    """How a file in it begins."""
+    """The bytes with which a file in this format begins."""
     module: ModuleType
 
 
@@ -49,7 +49,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WIDE = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
-"""With no byte-order mark, wide text shows by which of its first four bytes are zero."""
+"""Without a byte-order mark, UTF-16 and UTF-32 show by which of the first four bytes are zero."""
 
 
 def display_name(path: PathLike) -> str:
@@ -77,9 +77,10 @@ def errors_prefixed_with(place: PathLike) -> Iterator[None]:
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
-    """Read a file, or `-`, whatever its compression, Unicode form and line ends.
+    """Read a file, or standard input for `-`, in any supported compression and encoding.
 
-    Bytes of an unknown code page come back as lone surrogates, for the format to judge.
+    Bytes of an unknown code page are returned as lone surrogates, for the caller to accept or
+    refuse.
     """
     text = _decode(read_bytes(path, MAX_BYTES), encoding).replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # a byte-order mark, and DOS's end of file
@@ -105,7 +106,10 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 
 
 def unreadable(error: OSError, place: str = "") -> InputError:
-    """A file that is not there is wrong. One that is there, but locked, may well be right."""
+    """Make the error for a file that could not be read.
+
+    A missing file is bad input. A file that exists but is locked may be valid.
+    """
     message = f"{place}cannot read the file: {error.strerror}"
     if isinstance(error, FileNotFoundError | IsADirectoryError | NotADirectoryError):
         return InputError(message)
@@ -167,7 +171,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
 
 @contextmanager
 def writing(place: PathLike) -> Iterator[None]:
-    """Turn a failed write into a message. A full disk is a limit; anything else is usage."""
+    """Turn a failed write into `LimitError` if the disk is full, or else into `InputError`."""
     try:
         yield
     except OSError as error:
@@ -200,7 +204,7 @@ def write_output(path: PathLike, text: str, *, encoding: str | None = "utf-8") -
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
-    """Replace a file whole or not at all, compressed if its name says so."""
+    """Replace a file atomically. It is compressed if its name has such an extension."""
     data = content.encode("utf-8", "surrogateescape") if isinstance(content, str) else content
     compression = COMPRESSIONS.get(Path(path).suffix.lower())
     if compression:

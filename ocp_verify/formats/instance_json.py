@@ -91,7 +91,10 @@ def _check_precision(text: str, digits: int, number: int) -> None:
 
 
 def _warn_if_rounded(budget: object) -> None:
-    """JavaScript prints 2^60 as 1152921504606847000. But that may also be the number meant."""
+    """Warn if the budget looks like a number that JavaScript has rounded.
+
+    JavaScript prints 2^60 as 1152921504606847000. But that may also be the number that was meant.
+    """
     if type(budget) is not int or not 2**53 < budget < 10**21:
         return
     nearest = float(budget)
@@ -163,7 +166,7 @@ def loads(text: str) -> Instance:
 
 
 def _settle_code_page(text: str, data: dict[str, Any]) -> None:
-    """Stray bytes may be in free text, which decides nothing, but not in a name."""
+    """Replace bytes that are not UTF-8 in free text, and refuse them in a name."""
     names = [*data]
     for key in ("weights", "edges"):
         if isinstance(data.get(key), dict):
@@ -187,7 +190,7 @@ def _not_utf8(text: str, position: int) -> str:
 
 
 def dumps(instance: Instance, first: Sequence[str] = ()) -> str:
-    """Write an instance as ASCII, with one line for each edge. Those in `first` lead."""
+    """Write an instance as ASCII, with one line for each edge. The edges in `first` come first."""
     # Estimate the size first, as a protein's intervals could fill the memory when spelt out.
     lengths = [len(label) + 4 for label in instance.labels]  # with its quotes and a separator
     instance.graph.check_pairs()

@@ -47,7 +47,7 @@ class Line(NamedTuple):
 
 class WrittenRow(NamedTuple):
     place: str
-    """Where it stands, for messages: "line 3"."""
+    """Its place in the file, for messages, such as "line 3"."""
     fields: list[Field]
 
 
@@ -94,7 +94,7 @@ def _json_rows(data: Any) -> list[WrittenRow]:
     for number, members in enumerate(data, 1):
         place = f"list {number}"
         if not isinstance(members, list):
-            raise InputError(f"{place}: {quote(members)} stands among lists")
+            raise InputError(f"{place}: {quote(members)} is not a list, unlike the other entries")
         for member in members:
             if type(member) not in (int, str):
                 raise InputError(f"{place}: {quote(member)} is neither a whole number nor a name")
@@ -108,7 +108,7 @@ def _lines(text: str) -> list[Line]:
     for number, whole in enumerate(text.replace("\ufeff", "").split("\n"), 1):
         content = _QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", whole)
         if content.lstrip().startswith("```"):
-            raise InputError(f"line {number}: ``` is a fence of Markdown; remove it")
+            raise InputError(f"line {number}: ``` is a Markdown code fence; remove it")
         if _UNCLEAR_HASH.search(re.sub(_QUOTED, "x", content)):
             advice = "put a space before a comment, or the name in double quotes"
             raise InputError(f"line {number}: a # may be in a name or begin a comment; {advice}")
@@ -118,7 +118,7 @@ def _lines(text: str) -> list[Line]:
 
 
 def _roughly_split(text: str) -> list[str]:
-    """Split a line before the layout is known, which is enough to tell a title."""
+    """Split a line before the layout is known. This is only used to recognise a title."""
     cells = re.split(r"[,;|\t]", text)
     if len(cells) == 1:
         cells = text.split()
@@ -126,7 +126,7 @@ def _roughly_split(text: str) -> list[str]:
 
 
 def _without_titles(lines: list[Line]) -> list[Line]:
-    """Titles are the lines with no number that stand before the first line with one."""
+    """Remove the titles: the lines without a number that precede the first line with one."""
     _refuse_row_numbers(lines)
     if not any(map(_has_a_number, lines)):
         return lines
@@ -144,7 +144,10 @@ def _has_a_number(line: Line) -> bool:
 
 
 def _refuse_row_numbers(lines: list[Line]) -> None:
-    """pandas and R write the number of each row in front, in a column with an empty header."""
+    """Raise if the first column holds row numbers.
+
+    pandas and R write the number of each row in front, in a column with an empty header.
+    """
     if len(lines) < 2 or not any(separator in lines[0].text.strip() for separator in ",;|\t"):
         return
     header = _roughly_split(lines[0].text)[0].lower()
@@ -162,7 +165,7 @@ def _without_name(text: str) -> str:
 
 
 def _without_names(lines: list[Line]) -> list[Line]:
-    """Either every row has a name in front, or none has."""
+    """Remove the name in front of each row. Either every row must have one, or none."""
     unnamed = [line for line in lines if not _ROW_NAME.match(line.text)]
     if not unnamed:
         return [Line(line.number, _without_name(line.text)) for line in lines]
@@ -232,7 +235,7 @@ def _table_rows(lines: list[Line]) -> tuple[list[WrittenRow], str]:
 
 
 def _out_of_their_cells(lines: list[Line]) -> list[Line]:
-    """A spreadsheet that has a whole row in each cell saves it in quotes: "1,2"."""
+    """Remove the quotes that a spreadsheet puts around a whole row in one cell, as in "1,2"."""
     cells = []
     for line in lines:
         text = line.text.strip()
@@ -243,7 +246,7 @@ def _out_of_their_cells(lines: list[Line]) -> list[Line]:
 
 
 def _separator(lines: list[Line]) -> str:
-    """Find the one separator outside quotes. With none, it is the space."""
+    """Find the one separator that occurs outside quotes. If there is none, it is the space."""
     found = " "
     for line in lines:
         bare = re.sub(_QUOTED, "x", line.text).strip().removesuffix(";")
@@ -278,14 +281,17 @@ def _split(line: Line, separator: str) -> list[Field]:
 
 
 def _without_single_quotes(cell: str) -> str:
-    """Python prints a name as 'a'. A single quote with no partner is part of the name, as in a'."""
+    """Remove the quotes from a name such as 'a'. An unpaired quote, as in a', is kept."""
     if len(cell) > 1 and cell[0] == cell[-1] == "'":
         return cell[1:-1]
     return cell
 
 
 def _check_comments_among_names(text: str) -> None:
-    """A name may begin with #, ! or %. So among names, a comment needs a space after its mark."""
+    """Refuse a line that could be either a comment or a row of names.
+
+    A name may begin with #, ! or %. So in a file of names, a comment needs a space after its mark.
+    """
     for number, line in enumerate(text.replace("\ufeff", "").split("\n"), 1):
         matches = _QUOTED_OR_COMMENT.finditer(line)
         comment = next((match[0].strip() for match in matches if not match[1]), "")

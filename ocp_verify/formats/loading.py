@@ -32,7 +32,7 @@ class Loaded:
 
     @property
     def rows(self) -> Sequence[str | None]:
-        """The edge that each row number stands for; None for a row that is no pruning edge."""
+        """The edge that each row number stands for, or None if the row is not a pruning edge."""
         if self.table:
             return [nmr.edge_name(pair) for pair in self.table.rows.values()]
         return self.instance.edge_names
@@ -66,15 +66,21 @@ def read(path: PathLike, encoding: str | None = None) -> Loaded:
 
 
 def load(path: PathLike, *, encoding: str | None = None) -> Instance:
-    """Read a JSON or `.nmr` instance file, compressed or not; `-` is standard input.
+    """Read a JSON or `.nmr` instance file, which may be compressed, and return the instance.
 
-    `encoding` names a legacy code page. Unicode files need none.
+    The path `-` is standard input. `encoding` names a legacy code page, and Unicode files need
+    none.
+
+    Raises `InputError` if the file cannot be read or is malformed.
     """
     return read(path, encoding).instance
 
 
 def instance_files(path: str) -> list[str]:
-    """List a folder's instance files by name, and warn of all else in it. A file stands alone."""
+    """List the instance files in a folder, and warn about its other entries.
+
+    A path that is not a folder is returned as the only entry.
+    """
     if path == "-" or not os.path.isdir(path):
         return [path]
     try:

@@ -49,7 +49,7 @@ class Table:
     """Whether each row begins with its own number or name, as R and pandas write them."""
 
     def data(self, index: int) -> str:
-        """Give a row as another program should get it: as written, less its number and quotes."""
+        """Return a row as it was written, but without its row number and its quotes."""
         line = self.lines[index]
         if self.numbered:
             return " ".join(_fields(line, index)[1:])
@@ -72,7 +72,7 @@ def edge_name(pair: Pair) -> str | None:
 
 
 def parse(text: str, *, may_begin_with_counts: bool = True) -> Table:
-    """Read the rows. Titles may come before them, but no line among them is ever passed over."""
+    """Read the rows. Titles may precede them, but no line between them is ever skipped."""
     _refuse_other_formats(text)
     if text.count("\n") > MAX_LINES:
         raise UnreadError(f"the file has more than {MAX_LINES:,} lines, which is the limit")
@@ -115,7 +115,10 @@ def parse(text: str, *, may_begin_with_counts: bool = True) -> Table:
 
 
 def _refuse_other_formats(text: str) -> None:
-    """Some of these have rows that begin with two numbers, which would be taken for atoms."""
+    """Raise if the text is a restraint file of another format.
+
+    Some of those have rows that begin with two numbers, which would be mistaken for atoms.
+    """
     for name, pattern in _OTHER_FORMATS.items():
         if pattern.search(text[:100_000]):
             raise InputError(
@@ -160,7 +163,7 @@ def table_of(lines: Sequence[str]) -> Table:
 
 
 def _has_an_unnamed_first_column(header: list[str], width: int) -> bool:
-    """pandas and R's write.csv leave the header of the row numbers empty."""
+    """Tell whether the first column has an empty header, as row numbers from pandas and R do."""
     if len(header) != width or header[0] != "":
         return False
     names = header[1:]
@@ -221,13 +224,13 @@ def _is_a_count(column: list[str]) -> bool:
 
 
 def _are_names(header: list[str]) -> bool:
-    """Tell the names of columns from a damaged row. pandas numbers columns that have none."""
+    """Tell whether these are the names of columns, or a damaged row. pandas may use 0, 1, 2."""
     counted = header == [str(column) for column in range(len(header))]
     return len(header) > 1 and all(header) and (counted or not any(map(_NUMBER.fullmatch, header)))
 
 
 def _fields(line: str, index: int) -> list[str]:
-    """Split a line. A file has up to millions, so a cheap test comes before each pattern."""
+    """Split a line into fields. There can be millions, so a cheap test precedes each pattern."""
     if '"' in line:
         quoted = _QUOTED_WHOLE.fullmatch(line)  # a spreadsheet has taken the line for one cell
         if quoted:
@@ -262,7 +265,10 @@ def _atom(fields: list[str], column: int, index: int) -> int:
 
 
 def _common_width(lines: Sequence[str], widths: dict[int, int]) -> int:
-    """A row of another width may have lost or gained a field, so its atoms cannot be trusted."""
+    """Return the number of columns, and refuse a row that has another number.
+
+    Such a row may have lost or gained a field, so its atoms cannot be trusted.
+    """
     [(width, _)] = Counter(widths.values()).most_common(1)
     for index, found in widths.items():
         if found < width or (found > width and any(_fields(lines[index], index)[width:])):
@@ -275,7 +281,7 @@ def _common_width(lines: Sequence[str], widths: dict[int, int]) -> int:
 
 
 def _check_title(fields: list[str], width: int, index: int) -> None:
-    """A title that looks like a row may be one whose first atom is damaged."""
+    """Refuse a title that looks like a row whose first atom is damaged."""
     numbers = [bool(_NUMBER.fullmatch(field)) for field in fields[1:4]]
     begins_like_data = any(character.isdigit() for character in fields[0])
     if (len(fields) == width and any(numbers)) or (begins_like_data and any(numbers[:1])):
@@ -322,7 +328,7 @@ def pairs_of(instance: Instance) -> list[Pair] | None:
 
 
 def dumps(pairs: Iterable[Pair]) -> str:
-    """Write rows of all eight columns, with stand-ins in those that OCP does not use."""
+    """Write rows of all eight columns, with placeholders in those that OCP does not use."""
     rows = [f"{i:4} {j:4} 1 1 X X XXX XXX\n" for i, j in pairs]
     if len(rows) > MAX_LINES:
         raise LimitError(f"the file would have more than {MAX_LINES:,} lines, which is the limit")
@@ -330,7 +336,7 @@ def dumps(pairs: Iterable[Pair]) -> str:
 
 
 def reordered(table: Table, order: Sequence[str]) -> str:
-    """Write the same lines: the pruning edges of `order` after all else, the unused ones last."""
+    """Write the same lines in a new order: all other lines, then `order`, then the unused edges."""
     place = {name: step for step, name in enumerate(order)}
 
     def position(index: int) -> int:

@@ -24,7 +24,7 @@ _PIECE = re.compile(r"[^,\s]+")
 def read_order(
     entries: Iterable[object], names: Collection[str], rows: Rows, first_row: int = 1
 ) -> tuple[str, ...]:
-    """Return the names of the edges. An entry that is no edge is kept, for the checker to name."""
+    """Return the names of the edges. An unknown entry is kept, for the checker to report."""
     words = tuple(_word(place, entry) for place, entry in enumerate(entries, 1))
     if all(word in names for word in words):
         return words

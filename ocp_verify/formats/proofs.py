@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from ocp_verify.model.errors import InputError, UnreadError, quote
 
-Step = tuple[int, list[int], list[int]]
+ProofStep = tuple[int, list[int], list[int]]
 """The number of a derived clause, its literals and its hints."""
 
 HOW_TO_GET_LRAT = (
@@ -24,7 +24,7 @@ class UnsupportedProofError(UnreadError):
         super().__init__(what if HOW_TO_GET_LRAT in what else f"{what}. {HOW_TO_GET_LRAT}")
 
 
-def text_steps(proof: str) -> Iterator[Step]:
+def text_steps(proof: str) -> Iterator[ProofStep]:
     for place, line in enumerate(proof.splitlines(), 1):
         words = line.split()
         if not words or words[0] == "c" or words[1:2] == ["d"]:
@@ -41,15 +41,21 @@ def text_steps(proof: str) -> Iterator[Step]:
         yield _without_rat(number, rest[:end], rest[end + 1 : -1])
 
 
-def _without_rat(number: int, clause: list[int], hints: list[int]) -> Step:
-    """A RAT step has a negative hint or, if no clause holds the negated pivot, none at all."""
+def _without_rat(number: int, clause: list[int], hints: list[int]) -> ProofStep:
+    """Return the step, or raise if it is a RAT step.
+
+    A RAT step has a negative hint. If no clause contains the negated pivot, it has no hint at all.
+    """
     if (hints and min(hints) < 0) or (clause and not hints):
         raise UnsupportedProofError(f"step {number} is a RAT step, which is not supported")
     return number, clause, hints
 
 
-def binary_steps(proof: bytes) -> Iterator[Step]:
-    """A step is the byte a, its number, its clause, 0, its hints and 0. A deletion has a d."""
+def binary_steps(proof: bytes) -> Iterator[ProofStep]:
+    """Yield the steps of a binary LRAT proof.
+
+    A step is the byte a, its number, its clause, 0, its hints and 0. A deletion has a d.
+    """
     data = iter(proof)
     for mark in data:
         if mark == ord("d"):
@@ -61,7 +67,10 @@ def binary_steps(proof: bytes) -> Iterator[Step]:
 
 
 def _numbers_up_to_zero(data: Iterator[int]) -> list[int]:
-    """Each number has seven bits in a byte, lowest first. Its lowest bit is the sign."""
+    """Read numbers up to the next zero.
+
+    Each number has seven bits in a byte, lowest first. Its lowest bit is the sign.
+    """
     numbers: list[int] = []
     value = shift = 0
     for byte in data:
@@ -76,8 +85,8 @@ def _numbers_up_to_zero(data: Iterator[int]) -> list[int]:
     raise InputError("it ends in the middle of a step, so it has been cut short")
 
 
-def steps_of(proof: bytes, clauses: int) -> Iterator[Step]:
-    """Read a solver's proof of a formula with so many clauses, whichever form it has."""
+def steps_of(proof: bytes, clauses: int) -> Iterator[ProofStep]:
+    """Read a text or binary LRAT proof of a formula that has the given number of clauses."""
     start = proof[:10_000]
     if b"\0" in start and start[:1] in b"ad":
         if not _begins_like_binary_lrat(proof, clauses):
@@ -93,7 +102,7 @@ def steps_of(proof: bytes, clauses: int) -> Iterator[Step]:
 
 
 def _begins_like_binary_lrat(proof: bytes, clauses: int) -> bool:
-    """Its first step is numbered after the given clauses, and names only those as hints."""
+    """Tell whether the first step has a new clause number, and only given clauses as hints."""
     try:
         number, _, hints = next(binary_steps(proof))
     except (InputError, StopIteration):
@@ -102,10 +111,10 @@ def _begins_like_binary_lrat(proof: bytes, clauses: int) -> bool:
 
 
 def _is_drat(proof: bytes) -> bool:
-    """In binary DRAT, every zero byte is followed by the a or d of the next step."""
+    """Tell whether each zero byte is followed by the a or d of a step, as in binary DRAT."""
     return all(piece[:1] in b"ad" for piece in proof.split(b"\0"))
 
 
-def as_drat(steps: Iterable[Step]) -> str:
-    """Without their numbers and hints, the derived clauses are a DRAT proof."""
+def as_drat(steps: Iterable[ProofStep]) -> str:
+    """Convert an LRAT proof to DRAT, by dropping the numbers and the hints of its steps."""
     return "".join(" ".join(map(str, [*clause, 0])) + "\n" for _, clause, _ in steps)

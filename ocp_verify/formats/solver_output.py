@@ -15,7 +15,7 @@ from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.values import whole_number
 
 STATUSES = ("optimal", "feasible", "infeasible", "yes", "no", "satisfiable", "unknown")
-"""`satisfiable` is a yes from a solver that decides, and a covering from one that optimises."""
+"""`satisfiable` means "yes" if the solver decides, and "feasible" if it optimises."""
 _S_LINES = {
     "OPTIMUM FOUND": "optimal",
     "SATISFIABLE": "satisfiable",
@@ -28,7 +28,7 @@ _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|[^\s,;\[\]()]+')
 
 
 class UnreadableError(Exception):
-    """The output is no answer."""
+    """The output is not an answer."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def read_output(
 
 
 def has_answer(output: str) -> bool:
-    """Tell a solver's whole answer from a bare list of edges."""
+    """Tell whether the text is a solver's complete answer, and not a bare list of edges."""
     return any(s in _S_LINES for s in tagged_lines(output, "s")) or bool(_json_object(output))
 
 
@@ -128,9 +128,10 @@ def _by_patterns(output: str, patterns: Patterns) -> dict[str, object]:
 
 
 def _json_object(output: str) -> dict[str, object] | None:
-    """Find the last object with a status that begins a line and is inside no other.
+    """Find the last top-level JSON object that has a status and begins a line.
 
-    Log lines may surround it. What is indented below the start of broken JSON is inside that.
+    Log lines may surround it. An object that is indented below the start of broken JSON counts as
+    nested.
     """
     decoder = json.JSONDecoder(parse_float=Decimal, parse_int=Decimal)
     last = None

@@ -22,17 +22,17 @@ _DESCRIBED_SETS = re.compile(
 
 @dataclass(frozen=True)
 class Written:
-    """The text of a file, or else the words of a command line; and the options beside them."""
+    """A source as it was given: the text of a file or the words of a command, with its options."""
 
     text: str | None = None
     words: Sequence[str] = ()
     k: int | None = None
     elements: int | None = None
     announce: Callable[[str], None] = lambda text: None
-    """Is told how a file was read, so that the user can see if that is what was meant."""
+    """Receives a note on how the file was read, so that the user can confirm the reading."""
 
     def takes(self, *, k: bool = False, elements: bool = False) -> None:
-        """Refuse an option that this problem has no use for, or needs and lacks."""
+        """Refuse an option that this problem does not use, and require those that it needs."""
         if (self.k is not None) != k:
             raise InputError("--k is needed for set-cover, and no other problem takes it")
         if self.elements is not None and not elements:
@@ -140,7 +140,7 @@ def _described(text: str) -> tuple[Any, ...] | None:
 
 
 def _warn_if_column_numbers(rows: list[WrittenRow]) -> None:
-    """pandas heads the columns 0, 1, 2 and so on, unless it is told not to."""
+    """Warn if the first row is 0, 1, 2 and so on, which is the default header of pandas."""
     width = max((len(row.fields) for row in rows), default=0)
     if len(rows) > 1 and rows[0].fields == list(range(width)):
         message = f"{rows[0].place} is taken as a set; if it is pandas' header, begin it with #"
@@ -148,7 +148,7 @@ def _warn_if_column_numbers(rows: list[WrittenRow]) -> None:
 
 
 def _warn_if_a_header(rows: list[WrittenRow]) -> None:
-    """Among names, nothing tells a header from a set. One would share no name with the rest."""
+    """Warn if the first row shares no name with the others, as it may then be a header."""
     if len(rows) > 1 and all(set(rows[0].fields).isdisjoint(row.fields) for row in rows[1:]):
         message = f"{rows[0].place} is taken as a set; if it is a header, begin it with #"
         warnings.warn(message, InputWarning, stacklevel=2)
@@ -159,6 +159,6 @@ def _require_numbers(rows: list[WrittenRow]) -> None:
         for value in row.fields:
             if isinstance(value, str) or value < 0:
                 raise InputError(
-                    f"{row.place}: {quote(value)} stands among whole numbers of 0 or more; "
+                    f"{row.place}: {quote(value)} is not a non-negative integer like the others; "
                     "a comment begins with #"
                 )

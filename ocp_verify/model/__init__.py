@@ -1,1 +1,1 @@
-"""Instances, coverings and their cost. Imports nothing else of ours."""
+"""Instances, coverings and their cost. This package imports no other part of the project."""

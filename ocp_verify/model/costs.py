@@ -17,14 +17,14 @@ DECIMAL_BITS = 4096
 MAX_DIGITS = 301_030  # of LIMIT
 _SAFE_DIGITS = 600  # below the smallest limit that Python can be set to
 _BEYOND = 2 * LIMIT
-"""Stands for any cost past the limit. It is above every budget, as the true cost is."""
+"""Stands for any cost past the limit. Like the true cost, it is above every budget."""
 _TERM = re.compile(r"([+-])(?:(?:([0-9]+)\*)?2(?:\^|\*\*)([0-9]+)|([0-9]+))")
 
 
 def step_cost(weight: int) -> int:
     """Return 2^weight, or 0 for an empty residual.
 
-    Past the limit the result stays at a value above every budget, so comparisons hold.
+    Past the limit, the result is a fixed value above every budget, so comparisons stay correct.
     """
     if weight > LIMIT_BITS:
         return _BEYOND
@@ -79,7 +79,10 @@ def parse_sum(text: str) -> int:
 
 
 def _add_shifted(terms: list[tuple[int, int]]) -> int:
-    """Sum sorted (exponent, factor) terms in units of the first, by halves to stay near linear."""
+    """Add up sorted (exponent, factor) terms, in units of the first term's power of two.
+
+    Splitting the list in halves keeps the time nearly linear.
+    """
     if len(terms) == 1:
         return terms[0][1]
     half = len(terms) // 2

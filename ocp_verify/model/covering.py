@@ -16,7 +16,7 @@ from ocp_verify.model.instance import Instance
 
 @dataclass(frozen=True, repr=False)
 class Step(ShortRepr):
-    """One edge of a covering, with the labels it is the first to cover and their weight."""
+    """One edge of a covering, with the labels that it newly covers and their total weight."""
 
     edge: str
     residual: tuple[str, ...]
@@ -25,7 +25,11 @@ class Step(ShortRepr):
 
 @dataclass(frozen=True, repr=False)
 class Checked(ShortRepr):
-    """The checker's verdict. `cost` is None if the checker stopped before adding it up."""
+    """The result of checking a covering, or another solver's proof.
+
+    `ok` is the verdict, and `reason` explains a failure. `cost` is None if the checker stopped
+    before it had added up the `steps`.
+    """
 
     ok: bool
     cost: int | None
@@ -37,7 +41,7 @@ class Checked(ShortRepr):
 
 
 def residuals(graph: Hypergraph, order: Iterable[int]) -> Iterator[list[int]]:
-    """Yield, for each edge in turn, the labels that no earlier edge holds."""
+    """Yield, for each edge in turn, its labels that are in no earlier edge."""
     covered = bytearray(len(graph.weights))
     for edge in order:
         residual = list(uncovered(graph.edges[edge], covered))
@@ -61,7 +65,7 @@ def uncovered(labels: Sequence[int], covered: bytearray) -> Iterator[int]:
 
 
 def order_cost(graph: Hypergraph, order: Iterable[int]) -> int:
-    """Add up the steps of an order. Exact up to the limit, and above every budget beyond it."""
+    """Return the cost of an order. Beyond the limit, it is some value above every budget."""
     cost = 0
     for residual in residuals(graph, order):
         cost += step_cost(sum(graph.weights[label] for label in residual))

@@ -12,7 +12,7 @@ _CELL = 'style="text-align: left"'
 
 
 def printable(text: str) -> str:
-    """Escape whatever a terminal or a page would obey rather than show."""
+    """Escape the characters that a terminal or a web page would treat as controls."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
@@ -25,7 +25,7 @@ def plural(count: int, noun: str, many: str | None = None) -> str:
 
 
 def short(value: object) -> str:
-    """Like `repr`, which refuses a huge integer and spells out a long tuple."""
+    """Like `repr`, but accept a huge integer, and abbreviate a long tuple."""
     if isinstance(value, int) and value.bit_length() > 256:
         return f"<{readable(value)}>"
     if type(value) is not tuple:
@@ -39,7 +39,7 @@ def short(value: object) -> str:
 
 
 def html_table(header: Sequence[str], rows: Iterable[Iterable[object]], total: int = 0) -> str:
-    """Lay out the first rows of `total`. Every cell stays text."""
+    """Build an HTML table of the first few of `total` rows. The text of each cell is escaped."""
     lines = ["".join(f"<th {_CELL}>{_html(name)}</th>" for name in header)]
     lines += ["".join(f"<td {_CELL}>{_html(cell)}</td>" for cell in row) for row in rows]
     if total > MOST_ITEMS:

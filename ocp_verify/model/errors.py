@@ -1,4 +1,4 @@
-"""The errors a user can meet, and how their text is quoted in a message."""
+"""The errors that a user can meet, and helpers that quote the user's text in a message."""
 
 import json
 import reprlib
@@ -20,11 +20,11 @@ class InputError(ValueError):
 
 
 class UnreadError(InputError):
-    """A file is there but was not read, being too large or locked, so it may well be right."""
+    """A file exists but was not read, because it is too large or locked. It may be valid."""
 
 
 class SetupError(InputError):
-    """Something is wrongly installed, so no other input would fare better."""
+    """Something is wrongly installed, so the error would occur on any input."""
 
 
 class InputWarning(UserWarning):
@@ -36,7 +36,7 @@ class LimitError(RuntimeError):
 
 
 class TooLargeError(LimitError):
-    """The instance is too large for this work as it stands. Simplified, it may not be."""
+    """The instance is too large for this work. It may be small enough once it is simplified."""
 
 
 class EngineError(RuntimeError):
@@ -48,11 +48,11 @@ class InternalError(EngineError):
 
 
 class UnprovedError(InternalError):
-    """An engine's answer was to be certified, and has no proof. So it does not stand."""
+    """An engine's answer could not be certified, so it is withdrawn."""
 
 
 class ContradictedError(UnprovedError):
-    """While a no was being proved, a covering turned up."""
+    """A covering within the budget was found while proving that there is none."""
 
 
 def quote(value: object) -> str:
@@ -88,7 +88,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def known_to_exist(value: Value | None, what: str) -> Value:
-    """Return a value that must be there. No default stands in, as it could become an answer."""
+    """Return the value, or raise if it is None. A default could turn into a wrong answer."""
     if value is None:
         raise EngineError(f"{what} is missing, which is a fault in ocp-verify")
     return value

@@ -27,7 +27,10 @@ def as_edge(labels: Iterable[int]) -> Sequence[int]:
 
 @dataclass(frozen=True)
 class Hypergraph:
-    """All that an engine sees. Edges are in the form `as_edge` gives, so intervals stay small."""
+    """An instance with numbers in place of names. This is all that an engine sees.
+
+    Edges have the form that `as_edge` returns, so that a long interval takes little memory.
+    """
 
     weights: tuple[int, ...]
     required: tuple[bool, ...]
@@ -42,7 +45,7 @@ class Hypergraph:
 
     @property
     def required_intervals(self) -> tuple[range, ...] | None:
-        """The edges, if this is the polynomial case: all intervals, and no optional label."""
+        """The edges, if all of them are intervals and no label is optional."""
         return self.intervals if all(self.required) else None
 
     @property
@@ -50,7 +53,7 @@ class Hypergraph:
         return list(compress(self.weights, self.required))
 
     def check_pairs(self) -> None:
-        """Refuse, before any work that lists every (edge, label) pair, if there are too many."""
+        """Raise `TooLargeError` if there are too many (edge, label) pairs to list them all."""
         pairs = sum(map(len, self.edges))
         if pairs > MAX_PAIRS:
             raise TooLargeError(
@@ -59,7 +62,7 @@ class Hypergraph:
 
     @cached_property
     def holders(self) -> list[list[int]]:
-        """For each label, the edges that hold it. This spells every interval out."""
+        """For each label, the edges that contain it. This expands every interval."""
         self.check_pairs()
         holders: list[list[int]] = [[] for _ in self.weights]
         for edge, labels in enumerate(self.edges):
@@ -69,7 +72,7 @@ class Hypergraph:
 
     @cached_property
     def degrees(self) -> list[int]:
-        """For each label, how many edges hold it."""
+        """For each label, the number of edges that contain it."""
         if self.intervals is None:
             return [len(edges) for edges in self.holders]
         # Along the line, the count rises where an interval starts, and falls where it stops.

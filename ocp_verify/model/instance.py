@@ -22,10 +22,13 @@ _NO_NAME = "is not a string, an integer or a tuple of those"
 
 @dataclass(frozen=True, init=False, repr=False)
 class Instance:
-    """Weighted labels, edges over them, the labels that must be covered, and perhaps a budget.
+    """An OCP instance: weighted labels, edges, required labels and an optional budget.
 
-    Names become text by `as_name`, and a plain list of edges is named E1, E2 and so on.
-    `required` defaults to every label. Anything malformed raises `InputError`.
+    `weights` maps each label to a positive integer. `edges` maps each edge's name to its labels, or
+    is a plain list, whose edges are named E1, E2 and so on. `required` lists the labels that must
+    be covered, and defaults to all of them. Names are converted to text.
+
+    Raises `InputError` if anything is malformed.
     """
 
     labels: tuple[str, ...]
@@ -77,7 +80,7 @@ class Instance:
         budget: int | None = None,
         name: str | None = None,
     ) -> Self:
-        """Name the labels and edges of a valid hypergraph, without spelling its intervals out."""
+        """Name the labels and edges of a valid hypergraph, without expanding its intervals."""
         instance = cls.__new__(cls)
         vars(instance).update(graph=graph, labels=labels, edge_names=edge_names)
         vars(instance).update(budget=budget, name=name, comment=None)
@@ -85,7 +88,7 @@ class Instance:
 
     @classmethod
     def from_dict(cls, data: object) -> Self:
-        """Build an instance from a mapping shaped like the instance file."""
+        """Build an instance from a mapping shaped like the instance file, or raise `InputError`."""
         if not isinstance(data, Mapping):
             raise InputError(f'expected an object with "weights" and "edges", not {quote(data)}')
         version = data.get("format", FORMAT)
@@ -100,7 +103,7 @@ class Instance:
         return cls(**{key: value for key, value in data.items() if key != "format"})
 
     def to_dict(self) -> dict[str, Any]:
-        """Give the instance file as plain data that `json` can write."""
+        """Return the contents of the instance file, as plain data that `json` can write."""
         self.graph.check_pairs()
         budget: int | str | None = self.budget
         if self.budget is not None and self.budget >= 1 << 53:  # many JSON readers would round it
@@ -117,7 +120,7 @@ class Instance:
         return {key: value for key, value in data.items() if value is not None}
 
     def with_budget(self, budget: int | str | None) -> Self:
-        """Return the same instance under another budget, or under none."""
+        """Return a copy with another budget, or with none. A bad budget raises `InputError`."""
         other = self.from_graph(self.graph, self.labels, self.edge_names)
         parsed = None if budget is None else parse_budget(budget)
         vars(other).update(budget=parsed, name=self.name, comment=self.comment)
@@ -171,7 +174,7 @@ class Instance:
 
 
 class _Edges(Mapping[str, tuple[str, ...]]):
-    """The edges by name. Each one's labels are spelt out only when it is looked up."""
+    """The edges by name. The labels of an edge are listed only when it is looked up."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance

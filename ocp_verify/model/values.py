@@ -1,4 +1,4 @@
-"""Take numbers and names as people naturally write them in Python."""
+"""Accept numbers and names in the forms in which people write them in Python."""
 
 import math
 import operator
@@ -10,7 +10,7 @@ from ocp_verify.model.errors import InputError, quote
 
 
 def whole_number(value: Any) -> int | None:
-    """Convert any integer type, such as NumPy's or SymPy's. A truth value or a float is none."""
+    """Convert any integer type, such as NumPy's. Return None for a bool, a float or the like."""
     if type(value) is int:
         return value
     if isinstance(value, bool) or getattr(value, "dtype", None) == "bool":
@@ -51,7 +51,7 @@ def _as_float(value: Any) -> float | None:
 
 
 def as_name(value: object) -> str | None:
-    """Give a label's or an edge's text: 7 is "7", and the tuple (2, "a") is "(2,a)"."""
+    """Convert the name of a label or an edge to text: 7 is "7", and (2, "a") is "(2,a)"."""
     if isinstance(value, str):
         return str.__str__(value)  # plain text, even of a subclass with a `__str__` of its own
     if isinstance(value, tuple):

@@ -18,7 +18,7 @@ PROBLEMS = {reduction.problem.name: reduction.problem for reduction in _BUILT_IN
 
 
 def built_in_reductions(problem: SourceProblem) -> dict[str, BuiltIn]:
-    """The first is the default, and has maps. A user's problem has none."""
+    """Return a problem's built-in reductions by name. The first is the default."""
     return {reduction.name: reduction for reduction in _BUILT_IN if reduction.problem == problem}
 
 
@@ -30,7 +30,7 @@ def problem_named(spec: str | Problem) -> SourceProblem:
         return own_problem(spec, from_file(spec))
     if not isinstance(spec, str) or spec not in PROBLEMS:
         advice = suggest(str(spec), [*PROBLEMS, "FILE.py:NAME"])
-        raise InputError(f"{quote(spec)} is no source problem; {advice}")
+        raise InputError(f"{quote(spec)} is not a source problem; {advice}")
     return PROBLEMS[spec]
 
 
@@ -49,6 +49,8 @@ def choose(spec: Given, problem: SourceProblem = three_partition.THREE_PARTITION
         return OwnReduction(problem, from_file(spec))
     if not isinstance(spec, str) or spec not in built_in:
         advice = suggest(str(spec), [*built_in, "FILE.py:NAME"])
-        unknown = f"{quote(spec)} is no built-in reduction from {problem.name}, nor FILE.py:NAME"
+        unknown = (
+            f"{quote(spec)} is neither a built-in reduction from {problem.name} nor FILE.py:NAME"
+        )
         raise InputError(f"{unknown}; {advice}")
     return built_in[spec]

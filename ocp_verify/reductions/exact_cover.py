@@ -31,7 +31,10 @@ from ocp_verify.reductions.variants import budget_plus, only_edges, unit_weights
 
 @dataclass(frozen=True, init=False, repr=False)
 class ExactCover(ShortRepr):
-    """Triples over the elements 0 to n − 1. Do some of them hold each element exactly once?"""
+    """An instance of Exact Cover by 3-Sets: do some triples contain each element exactly once?
+
+    `sets` are triples of the elements 0 to `n` − 1. Raises `InputError` if they are malformed.
+    """
 
     n: int
     sets: Sets
@@ -94,7 +97,7 @@ class ExactCover(ShortRepr):
 
 
 def image(source: ExactCover, opener: int = 3) -> Instance:
-    """With openers of weight 3, an opened triple costs 8 + 8, and the budget is 16q."""
+    """Build the image. An opened triple costs 8 + 8, and the budget is 16q."""
     elements = [f"x_{x}" for x in range(source.n)]
     weights = dict.fromkeys(elements, 1)
     edges = {}
@@ -111,7 +114,7 @@ def covering_of(source: ExactCover, cover: Sequence[int]) -> list[str]:
 
 
 def cover_of(source: ExactCover, steps: Sequence[Step]) -> list[int]:
-    """Within the budget, the triples that cover anything are an exact cover. The caller checks."""
+    """Map a covering back to the triples that cover something. The caller checks the result."""
     return [int(step.edge[2:]) for step in steps if step.residual and step.edge.startswith("T_")]
 
 

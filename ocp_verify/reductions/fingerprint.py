@@ -1,4 +1,4 @@
-"""Tell when the code of a built-in reduction has changed, so that no stored result outlives it."""
+"""Detect changes to the code of a built-in reduction, so that old results are not reused."""
 
 import ast
 import hashlib
@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 RELEASED = {
-    "three_partition": "e78256cfe6e90b8e",
+    "three_partition": "13f943e9cd0e745e",
     "exact_cover": "34980e483a03d81d",
     "set_cover": "759671ab9a70742a",
 }
@@ -19,7 +19,7 @@ the new fingerprint here; after one that does not, leave this alone.
 
 @cache
 def fingerprint(code: str) -> str:
-    """Hash a module or package, and the variants that it uses, less comments and layout."""
+    """Hash a module or package, and the variants that it uses, ignoring comments and layout."""
     here = files("ocp_verify.reductions")
     own = (here / code).iterdir() if (here / code).is_dir() else [here / f"{code}.py"]
     modules = sorted((f for f in own if f.name.endswith(".py")), key=lambda f: f.name)
@@ -34,7 +34,7 @@ def revision(code: str) -> str | None:
 
 
 def _shape(node: object) -> object:
-    """Write a syntax tree down. Empty fields are left out, as versions of Python differ in them."""
+    """Convert a syntax tree to plain data. Empty fields are omitted, as they vary with Python."""
     if isinstance(node, list):
         return [_shape(child) for child in node if not _is_docstring(child)]
     if not isinstance(node, ast.AST):

@@ -19,7 +19,7 @@ def digest(instance: Instance) -> str:
 
 
 def ordered_digest(instance: Instance) -> str:
-    """The same, in this order. A proof numbers labels and edges, so its certificate states this."""
+    """Like `digest`, but sensitive to the order, since a proof refers to labels by number."""
     graph = instance.graph
     edges = [list(edge) for edge in graph.edges]
     names = (instance.labels, instance.edge_names)
@@ -27,7 +27,7 @@ def ordered_digest(instance: Instance) -> str:
 
 
 def _budget(instance: Instance) -> str | None:
-    """Python refuses to write a very long number in decimal."""
+    """Return the budget in a form that can be hashed. Python refuses very long decimals."""
     return None if instance.budget is None else hex(instance.budget)
 
 
@@ -41,7 +41,7 @@ class ImageSize(NamedTuple):
     edge_size: int
     """The most labels in one edge."""
     weight: int
-    """The greatest."""
+    """The greatest weight of a label."""
     budget_bits: int
 
     @classmethod

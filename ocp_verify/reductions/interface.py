@@ -29,15 +29,15 @@ class AnyReduction(Protocol):
 
     @property
     def title(self) -> str:
-        """What a sentence calls it."""
+        """Its name in a sentence."""
 
     @property
     def identity(self) -> str:
-        """What its stored results are filed under."""
+        """The name under which its results are stored."""
 
     @property
     def user(self) -> UserCode | None:
-        """The user's code that it runs. Nothing that this returned is ever taken from a store."""
+        """The user's code that it runs. The results of that code are never read from a folder."""
 
     @property
     def forward(self) -> Forward | None: ...
@@ -56,7 +56,7 @@ class AnyReduction(Protocol):
         """Reduce a source to an instance with a budget."""
 
     def loaded(self) -> Self:
-        """Run the user's files, to learn the problem's name and the maps. A worker does this."""
+        """Run the user's files to learn the problem's name  and the maps. A worker does this."""
 
     def shipped(self) -> Self:
         """Give a form of it, and of its problem, that another machine can run."""
@@ -64,7 +64,7 @@ class AnyReduction(Protocol):
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """One without maps claims only to keep the answer."""
+    """A built-in reduction. If it has no witness maps, it claims only to preserve the answer."""
 
     problem: SourceProblem
     name: str
@@ -81,7 +81,7 @@ class BuiltIn:
 
     @property
     def identity(self) -> str:
-        """The wording is part of every stored key, so it must stay as it is."""
+        """The name under which its results are stored. The exact wording must never change."""
         identity = f"{self.name}, t = 1"
         if self.problem.name != "3-partition":
             identity = f"{self.problem.name}: {identity}"
@@ -105,14 +105,14 @@ class BuiltIn:
 
 
 def at_budget(source: Any, witness: Any, budget: int) -> int:
-    """The least cost of a reduction whose budget is tight on every yes."""
+    """Return the budget, as the optimum of a reduction that is tight on every yes-instance."""
     return budget
 
 
 def stated_optimum(
     reduction: AnyReduction, source: Source, witness: Any, budget: int
 ) -> int | None:
-    """Give the least cost of the image of a yes, if the proof states it."""
+    """Return the optimum of the image of a yes-instance, if the reduction states it."""
     if witness is None or reduction.least_cost is None:
         return None
     return reduction.least_cost(source, witness, budget)

@@ -14,10 +14,13 @@ UserFunction = Callable[..., Instance | Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Problem:
-    """A decision problem. A *source* is one instance of it: a tuple of numbers, text and tuples.
+    """Your own decision problem, to be given to `verify` as `source`.
 
-    `instances(size)` yields every source of that size. `solve(*source)` gives a witness, or None
-    for a no. `is_witness(*source, witness)` says whether something is a witness.
+    A *source* is one instance of it, as a tuple of numbers, strings and tuples. `instances(size)`
+    yields every source of that size. `solve(*source)` returns a witness, or None for a no-instance.
+    `is_witness(*source, witness)` returns whether something is a witness.
+
+    Raises `InputError` if an argument is not of the right type.
     """
 
     name: str
@@ -33,10 +36,13 @@ class Problem:
 
 @dataclass(frozen=True)
 class Reduction:
-    """`build(*source)` gives an `Instance`, or a dict, with a budget.
+    """Your own reduction, with the witness maps of its proof, to be given to `verify`.
 
-    `forward(*source, witness)` gives an order within that budget. `backward(*source, steps)` gives
-    a witness, from the steps of any such order. An `assert` in either states a lemma.
+    `build(*source)` returns an `Instance`, or a dict, with a budget. `forward(*source, witness)`
+    returns an order within that budget. `backward(*source, steps)` returns a witness, given the
+    steps of any such order. The maps are optional, and an `assert` in either states a lemma.
+
+    Raises `InputError` if an argument is not a function.
     """
 
     build: UserFunction
@@ -49,7 +55,7 @@ class Reduction:
 
     @property
     def maps(self) -> dict[str, Callable[..., Any]]:
-        """Those that were given, by name."""
+        """The witness maps that were given, by name."""
         both = {"forward": self.forward, "backward": self.backward}
         return {name: function for name, function in both.items() if function is not None}
 
@@ -61,7 +67,7 @@ def _require_functions(**given: object) -> None:
 
 
 def call_on_source(function: Callable[..., Any], source: tuple[Any, ...], *more: object) -> Any:
-    """Spread a source into arguments. If they do not fit the function, say how to write it."""
+    """Call a function with the parts of a source as its arguments, and explain a mismatch."""
     try:
         return function(*source, *more)
     except TypeError as error:

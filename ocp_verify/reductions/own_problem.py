@@ -1,4 +1,4 @@
-"""A user's `Problem` as a source problem. Nothing that its functions return is taken unchecked."""
+"""Adapt a user's `Problem` to a sweep, and check everything that its functions return."""
 
 import json
 import math
@@ -25,7 +25,7 @@ _as_key = json.JSONEncoder(separators=(",", ":")).encode
 
 @dataclass(frozen=True, repr=False)
 class OwnSource(ShortRepr):
-    """`user` is None for a source that was only stored, which can then not be solved."""
+    """A source of a user's problem. If `user` is None, it was only stored and cannot be solved."""
 
     user: UserCode | None = field(compare=False, repr=False)
     size: int
@@ -53,9 +53,11 @@ class OwnSource(ShortRepr):
             return None
         gives = f"on {self}, `solve` gives {in_python(witness)}"
         if _truth(witness) is not None:
-            raise InputError(f"{gives}; it must give a witness for a yes, and None for a no")
+            raise InputError(f"{gives}; it must give a witness, or None for a no-instance")
         if not self.is_witness(witness):
-            raise InputError(f"{gives}, which `is_witness` rejects; a no is None")
+            raise InputError(
+                f"{gives}, which `is_witness` rejects; return None if there is no witness"
+            )
         return witness
 
     def is_witness(self, witness: Any) -> bool:
@@ -82,7 +84,7 @@ class OwnSource(ShortRepr):
 
 
 def copied(witness: Any) -> Any:
-    """Give each function a witness of its own, so that none sees what another did to it."""
+    """Copy a witness, so that one function cannot see what another has done to it."""
     try:
         return deepcopy(witness)
     except Exception as error:
@@ -92,7 +94,7 @@ def copied(witness: Any) -> Any:
 
 
 def _truth(value: Any) -> bool | None:
-    """Read True or False, NumPy's too. Anything else is neither."""
+    """Convert True or False, including NumPy's. Return None for anything else."""
     is_numpys = getattr(value, "dtype", None) == "bool" and value.shape == ()
     return bool(value) if isinstance(value, bool) or is_numpys else None
 
@@ -113,7 +115,7 @@ def _plain(value: Any, sequence: type[tuple[Any, ...]] | type[list[Any]]) -> Any
 
 def _source(user: UserCode | None, size: int, given: object, sequence: Any) -> OwnSource:
     if not isinstance(given, sequence):
-        raise InputError(f"{in_python(given)} is no tuple; {_PLAIN}{_advice((given,))}")
+        raise InputError(f"{in_python(given)} is not a tuple; {_PLAIN}{_advice((given,))}")
     try:
         return OwnSource(user, size, _plain(sequence(given), sequence))
     except InputError as error:
@@ -121,7 +123,7 @@ def _source(user: UserCode | None, size: int, given: object, sequence: Any) -> O
 
 
 def _advice(given: object) -> str:
-    """Show this very source as plain data, if tuples in place of its collections are enough."""
+    """Suggest how to write this source as plain data, if converting to tuples is enough."""
     try:
         return f". Write this one as {short(_plain(_with_tuples(given), tuple))}"
     except (InputError, RecursionError):
@@ -144,7 +146,7 @@ def load_problem(user: UserCode) -> Problem:
     with errors_prefixed_with(user.name), user.running():
         problem = user.load()
         if not isinstance(problem, Problem):
-            raise InputError(f"that is {in_python(problem)}, and no ocp_verify.Problem")
+            raise InputError(f"that is {in_python(problem)}, and not an ocp_verify.Problem")
     return problem
 
 

@@ -1,4 +1,4 @@
-"""A user's `Reduction` as a sweep needs it. Nothing that it returns is taken unchecked."""
+"""Adapt a user's `Reduction` to a sweep, and check everything that its functions return."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -36,7 +36,10 @@ class OwnReduction:
 
     @property
     def identity(self) -> str:
-        """Names are enough, as a stored answer is reused only for the very same image."""
+        """The name under which its results are stored.
+
+        It need not depend on the code, since a stored answer is reused only for an identical image.
+        """
         function = self.name.rpartition(":")[2]
         return f"{self.problem.name}: a user's {function}"
 
@@ -71,7 +74,9 @@ class OwnReduction:
         if isinstance(loaded, Reduction):
             return loaded
         if not callable(loaded):
-            raise InputError(f"that is {quote(loaded)}, and no function or ocp_verify.Reduction")
+            raise InputError(
+                f"that is {quote(loaded)}, and not a function or an ocp_verify.Reduction"
+            )
         return Reduction(loaded)
 
     def loaded(self) -> Self:

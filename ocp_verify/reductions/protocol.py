@@ -29,7 +29,7 @@ class Source(Protocol):
 
     @property
     def fields(self) -> Mapping[str, Any]:
-        """Plain data that tells it from every other, and sorts it within its cell."""
+        """Plain data that identifies the source, and sorts it within its cell."""
 
     @property
     def arguments(self) -> tuple[Any, ...]:
@@ -40,7 +40,7 @@ class Source(Protocol):
         """Its name in a sweep's store, from which its problem can `parse` it."""
 
     def is_coverable(self) -> bool:
-        """False if it is a no for a reason so plain that it tests no budget."""
+        """Return False if it is a trivial no-instance, which does not test the budget."""
 
     def solve(self) -> Any | None:
         """Find a witness directly, with no solver and no OCP. None means that there is none."""
@@ -68,7 +68,7 @@ class SourceProblem:
     user: UserCode | None = None
     title: str = field(compare=False)
     module: str = ""
-    """The module or package, in `reductions`, whose every change outdates stored results."""
+    """The module or package in `reductions` whose changes invalidate stored results."""
     witness: str = field(default="witness", compare=False)
     axes: tuple[Axis, ...]
     sources_at: Callable[..., Iterator[Any]] = field(compare=False)
@@ -79,7 +79,7 @@ class SourceProblem:
     from_arguments: Callable[..., Source] = field(compare=False)
     """Make a source from what a user's reduction would be called with."""
     count_at: Callable[..., int] | None = field(default=None, compare=False)
-    """How many `sources_at` yields, found without it, so that a source that is skipped shows."""
+    """Counts what `sources_at` yields by another method, so that a skipped source is noticed."""
     smallest_hard_no: Source | None = field(default=None, compare=False)
     source_at: Callable[..., Source] | None = field(default=None, compare=False)
     """Jump to a place in `sources_at`. Needed only if one cell holds easy and hard instances."""
@@ -93,7 +93,7 @@ class SourceProblem:
         own = [axis.option for axis in self.axes]
         for option, value in given.items():
             if value is not None and option not in own:
-                wrong = f"{flag(option)} is no bound for {self.name}"
+                wrong = f"{flag(option)} is not a bound for {self.name}"
                 raise InputError(f"{wrong}, whose range is set by {' and '.join(map(flag, own))}")
         return tuple(_bound(axis, given.get(axis.option)) for axis in self.axes)
 
@@ -101,7 +101,7 @@ class SourceProblem:
         return {axis.option: bound for axis, bound in zip(self.axes, bounds, strict=True)}
 
     def cells(self, bounds: Cell) -> Iterator[Cell]:
-        """`itertools.product` would first list each range, and a bound may be vast."""
+        """Yield the cells of a range lazily. `itertools.product` would first list each axis."""
         for row in range(self.axes[0].least, bounds[0] + 1):
             if len(self.axes) == 1:
                 yield (row,)
@@ -114,7 +114,7 @@ class SourceProblem:
         return (source for cell in self.cells(bounds) for source in self.sources_at(*cell))
 
     def sample(self, cell: Cell, place: int) -> Source:
-        """Give the instance at a place in a cell or, if there is no way to jump, an early one."""
+        """Return the source at a position in a cell, or an early one if there is no `source_at`."""
         if self.source_at:
             return self.source_at(*cell, place)
         first: list[Source] = [*islice(self.sources_at(*cell), 20)]
@@ -148,7 +148,7 @@ def answer(source: Source) -> tuple[SourceClass, Any]:
 
 
 def rank(source: Source) -> tuple[Any, ...]:
-    """What "the smallest" means among the sources of one problem."""
+    """Return the sort key that defines "smallest" among the sources of one problem."""
     if "arguments" in source.fields:  # a user's tuples may hold things that cannot be compared
         return source.cell, len(source.key), source.key
     return source.cell, *source.fields.values()

@@ -34,7 +34,10 @@ from ocp_verify.reductions.variants import budget_plus, only_edges, unit_weights
 
 @dataclass(frozen=True, init=False, repr=False)
 class SetCover(ShortRepr):
-    """Sets that cover the elements 0 to n − 1. Do at most k of them?"""
+    """An instance of Set Cover: do at most `k` of the sets cover all the elements?
+
+    `sets` must together contain the elements 0 to `n` − 1. Raises `InputError` if they do not.
+    """
 
     n: int
     sets: Sets
@@ -89,7 +92,7 @@ class SetCover(ShortRepr):
 
 
 def image(source: SetCover, copies: int = 2) -> Instance:
-    """Every label weighs 2, and with N of them the budget is 4N + 8k."""
+    """Build the image. Every label weighs 2, and with N labels the budget is 4N + 8k."""
     if copies * source.n * len(source.sets) > MAX_PAIRS:
         raise LimitError(f"the finishing edges would hold more than {MAX_PAIRS:,} labels in all")
     everything = [f"x_{x}_{c}" for x in range(source.n) for c in range(copies)]
@@ -106,7 +109,7 @@ def image(source: SetCover, copies: int = 2) -> Instance:
 
 
 def covering_of(source: SetCover, cover: Sequence[int]) -> list[str]:
-    """Pay for the pairs of the cover. Every other label then comes alone."""
+    """Map a cover forward: take its pairs first, after which each other label comes alone."""
     holder = {x: j for j in cover for x in source.sets[j]}
     others = [j for j in range(len(source.sets)) if j not in cover]
     return [
@@ -117,7 +120,7 @@ def covering_of(source: SetCover, cover: Sequence[int]) -> list[str]:
 
 
 def cover_of(source: SetCover, steps: Sequence[Step]) -> list[int]:
-    """Take the sets touched before the first finishing edge, and one for each element left."""
+    """Map back to the sets used before the first finishing edge, and one per element left."""
     chosen = []
     for step in steps:
         if step.edge.startswith("F_"):
@@ -129,7 +132,7 @@ def cover_of(source: SetCover, steps: Sequence[Step]) -> list[int]:
 
 
 def least_cost(source: SetCover, least_cover: Sequence[int], budget: int) -> int:
-    """Each set of the k that a least cover does not need saves 8."""
+    """Return the optimum: the budget, less 8 for each of the k sets that a least cover spares."""
     return budget - 8 * (source.k - len(least_cover))
 
 
@@ -146,7 +149,7 @@ def _without_finishing_edges(source: SetCover) -> Instance:
 
 
 def _count_at(n: int, count: int) -> int:
-    """Each family comes with every k from 1 to its number of sets."""
+    """Count the sources of a cell: each family, with every k from 1 to its number of sets."""
     return count * count_families(n, count)
 
 

@@ -7,7 +7,7 @@ of masks: here 110 101, and 110 011. The lexicographically greatest, 110 101, st
 The first few sets of a greatest family are a greatest family too: a renaming that raised them
 would raise the whole. So families are grown one set at a time, and one that is not the greatest
 is dropped with all that would grow from it (Read, 1978). `count_families` counts them another
-way, and a sweep holds the one to the other.
+way, and a sweep compares the two.
 """
 
 from collections import Counter
@@ -197,7 +197,7 @@ def from_text(text: str) -> list[list[int]]:
 
 
 def are_places(witness: Iterable[int], sets: Sets) -> bool:
-    """Python would take a negative number for a place too."""
+    """Tell whether all are valid positions. Python itself would accept a negative one."""
     return all(0 <= place < len(sets) for place in witness)
 
 

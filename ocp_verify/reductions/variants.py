@@ -11,7 +11,7 @@ def unit_weights(instance: Instance) -> Instance:
     weights = instance.weights
 
     def units(labels: Iterable[str]) -> list[str]:
-        """A label x of weight 3 becomes x, x.1 and x.2."""
+        """Return the new labels. A label x of weight 3 becomes x, x.1 and x.2."""
         names = []
         for label in labels:
             names.append(label)

@@ -57,7 +57,7 @@ def summary(report: CrosscheckResult) -> str:
     lines.append(
         f"Accepted: {plural(report.orders_costed, 'order')} costed, "
         f"{plural(report.models_checked, 'model')} checked, "
-        f"{plural(report.nothing_to_check, 'right answer')} with nothing to check."
+        f"{plural(report.nothing_to_check, 'right answer')} with only an answer to compare."
     )
     if not report.faults and not report.right:
         lines.append("Nothing could be judged, so this is not a pass.")

@@ -1,4 +1,4 @@
-"""Have a picture drawn in a worker, so that matplotlib can disturb nothing, nor be disturbed."""
+"""Draw a picture in a worker, which keeps matplotlib apart from the caller's program."""
 
 import os
 import warnings
@@ -20,7 +20,7 @@ _SECONDS = 300
 
 @dataclass(frozen=True)
 class Picture:
-    """What `draw` gives if it has no path. A notebook shows it."""
+    """The result of `draw` without a path: the `solution`, and a `png` that a notebook shows."""
 
     solution: Solution
     png: bytes = field(repr=False)
@@ -34,14 +34,14 @@ def format_of(path: PathLike) -> str:
 
 
 def check_size(instance: Instance) -> None:
-    """Refuse what cannot be drawn, by what is known before it is solved."""
+    """Refuse an instance that is too large to draw, before time is spent on solving it."""
     if instance.graph.required_intervals is None and len(instance.required) > MAX_LABELS:
         needed = len(instance.required)
         raise LimitError(f"a picture can show {MAX_LABELS:,} labels, and this needs {needed:,}")
 
 
 def picture(subject: Subject, seconds: float = _SECONDS) -> bytes:
-    """Whatever prevents the picture raises `LimitError`."""
+    """Return the picture as bytes. Any failure to draw it raises `LimitError`."""
     if isinstance(subject.content, Covering):
         check_size(subject.content.instance)
     if seconds <= 0:

@@ -31,7 +31,7 @@ MAP_COLUMNS = 400
 
 
 def write_report(result: SweepResult, manifest: dict[str, Any], folder: Path, left: float) -> None:
-    """`left` is what remains of the run's time, which a picture must not exceed."""
+    """Write report.html. `left` is the run's remaining time, which limits the picture."""
     write_file(folder / REPORT, _render(result, manifest, folder, left).encode(errors="replace"))
 
 
@@ -46,7 +46,7 @@ def _typeset(text: str) -> Markup:
 
 
 def _without_controls(value: object) -> object:
-    """Markup is our own, and its text has been through here already."""
+    """Escape control characters in a value. Markup is skipped, as its text is escaped already."""
     if isinstance(value, str) and not isinstance(value, Markup):
         return tables.printable(value)
     return value
@@ -106,14 +106,14 @@ def _state(result: SweepResult) -> str:
 
 
 def _lines(copy: Path) -> list[str]:
-    """The page shows code, and only names a file of data."""
+    """Return the lines of a copied Python file. A data file is only named in the page."""
     if copy.suffix != ".py" or not copy.is_file():
         return []
     return copy.read_bytes().decode(errors="replace").expandtabs(4).splitlines()
 
 
 def _map(result: SweepResult) -> dict[str, Any] | None:
-    """A problem with two sizes gets a map of one against the other."""
+    """Return the cells of the map, if the problem has two sizes."""
     axes = result.plan.problem.axes
     if len(axes) != 2 or not result.cells or result.only:
         return None

@@ -30,7 +30,7 @@ def _width(text: str) -> int:
 
 
 def _columns(stream: TextIO) -> int:
-    """Only a terminal has a width. A file or a pipe gets each row and sentence on one line."""
+    """Return the width of a terminal. A file or a pipe has no limit, so lines are not wrapped."""
     return shutil.get_terminal_size().columns if stream.isatty() else sys.maxsize
 
 
@@ -112,19 +112,21 @@ def labels_text(labels: Sequence[str]) -> str:
 
 
 def steps_table(steps: Sequence[Step], *, whole: bool = False) -> str:
-    """Show a covering step by step: all of it, or of a long one the dearest steps."""
+    """Show a covering step by step: all of it, or of a long one the costliest steps."""
     shown = list(enumerate(steps, 1))
     cut = not whole and len(steps) > MAX_STEPS
     if cut:
-        dearest_first = sorted(shown, key=lambda pair: -pair[1].weight)
-        shown = sorted(dearest_first[: MAX_STEPS // 2])
+        costliest_first = sorted(shown, key=lambda pair: -pair[1].weight)
+        shown = sorted(costliest_first[: MAX_STEPS // 2])
     rows = []
     for place, step in shown:
         covered = labels_text(step.residual)
         rows.append((place, step.edge, covered, readable(step.weight), power_text(step.weight)))
     text = table(("step", "edge", "newly covered", "weight", "cost"), rows, "><<>>")
     if cut:
-        text += f"\n(the {len(shown)} dearest of {len(steps):,} steps; --all-steps lists them all)"
+        text += (
+            f"\n(the {len(shown)} costliest of {len(steps):,} steps; --all-steps lists them all)"
+        )
     return text
 
 

@@ -46,7 +46,7 @@ class UserCode(ABC):
 
     @abstractmethod
     def texts(self) -> dict[str, bytes]:
-        """Give, by file name, the text of it that `reads` cannot find on the disk."""
+        """Return, by file name, the source text that `reads` cannot find on the disk."""
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -87,7 +87,7 @@ def was_raised_in_a_pool(error: BaseException) -> bool:
 
 @dataclass(frozen=True)
 class Shipped(UserCode):
-    """Code that travels as bytes: the text of the file at `path`, or else a pickled copy."""
+    """Code that is sent as bytes: the text of the file at `path`, or else a pickled copy."""
 
     name: str
     code: bytes = field(repr=False)
@@ -218,7 +218,7 @@ class Original(UserCode):
         return Shipped(self.name, pack(self._thing, self._functions))
 
     def texts(self) -> dict[str, bytes]:
-        """A notebook has no file, but Python keeps the text of its cells."""
+        """Return the text of the notebook cells that define the functions, which Python keeps."""
         if hasattr(sys.modules.get("__main__"), "__file__"):
             return {}
         cells: dict[str, None] = {}

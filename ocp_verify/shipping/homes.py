@@ -28,7 +28,7 @@ def is_users_file(file: str) -> bool:
 
 
 def is_users_module(module: ModuleType) -> bool:
-    """It is plain Python outside the libraries, a package of such, or was made by hand."""
+    """Tell whether a module is the user's: Python outside the libraries, or made at run time."""
     names = vars(module)
     file = names.get("__file__")
     if file is not None:

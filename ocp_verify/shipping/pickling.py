@@ -1,8 +1,8 @@
 """Copy a user's functions, classes and modules by value, with the state that they have now.
 
 cloudpickle does that only for what cannot be imported. Anything else it sends by name, and the
-receiver would import it afresh, without what the caller has changed since. Even so a copy can
-behave differently, so whoever uses one must hold it to the original.
+receiver would import it again, without what the caller has changed since. Even so a copy can
+behave differently, so whoever uses one must compare it with the original.
 """
 
 import functools
@@ -48,7 +48,7 @@ def _is_plain_python(module: str) -> bool:
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
-    """`homes` are the modules of the functions that were given: the user's, even if installed."""
+    """A pickler that copies by value the user's modules, and the `homes` of the given functions."""
 
     def __init__(self, homes: set[str]) -> None:
         self._file = io.BytesIO()
@@ -89,7 +89,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(obj)
 
     def _note_imports(self, function: FunctionType) -> None:
-        """A module that is imported inside a function is among its names or its constants."""
+        """Note the modules that a function imports, which are among its names or its constants."""
         package = function.__globals__.get("__package__")
         for name in _names(function.__code__):
             relative = [package, f"{package}.{name}"] if package else []
@@ -114,7 +114,10 @@ class _Shallow(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def _or_unsent(value: object, module: ModuleType, name: str) -> object:
-    """A module goes whole, but what cannot go with it matters only if it is used."""
+    """Return the value if it can be pickled, and otherwise a placeholder that fails on use.
+
+    A module is copied with all its globals, and most of them are never needed.
+    """
     try:
         if isinstance(value, FunctionType) and value.__globals__ is vars(module):
             used = set(_names(value.__code__)).difference(_OF_THE_PROCESS)

@@ -16,7 +16,7 @@ from ocp_verify.shipping.homes import SENT, is_users_file
 from ocp_verify.shipping.sources import ignore_cached_bytecode
 
 MAX_FILES = 1000
-"""Every result carries the whole list, so that none depends on another's arrival."""
+"""The most files that are noted. Every result carries the whole list, so it must stay short."""
 
 _WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 _OF_THE_INSTALLATION = ("sitecustomize", "usercustomize")
@@ -119,7 +119,7 @@ _recorder: _Recorder | None = None
 
 
 def start() -> None:
-    """Call this in a worker only, before any code of the user's: a hook cannot be removed."""
+    """Start noting what is read. Call this only in a worker, as the hook cannot be removed."""
     global _recorder
     if _recorder is None:
         _recorder = _Recorder()
@@ -129,7 +129,7 @@ def start() -> None:
 
 @contextmanager
 def noting() -> Iterator[None]:
-    """What is opened within this is the user's doing, and not ours."""
+    """Attribute the files that are opened within this context to the user's code."""
     recorder = _recorder or _Recorder()
     was_noting = recorder.is_noting
     recorder.is_noting = True

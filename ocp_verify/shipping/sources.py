@@ -21,7 +21,7 @@ class _Loader(machinery.SourceFileLoader):
 
 @cache
 def ignore_cached_bytecode() -> None:
-    """Call this in a worker only, as it changes how the whole process imports."""
+    """Import users' modules from source. Call this only in a worker, as it affects the process."""
     hook = machinery.FileFinder.path_hook(
         (machinery.ExtensionFileLoader, machinery.EXTENSION_SUFFIXES),
         (_Loader, machinery.SOURCE_SUFFIXES),

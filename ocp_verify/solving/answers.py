@@ -17,12 +17,17 @@ from ocp_verify.solving.search import Search
 from ocp_verify.solving.simplify import Simplified, simplify
 
 _REPORTING_SHARE = 10
-"""Between two reports, search at least this many times as long as a report takes."""
+"""Between two progress reports, search at least this many times as long as a report takes."""
 
 
 @dataclass(frozen=True, repr=False)
 class Decision(ShortRepr):
-    """Whether a covering within the budget exists. `reason` explains an unknown or a plain no."""
+    """The result of `decide`. `answer` is "yes", "no" or "unknown".
+
+    For "yes", `order` is a covering within the budget and `cost` is its cost. `reason` explains
+    "unknown", or names a required label that is in no edge. `certificate` is the folder that was
+    written, if any.
+    """
 
     answer: Literal["yes", "no", "unknown"]
     order: tuple[str, ...] | None = None
@@ -31,7 +36,7 @@ class Decision(ShortRepr):
     certificate: str | None = None
 
     def __bool__(self) -> bool:
-        """True for yes and false for no. An unknown is neither, so asking raises."""
+        """Return True for "yes" and False for "no". For "unknown", raise `LimitError`."""
         if self.answer == "unknown":
             raise LimitError(f"the answer is unknown, so neither true nor false: {self.reason}")
         return self.answer == "yes"
@@ -39,7 +44,12 @@ class Decision(ShortRepr):
 
 @dataclass(frozen=True, repr=False)
 class Solution(ShortRepr):
-    """The best covering found and a bound below every covering. They meet if it is optimal."""
+    """The result of `solve`. `status` is "optimal", "feasible", "infeasible" or "unknown".
+
+    `order` is the best covering found, and `cost` is its cost. No covering costs less than
+    `lower_bound`. `reason` says why the search ended early. `certificate` is the folder that was
+    written, if any.
+    """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     cost: int | None = None
@@ -55,7 +65,7 @@ class Solution(ShortRepr):
 
 
 def recost(instance: Instance, order: Order, budget: int) -> tuple[tuple[str, ...], int]:
-    """Name an engine's covering, and take its cost from the checker on the original instance."""
+    """Return the edge names of an engine's covering, and its cost by the plain checker."""
     checked = check_covering(instance, [instance.edge_names[edge] for edge in order], budget)
     if not checked.ok or checked.cost is None:
         raise InternalError(f"the engine's covering failed the check: {checked.reason}")

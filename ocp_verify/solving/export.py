@@ -33,7 +33,7 @@ def export_text(
     """Write an instance in any format. With a time limit, a worker does it."""
     known = [*FORMULAS, "json"]
     if to not in known:
-        raise InputError(f"--to {quote(to)} is no format; {suggest(str(to), known)}")
+        raise InputError(f"--to {quote(to)} is not a known format; {suggest(str(to), known)}")
     write = partial(_export, instance, to, origin, simplified=simplified)
     if timeout is None:
         return write()
@@ -53,12 +53,14 @@ def _export(instance: Instance, to: str, origin: str, *, simplified: bool) -> st
 
 
 def simplified_instance(instance: Instance) -> Instance:
-    """Put the parts that simplification leaves side by side, under what is left of the budget."""
+    """Combine the parts that simplification leaves into one instance, with the remaining budget."""
     left = simplify(instance.graph)
     comment = f"Simplified: each covering of the original costs {exact(left.forced_cost)} more."
     budget = None if instance.budget is None else instance.budget - left.forced_cost
     if budget is not None and budget < 0:
-        comment = "Simplified: the forced steps alone exceed the budget, so this stands for a no."
+        comment = (
+            "Simplified: the forced steps alone exceed the budget, so this is a fixed no-instance."
+        )
         return Instance({"s": 1}, {}, budget=0, name=instance.name, comment=comment)
     weights: dict[str, int] = {}
     edges = {}
@@ -85,7 +87,7 @@ def dimacs(instance: Instance, origin: str) -> str:
 
 
 def opb(instance: Instance, origin: str) -> str:
-    """The same clauses, with one constraint in place of the adder, in the competition's format."""
+    """Write the OPB export: the same clauses, with one linear constraint in place of the adder."""
     graph, budget = _question(instance, as_clauses=True)
     encoding = sat.encode(graph, budget, choose(graph), ["order"])
     paid = encoding.terms()
@@ -111,7 +113,7 @@ def opb(instance: Instance, origin: str) -> str:
 
 
 def _inequality(clause: Clause) -> tuple[Mapping[int, int], int]:
-    """Give the coefficients and the bound. Each variable may stand in a row only once."""
+    """Return the coefficients and the bound of the budget's constraint, each variable once."""
     literals = dict.fromkeys(clause)
     if any(-literal in literals for literal in literals):  # it always holds
         return {abs(clause[0]): 1}, 0
@@ -150,7 +152,7 @@ FORMULAS = {"dimacs": dimacs, "opb": opb, "smtlib": smtlib}
 
 
 def _question(instance: Instance, *, as_clauses: bool) -> tuple[Hypergraph, int]:
-    """Refuse a formula that is too large, before any of it is built."""
+    """Return the graph and the budget, or raise if the formula would be too large to build."""
     graph = instance.graph
     budget = budget_of(instance)
     limit = budget.bit_length()

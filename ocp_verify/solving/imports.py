@@ -1,4 +1,4 @@
-"""The way back from an export: another solver's model becomes a covering, and its proof is read."""
+"""Turn another solver's model of an export into a covering."""
 
 import re
 from collections.abc import Callable

@@ -18,12 +18,14 @@ HEURISTICS = ("greedy", "sbbu")
 HEAD_START = 80_000
 """The work that `dp` does alone: about what it takes to import the SAT solver."""
 SHORT_LINE = 250
-"""On intervals of no more labels than this, the recurrence ends too soon to need any help."""
+"""On intervals with at most this many labels, the recurrence is too fast to need help."""
 
 
 def check_engine(name: str, allowed: Collection[str]) -> None:
     if name not in allowed:
-        raise InputError(f"{quote(name)} is no engine for this job; {suggest(str(name), allowed)}")
+        raise InputError(
+            f"{quote(name)} is not an engine for this command; {suggest(str(name), allowed)}"
+        )
 
 
 def modules_of(*names: str) -> list[str]:
@@ -44,7 +46,7 @@ def needs_no_solver(graph: Hypergraph) -> bool:
 
 
 class Portfolio:
-    """`auto`: `dp` and `sat` do equal work in turns, each with the other's bounds and coverings."""
+    """The engine `auto`: `dp` and `sat` take turns, and share their bounds and coverings."""
 
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
         self._graph = graph

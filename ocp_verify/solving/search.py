@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import get_args
 
 from ocp_verify.engines.heuristics import greedy, lower_bound
-from ocp_verify.engines.protocol import Bounds, Engine, Means
+from ocp_verify.engines.protocol import Bounds, Engine, Method
 from ocp_verify.model.costs import LIMIT
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
@@ -24,14 +24,14 @@ class PartSearch(Bounds):
 
     @cached_property
     def floor(self) -> int:
-        """A bound that needs no engine. It is reported, but never spares the engine a proof."""
+        """A lower bound that needs no engine. It is only reported, and never used in a proof."""
         return lower_bound(self.graph)
 
     def start_greedily(self) -> None:
         self.offer(greedy(self.graph), "no_solver")
 
     def narrow(self, ceiling: int, *, enough: int = -1) -> Iterator[int]:
-        """Find the optimum, a covering that is cheap `enough`, or that none is within `ceiling`."""
+        """Search for the optimum, for a covering that is cheap `enough`, or up to `ceiling`."""
         if ceiling > self.ceiling:  # what the engine has learnt may hold only below the old one
             self._engine = None
         self.ceiling = ceiling
@@ -45,7 +45,7 @@ class PartSearch(Bounds):
             self._engine = None
 
     def settle(self, ceiling: int, *, enough: int = -1) -> bool:
-        """Narrow to the end, and say whether a covering is within `ceiling`."""
+        """Run the search to its end, and return whether a covering is within `ceiling`."""
         for _ in self.narrow(ceiling, enough=enough):
             pass
         return self.upper <= ceiling
@@ -95,14 +95,14 @@ class Search:
             return None
         return self.order()
 
-    def settled_by(self, *, is_yes: bool) -> Means:
-        """Say what the last answer rests on. Of the means that its parts needed, the strongest."""
+    def settled_by(self, *, is_yes: bool) -> Method:
+        """Return the method that decided the last answer: the strongest that any part needed."""
         used = {"no_solver"}
         for part in self.parts:
             if part.graph.weights or self._raw:  # otherwise simplification left nothing to solve
                 used.add(part.upper_by if is_yes else part.lower_by)
-        strongest_first: tuple[Means, ...] = get_args(Means)
-        return next(means for means in strongest_first if means in used)
+        strongest_first: tuple[Method, ...] = get_args(Method)
+        return next(method for method in strongest_first if method in used)
 
     def minimise(self) -> Iterator[object]:
         """Close the gap between `lower` and `upper`, or show that it lies beyond the limit.

@@ -1,4 +1,4 @@
-"""Write down what repeats a sweep, or its checks on one source."""
+"""Write the commands that repeat a sweep, or its checks on one source."""
 
 import shlex
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ class _Object(str):
 
 
 def repeat(plan: Plan, sources: Range, places: Places) -> str:
-    """Write what repeats a whole run, from inside its folder."""
+    """Write the command that repeats a whole run, from inside its folder."""
     which: dict[str, Any] = dict(sources.options)
     if sources.only:
         which["only"] = [source.arguments for source in sources.only]
@@ -35,14 +35,14 @@ def repeat(plan: Plan, sources: Range, places: Places) -> str:
 
 
 def replay(plan: Plan, source: Source, places: Places | None = None) -> str:
-    """Write what runs every check of a plan on one source. It fails for as long as one does."""
+    """Write the command that runs every check of a plan on one source."""
     return _written(_keywords(plan, {"only": [source.arguments]}, places or {}))
 
 
 def dependable_replay(
     result: SweepResult, found: Counterexample, places: Places | None = None
 ) -> str | None:
-    """Write the replay of a counterexample, unless there is reason to think that it would pass."""
+    """Write the command that reproduces a counterexample, or None if it would probably pass."""
     if result.is_erratic and not found.recurs:
         return None
     command = replay(result.plan, found.source, places)

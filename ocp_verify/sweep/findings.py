@@ -13,7 +13,7 @@ CHANGED_ANSWERS = ("soundness", "completeness")
 
 @dataclass(frozen=True, repr=False)
 class _About(ShortRepr):
-    """Sorts by its source, and has that source's fields. Those of other problems are None."""
+    """A finding about a source. It sorts by its source, and repeats that source's fields."""
 
     source: Source
     arguments: tuple[Any, ...] = field(init=False, repr=False)

@@ -1,4 +1,4 @@
-"""The sources of a sweep. They are listed in a worker, so that a limit can end that too."""
+"""The sources of a sweep. They are listed in a worker, so that a time limit applies there too."""
 
 import hashlib
 import time
@@ -22,7 +22,7 @@ from ocp_verify.workers import WAIT, Pool, Wait, shared_pool
 
 MAX_OWN_SOURCES = 1_000_000
 MAX_OWN_TEXT = 200_000_000
-"""A user's sources are all held in earlier. An enumeration that never ends meets one of these."""
+"""Limits on a user's sources, which are all kept in memory. They also stop an endless generator."""
 PATIENCE = 60
 """The seconds that a user's enumeration may take over one source, if no time limit is given."""
 _CHUNK = 1000
@@ -48,7 +48,7 @@ class Drawn(NamedTuple):
 
 @dataclass(frozen=True)
 class Range:
-    """`sizes` is found apart from the stream of sources, so that one that is skipped shows."""
+    """The sources of a sweep. `sizes` is counted separately, so a skipped source is noticed."""
 
     problem: SourceProblem
     bounds: Cell
@@ -127,7 +127,7 @@ class Range:
 
     @property
     def scope(self) -> str:
-        """Say which sources these are. Only for a built-in problem do we know that none is left."""
+        """These sources in words. Only for a built-in problem is the list known to be complete."""
         title = self.problem.title
         if self.only:
             return f"the {plural(self.size, 'given source')} of {title}"
@@ -160,11 +160,11 @@ class Range:
 
 
 def given_source(problem: SourceProblem, given: object) -> Source:
-    """Make a source of what its reduction would be called with. A list stands for a tuple."""
+    """Make a source from the arguments of its reduction. Lists are converted to tuples."""
     example = problem.smallest_hard_no
     like = f", such as {example.arguments}" if example else ""
     if not isinstance(given, tuple | list):
-        raise InputError(f"the source {in_python(given)} is no tuple of arguments{like}")
+        raise InputError(f"the source {in_python(given)} is not a tuple of arguments{like}")
     arguments = _lists_as_tuples(given)
     with errors_prefixed_with(f"the source {short(arguments)}"):
         if example and len(arguments) != len(example.arguments):
@@ -231,7 +231,7 @@ def _list(
 ) -> tuple[dict[Cell, list[str]], Reads | None]:
     """List a user's sources in a new process."""
     forked = needs_a_fork([problem.user])
-    # Python seeds `random` anew in a fork, which would undo the caller's own `random.seed`.
+    # Python reseeds `random` in a fork, which would undo the caller's own `random.seed`.
     enumerate_own = partial(_enumerate_own, random_state if forked else None)
     listing = _Listing(problem)
     read = None
@@ -256,7 +256,7 @@ def _list(
 
 
 class _Listing:
-    """A user's sources so far. None may come twice, and they must fit in earlier."""
+    """A user's sources so far. None may come twice, and they must fit in memory."""
 
     def __init__(self, problem: SourceProblem) -> None:
         self._problem = problem

@@ -11,12 +11,12 @@ from ocp_verify.reductions.three_partition.definition import PAPER
 from ocp_verify.shipping.code import UserCode
 
 _FIRST_OPTIONS = ("engines", "raw", "lemmas", "certify")
-"""Every key has held these. Later options count only where they are set, so old keys still hold."""
+"""These options are in every key. Later ones count only if they are set, so old keys are kept."""
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The key, the manifest and the recorded command are all made from these fields."""
+    """The options of a sweep. Its key, its manifest and its command are all made from them."""
 
     engines: tuple[str, ...]
     reduction: AnyReduction = PAPER
@@ -41,13 +41,13 @@ class Plan:
 
     @property
     def changed_options(self) -> dict[str, Any]:
-        """Those that are not at their default."""
+        """The options that differ from their defaults."""
         defaults = {field.name: field.default for field in fields(self)}
         return {name: value for name, value in self.options.items() if value != defaults[name]}
 
     @property
     def key(self) -> str:
-        """Name the plan in a store. What is stored under one key is used for no other."""
+        """The name under which results are stored. They are never reused under another key."""
         facts = [self.reduction.identity, *(getattr(self, name) for name in _FIRST_OPTIONS)]
         for name, value in self.changed_options.items():
             if name == "coverings":  # stored keys hold it without its name

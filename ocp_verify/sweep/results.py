@@ -1,4 +1,4 @@
-"""What a sweep finds, in all."""
+"""The overall result of a sweep."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -18,12 +18,12 @@ Stopped = Literal[
 """Why a run did not reach the end of its sources. It is "unfinished" while it is still running."""
 
 TIME_BOUNDS = (0.001, 0.01, 0.1, 1.0, 10.0)
-"""The seconds at which the histogram of solve times has its steps."""
+"""The bounds, in seconds, between the buckets of the histogram of solve times."""
 
 
 @dataclass(frozen=True)
 class Timing:
-    """One engine's seconds: in all, on its slowest source, and counted between `TIME_BOUNDS`."""
+    """One engine's times: the total, the slowest source, and a histogram by `TIME_BOUNDS`."""
 
     total: float = 0.0
     slowest: tuple[float, tuple[int, ...] | Source] = (0.0, ())
@@ -33,7 +33,7 @@ class Timing:
 
 @dataclass(frozen=True, repr=False)
 class Counts(ShortRepr):
-    """Source instances by class. An undecided one is in no class; a failed one is in its own."""
+    """Numbers of sources by class. A counterexample counts in its class and in `failed`."""
 
     yes: int = 0
     no_uncoverable: int = 0
@@ -44,9 +44,9 @@ class Counts(ShortRepr):
     certified: int = 0
     """On how many instances the checker confirmed the answer."""
     coverings: int = 0
-    """How many coverings were listed and mapped back, on all the yeses together."""
+    """How many coverings were listed and mapped back, on all the yes-instances together."""
     all_coverings: int = 0
-    """On how many yeses there was no other covering within the budget."""
+    """On how many yes-instances there was no other covering within the budget."""
 
     @property
     def instances(self) -> int:
@@ -55,7 +55,11 @@ class Counts(ShortRepr):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SweepResult(Counts):
-    """The verdict on a range. `cells` holds the counts by size, such as (m, B)."""
+    """The result of `verify`. It has an attribute for each key of `verify --json`.
+
+    `ok` is true if every source was decided and passed. `cells` holds the counts for each
+    combination of sizes, such as (m, B).
+    """
 
     not_reached: int
     """How many of the undecided were never started, as the run ended first."""
@@ -139,21 +143,21 @@ class SweepResult(Counts):
 
     @property
     def budget_tested(self) -> bool:
-        """Whether there was a hard no, which a budget that is too large would turn into a yes."""
+        """Whether there was a hard no-instance, which would expose a budget that is too large."""
         return self.no_hard > self.record.get(UNCOVERABLE_IMAGE, 0)
 
     @property
     def settled_by(self) -> dict[str, Counter[str]]:
-        """For each engine, how many of its answers at the image's budget came from each means."""
+        """For each engine, how many of its answers at the image's budget each method decided."""
         return {engine: self.means(engine) for engine in self.plan.engines}
 
     def means(self, question: str) -> Counter[str]:
-        """Count the words `question=MEANS` of the record, by their means."""
+        """Count the words `question=METHOD` of the record, for each method."""
         counts: Counter[str] = Counter()
         for word, count in self.record.items():
-            name, _, means = word.partition("=")
+            name, _, method = word.partition("=")
             if name == question:
-                counts[means] = count
+                counts[method] = count
         return counts
 
     @property
@@ -186,12 +190,13 @@ class SweepResult(Counts):
         if self.copy_compared is not None:
             found.append(
                 "that the cluster's copies of `solve` and of the maps behave like your own (a "
-                f"sample of {plural(self.copy_compared, 'source')} was also checked on this machine)"
+                f"sample of {plural(self.copy_compared, 'source')} was also checked on this "
+                "machine)"
             )
         if self.from_other_code:
             found.append(
-                f"the correctness of {plural(self.from_other_code, 'reused answer')} that another "
-                "version of the engines found, with no certificate (use a new folder to "
+                f"the correctness of {plural(self.from_other_code, 'reused answer')} that "
+                "another version of the engines found, with no certificate (use a new folder to "
                 "recompute them)"
             )
         return found

@@ -15,14 +15,14 @@ from ocp_verify.sweep.findings import Counterexample
 
 CLASSES = ("yes", "no_uncoverable", "no_hard")
 UNRECORDED = "unrecorded"
-"""Stands for the means and the checks of a row that an earlier release stored."""
+"""Stands for the methods and the checks of a row that an earlier release stored."""
 UNCOVERABLE_IMAGE = "uncoverable-image"
 """In the record of a hard no-instance whose image has a required label in no edge."""
 
 
 @cache
 def engine_code() -> str:
-    """Give the word by which a record names the code that found its answers."""
+    """Return a hash of the engines' code, as the word that a row records."""
     package = Path(__file__).parents[1]
     digest = hashlib.sha256()
     for part in ("model", "engines", "solving"):
@@ -32,11 +32,11 @@ def engine_code() -> str:
 
 
 class Check(StrEnum):
-    """The words of a row's record. Each says that a check ran on this source, and held.
+    """The words of a row's record. Each says that a check ran on this source and passed.
 
-    Beside them stand `ENGINE=MEANS` for what settled each engine's answer at the budget, and
-    `ENGINE-below=MEANS` for what showed that one less than the optimum is too little. The last
-    word is that of `engine_code`.
+    The record also has `ENGINE=METHOD` for the method that decided each engine's answer, and
+    `ENGINE-below=METHOD` for the method that showed that nothing is cheaper than the optimum. Its
+    last word is that of `engine_code`.
     """
 
     FORWARD = "forward"
@@ -54,7 +54,10 @@ class Check(StrEnum):
 
 
 class Row(NamedTuple):
-    """store.py describes the columns. The last three fields are about this run, and not stored."""
+    """The result for one source. storage/schema.py describes the columns.
+
+    The last three fields are about this run only, and are not stored.
+    """
 
     items: str
     m: int
@@ -81,12 +84,12 @@ class Row(NamedTuple):
         return (self.m, self.b) if self.b else (self.m,)
 
     def computed_checksum(self, plan_key: str) -> bytes:
-        """Tie all of the row, its certificate too, to a source and a plan."""
+        """Hash the whole row, including its certificate, together with the key of its plan."""
         source = (self.items, self.m, self.b)
         found = (self.kind, self.reason, self.seconds, self.digest, self.failure, self.instance)
         mapped_back = (self.coverings, self.all_coverings)
         columns: tuple[object, ...] = (plan_key, *source, *found, *mapped_back)
-        if self.record is not None:  # the seals of version 3 knew none of these
+        if self.record is not None:  # the checksums of version 3 did not cover these
             columns += (self.record, self.image_size, self.orders)
         content = ascii(columns).encode()
         if self.bundle:

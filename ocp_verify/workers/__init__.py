@@ -1,8 +1,8 @@
-"""Run work in processes that can be killed: the only hard limit that a native solver respects.
+"""Run work in processes that can be killed, which is the only way to stop a native solver.
 
-A worker is a new Python or, to run the caller's own objects, a fork of the caller. Neither needs a
-`__main__` guard in the caller's script, and both can start inside a daemonic cluster worker.
-A task is a generator; the last value that it yielded outlives a time-out.
+A worker is a new Python process or, if it must run the caller's own objects, a fork of the caller.
+Neither needs a `__main__` guard in the caller's script, and both can start inside a daemonic
+cluster worker. A task is a generator. If it times out, the last value that it yielded is kept.
 """
 
 from ocp_verify.workers.batches import WAIT, Batches, Wait

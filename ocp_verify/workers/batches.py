@@ -15,7 +15,7 @@ class Wait(Enum):
 
 
 WAIT = Wait.WAIT
-"""Stands in a stream where nothing is ready yet, so that its reader can look at the clock."""
+"""A stream yields this when nothing is ready yet, so that its reader can check the time."""
 
 
 class Batches(Generic[Task]):
@@ -48,6 +48,6 @@ class Batches(Generic[Task]):
         self._returned.extendleft(reversed(list(tasks)))
 
     def note(self, done: int, seconds: float) -> None:
-        """Learn from a batch. The size grows slowly, as the first tasks are often the easiest."""
+        """Adjust the batch size. It grows slowly, as the first tasks are often the easiest."""
         fitting = int(done * self._seconds / max(seconds, 1e-6))
         self._size = max(min(fitting, 2 * self._size, MAX_BATCH), 1)

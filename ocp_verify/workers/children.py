@@ -1,4 +1,4 @@
-"""Child processes that lead a group of their own, so that all they start can be killed too."""
+"""Child processes in their own process group, so that their descendants can be killed too."""
 
 import gc
 import os
@@ -93,7 +93,7 @@ def _processor_seconds(pid: int) -> float:
 
 
 def _run_as_child(function: Callable[[], None], stdout: int, stderr: int) -> NoReturn:
-    """Never return: the rest of the caller's program, and its exit handlers, are not ours."""
+    """Run the function and exit, without running the caller's remaining code or exit handlers."""
     status = 1
     # Dropping one of these would flush what the caller has yet to write, a second time.
     _callers_streams = (sys.stdin, sys.stdout, sys.stderr)
@@ -122,7 +122,7 @@ def _reset_signals() -> None:
 
 
 def _replace_streams(stdout: int, stderr: int) -> None:
-    """A notebook's streams are served by threads that a fork lacks, so plain ones replace them."""
+    """Give the fork plain standard streams. A notebook's streams need threads that it lacks."""
     nowhere = os.open(os.devnull, os.O_RDWR)
     for source, target in ((nowhere, 0), (stdout, 1), (stderr, 2)):
         try:

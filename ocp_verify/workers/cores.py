@@ -23,7 +23,7 @@ def _cores_in_reach() -> int:
 
 
 def _slurm_shares() -> list[int]:
-    """Not every SLURM cluster binds a job to the cores that it was given."""
+    """Yield the numbers of cores that SLURM has granted, which it does not always enforce."""
     shares = []
     for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
         value = os.environ.get(name, "")
@@ -33,7 +33,7 @@ def _slurm_shares() -> list[int]:
 
 
 def _container_shares() -> list[int]:
-    """A container sees every core, but its control groups allow it only so much time on them.
+    """Yield the numbers of cores that the container's CPU quotas amount to.
 
     A quota of 150 ms in each period of 100 ms keeps two processes busy, so shares are rounded up.
     """
@@ -46,7 +46,9 @@ def _container_shares() -> list[int]:
     limits += [_words(CGROUPS / group / "cpu.max") for group in groups]
     shares = []
     for limit in limits:
-        if len(limit) == 2 and all(word.isdecimal() for word in limit):  # "max" or -1 is no limit
+        if len(limit) == 2 and all(
+            word.isdecimal() for word in limit
+        ):  # "max" or -1 means unlimited
             quota, period = map(int, limit)
             shares.append((quota + period - 1) // period)
     return shares

@@ -43,10 +43,11 @@ class Pool:
         retry: bool = False,
         watch: Watch[Value] | None = None,
     ) -> Generator[tuple[Task, Ended[Value]], None, None]:
-        """Yield each task's end as it comes. Tasks go out in batches, but `timeout` is for each.
+        """Run the tasks, and yield each one with its result as soon as it ends.
 
-        Running tasks are killed when the generator is closed or `stop()` holds. With `retry`, a
-        task whose worker dies gets one more.
+        Tasks are sent in batches, but `timeout` applies to each task. Running tasks are killed when
+        the generator is closed or `stop()` is true. With `retry`, a task whose worker dies is tried
+        once more.
         """
         if self._forked:  # what is imported here, no fork has to import again
             for module in preload:
@@ -94,7 +95,7 @@ class Pool:
         preload: Iterable[str] = (),
         stop: Callable[[], bool] = lambda: False,
     ) -> Ended[Value]:
-        """Call a function in a worker. Bad input is raised here."""
+        """Call a function in a worker. If it raises `InputError`, that is raised here too."""
         ends = self.run(
             once(operator.call), [function], timeout=timeout, preload=preload, stop=stop
         )
@@ -105,9 +106,9 @@ class Pool:
     def stream(
         self, function: Function[Task, Value], task: Task, *, patience: float | None = None
     ) -> Generator[Value | Wait, None, None]:
-        """Yield the values of one task, which waits while they are not read.
+        """Yield the values of one task, which pauses while they are not being read.
 
-        If it does not finish, or gives no value for `patience` seconds, that raises.
+        Raises `LimitError` if the task does not finish, or yields nothing for `patience` seconds.
         """
         worker = self._take()
         try:
@@ -146,7 +147,7 @@ class Pool:
 
 
 def _wait_for(workers: list[Worker], seconds: float) -> None:
-    """While each is far from the end of its batch, let results gather: waking up is costly."""
+    """Wait for results. Waking up is costly, so let them gather unless a batch is nearly done."""
     if not workers:
         return
     if all(len(worker.left) > 3 + worker.size // 12 for worker in workers):
@@ -158,7 +159,7 @@ def _wait_for(workers: list[Worker], seconds: float) -> None:
 
 
 shared_pool = Pool()
-"""For our own code alone: a worker would remember the modules of a user's."""
+"""Only for this project's own code, because a worker would keep a user's modules loaded."""
 atexit.register(shared_pool.close)
 
 call_apart = shared_pool.call
@@ -172,6 +173,6 @@ def run_apart(
     preload: Iterable[str] = (),
     watch: Watch[Value] | None = None,
 ) -> Ended[Value]:
-    """Like `call_apart`, for a task whose values so far are of use even if it is cut short."""
+    """Like `call_apart`, for a generator whose last value is useful even after a time-out."""
     [(_, ended)] = shared_pool.run(function, [task], timeout=timeout, preload=preload, watch=watch)
     return ended.unless_bad_input()

@@ -16,7 +16,7 @@ from weakref import WeakSet
 
 from ocp_verify.model.errors import FORK_ADVICE, SetupError
 from ocp_verify.workers.children import STUCK_SECONDS, Child, Fork, describe_exit, kill_group
-from ocp_verify.workers.serving import Request, serve
+from ocp_verify.workers.serving import WorkRequest, serve
 from ocp_verify.workers.tasks import Ended, Function, Watch
 
 _BOOT = (
@@ -35,7 +35,7 @@ _living: WeakSet["Worker"] = WeakSet()
 
 
 class Worker:
-    """One child process. Its clock starts once it has done its imports, and anew at each task."""
+    """One child process. Its time limit starts after its imports, and restarts for each task."""
 
     def __init__(self, *, forked: bool, hash_seed: int | None) -> None:
         self.channel, their_channel = Pipe()
@@ -70,7 +70,7 @@ class Worker:
         if isinstance(self._process, Fork):
             self._process.note_activity()
         with suppress(OSError):  # a dead worker is noticed by `poll`
-            self.channel.send(Request(function, batch, tuple(preload), timeout is not None))
+            self.channel.send(WorkRequest(function, batch, tuple(preload), timeout is not None))
 
     def restart_clock(self) -> None:
         self.deadline = math.inf if self._timeout is None else time.monotonic() + self._timeout
@@ -162,7 +162,7 @@ class Worker:
 
 
 def _start(channel: Connection, lifeline: int, *, forked: bool, hash_seed: int | None) -> Child:
-    """A worker's standard output is our standard error, as it must not mix with results."""
+    """Start the process. Its standard output goes to our standard error, away from results."""
     if forked:
         return Fork(lambda: serve(channel, lifeline, by_sigio=_SIGIO_KILLS))
     pipes = (channel.fileno(), lifeline)
@@ -182,7 +182,7 @@ def _start(channel: Connection, lifeline: int, *, forked: bool, hash_seed: int |
 
 
 def _let_all_go() -> None:
-    """In a fork, the workers are the parent's. Their lifelines must close when it dies."""
+    """In a new fork, close the pipes to the parent's workers, so that they end when it does."""
     for worker in list(_living):
         worker.let_go()
 

@@ -1,6 +1,6 @@
 """The main loop of a worker. process.py is the parent's end of it.
 
-The parent sends a `Request`. For each task in it, the worker sends any number of the messages
+The parent sends a `WorkRequest`. For each task in it, the worker sends any number of the messages
 "value" and "running", and then "ended". Once, before the first, it sends "started".
 """
 
@@ -20,13 +20,13 @@ from typing import Any, NamedTuple
 from ocp_verify.workers.tasks import Function, run_here
 
 _LONGEST_BATCH = 1
-"""After so many seconds a worker hands the rest of its batch back, for others to share."""
+"""After this many seconds, a worker returns the rest of its batch for others to share."""
 
 _listener: Connection | None = None
 """The channel to the parent, while the parent wants to know what is running."""
 
 
-class Request(NamedTuple):
+class WorkRequest(NamedTuple):
     function: Function[Any, Any]
     batch: list[Any]
     preload: tuple[str, ...]
@@ -35,7 +35,7 @@ class Request(NamedTuple):
 
 
 def now_running(what: str) -> None:
-    """Name what this worker does from now on, so that a time-out can say where it struck."""
+    """Record what this worker is doing now, so that the message of a time-out can name it."""
     if _listener is not None:
         _listener.send(("running", what))
 
@@ -54,7 +54,7 @@ def serve(channel: Connection, lifeline: int, *, by_sigio: bool) -> None:
             _run_batch(channel, channel.recv())
 
 
-def _run_batch(channel: Connection, request: Request) -> None:
+def _run_batch(channel: Connection, request: WorkRequest) -> None:
     global _listener
     _listener = channel if request.is_timed else None
     until = time.monotonic() + _LONGEST_BATCH
@@ -66,8 +66,10 @@ def _run_batch(channel: Connection, request: Request) -> None:
             return
 
 
-def _relay(channel: Connection, request: Request, task: Any, *, is_first: bool) -> Iterator[None]:
-    """The imports count as part of the first task, so that their failure is reported."""
+def _relay(
+    channel: Connection, request: WorkRequest, task: Any, *, is_first: bool
+) -> Iterator[None]:
+    """Run one task and send its values. A failure of the imports is reported as the task's."""
     if is_first:
         for module in request.preload:
             import_module(module)
@@ -78,9 +80,9 @@ def _relay(channel: Connection, request: Request, task: Any, *, is_first: bool) 
 
 
 def _end_with_parent(lifeline: int, channel: Connection, *, by_sigio: bool) -> None:
-    """The lifeline closes when the parent dies, even by kill -9. This process must end then.
+    """Make this process end when its parent dies, even by kill -9, which closes the lifeline.
 
-    A thread could not see to that, since CaDiCaL holds the interpreter's lock while it works.
+    A thread could not do this, since CaDiCaL holds the interpreter's lock while it works.
     """
     if by_sigio:
         signal.signal(signal.SIGIO, signal.SIG_DFL)

@@ -12,7 +12,7 @@ Value = TypeVar("Value")
 Function = Callable[[Task], Iterator[Value]]
 
 Watch = Callable[[Value], None]
-"""Is shown each value of a task as it arrives."""
+"""A function that is called with each value of a task as it arrives."""
 
 _OUR_ERRORS = (InputError, LimitError, EngineError)
 
@@ -28,7 +28,7 @@ class Ended(Generic[Value]):
     timed_out: bool = False
 
     def unless_bad_input(self) -> Self:
-        """Raise here the error that blames the user, if the task raised one."""
+        """Return this result, or raise the task's error if that was caused by bad input."""
         if isinstance(self.error, InputError):
             raise self.error
         return self
@@ -60,7 +60,7 @@ def run_here(
 def _values_then_end(
     function: Function[Task, Value], task: Task
 ) -> Iterator[tuple[Value] | Ended[Value]]:
-    """Each value comes in a tuple. An `Ended` comes last, and only if the task raised."""
+    """Yield each value of a task in a tuple. If the task raises, yield an `Ended` last."""
     try:
         for value in function(task):
             yield (value,)

@@ -202,8 +202,8 @@ FAULTS = {
     "search": (
         branching.Branching,
         "_branch",
-        "rest = min(beyond, dearer - excess)",
-        "rest = max(beyond, dearer)",
+        "rest = min(beyond, least_omitted - excess)",
+        "rest = max(beyond, least_omitted)",
     ),
 }
 

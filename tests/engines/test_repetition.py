@@ -66,7 +66,7 @@ def test_the_census_rules_out_no_covering(instance):
     costs = {cost_of(instance, order) for order in orders(instance)} - {None}
     for budget in sorted(costs)[:1]:
         census, bounds = Census(instance.graph, budget), Bounds(instance.graph, ceiling=budget)
-        census.kinds = dict(census._kinds(budget))  # whether or not it would help
+        census.profiles = dict(census._profiles(budget))  # whether or not it would help
         SmtEngine(instance.graph, raw=True)._count(census, bounds)
         assert bounds.lower <= budget
 

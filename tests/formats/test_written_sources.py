@@ -68,7 +68,7 @@ def test_items_and_triples(cli):
         ("a b\n{b, c}", "line 2"),
         ("```\na b\n```", "line 1: ``` is a fence"),
         ("{{{1}}}", "a set cannot hold another"),
-        ("[[1, 2], 3]", "list 2: 3 stands among lists"),
+        ("[[1, 2], 3]", "list 2: 3 is not a list, unlike the other entries"),
         ("[[1, true]]", "list 1: true is neither"),
         ('{"sets": [[1, 2]', "not valid JSON"),
         ("S1: a b\nb c", "line 2 has no name in front"),

@@ -113,8 +113,8 @@ def test_a_range_with_no_no_says_so(cli):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["verify", "--source", "set-cover", "--max-m", 3], "--max-m is no bound for set-cover"),
-        (["verify", "--max-sets", 3], "--max-sets is no bound for 3-partition"),
+        (["verify", "--source", "set-cover", "--max-m", 3], "--max-m is not a bound for set-cover"),
+        (["verify", "--max-sets", 3], "--max-sets is not a bound for 3-partition"),
         (["verify", "--source", "setcover"], 'did you mean "set-cover"'),
         (["verify", "--source", "set-cover", "--reduction", "paper"], "no built-in reduction from"),
         (["verify", "--source", "set-cover", "--lemmas"], "--lemmas is for"),

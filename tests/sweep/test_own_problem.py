@@ -215,7 +215,7 @@ def test_a_function_that_changes_a_witness_changes_no_other_ones():
         ({"instances": lambda size: [(size,), (size,)]}, "repeats (1,)"),
         ({"instances": lambda size: [(0,)]}, "`instances(2)` repeats (0,)"),
         ({"instances": lambda size: [(os.getpid() + size,)]}, "differs between runs"),
-        ({"instances": lambda size: [size]}, "1 is no tuple"),
+        ({"instances": lambda size: [size]}, "1 is not a tuple"),
         ({"instances": lambda size: [([size],)]}, "it holds [1], but a source is a tuple of plain"),
         ({"instances": lambda size: [(float("nan"),)]}, "plain data"),
         ({"instances": lambda size: None}, "`instances(1)` failed: TypeError"),

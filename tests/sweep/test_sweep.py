@@ -84,7 +84,7 @@ def no_multiplicities(labels, kinds):
 MISCOUNTS = {
     "pricing": ("sat", pricing.Prices, "least", property(lambda prices: 1 << 99)),
     "tallies": ("sat", tallies, "multiplicities", no_multiplicities),
-    "census": ("smt", census.Census, "_kinds", lambda self, budget: ()),
+    "census": ("smt", census.Census, "_profiles", lambda self, budget: ()),
 }
 
 

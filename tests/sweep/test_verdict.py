@@ -108,7 +108,7 @@ def test_coverings_are_counted_and_are_all_only_if_they_ran_out(monkeypatch):
     assert last_row(YES, plan(coverings=1))[9:11] == (1, 1)
     assert last_row(TWO, plan(coverings=2))[9:11] == (2, 0)
     monkeypatch.setattr(coverings, "coverings", lambda *_: [])
-    with pytest.raises(EngineError, match="no covering of a yes"):
+    with pytest.raises(EngineError, match="no covering of a yes-instance"):
         last_row(YES, plan(coverings=1))
 
 

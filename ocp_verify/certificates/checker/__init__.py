@@ -1,4 +1,4 @@
-"""The checker of certificates. docs/certificates.md specifies the format.
+"""The checker of certificates. docs/certificate-format.md specifies what it reads.
 
 It searches for nothing, and imports no code that does. Read it in this order:
 

@@ -40,7 +40,10 @@ _RULES = {
 
 @dataclass(frozen=True)
 class Claim:
-    """`kind` is yes, no, optimal or infeasible. A yes or a no is about the instance's budget."""
+    """What a certificate claims. `kind` is "yes", "no", "optimal" or "infeasible".
+
+    The first two are about the instance's own budget.
+    """
 
     kind: str
     instance: Instance
@@ -52,14 +55,14 @@ class Claim:
     def refuted_budget(self) -> int:
         """The budget to be proved too small, or -1 if the claim needs no proof."""
         if self.kind == "no":
-            return known_to_exist(self.instance.budget, "the budget of a no")
+            return known_to_exist(self.instance.budget, "the refuted budget")
         if self.kind == "optimal":
             return known_to_exist(self.cost, "the cost of an optimum") - 1
         return -1
 
     @property
     def needs_proof(self) -> bool:
-        """A required label that is in no edge is proof enough."""
+        """Whether a lower bound is needed. It is not if a required label is in no edge."""
         return self.refuted_budget >= 0 and self.instance.graph.uncoverable is None
 
     @property
@@ -71,7 +74,7 @@ class Claim:
         cost = readable(known_to_exist(self.cost, "the cost of a covering"))
         if self.kind == "optimal":
             return f"the optimum is {cost}"
-        budget = readable(known_to_exist(self.instance.budget, "the budget of a yes"))
+        budget = readable(known_to_exist(self.instance.budget, "the claimed budget"))
         return f"a covering of cost {cost} is within the budget {budget}"
 
 
@@ -80,7 +83,7 @@ class Verified(NamedTuple):
     proofs: int
     """How many clausal proofs were checked."""
     proved_again: bool = False
-    """Whether it is of format 1, and its claim had to be proved afresh."""
+    """Whether the certificate has format 1, so that its claim had to be proved again."""
 
 
 def check_folder(folder: Path, outside_checker: OutsideChecker | None = None) -> Verified:
@@ -95,7 +98,7 @@ def check(
     read: ReadFile,
     outside_checker: OutsideChecker | None = None,
 ) -> Verified:
-    """Check both halves of a claim: that its covering is one, and that none is cheaper."""
+    """Check both halves of a claim: that its covering is valid, and that none is cheaper."""
     version = field(manifest, "format", str)
     if version not in FORMATS:
         raise UnknownFormatError(
@@ -127,7 +130,7 @@ def check(
                 drat.check(graph, bound, part, proof_names(proofs), read, outside_checker)
                 proofs += 1
             else:
-                require(rule in _RULES, f"{quote(rule)} is no rule")
+                require(rule in _RULES, f"{quote(rule)} is not a known rule")
                 _RULES[rule](graph, bound, part)
         least += bound
 
@@ -140,9 +143,9 @@ def check(
 
 
 def read_claim(manifest: Any, instance: Instance) -> Claim:
-    """Read the claim, and check the half of it that a covering or a label in no edge shows."""
+    """Read the claim, and check its covering or that the instance is infeasible."""
     kind = field(manifest, "claim", str)
-    require(kind in ("yes", "no", "optimal", "infeasible"), f"{quote(kind)} is no claim")
+    require(kind in ("yes", "no", "optimal", "infeasible"), f"{quote(kind)} is not a known claim")
 
     budget = None
     if kind in ("yes", "no") or manifest.get("budget") is not None:

@@ -48,7 +48,7 @@ def _stops_by_start(graph: Hypergraph, line: list[int]) -> list[list[int]]:
     for labels in graph.edges:
         if labels:
             span = as_edge(place_of[label] for label in labels)
-            require(isinstance(span, range), "an edge is no interval on that line")
+            require(isinstance(span, range), "an edge is not an interval on that line")
             stops[span[0]].append(span[-1] + 1)
     return stops
 

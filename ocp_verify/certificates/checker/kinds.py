@@ -1,11 +1,11 @@
-"""A bound by counting, where some steps pay exactly the price of prices.py.
+"""The rule `kinds`: a bound by counting, where some steps pay exactly the price of prices.py.
 
 A cheaper covering would have only such steps. It covers each required label once, so the required
 weights would be a sum of their kinds. The proof shows that they are not.
 
 Say that the required weights are 1, 1, 2, 2, and the only kind is (1, 1). Some step must cover a
-2, and no kind holds one: so the multiset {2, 2} is no sum of kinds. In {1, 1, 2, 2}, some step must
-cover a 1. That leaves {2, 2}, which has been refuted, and so the whole is refuted too.
+2, and no kind holds one: so the multiset {2, 2} is not a sum of kinds. In {1, 1, 2, 2}, some step
+must cover a 1. That leaves {2, 2}, which has been refuted, and so the whole is refuted too.
 """
 
 from collections import Counter
@@ -16,7 +16,7 @@ from ocp_verify.formats.certificate import field, require
 from ocp_verify.model.hypergraph import Hypergraph
 
 Multiset = tuple[int, ...]
-"""How often it has each of the required weights, lightest first."""
+"""The multiplicity of each required weight, lightest first."""
 
 
 def check(graph: Hypergraph, least: int, part: object) -> None:
@@ -25,11 +25,15 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
     for record in field(part, "multisets", list):
         are_numbers = isinstance(record, list) and all(type(number) is int for number in record)
         require(
-            are_numbers and len(record) == 1 + len(whole), "a multiset is not a place and counts"
+            are_numbers and len(record) == 1 + len(whole),
+            "a multiset is not given as a position and a list of counts",
         )
         place = record[0]
         counts = tuple(record[1:])
-        require(0 <= place < len(counts) and counts[place] > 0, "a multiset lacks its own weight")
+        require(
+            0 <= place < len(counts) and counts[place] > 0,
+            "a multiset does not contain the weight at its position",
+        )
         # Some step covers a label of the weight at that place, and the others cover what it leaves.
         follows = refuted.issuperset(rests(counts, place, kinds))
         require(follows, f"multiset {len(refuted)} may be a sum of kinds")
@@ -47,7 +51,7 @@ def as_counts(graph: Hypergraph, kinds: set[Kind]) -> tuple[Multiset, list[Multi
 
 
 def rests(counts: Multiset, place: int, kinds: list[Multiset]) -> list[Multiset]:
-    """List what is left by each kind that holds the weight at this place, and that fits."""
+    """List what remains after taking away each kind that contains this weight and fits."""
     found = []
     for kind in kinds:
         if kind[place] > 0:

@@ -10,11 +10,11 @@ searched for (Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp, 2017).
 
 from collections.abc import Iterable, Sequence
 
-Step = tuple[int, Sequence[int], Sequence[int]]
+ProofStep = tuple[int, Sequence[int], Sequence[int]]
 """The number of a derived clause, its literals and its hints."""
 
 
-def proof_fault(formula: Iterable[Sequence[int]], steps: Iterable[Step]) -> str | None:
+def proof_fault(formula: Iterable[Sequence[int]], steps: Iterable[ProofStep]) -> str | None:
     """Say why the steps do not refute the formula, or return None if they do.
 
     Every clause that is kept follows from the formula, so deletions can be ignored.

@@ -23,7 +23,10 @@ def split(remainder: Remainder, parts: Sequence[object]) -> Iterator[Hypergraph]
     # `numbers` refuses a repeat, so nothing is in two parts, and nothing is paid for twice.
     labels = set(numbers(list(chain.from_iterable(labels_by_part)), below=label_count))
     edges = set(numbers(list(chain.from_iterable(edges_by_part)), below=edge_count))
-    require(not any(remainder.gone[label] for label in labels), "a part has a label that is gone")
+    require(
+        not any(remainder.gone[label] for label in labels),
+        "a part has a label that was already covered or merged",
+    )
     for edge in remainder.edges.keys() - edges:  # it might be the cheap way to cover a part's label
         require(labels.isdisjoint(remainder.residual(edge)), f"edge {edge} is left out of its part")
     require(edges <= remainder.edges.keys(), "a part has an edge that has been dropped")
@@ -48,6 +51,6 @@ def _renumbered(
     renumbered = []
     for edge in edges:
         residual = remainder.residual(edge)
-        require(residual <= new_number.keys(), "an edge reaches out of its part")
+        require(residual <= new_number.keys(), "an edge has a label outside its part")
         renumbered.append(as_edge(new_number[label] for label in residual))
     return tuple(renumbered)

@@ -17,7 +17,7 @@ from ocp_verify.formats.certificate import InvalidError, field, require
 from ocp_verify.model.hypergraph import Hypergraph
 
 MOST_WEIGHED = 8
-"""By weight, every subset of an edge's required labels is tried, so there must be few."""
+"""To measure by weight, every subset of an edge's required labels is tried. This is the limit."""
 
 Kind = tuple[int, ...]
 """The weights of the required labels that a step covers, in ascending order."""
@@ -31,15 +31,18 @@ class Terms(NamedTuple):
     """
 
     tolls: int
-    """The sum of 2^weight over such labels as another edge may cover first, at no lower cost."""
+    """The sum of 2^weight over those optional labels that another edge may cover first."""
     private: int
-    """The weight of those in no other edge at all, which this very step must cover."""
+    """The weight of those that are in no other edge at all, which this step must cover."""
     required: Kind
     """The weights of all its required labels."""
 
 
 def check(graph: Hypergraph, least: int, part: object) -> None:
-    require(not tight_kinds(graph, least, part), "a step covers labels at the price, and no more")
+    require(
+        not tight_kinds(graph, least, part),
+        "a step costs exactly the price, so the bound is not strict",
+    )
 
 
 def tight_kinds(graph: Hypergraph, least: int, part: object) -> set[Kind]:
@@ -52,7 +55,7 @@ def tight_kinds(graph: Hypergraph, least: int, part: object) -> set[Kind]:
     require(measure in ("labels", "weight"), 'the measure is neither "labels" nor "weight"')
     measure_of = len if measure == "labels" else sum
     total = measure_of(graph.required_weights)
-    require(total > 0, "nothing is required, so nothing need be paid")
+    require(total > 0, "no label is required, so the bound is 0")
 
     # 2^cap is above `least`, and no step covers more than the total. So a charge that is cut off
     # here is still above the price, and is never taken for a tight one.
@@ -80,7 +83,7 @@ def _kinds_to_try(required: Kind, measure: str, edge: int) -> list[Kind]:
 
 
 def _terms_of_edges(graph: Hypergraph, cap: int) -> dict[Terms, int]:
-    """Give the terms of each edge with a required label. Of alike edges, one is named."""
+    """Return the terms of each edge with a required label. Equal terms are listed once."""
     weights = graph.weights
     holders = graph.holders
     charged_edges = set()

@@ -26,16 +26,16 @@ def read_required(read: ReadFile, name: str) -> str:
 
 
 def read_layers(part: object, known: Sequence[Layer], least: int) -> list[Layer]:
-    """Any choice of layers is sound: a formula with fewer clauses has more models, not fewer."""
+    """Read the layers of a formula. Any subset is sound, as fewer clauses allow more models."""
     layers = field(part, "layers", list)
     each_once = all(layer in known and layers.count(layer) == 1 for layer in layers)
-    wanted = f"a formula has a bound, and each of {', '.join(known)} at most once"
+    wanted = f"the bound must be positive, and the layers distinct ones of {', '.join(known)}"
     require(each_once and least > 0, wanted)
     return layers
 
 
 def require_the_same_clauses(stored: str, built: str, name: str) -> None:
-    """A formula is stored only for others to use, but it must be ours. Its spacing may differ."""
+    """Require a stored formula to equal the one that the checker built, apart from spacing."""
     if stored == built:
         return
     for number, (theirs, ours) in enumerate(zip_longest(_rows(stored), _rows(built))):

@@ -58,7 +58,9 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
 
     proved: list[State] = []
     for record in field(part, "states", list):
-        require(isinstance(record, list) and len(record) == 4, "a state is not a list of four")
+        require(
+            isinstance(record, list) and len(record) == 4, "a state is not a list of four entries"
+        )
         labels, excess, rule, places = record
         state = State(hexadecimal(labels), hexadecimal(excess))
         # Only earlier states can be named, so no bound rests on itself.
@@ -77,7 +79,7 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
 
 
 def _by_sum(state: State, pieces: list[State]) -> bool:
-    """The bounds of disjoint subsets add up: if {a, b} has 8 and {c, d} has 8, all four have 16.
+    """Check the rule `sum`: if {a, b} has the bound 8 and {c, d} has 8, all four have 16.
 
     A covering of the state covers each piece too. Split each of its steps between the pieces,
     which adds no excess.
@@ -93,7 +95,7 @@ def _by_sum(state: State, pieces: list[State]) -> bool:
 def _by_branching(
     state: State, reasons: list[State], edges: list[Mask], excess_of: Callable[[Mask], int]
 ) -> bool:
-    """Some edge makes the first step. Whichever it is, the bound must be reached."""
+    """Check the rule `branch`: whichever edge takes the first step, the bound is reached."""
     steps = {edge & state.labels for edge in edges} - {0}
     for step in steps:
         still_needed = state.excess - excess_of(step)

@@ -1,7 +1,7 @@
-"""Replay the steps of simplification.
+"""Replay the simplifications that a certificate lists under "steps".
 
-Each keeps this true: what has been paid, plus the optimum of what is left, is at most the optimum
-of the instance. So a lower bound on what is left gives one on the instance.
+Each one keeps this invariant: what has been paid, plus the optimum of what is left, is at most the
+optimum of the instance. So a lower bound on what is left gives a lower bound on the instance.
 """
 
 from collections import Counter, defaultdict
@@ -27,7 +27,7 @@ class Remainder:
         self.weights = list(graph.weights)
         self.required = list(graph.required)
         self.edges = dict(enumerate(graph.edges))
-        """Those that have not been dropped, each with all its labels, gone or not."""
+        """The edges that have not been dropped. Each keeps even its labels that are gone."""
         self.gone = bytearray(len(graph.weights))
         """For each label, whether it has been covered, or merged into another."""
 
@@ -41,7 +41,7 @@ class Remainder:
         }
         name = field(step, "rule", str)
         cases = field(step, "cases", list)
-        require(name in rules and cases, f"{quote(name)} is no rule, or is not applied")
+        require(name in rules and cases, f"{quote(name)} is not a known rule, or has no cases")
         rules[name](cases)
 
     def residual(self, edge: int) -> set[int]:
@@ -64,7 +64,7 @@ class Remainder:
         return holders
 
     def _merge_twins(self, cases: list[object]) -> None:
-        """Labels in exactly the same edges become one.
+        """Merge labels that are in exactly the same edges.
 
         With the edges {a, b} and {a, b, c}, whichever step covers a covers b too. So one label
         with the weight of both, which is required if either was, changes no cost.
@@ -74,7 +74,7 @@ class Remainder:
             kept, twin = numbers(case, below=len(self.gone), length=2)
             are_there = not self.gone[kept] and not self.gone[twin]
             are_twins = are_there and signatures[kept] == signatures[twin]
-            require(are_twins, f"labels {kept} and {twin} are no twins")
+            require(are_twins, f"labels {kept} and {twin} are not twins")
             self.weights[kept] += self.weights[twin]
             self.required[kept] |= self.required[twin]
             self.gone[twin] = True
@@ -88,7 +88,7 @@ class Remainder:
         return [tuple(holders[label]) for label in range(len(self.gone))]
 
     def _take_forced(self, cases: list[object]) -> None:
-        """An edge that is one required label, or two of weight 1, is taken at once.
+        """Take an edge that consists of one required label, or of two of weight 1.
 
         A required label of weight 3 adds at least 2^3 to any step that covers it, by splitting.
         Two of weight 1 add at least 2 + 2, which is 2^2. So that much is paid in any case, and
@@ -105,7 +105,7 @@ class Remainder:
                 self.gone[label] = True
 
     def _drop_unions(self, cases: list[object]) -> None:
-        """An edge that is the union of other edges is dropped.
+        """Drop an edge that is the union of other edges.
 
         Wherever a covering takes {a, b, c}, it can take {a, b} and then {b, c}. That splits the
         step, and covers the same.
@@ -119,7 +119,7 @@ class Remainder:
             del self.edges[whole]
 
     def _drop_copies(self, cases: list[object]) -> None:
-        """Edges that are other edges, but for the names of their optional labels, are dropped.
+        """Drop edges that equal other edges, apart from the names of their optional labels.
 
         Let x and y be optional and weigh the same, and let x be in no edge but {r, x}. Wherever a
         covering takes {r, x}, it can take {r, y}. It then pays for y in place of x, unless y is
@@ -130,16 +130,19 @@ class Remainder:
         for case in cases:
             images = mapping(case, below=len(self.graph.edges))
             are_apart = images.keys().isdisjoint(images.values())
-            require(images and are_apart, "a copy meets its image")
+            require(images and are_apart, "a copy and its original have an edge in common")
             dropped_labels = self._labels_of(images)
             kept_labels = self._labels_of(images.values())
             for label in dropped_labels:
                 if not self.required[label]:
-                    require(set(holders[label]) <= images.keys(), "a copy shares a label")
+                    require(
+                        set(holders[label]) <= images.keys(),
+                        "a copy shares an optional label with another edge",
+                    )
             unmoved = {image: image for image in images.values()}
             dropped = self._described(dropped_labels, holders, images)
             kept = self._described(kept_labels, holders, unmoved)
-            require(dropped == kept, f"the edges from {min(images)} on are no copy")
+            require(dropped == kept, f"the edges from {min(images)} on are not a copy")
             for edge in images:
                 del self.edges[edge]
 
@@ -157,7 +160,7 @@ class Remainder:
         return found
 
     def _drop_repeats(self, cases: list[object]) -> None:
-        """Where the edges are one block written out several times, the first block is kept.
+        """If the edges are one block that is repeated several times, keep only the first block.
 
         Take the blocks {x}, {r, x} and {y}, {r, y}, with x and y optional and of one weight. *Fold*
         y onto x, and the second block becomes the first. A covering can so use the first block
@@ -165,7 +168,7 @@ class Remainder:
         """
         graph = self.graph
         is_untouched = len(self.edges) == len(graph.edges) and not any(self.gone)
-        require(is_untouched and len(cases) == 1, "repeats come first, and once")
+        require(is_untouched and len(cases) == 1, "the rule repeats must come first, and only once")
         length = field(cases[0], "edges", int)
         low = field(cases[0], "low", int)
         width = field(cases[0], "labels", int)
@@ -175,7 +178,7 @@ class Remainder:
         blocks = len(graph.edges) // length
         high = low + width * blocks
         require(high <= len(graph.weights), "the blocks have too few labels")
-        require(not any(graph.required[low:high]), "a required label is folded")
+        require(not any(graph.required[low:high]), "a required label is mapped to another label")
         first_weights = graph.weights[low : low + width]
         require(
             graph.weights[low:high] == first_weights * blocks, "the blocks differ in their weights"
@@ -189,7 +192,7 @@ class Remainder:
         folded = [fold[label] for label in chain.from_iterable(graph.edges)]
         same_lengths = lengths == lengths[:length] * blocks
         same_labels = folded == list(chain.from_iterable(first)) * blocks
-        require(same_lengths and same_labels, "a block is no repeat")
+        require(same_lengths and same_labels, "a block is not a copy of the first")
         self.edges = dict(enumerate(first))
 
 

@@ -10,7 +10,7 @@ from ocp_verify.model.hypergraph import Hypergraph
 def read_symmetries(graph: Hypergraph, part: object) -> list[dict[int, int]]:
     swaps = [mapping(swap, len(graph.edges)) for swap in field(part, "symmetries", list)]
     for images in swaps:
-        require(_is_symmetry(graph, images), "a map of edges is no symmetry")
+        require(_is_symmetry(graph, images), "a map of edges is not a symmetry")
     return swaps
 
 
@@ -18,8 +18,9 @@ def _is_symmetry(graph: Hypergraph, images: Mapping[int, int]) -> bool:
     """Tell whether the labels can be permuted to match this permutation of the edges.
 
     Swapping the edges {a, c} and {b, c} is a symmetry if a and b weigh the same, are both required
-    or both optional, and are in no other edge. Each covering then maps to one of the same cost.
-    The formula may so keep only those that are no less than their images: the greatest one stays.
+    or both optional, and are in no other edge. Each covering then maps to one of the same cost. So
+    the formula may keep only the coverings that are lexicographically at least their images, since
+    the greatest covering is among those.
     """
     if images.keys() != set(images.values()):
         return False
@@ -31,7 +32,7 @@ def _is_symmetry(graph: Hypergraph, images: Mapping[int, int]) -> bool:
 def _described(
     graph: Hypergraph, labels: Iterable[int], images: Mapping[int, int]
 ) -> Counter[Hashable]:
-    """Count the labels by all that tells them apart, once their edges have been moved."""
+    """Count the labels by weight, by whether they are required, and by their permuted edges."""
     found: Counter[Hashable] = Counter()
     for label in labels:
         edges = frozenset(images.get(edge, edge) for edge in graph.holders[label])

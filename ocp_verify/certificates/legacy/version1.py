@@ -1,7 +1,7 @@
 """Check a certificate of format `ocp-certificate/1`, which is no longer written.
 
-It lists no steps and no symmetries, so they are found again by the solver's own code. That code
-is not trusted for it: a claim that rests on them is also proved afresh, for today's checker.
+It lists no simplifications or symmetries, so the solver's own code finds them again. That code is
+not trusted: a claim that depends on them is also proved again, for the current checker.
 """
 
 from pathlib import Path

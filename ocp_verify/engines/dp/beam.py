@@ -1,4 +1,4 @@
-"""Beam search: a good covering soon, with no proof that it is the best."""
+"""Beam search, which finds a good covering quickly but does not prove that it is optimal."""
 
 from bisect import insort
 from collections import defaultdict
@@ -11,7 +11,7 @@ from ocp_verify.engines.protocol import Work
 _MOVES = 20
 """Only this many of the cheapest moves are tried from a state."""
 _KEPT = 80
-"""So many are handed on, so that a later state seldom has to look at all its edges."""
+"""This many moves are passed on, so that a later state seldom has to examine all its edges."""
 
 
 class _Path(NamedTuple):
@@ -22,7 +22,7 @@ class _Path(NamedTuple):
 
 
 class _End(NamedTuple):
-    """A path that may go on, with the moves of the state before it and those that have shrunk."""
+    """The end of a partial path, with the moves of the previous state and those that shrank."""
 
     path: _Path
     older: list[Move]
@@ -43,7 +43,7 @@ def beam(states: States, start: int, width: int, limit: int) -> Work[list[int] |
         layer = layers.pop(left)
         waiting = [(excess, labels) for excess, labels in waiting if labels < left]
         states.work += (len(waiting) + len(layer)) // 20
-        # If `width` paths have got further for some excess, a dearer one here is of no use.
+        # If `width` paths have got further for some excess, a more expensive one is useless.
         most = waiting[width - 1][0] if len(waiting) >= width else limit
         cheapest = nsmallest(width, layer.values(), key=_excess_and_state)
         for path, older, newer in cheapest:
@@ -61,8 +61,8 @@ def beam(states: States, start: int, width: int, limit: int) -> Work[list[int] |
                 total = path.excess + excess
                 if total > limit:
                     break
-                dearest_kept, _ = moves[-1]
-                state, shrunk, _ = states.after(path.state, move, dearest_kept)
+                highest_kept, _ = moves[-1]
+                state, shrunk, _ = states.after(path.state, move, highest_kept)
                 later = layers[state.bit_count()]
                 if state not in later or total < later[state].path.excess:
                     later[state] = _End(_Path(total, state, move, path), moves, shrunk)
@@ -82,7 +82,7 @@ def _excess_and_state(end: _End) -> tuple[int, int]:
 
 
 def redo(states: States, start: int, moves: list[int], dropped: int) -> Work[list[int]]:
-    """Take back a move and those that need it, and finish anew. Keep that if it is no dearer."""
+    """Undo a move and those that depend on it, and search again. Keep a result that is as good."""
     state = start
     kept = []
     freed = 0

@@ -11,10 +11,10 @@ from ocp_verify.model.hypergraph import Order
 _PAUSE = 5000
 """The work between two pauses."""
 _MOST_SKIPPED = 64
-"""At most so many states in a row go without a test for components."""
+"""The test for components is skipped for at most this many states in a row."""
 
 _Node = Generator[tuple[Choice, int], int, int]
-"""Yields (choice, limit) for each bound that it needs, so that no depth strains Python's stack."""
+"""A search node. It yields (choice, limit) for each bound that it needs, in place of recursing."""
 
 
 class Branching:
@@ -54,7 +54,7 @@ class Branching:
         return self.bound.get(state, 0) > limit or state in self._best
 
     def _node(self, choice: Choice, limit: int) -> _Node:
-        """Testing for components costs time, so test less often while no state splits."""
+        """Search one state. The test for components is skipped more often while it finds none."""
         self.states.work += 3
         if self._skip:
             self._skip -= 1
@@ -74,7 +74,7 @@ class Branching:
             if total > limit or piece in self._best:
                 continue
             if piece is pieces[-1]:  # the others' excess is exact, so the choice holds for this one
-                own = Choice(piece, still_there(choice.moves, piece), choice.dearer - others)
+                own = Choice(piece, still_there(choice.moves, piece), choice.least_omitted - others)
             else:
                 own = self.states.first(piece, limit - others)
             excess = yield own, limit - others
@@ -85,9 +85,9 @@ class Branching:
         return total
 
     def _branch(self, choice: Choice, limit: int) -> _Node:
-        """Try each move, and then leave it out after the others for as long as it stays whole.
+        """Try each move. Once tried, a move is skipped in later branches while it is unchanged.
 
-        A covering that made it later could have made it first, at no more cost.
+        A covering that makes that move later could have made it first, at no greater cost.
         """
         # This is the innermost loop of the search, so attributes are looked up once, and `min`
         # and `max` are written as comparisons.
@@ -95,12 +95,12 @@ class Branching:
         best = self._best
         after = self.states.after
         required = self.states.required
-        state, moves, dearer = choice  # `dearer` stays a bound on every way that is not chosen
+        state, moves, least_omitted = choice  # the last stays a bound on the moves not chosen
         lower = known.get(state, 0)
         chosen = None
         for place, (excess, move) in enumerate(moves, 1):
-            if lower > limit or excess > limit:  # the later moves are dearer still
-                dearer = min(dearer, excess)
+            if lower > limit or excess > limit:  # the later moves cost even more
+                least_omitted = min(least_omitted, excess)
                 break
             room = limit - excess
             later, shrunk, beyond = after(state, move, room)
@@ -112,7 +112,7 @@ class Branching:
                 cut = bisect_left(moves, (room + 1,), place)
                 if cut < len(moves) and moves[cut][0] < beyond:
                     beyond = moves[cut][0]
-                rest = min(beyond, dearer - excess)  # a bound on going on by any other move
+                rest = min(beyond, least_omitted - excess)  # a bound on going on by any other move
                 if shrunk or cut > place:
                     following = still_there(moves[place:cut] + shrunk, later)
                     if following:
@@ -122,10 +122,10 @@ class Branching:
             if rest <= room:  # from now on, only a cheaper way is of use
                 chosen = move
                 limit = excess + rest - 1
-            if excess + rest < dearer:
-                dearer = excess + rest
+            if excess + rest < least_omitted:
+                least_omitted = excess + rest
         if chosen is None:
-            known[state] = max(lower, dearer)
+            known[state] = max(lower, least_omitted)
         else:
             best[state] = chosen
             known[state] = limit + 1

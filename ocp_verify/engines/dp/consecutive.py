@@ -62,7 +62,7 @@ def _overlapping(graph: Hypergraph, first: int, seen: set[int]) -> Iterator[int]
 
 
 def _place(blocks: Blocks, edge: set[int]) -> bool:
-    """Split the blocks, and add one, so that the edge is a run of them. False if it cannot be."""
+    """Refine the blocks so that the edge is a run of them. Return False if that is impossible."""
     touched = [place for place, block in enumerate(blocks) if not block.isdisjoint(edge)]
     first = touched[0]
     last = touched[-1]

@@ -16,11 +16,11 @@ from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.hypergraph import Hypergraph
 
 BEAM_WAIT = 150_000
-"""The work that the search does alone. A beam seldom hastens a proof, so small ones do without."""
+"""The work that the exact search does before a beam starts. Small searches are faster alone."""
 _WIDEST_BEAM = 100 << 20
-"""About the most bytes that the paths of a beam may take."""
+"""The approximate limit, in bytes, on the paths of a beam."""
 _REDOS = 10
-"""For each unit of a beam's width."""
+"""How many repairs of the best covering are tried for each unit of a beam's width."""
 
 
 class DpEngine:
@@ -77,7 +77,7 @@ def _deepen(branching: Branching, bounds: Bounds) -> Iterator[int]:
 
 
 def _widen(states: States, bounds: Bounds) -> Iterator[int]:
-    """Run ever wider beams. After each, redo parts of the best covering that they have found."""
+    """Run wider and wider beams. After each, try to improve parts of the best covering so far."""
     start = states.start()
     rng = Random(0)
     best: list[int] | None = None

@@ -49,13 +49,15 @@ def cheapest_order(
 
 
 class _Tables:
-    """F and W, stored by right end r and then by length r - l.
+    """The tables of F and W, indexed by the right end r and then by the length r - l.
 
-    A pivot is no better than one whose edges are among its own. That leaves the two ends of a
-    range and the valleys: labels just after an edge stops and just before another starts.
+    If every edge through a label q also passes through p, then p is no better a pivot than q. So it
+    is enough to try the two ends of a range and the *valleys*, which are the labels just after an
+    edge stops and just before another starts.
 
-    The gap of a valley is its own weight and what each side leaves uncovered, so its cost is a
-    power of two from the left side, shifted by a weight from the right.
+    The gap of a valley consists of the valley itself and what each side leaves uncovered. So its
+    cost is a power of two that depends on the left side, shifted by a weight that depends on the
+    right side.
     """
 
     def __init__(self, weights: Sequence[int], edges: Sequence[range], budget: int) -> None:
@@ -89,9 +91,9 @@ class _Tables:
             yield 3 * (size - low) + pivots // 3
 
     def _fill_row(self, low: int, longest: dict[int, int]) -> int:
-        """`longest[r]` is the least start, from `low` on, of an edge that stops at r.
+        """Fill the entries whose left end is `low`, and return the number of pivots tried.
 
-        Returns the number of pivots tried.
+        `longest[r]` is the least start, from `low` on, of an edge that stops at r.
         """
         pivots = 0
         cost = self._cost

@@ -25,11 +25,11 @@ Move = tuple[int, int]
 
 
 class Choice(NamedTuple):
-    """A state with the moves to try, least excess first. Any other costs `dearer` or more."""
+    """A state with the moves to try, least excess first. Others have `least_omitted` or more."""
 
     state: int
     moves: list[Move]
-    dearer: int
+    least_omitted: int
 
 
 def still_there(moves: list[Move], state: int) -> list[Move]:
@@ -45,7 +45,10 @@ def labels_of(mask: int) -> Iterator[int]:
 
 
 class States:
-    """Costs above `ceiling` are cut off there. With `tolls`, see `_take_tolls`."""
+    """The states and moves of one hypergraph. Costs are capped at `ceiling`.
+
+    With `tolls`, some pairs of steps count as one move: see `_take_tolls`.
+    """
 
     def __init__(self, graph: Hypergraph, ceiling: int, *, tolls: bool = True) -> None:
         size = len(graph.weights)
@@ -59,7 +62,7 @@ class States:
             self.required |= 1 << label
         self.floor = sum(self._floors)
         self.beyond = ceiling + 1
-        """An excess that is of no use."""
+        """An excess that is too large for any covering within the ceiling."""
         self.everything = (1 << size) - 1
 
         self._edges = {e: sum(1 << s for s in held) for e, held in enumerate(graph.edges) if held}
@@ -80,7 +83,7 @@ class States:
         self.work = 0
 
     def _alike_labels(self) -> list[int]:
-        """For each label, give the mask of all those that add the same to the excess of a move."""
+        """For each label, return the mask of the labels that add as much to a move's excess."""
         traits = []
         masks: Counter[object] = Counter()
         for label, weight in enumerate(self._graph.weights):
@@ -89,8 +92,9 @@ class States:
         return [masks[trait] for trait in traits]
 
     def _take_tolls(self) -> dict[int, int]:
-        """A *toll* is an optional label that is in an edge of its own and in exactly one other.
+        """Merge each toll into the edge that needs it.
 
+        A *toll* is an optional label that is in an edge of its own and in exactly one other edge.
         It is best covered alone, just before that other edge, so the two steps make one move.
         """
         graph = self._graph
@@ -128,8 +132,8 @@ class States:
         residuals = {mask & state for mask in self._masks}
         moves = sorted([(excess[move], move) for move in residuals if move])
         cut = bisect_left(moves, (most + 1,))
-        dearer = moves[cut][0] if cut < len(moves) else self.beyond
-        return Choice(state, moves[:cut], dearer)
+        least_omitted = moves[cut][0] if cut < len(moves) else self.beyond
+        return Choice(state, moves[:cut], least_omitted)
 
     def allows(self, state: int, move: int) -> bool:
         return any(mask & state == move for mask in self._holders[move.bit_length() - 1])
@@ -145,7 +149,7 @@ class States:
         excess = self.excess
         holders = self._holders
         shrunk = []
-        dearer = self.beyond
+        least_omitted = self.beyond
         state ^= move
         work = 2
         while move:  # from here on, it is the covered labels whose edges are still to be looked at
@@ -164,10 +168,10 @@ class States:
                         free.append(residual)
                 elif paid <= most:
                     shrunk.append((paid, residual))
-                elif paid < dearer:
-                    dearer = paid
+                elif paid < least_omitted:
+                    least_omitted = paid
         self.work += work
-        return state, shrunk, dearer
+        return state, shrunk, least_omitted
 
     def start(self, free: list[int] | None = None) -> int:
         """Take the steps that are free from the outset."""
@@ -223,7 +227,7 @@ class States:
 
 
 class _RememberedExcess(dict[int, int]):
-    """The excess of each move, remembered up to a number of entries."""
+    """A cache of the excess of each move, with a limit on the number of entries."""
 
     def __init__(self, states: States, room: int) -> None:
         self._states = states

@@ -1,7 +1,7 @@
-"""Minimise the excess by cores: sets of priced literals of which one must hold.
+"""Minimise the excess with unsatisfiable cores, as a core-guided MaxSAT solver does.
 
-This is OLL (Morgado, Dodaro and Marques-Silva, 2014), dearest literals first. Prices are Python
-integers, and the solver never sees them.
+This is OLL (Morgado, Dodaro and Marques-Silva, 2014), with the most expensive literals first. The
+*penalty* of a literal is its MaxSAT weight. It is a Python integer, and the solver never sees it.
 """
 
 from collections.abc import Iterator
@@ -15,15 +15,15 @@ from ocp_verify.model.errors import EngineError
 
 _SHRINKING_CONFLICTS = 50
 _SMALL_CORE = 12
-"""To shrink a core of no more literals takes longer than it saves."""
+"""A core with at most this many literals is not worth shrinking."""
 
 
 class _CoreCount(NamedTuple):
-    """Each literal of a core beyond the first `free` that hold is charged `price`."""
+    """A counter over a core. Each true literal beyond the first `free` costs `penalty`."""
 
     core: list[int]
     free: int
-    price: int
+    penalty: int
     outputs: list[int]
 
 
@@ -38,21 +38,21 @@ def minimise(bounds: Bounds) -> Iterator[int]:
 
 
 class _Cores:
-    """Every covering within the target costs `paid`, plus the prices of what it forces."""
+    """The state of OLL. A covering costs `paid` plus the penalties of its true literals."""
 
     def __init__(self, encoding: ExcessEncoding, floor: int, bounds: Bounds) -> None:
         self._encoding = encoding
         self._bounds = bounds
         self._paid = floor
         self._formula = encoding.formula
-        self._price = encoding.price
+        self._penalty = encoding.penalty
         self._solver = Solver(self._formula)
         self._counts: dict[int, _CoreCount] = {}
 
     def run(self) -> Iterator[int]:
         bounds = self._bounds
-        price = self._price
-        level = max(price.values(), default=0)  # literals below this price are ignored for now
+        penalty = self._penalty
+        level = max(penalty.values(), default=0)  # literals below this penalty are ignored for now
         while not bounds.settled:
             self._rule_out(bounds.target - self._paid)
             waiting = yield from self._pay_for_cores(level)
@@ -62,7 +62,7 @@ class _Cores:
             if order is None:
                 raise EngineError("a SAT model breaks the order constraints")
             bounds.offer(order, "formula")
-            cheaper = [value for value in price.values() if value < level]
+            cheaper = [value for value in penalty.values() if value < level]
             if waiting:  # relaxed only now, so that the cores stayed apart
                 for count in waiting:
                     self._charge(count)
@@ -72,16 +72,16 @@ class _Cores:
                 raise EngineError("a SAT model breaks the excess constraints")
 
     def _rule_out(self, slack: int) -> None:
-        for literal in [x for x, price in self._price.items() if price > slack]:
+        for literal in [x for x, penalty in self._penalty.items() if penalty > slack]:
             self._formula.add(-literal)
-            del self._price[literal]
+            del self._penalty[literal]
 
     def _pay_for_cores(self, level: int) -> Work[list[_CoreCount]]:
-        """Go on until a model has none of the literals that are still priced at `level` or more."""
-        price = self._price
+        """Extract cores until a model sets no literal with a penalty of `level` or more."""
+        penalty = self._penalty
         waiting = []
-        assumed = [-x for x, value in price.most_common() if value >= level]
-        yield len(price) // 2
+        assumed = [-x for x, value in penalty.most_common() if value >= level]
+        yield len(penalty) // 2
         while not self._bounds.settled:
             has_a_model = yield from self._solver.solve(assumed)
             if has_a_model:
@@ -92,29 +92,29 @@ class _Cores:
                 break
             waiting.append(self._pay_for(core))
             for literal in core:
-                if price[literal] < level or not price[literal]:
+                if penalty[literal] < level or not penalty[literal]:
                     assumed.remove(-literal)
         return waiting
 
     def _pay_for(self, core: list[int]) -> _CoreCount:
-        """One literal of the core holds, so the least price among them is paid for certain."""
-        price = self._price
-        least = min(price[literal] for literal in core)
+        """Add the least penalty in a core to the lower bound, since one of its literals is true."""
+        penalty = self._penalty
+        least = min(penalty[literal] for literal in core)
         self._paid += least
         self._bounds.prove(self._paid, "formula")
         self._formula.add(*core)
         for literal in core:
-            price[literal] -= least
-            if not price[literal]:
-                del price[literal]
+            penalty[literal] -= least
+            if not penalty[literal]:
+                del penalty[literal]
             count = self._counts.pop(literal, None)
-            if count:  # it says that so many of an earlier core hold; now price one more
+            if count:  # it says that so many of an earlier core hold; now penalty one more
                 self._charge(count._replace(free=count.free + 1))
         return _CoreCount(core, 1, least, [])
 
     def _shrunk(self, core: list[int]) -> Work[list[int]]:
         """Try the core without each literal in turn, cheapest first."""
-        core.sort(key=self._price.__getitem__)
+        core.sort(key=self._penalty.__getitem__)
         kept = 0
         while kept < len(core) and len(core) > _SMALL_CORE:
             without = core[:kept] + core[kept + 1 :]
@@ -129,9 +129,9 @@ class _Cores:
         return core
 
     def _charge(self, count: _CoreCount) -> None:
-        """Price the literal that says: more than `free` of the core hold."""
+        """Give a penalty to the literal that says that more than `free` of the core are true."""
         if count.free < len(count.core):
             if count.free >= len(count.outputs):
                 count = count._replace(outputs=self._formula.count(count.core, 2 * count.free + 1))
-            self._price[count.outputs[count.free]] = count.price
+            self._penalty[count.outputs[count.free]] = count.penalty
             self._counts[count.outputs[count.free]] = count

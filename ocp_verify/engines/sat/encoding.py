@@ -27,7 +27,7 @@ Tree: TypeAlias = "int | Sequence[Tree]"
 
 
 class Choices(NamedTuple):
-    """Whatever these are, every covering within the budget gives a model."""
+    """Choices that affect only speed. For any of them, every covering gives a model."""
 
     tree: Tree
     """The shape of the totalizers. No edge may be in it twice."""
@@ -39,7 +39,7 @@ class Choices(NamedTuple):
 
 @dataclass(frozen=True)
 class Priced:
-    """What pricing has shown of every covering within the budget. Certificates use none of it."""
+    """What pricing has proved about every covering within the budget. No certificate uses it."""
 
     unused: frozenset[int] = frozenset()
     whole: frozenset[int] = frozenset()
@@ -47,7 +47,7 @@ class Priced:
 
 
 class Encoding(Owners):
-    """Owners, their weights and the counts of heavy steps. Layers are added to those one by one."""
+    """The core of the CNF: owners, weights and counters. Further layers are added one by one."""
 
     def __init__(
         self, graph: Hypergraph, budget: int, choices: Choices, priced: Priced | None = None
@@ -126,7 +126,7 @@ class Encoding(Owners):
         return [heavy]
 
     def _bound_counts(self) -> None:
-        """At most budget >> k steps weigh k or more."""
+        """Add the clauses that allow at most budget >> k steps of weight k or more."""
         for k, more_than in self._counters.items():
             most = self.budget >> k
             if most < len(more_than):
@@ -137,7 +137,7 @@ class Encoding(Owners):
         return [*self._light_terms(), *self._heavy_terms()]
 
     def _light_terms(self) -> list[Term]:
-        """A light step pays at the first hub that it owns, or else at its own edge.
+        """Charge each light step to the first hub that it owns, or else to its own edge.
 
         A label has one owner, so one literal for each weight serves all the edges through a hub.
         """
@@ -151,7 +151,7 @@ class Encoding(Owners):
         return [(weight, literal) for (_, _, weight), literal in paid.items()]
 
     def _heavy_terms(self) -> list[Term]:
-        """A heavy step pays for the lowest heavy weight, and for each rise up to its own."""
+        """Charge each heavy step for the lowest heavy weight, and for each rise up to its own."""
         terms = []
         below = None
         for k, more_than in self._counters.items():
@@ -162,7 +162,7 @@ class Encoding(Owners):
         return terms
 
     def _add_sum(self) -> None:
-        """The exact budget: an adder over the terms, and a comparator."""
+        """Add the exact budget: an adder over the terms, and a comparator."""
         self._digits = self.formula.add_up(self.terms())
         self.formula.at_most_constant(self._digits, self.budget)
 
@@ -173,7 +173,7 @@ class Encoding(Owners):
             add_precedence(self, self.choices.elimination)
 
     def _break_symmetry(self) -> None:
-        """The used edges are lexicographically no less than their image under each swap."""
+        """Add lex-leader constraints: the used edges are at least their image under each swap."""
         for images in self.swaps:
             level = TRUE  # holds while the two have been equal so far
             for edge, image in compared_edges(self.graph, images):

@@ -1,4 +1,4 @@
-"""Choose between the two SAT encodings, by which of two lower bounds is the greater."""
+"""The SAT engine. It uses the encoding of the cost or of the excess, whichever bounds better."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ class SatEngine:
         yield from descend(self._within, bounds)
 
     def _try_exact_cover(self, prices: Prices, bounds: Bounds) -> Iterator[int]:
-        """At the bound of pricing itself there is no slack, which may leave an exact cover."""
+        """Try to solve the instance as an exact cover, if pricing leaves no slack."""
         kinds = self._exact_cover(prices, prices.at(prices.least))
         if not kinds:
             return
@@ -62,7 +62,7 @@ class SatEngine:
     def _exact_cover(
         self, prices: Prices, priced: Priced
     ) -> dict[tallies.Weights, list[int]] | None:
-        """If each edge that can be used owns all its required labels, list them by kind."""
+        """Group the usable edges by their required weights, if each must own all of those."""
         kinds: dict[tallies.Weights, list[int]] = defaultdict(list)
         for sort, edges in prices.sorts.items():
             if edges[0] in priced.whole:

@@ -19,12 +19,12 @@ MAX_CLAUSES = 5_000_000
 
 
 class ExcessEncoding(Owners):
-    """A covering costs the floor, plus the `price` of each literal that it forces."""
+    """A covering costs the floor, plus the `penalty` of each literal that it forces."""
 
     def __init__(self, graph: Hypergraph, slack: int) -> None:
         """`build` allows at least the coverings whose excess is at most `slack`."""
         super().__init__(graph)
-        self.price: Counter[int] = Counter()
+        self.penalty: Counter[int] = Counter()
         self._slack = slack
 
     def build(self) -> Iterator[int]:
@@ -38,12 +38,12 @@ class ExcessEncoding(Owners):
             counted = len(clauses)
 
     def _families(self) -> Iterator[None]:
-        self._price_optional_labels()
+        self._penalty_optional_labels()
         for edge in range(len(self.graph.edges)):
-            yield from self._price_joining(edge)
+            yield from self._penalty_joining(edge)
         yield from self._order_labels()
 
-    def _price_optional_labels(self) -> None:
+    def _penalty_optional_labels(self) -> None:
         """An optional label costs 2^weight once it is covered."""
         graph = self.graph
         formula = self.formula
@@ -52,11 +52,11 @@ class ExcessEncoding(Owners):
                 covered = formula.new()
                 formula.clauses += [(-self.used[edge], covered) for edge in edges]
                 if graph.weights[label] < self._slack.bit_length():
-                    self.price[covered] = 1 << graph.weights[label]
+                    self.penalty[covered] = 1 << graph.weights[label]
                 else:
                     formula.add(-covered)
 
-    def _price_joining(self, edge: int) -> Iterator[None]:
+    def _penalty_joining(self, edge: int) -> Iterator[None]:
         """A label of weight w that joins others of weight u adds 2^(u+w) − 2^u − 2^w."""
         formula = self.formula
         weights = self.graph.weights
@@ -66,7 +66,7 @@ class ExcessEncoding(Owners):
             w = weights[label]
             grown = {w: formula.new()}
             formula.add(-owned, grown[w])
-            # The prices form a ladder. Each rung forces the one below, and is priced at its rise.
+            # Each of these literals implies the one before, and pays only the increment.
             last_rung = None
             paid = 0
             for u in sorted(reaches):
@@ -81,7 +81,7 @@ class ExcessEncoding(Owners):
                     if last_rung is not None:
                         formula.add(-rung, last_rung)
                     formula.add(-reaches[u], -owned, rung)
-                    self.price[rung] = extra - paid
+                    self.penalty[rung] = extra - paid
                     paid = extra
                     last_rung = rung
             formula.clauses += [(-reaches[u], x) for u, x in grown.items() if u in reaches]

@@ -90,7 +90,10 @@ class Formula:
         return digits[::-1]
 
     def _adder(self, inputs: list[int]) -> tuple[int, int]:
-        """Add two or three literals. The outputs may be too high, which no upper bound favours."""
+        """Add two or three literals, and return the carry and the digit.
+
+        The clauses only force the outputs upwards. That is enough for an upper bound on the sum.
+        """
         carry, digit = self.block(2)
         self.clauses += [(-x, carry, digit) for x in inputs]
         self.clauses += [(-x, -y, carry) for x, y in combinations(inputs, 2)]

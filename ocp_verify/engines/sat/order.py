@@ -51,7 +51,7 @@ def fewest_neighbours_first(neighbours: Neighbours) -> Iterator[tuple[int, list[
 
 
 def add_precedence(owners: Owners, elimination: Sequence[int]) -> None:
-    """`before(t, s)` has no cycle, by vertex elimination (Rankooh and Rintanen, 2022).
+    """Add an acyclic relation `before`, by vertex elimination (Rankooh and Rintanen, 2022).
 
     Only the listed labels are ordered, so the list must hold all that can lie on a cycle.
     """
@@ -72,7 +72,7 @@ def add_precedence(owners: Owners, elimination: Sequence[int]) -> None:
 
 
 def add_time_stamps(owners: Owners) -> None:
-    """A label is covered no earlier than its owner, and before every other used edge with it."""
+    """Add time stamps, so that a label is covered before the used edges that do not own it."""
     graph = owners.graph
     formula = owners.formula
     digits = range(len(graph.edges).bit_length())

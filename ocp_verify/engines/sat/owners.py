@@ -1,4 +1,4 @@
-"""What both SAT encodings say: which edge is the first to cover each label."""
+"""The clauses that both SAT encodings share, which say which edge first covers each label."""
 
 from collections.abc import Collection
 from graphlib import CycleError, TopologicalSorter
@@ -8,7 +8,10 @@ from ocp_verify.model.hypergraph import Hypergraph, Order
 
 
 class Owners:
-    """An edge in `whole` owns all its required labels whenever it is used."""
+    """The variables and clauses for ownership. The *owner* of a label first covers it.
+
+    An edge in `whole` owns all its required labels whenever it is used.
+    """
 
     def __init__(self, graph: Hypergraph, whole: Collection[int] = ()) -> None:
         self.graph = graph

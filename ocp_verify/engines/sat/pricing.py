@@ -1,4 +1,4 @@
-"""A counting argument that resolution is bad at, made once before the solver starts.
+"""Pricing: a counting argument that is hard for resolution, so it is made before the search.
 
 Whatever the order, a used edge that owns k required labels accounts for at least
 
@@ -26,7 +26,7 @@ from ocp_verify.engines.sat.encoding import Priced
 from ocp_verify.model.hypergraph import Hypergraph
 
 MOST_WEIGHED = 8
-"""Pricing by weight lists the subsets of an edge's required labels, so it needs them to be few."""
+"""Pricing by weight lists the subsets of an edge's required labels, so it allows only this many."""
 
 
 class Sort(NamedTuple):
@@ -40,7 +40,7 @@ class Sort(NamedTuple):
 class _Tariff(NamedTuple):
     measure: str
     total: int
-    """Of all the required labels."""
+    """The measure of all the required labels together."""
     charges: dict[Sort, list[tuple[int, int]]]
     """(k, charge(k)), from k = 0 up to all of the edge's required labels."""
     price: Fraction
@@ -49,7 +49,7 @@ class _Tariff(NamedTuple):
 
 class Prices:
     def __init__(self, graph: Hypergraph, budget: int) -> None:
-        """Later budgets must not be above this one."""
+        """Compute the charges. Later budgets must not exceed this one."""
         self.sorts = _sorts(graph)
         needed = graph.required_weights
         cap = budget.bit_length() + sum(needed).bit_length()  # a lower charge is still sound
@@ -68,7 +68,7 @@ class Prices:
         return self._tariff.least
 
     def at(self, budget: int) -> Priced:
-        """Find the edges that this budget rules out, and those that it allows only whole."""
+        """Find the edges that this budget rules out, and those that must own all they can."""
         price, scale = self._tariff.price.as_integer_ratio()  # all below is multiplied by `scale`
         slack = budget * scale - price * self._tariff.total
         unused = []
@@ -83,7 +83,7 @@ class Prices:
 
 
 def _sorts(graph: Hypergraph) -> dict[Sort, list[int]]:
-    """Sort the edges that hold a required label, which are the *serving* ones."""
+    """Group the edges that contain a required label by their `Sort`."""
     graph.check_pairs()
     needed = set(compress(range(len(graph.required)), graph.required))
     is_idle = list(map(needed.isdisjoint, graph.edges))
@@ -149,7 +149,7 @@ def _charges(sort: Sort, measure: str, cap: int) -> list[tuple[int, int]]:
 
 
 def _capped_cost(weight: int, cap: int) -> int:
-    """A cost that is cut off is still a lower bound, and keeps the numbers small."""
+    """Return 2^weight with a cap. That keeps the numbers small, and is still a lower bound."""
     if weight == 0:
         return 0
     return 1 << min(weight, cap)

@@ -1,4 +1,4 @@
-"""Put the encoding of the cost to CaDiCaL, adding each layer once a model shows the need for it."""
+"""Solve the encoding of the cost with CaDiCaL, adding each layer only when a model violates it."""
 
 from collections.abc import Sequence
 
@@ -11,13 +11,14 @@ from ocp_verify.model.errors import InternalError
 from ocp_verify.model.hypergraph import Order
 
 EASY_CONFLICTS = 200
-"""A search that ends within this many conflicts is over before symmetries could be found."""
+"""Symmetries are looked for only after this many conflicts, as shorter searches do not gain."""
 
 
 class Session:
-    """One formula in one solver. Clauses added to `encoding` count from the next search.
+    """One formula in one solver. Clauses added to `encoding` take effect in the next search.
 
-    A formula that lacks a layer is a relaxation: its no is final, and its models are checked.
+    A formula that lacks a layer is a relaxation. If it is unsatisfiable, so is the full encoding.
+    If it has a model, that model is checked.
     """
 
     def __init__(self, encoding: Encoding, *, symmetry: bool = False, proof: bool = False) -> None:

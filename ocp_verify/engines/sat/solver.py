@@ -1,4 +1,4 @@
-"""CaDiCaL on a formula that may still grow, in slices so that other engines get their turn."""
+"""Run CaDiCaL on a growing formula, a few conflicts at a time so that other engines can run."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ _LONGEST_SLICE = 20_000
 
 class Solver:
     def __init__(self, formula: Formula, *, proof: bool = False, **options: int) -> None:
-        """`options` are CaDiCaL's own."""
+        """Create the solver. `options` are passed to CaDiCaL."""
         self._formula = formula
         self._sent = 0
         """How many of its clauses the solver has."""
@@ -28,7 +28,7 @@ class Solver:
         self._conflicts = 0
 
     def attempt(self, assumptions: Sequence[int], conflicts: int) -> Work[bool | None]:
-        """Search for a number of conflicts. None means that they were not enough."""
+        """Search for at most this many conflicts. Return None if that was not enough."""
         clauses = self._formula.clauses
         add_clauses(self._cadical, clauses[self._sent :])
         self._sent = len(clauses)
@@ -55,11 +55,11 @@ class Solver:
         return set(self._cadical.get_model())
 
     def core(self) -> set[int]:
-        """After a no: assumptions that cannot all hold. Empty if the formula has no model."""
+        """Return the failed assumptions of an unsatisfiable call. Empty if it needed none."""
         if self._cadical.get_status() is not False:
-            raise EngineError("a core was asked of a search that did not end in a no")
+            raise EngineError("a core was asked of a search that was not unsatisfiable")
         return set(self._cadical.get_core() or ())
 
     def proof(self) -> str:
-        """Return the trimmed LRAT proof, after a no under no assumptions."""
+        """Return the trimmed LRAT proof, after an unsatisfiable call without assumptions."""
         return trimmed(read_lrat(self._cadical), len(self._formula.clauses))

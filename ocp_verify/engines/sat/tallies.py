@@ -1,7 +1,8 @@
-"""When pricing leaves an exact cover, ask first how many edges of each sort it could have.
+"""When pricing leaves an exact cover, first ask how many edges of each kind it could use.
 
-Labels of one weight are not told apart. That is a relaxation, so its no is final, and it has none
-of the symmetry that makes equal labels hard. A model is only a hint, for which edges are sought.
+Labels of equal weight are not distinguished. This is a relaxation, so if it is unsatisfiable there
+is no covering. It also lacks the symmetry that makes equal labels hard. A model is only a hint, and
+the engine then looks for real edges that match it.
 """
 
 from collections import Counter, defaultdict
@@ -13,7 +14,7 @@ from ocp_verify.engines.sat.solver import Solver
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 Weights = tuple[int, ...]
-"""Those of an edge's required labels."""
+"""The weights of an edge's required labels."""
 
 MOST_ALIKE = 200
 """The clauses for one weight grow with the square of the number of its labels."""
@@ -26,7 +27,7 @@ def supply(graph: Hypergraph) -> Counter[int]:
 def multiplicities(
     labels: Counter[int], kinds: Sequence[Weights]
 ) -> Work[dict[Weights, int] | None]:
-    """Take each kind some number of times, so that each weight is used as often as it occurs."""
+    """Find how often to take each kind, so that each weight is used as often as it occurs."""
     formula = Formula()
     times: dict[Weights, range] = {}
     terms = defaultdict(list)
@@ -51,7 +52,7 @@ def multiplicities(
 
 
 def _add_up_to(formula: Formula, terms: Sequence[tuple[int, range]], wanted: int) -> None:
-    """Each term is k times a number. A partial sum that cannot lead to `wanted` is forbidden."""
+    """Add clauses that make the terms, each k times a number, add up to exactly `wanted`."""
     possible = [{wanted}]  # from the last term back, the partial sums that can lead there
     for k, literals in reversed(terms):
         steps = range(0, k * len(literals), k)
@@ -79,7 +80,7 @@ def _add_up_to(formula: Formula, terms: Sequence[tuple[int, range]], wanted: int
 def realise(
     graph: Hypergraph, edges: Mapping[Weights, Sequence[int]], times: Mapping[Weights, int]
 ) -> Order | None:
-    """Pick disjoint edges greedily, each after the edges inside it that hold nothing required."""
+    """Pick disjoint edges greedily. Before each, take its sub-edges that have no required label."""
     chosen: Order = []
     taken: set[int] = set()
     for kind, wanted in times.items():

@@ -1,8 +1,9 @@
-"""A relaxation that counts steps by kind in bit-vectors, in the order of encodings/smt.md.
+"""The *census*: a relaxation that only counts the steps of each profile. See encodings/smt.md.
 
-Labels with the same weight, degree and need have one *colour*. A *kind* of step is the colours of
-an edge together with those of its residual. The formula's size follows the number of kinds, which
-is small where the instance repeats itself, and there Z3 is otherwise slowest.
+Labels have the same *colour* if they have the same weight and degree, and are both required or both
+optional. The *profile* of a step is the colours of its edge together with those of its residual.
+The size of the formula depends on the number of profiles. That is small if the instance is
+repetitive, which is where Z3 is otherwise slowest.
 """
 
 from collections import Counter, defaultdict
@@ -24,8 +25,8 @@ class Colour(NamedTuple):
     degree: int
 
 
-class StepKind(NamedTuple):
-    """Colours are given by number."""
+class Profile(NamedTuple):
+    """The colours of an edge and of its residual. Colours are given by number."""
 
     edge: tuple[int, ...]
     residual: tuple[int, ...]
@@ -57,7 +58,7 @@ def _relation(relation: str, left: Number, right: Number | int) -> str:
 
 class Census:
     def __init__(self, graph: Hypergraph, budget: int) -> None:
-        """Later budgets must not be above this one."""
+        """List the profiles of step. Later budgets must not exceed this one."""
         self._graph = graph
         numbers: dict[tuple[int, bool, int], int] = {}
         traits = zip(graph.weights, graph.required, graph.degrees, strict=True)
@@ -72,15 +73,15 @@ class Census:
         repeats = 2 * len(self._edges) <= len(graph.edges) and not all(graph.required)
         self.helps = repeats and possible <= MAX_KINDS and budget.bit_length() <= MAX_BITS
         self._costs: list[tuple[int, Number]] = []
-        """Each price of a step, with how many steps pay it. `counts` fills this."""
-        self.kinds = dict(self._kinds(budget)) if self.helps else {}
-        """Each kind, with the most steps of it that a covering can have."""
+        """Each cost that a step can have, with the number of such steps. `counts` fills this."""
+        self.profiles = dict(self._profiles(budget)) if self.helps else {}
+        """Each profile, with the most steps of it that a covering can have."""
 
     def _weight(self, colours: Sequence[int]) -> int:
         return sum(self._colours[colour].weight for colour in colours)
 
-    def _kinds(self, budget: int) -> Iterator[tuple[StepKind, int]]:
-        """A step always owns the labels that are in no other edge."""
+    def _profiles(self, budget: int) -> Iterator[tuple[Profile, int]]:
+        """List the profiles of step. A step always owns the labels that are in no other edge."""
         for edge, members in self._edges.items():
             choices = []  # for each colour, the labels of it that a step may own
             for colour, held in Counter(edge).items():
@@ -91,25 +92,25 @@ class Census:
                 affordable = budget >> self._weight(residual)
                 if residual and affordable:
                     room = min(self._sizes[some[0]] // len(some) for some in picked if some)
-                    yield StepKind(edge, residual), min(len(members), room, affordable)
+                    yield Profile(edge, residual), min(len(members), room, affordable)
 
     def counts(self) -> Iterator[str]:
-        """Declare the counts, and hold them to the number of labels."""
+        """Declare a count for each profile, and bound the counts by the numbers of labels."""
         steps = {}
-        for number, (kind, most) in enumerate(self.kinds.items()):
-            steps[kind] = Number(f"steps_{number}", most)
-            yield from _declare(steps[kind])
+        for number, (profile, most) in enumerate(self.profiles.items()):
+            steps[profile] = Number(f"steps_{number}", most)
+            yield from _declare(steps[profile])
 
-        # One sum serves all the kinds that most constraints cannot tell apart.
+        # One sum serves all the profiles that most constraints cannot tell apart.
         sums = {}
-        for number, by_weight in enumerate(self._alike_kinds()):
+        for number, by_weight in enumerate(self._alike_profiles()):
             parts = []
-            for weight, kinds in by_weight.items():
-                terms = [steps[kind] for kind in kinds]
+            for weight, profiles in by_weight.items():
+                terms = [steps[profile] for profile in profiles]
                 part = yield from self._named(f"sum_{number}_{weight}", terms)
                 parts.append(part)
                 self._costs.append((1 << weight, part))
-            sums[kinds[0]] = yield from self._named(f"sum_{number}", parts)
+            sums[profiles[0]] = yield from self._named(f"sum_{number}", parts)
 
         for number, colour in enumerate(self._colours):
             if colour.required:
@@ -120,27 +121,31 @@ class Census:
             if colour.degree > 1:
                 # A label that a step does not own has an owner, and only so many other edges.
                 late = []
-                for kind, count in sums.items():
-                    not_owned = kind.edge.count(number) - kind.residual.count(number)
+                for profile, count in sums.items():
+                    not_owned = profile.edge.count(number) - profile.residual.count(number)
                     late.append((not_owned, count))
                 yield _compare("bvule", _total(late), _total([(colour.degree - 1, owners)]))
 
         required = []
-        for kind, count in sums.items():
-            owned = len(kind.residual) - len(self._optional(kind.residual))
+        for profile, count in sums.items():
+            owned = len(profile.residual) - len(self._optional(profile.residual))
             required.append((owned, count))
         yield _compare("=", _total(required), sum(self._graph.required))
 
     def _optional(self, colours: Sequence[int]) -> tuple[int, ...]:
         return tuple([colour for colour in colours if not self._colours[colour].required])
 
-    def _alike_kinds(self) -> list[dict[int, list[StepKind]]]:
-        """Group the kinds that differ only in which required labels they hold, then by weight."""
-        groups: dict[tuple[object, ...], dict[int, list[StepKind]]] = {}
-        for kind in self.kinds:
-            traits = (self._optional(kind.edge), self._optional(kind.residual), len(kind.residual))
+    def _alike_profiles(self) -> list[dict[int, list[Profile]]]:
+        """Group the profiles that differ only in their required labels, and then by weight."""
+        groups: dict[tuple[object, ...], dict[int, list[Profile]]] = {}
+        for profile in self.profiles:
+            traits = (
+                self._optional(profile.edge),
+                self._optional(profile.residual),
+                len(profile.residual),
+            )
             by_weight = groups.setdefault(traits, {})
-            by_weight.setdefault(self._weight(kind.residual), []).append(kind)
+            by_weight.setdefault(self._weight(profile.residual), []).append(profile)
         return list(groups.values())
 
     def _named(self, name: str, terms: Sequence[Number]) -> Generator[str, None, Number]:
@@ -153,44 +158,44 @@ class Census:
         return named
 
     def within(self, budget: int, switch: str) -> Iterator[str]:
-        """Hold the counts to a budget, whenever the Boolean `switch` is assumed."""
+        """Bound the cost of the counted steps by a budget, if the Boolean `switch` is assumed."""
         yield f"(declare-const {switch} Bool)"
         yield f"(assert (=> {switch} {_relation('bvule', _total(self._costs), budget)}))"
 
     def cost(self, steps: Mapping[int, int]) -> int:
-        return sum(steps.get(n, 0) << self._weight(k.residual) for n, k in enumerate(self.kinds))
+        return sum(steps.get(n, 0) << self._weight(k.residual) for n, k in enumerate(self.profiles))
 
     def covering(self, steps: Mapping[int, int]) -> Order | None:
-        """Try to find real steps in these numbers: first those with a required label."""
+        """Try to find a covering with these counts, taking steps with a required label first."""
         graph = self._graph
         covered: set[int] = set()
         order: Order = []
-        for number, kind in enumerate(self.kinds):
+        for number, profile in enumerate(self.profiles):
             left = steps.get(number, 0)
-            wanted = [colour for colour in kind.residual if self._colours[colour].required]
+            wanted = [colour for colour in profile.residual if self._colours[colour].required]
             if not wanted:
                 continue
-            for edge in self._edges[kind.edge]:
+            for edge in self._edges[profile.edge]:
                 if left == 0:
                     break
                 new = [s for s in graph.edges[edge] if graph.required[s] and s not in covered]
                 if sorted(self._colour_of[s] for s in new) == wanted:
-                    order += [*self._preparing(edge, kind), edge]
+                    order += [*self._preparing(edge, profile), edge]
                     covered.update(new)
                     left -= 1
         return order if len(covered) == sum(graph.required) else None
 
-    def _preparing(self, edge: int, kind: StepKind) -> Iterator[int]:
+    def _preparing(self, edge: int, profile: Profile) -> Iterator[int]:
         """For each optional label that a step does not own, the smallest edge that holds it."""
         graph = self._graph
         for label in graph.edges[edge]:
-            if not graph.required[label] and self._colour_of[label] not in kind.residual:
+            if not graph.required[label] and self._colour_of[label] not in profile.residual:
                 yield min(graph.holders[label], key=lambda other: len(graph.edges[other]))
 
 
-def _owners(colour: int, steps: Mapping[StepKind, Number]) -> Number:
+def _owners(colour: int, steps: Mapping[Profile, Number]) -> Number:
     """Count the labels of a colour that these steps own."""
-    return _total([(kind.residual.count(colour), count) for kind, count in steps.items()])
+    return _total([(profile.residual.count(colour), count) for profile, count in steps.items()])
 
 
 def _declare(term: Number) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The whole bit-vector formula, as standard QF_BV. encodings/smt.md is its specification."""
+"""The full bit-vector encoding, in standard QF_BV. encodings/smt.md is its specification."""
 
 from collections.abc import Iterator
 

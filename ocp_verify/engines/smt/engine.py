@@ -1,4 +1,4 @@
-"""Put the bit-vector formula to Z3: whole, or with shortcuts and each layer as it is needed."""
+"""The SMT engine. Z3 gets the full encoding, or with shortcuts only the layers that it needs."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -35,9 +35,9 @@ class SmtEngine:
         self._switches = (f"budget_{number}" for number in count())
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
-        """Z3 takes no turns with others, so its work is not counted."""
+        """Improve the bounds. Z3 never takes turns with another engine, so no work is counted."""
         if self._raw:
-            yield from descend(self._whole, bounds)
+            yield from descend(self._by_full_encoding, bounds)
             return
         self._census = self._census or Census(self._graph, bounds.target)
         if self._census.helps:
@@ -46,7 +46,7 @@ class SmtEngine:
         yield from descend(self._by_layers, bounds)
 
     def _count(self, census: Census, bounds: Bounds) -> None:
-        """Lower the cost of the census until it cannot fall, or its steps can be found."""
+        """Minimise the cost of the census, until it is optimal or its steps form a covering."""
         if self._counter is None:
             self._counter = _new_solver()
             self._counter.set("max_conflicts", CENSUS_CONFLICTS)
@@ -61,13 +61,13 @@ class SmtEngine:
             if verdict != z3.sat:
                 return
             found = _COUNTED.findall(self._counter.model().sexpr())
-            steps = {int(kind): int("0" + value, 0) for kind, value in found}  # b101 or x1f
+            steps = {int(profile): int("0" + value, 0) for profile, value in found}  # b101 or x1f
             order = census.covering(steps)
             if order is not None:
                 bounds.offer(order, "counting")
             budget = min(census.cost(steps), budget, bounds.upper) - 1
 
-    def _whole(self, budget: int) -> Work[Order | None]:
+    def _by_full_encoding(self, budget: int) -> Work[Order | None]:
         yield 0
         # The formula is solved once, so it can go straight to clauses, with nothing kept for later.
         solver = z3.Then("simplify", "bit-blast", "sat", ctx=_context()).solver()
@@ -83,7 +83,11 @@ class SmtEngine:
         return order
 
     def _by_layers(self, budget: int) -> Work[Order | None]:
-        """A formula that lacks a layer is a relaxation: its no is final, and a model is checked."""
+        """Search for a covering, and add a layer whenever a model violates it.
+
+        A formula that lacks a layer is a relaxation, so if it is unsatisfiable there is no
+        covering.
+        """
         yield 0
         graph = self._graph
         steps = Steps(graph, budget)
@@ -117,7 +121,7 @@ class SmtEngine:
 
 @cache
 def _context() -> Any:
-    """Z3's default context follows global settings, which a caller may have changed."""
+    """Create a Z3 context. The default one follows global settings that a caller may change."""
     return z3.Context(proof=False, model=True, unsat_core=False)
 
 

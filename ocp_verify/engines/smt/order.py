@@ -1,4 +1,4 @@
-"""The owners must fit some order: no edges may each wait for the next, in a circle."""
+"""Constraints that make the owners fit some order of the edges, by ruling out cycles."""
 
 from collections.abc import Iterator
 from itertools import permutations
@@ -12,10 +12,10 @@ MAX_PAIRED = 4
 
 
 def tangled_labels(graph: Hypergraph) -> dict[int, list[int]]:
-    """For each edge that could lie on a circle, the labels through which it could.
+    """For each edge that could lie on a cycle, return the labels through which it could.
 
-    On a circle, each edge has two labels and each label has two edges. So drop those that have
-    fewer, again and again.
+    On a cycle, each edge has two labels and each label has two edges. So those with fewer are
+    dropped repeatedly.
     """
     labels_of = {e: set(labels) for e, labels in enumerate(graph.edges)}
     edges_of = [set(edges) for edges in graph.holders]
@@ -39,7 +39,7 @@ def tangled_labels(graph: Hypergraph) -> dict[int, list[int]]:
 
 
 def order(steps: Steps) -> Iterator[str]:
-    """Time stamps: the labels that an edge owns are covered after its other labels."""
+    """Write the time stamps: the labels that an edge owns are covered after its other labels."""
     tangled = tangled_labels(steps.graph)
     stamped = sorted({s for labels in tangled.values() for s in labels})
     width = bits_for(len(stamped))

@@ -1,4 +1,4 @@
-"""Constraints that only Z3 gets, and never with `raw`. None of them loses an answer.
+"""Redundant constraints that speed Z3 up. They are never exported, nor used with `raw`.
 
 Z3's own pseudo-Boolean terms wrap at 2^31, so they are given only numbers below 2^30.
 """
@@ -13,14 +13,14 @@ from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.hypergraph import Hypergraph, compared_edges
 
 MAX_BITS = 256
-"""A longer budget is left to the total, whose digits are closed up."""
+"""For a longer budget the excess is not bounded, and the total alone enforces the budget."""
 MAX_LABELS = 64
 """More labels than this are ordered by time stamps, as precedence takes cubic space."""
 _SAFE_BITS = 29
 
 
 def symmetry(graph: Hypergraph) -> Iterator[str]:
-    """Read as binary numbers, the used edges are no less than their image under each swap."""
+    """Write lex-leader constraints: the used edges are at least their image under each swap."""
     for images in swaps(graph):
         pairs = list(compared_edges(graph, images))
         if pairs:
@@ -36,7 +36,7 @@ class ExcessBound:
         self._steps = steps
         graph = steps.graph
         limit = budget.bit_length()
-        # A label that weighs more than the limit is too dear anyway, and must not make a vast int.
+        # A label above the limit is over the budget anyway, and must not produce a huge int.
         self._floors = {}
         for s, weight in enumerate(graph.weights):
             if graph.required[s]:
@@ -58,12 +58,12 @@ class ExcessBound:
 
     def _of_a_step(self, owned: list[int]) -> int:
         weight = self._steps.weigh(owned)
-        if not 0 < weight < self._steps.limit:  # it is no step, or one that `weights` rules out
+        if not 0 < weight < self._steps.limit:  # it is not a step, or one that `weights` rules out
             return 0
         return (1 << weight) - sum(self._floors.get(s, 0) for s in owned)
 
     def _by_subtraction(self, e: int) -> str:
-        """Owned labels weigh less than the limit together, so neither side can wrap."""
+        """Write the excess as a difference. Owned labels weigh less than the limit, so it fits."""
         steps = self._steps
         width = self._width
         zero = constant(0, width)
@@ -77,7 +77,7 @@ class ExcessBound:
         return f"(bvsub {cost} {sum_of(owed, width)})"
 
     def bound(self) -> Iterator[str]:
-        """Each excess is at most the slack, and so is the sum of their top binary digits."""
+        """Bound each excess by the slack, and also the sum of their top binary digits."""
         edges = range(len(self._steps.graph.edges))
         slack = self._slack
         if slack < 0:
@@ -95,10 +95,11 @@ class ExcessBound:
 
 
 def precedence(graph: Hypergraph) -> Iterator[str]:
-    """`first_s_t` has no circle, and an edge's owned labels follow its others.
+    """Write an acyclic relation `first_s_t`, in which an edge's owned labels follow its others.
 
-    Labels are taken out one by one, fewest neighbours first. A circle through a label gives a
-    shorter one without it, if the order is transitive on that label and two of its neighbours.
+    Labels are eliminated one by one, fewest neighbours first. If the relation is transitive on a
+    label and any two of its neighbours, then a cycle through that label gives a shorter one without
+    it.
     """
     tangled = tangled_labels(graph)
     neighbours: dict[int, set[int]] = {s: set() for labels in tangled.values() for s in labels}

@@ -6,11 +6,11 @@ from ocp_verify.engines.smt.terms import Number, any_of, bits_for, constant, sum
 from ocp_verify.model.hypergraph import Hypergraph
 
 TABLE_LABELS = 4
-"""So many labels are weighed by a table of their subsets, which Z3 handles faster than adders."""
+"""Up to this many labels are weighed by a table of subsets, which is faster than adders."""
 
 
 class Steps:
-    """The families of encodings/smt.md that every other rests on, for budgets up to this one."""
+    """The constraints on owners and weights, for budgets up to this one. All others use them."""
 
     def __init__(self, graph: Hypergraph, budget: int) -> None:
         graph.check_pairs()
@@ -24,7 +24,10 @@ class Steps:
         self.reachable = [self.weights_of(e, labels) for e, labels in enumerate(graph.edges)]
 
     def is_sure(self, s: int, e: int) -> bool:
-        """A label in one edge, or an edge's one label, is owned exactly when the edge is used."""
+        """Tell whether the edge owns the label whenever it is used.
+
+        That is so for a label in only one edge, and for the only label of an edge.
+        """
         return self.graph.degrees[s] == 1 or len(self.graph.edges[e]) == 1
 
     def owns(self, s: int, e: int) -> str:
@@ -63,7 +66,7 @@ class Steps:
         return any_of([f"used_{e}" for e in self.graph.holders[s]])
 
     def one_owner(self) -> Iterator[str]:
-        """`owner_s` is the place of the owner among the edges that hold s, so there is only one."""
+        """Declare `owner_s`, the position of the label's owner among the edges that contain s."""
         for s, edges in enumerate(self.graph.holders):
             if len(edges) == 2:
                 yield f"(assert (not (and {self.owns(s, edges[0])} {self.owns(s, edges[1])})))"
@@ -89,7 +92,7 @@ class Steps:
                 yield f"(assert {weight.compared('bvult', self.limit)})"
 
     def _weigh(self, e: int, labels: Sequence[int]) -> str:
-        """Add up tables of a few labels each. The first also has the labels that are sure."""
+        """Write a step's weight as a sum of small tables. The first includes the sure labels."""
         width = self.weight[e].width
         sure, choices = self.split(e, labels)
         tables = [self.table(e, sure, choices[:TABLE_LABELS], self.weigh, width)]

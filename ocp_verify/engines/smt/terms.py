@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 def constant(value: int, width: int) -> str:
-    """Binary avoids Python's limit on the length of a decimal."""
+    """Write a bit-vector constant in binary, which avoids Python's limit on decimal digits."""
     return f"#b{value:0{width}b}"
 
 
@@ -18,7 +18,7 @@ def any_of(terms: Sequence[str]) -> str:
 
 
 def sum_of(terms: Sequence[str], width: int) -> str:
-    """Add bit-vectors of one width. The caller sees to it that the sum fits."""
+    """Add bit-vectors of equal width. The caller must ensure that the sum fits."""
     if not terms:
         return f"(_ bv0 {width})"
     if len(terms) == 1:
@@ -46,12 +46,12 @@ class Number(NamedTuple):
         return f"((_ zero_extend {more}) {self.text})" if more else self.text
 
     def compared(self, relation: str, value: int) -> str:
-        """`value` must fit in its bits."""
+        """Write a comparison with `value`, which must fit in the width of this number."""
         return f"({relation} {self.text} {constant(value, self.width)})"
 
 
 def count_of(tests: Sequence[str]) -> Number:
-    """Count the tests that hold. Each adder is only as wide as its own sum can be."""
+    """Count the tests that are true. Each adder is only as wide as its own sum needs."""
     if len(tests) == 1:
         return Number(f"(ite {tests[0]} #b1 #b0)", 1)
     half = len(tests) // 2

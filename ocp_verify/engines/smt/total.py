@@ -1,4 +1,4 @@
-"""The cost as one bit-vector: for each weight k, how many steps have it, at the place of 2^k."""
+"""The cost as one bit-vector: the number of steps of each weight k, shifted by k and added up."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,11 +7,11 @@ from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.engines.smt.terms import Number, any_of, constant, count_of, sum_of
 
 HUB_DEGREE = 4
-"""A label in so many edges is a hub. Only one of them can own it, so one count does for all."""
+"""A label in this many edges is a *hub*. It has one owner, so one count serves all its edges."""
 
 
 class Total:
-    """A step is counted at the first hub that it owns or, if it owns none, at its edge."""
+    """The total cost. A step is counted at the first hub that it owns, or else at its edge."""
 
     def __init__(self, steps: Steps) -> None:
         self._steps = steps
@@ -43,7 +43,7 @@ class Total:
         yield f"(define-fun total () (_ BitVec {self._width}) {sum_of(terms, self._width)})"
 
     def _charge_hubs(self) -> Iterator[str]:
-        """Where no step is charged to a hub, `paid_s` is free, and any value but 0 only adds."""
+        """Declare `paid_s` for each hub. If no step pays there, it can only add to the cost."""
         steps = self._steps
         for paid in self._paid.values():
             yield f"(declare-const {paid.text} (_ BitVec {paid.width}))"

@@ -2,7 +2,7 @@
 
 With m = 1 and B = 15, each item lies strictly between 15/4 and 15/2, so from 4 to 7. The instances
 are 4 4 7, 4 5 6 and 5 5 5. `count_at` finds that there are three without listing them, and a sweep
-holds the list to that count.
+compares the list with that count.
 """
 
 from collections.abc import Iterator

@@ -18,8 +18,7 @@ from ocp_verify.reductions.three_partition.problem import ThreePartition, Triple
 
 MAX_EDGES = 4_000_000
 _KEPT = 2000
-"""A sweep builds a great many small images, which all begin with the same names and tokens. Those
-of so many triplets, in 8 bins, are made once and kept."""
+"""The names and tokens of this many triplets, in 8 bins, are cached for all images to share."""
 
 
 def opening_weight(m: int, b: int, t: int) -> int:
@@ -41,7 +40,7 @@ def fast_phi(source: ThreePartition, t: int = 1) -> Instance:
 
 
 def triplets_for(source: ThreePartition, bins: int) -> list[Triplet]:
-    """List the triplets, unless so many bins of them would be too large."""
+    """List the triplets, or raise if an image with this many bins would be too large."""
     most = MAX_EDGES // (2 * bins)
     if comb(len(source.items), 3) > most:
         check_edges(2 * bins * source.count_triplets(most))

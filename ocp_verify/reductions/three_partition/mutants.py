@@ -1,4 +1,4 @@
-"""Variants of Φ. The broken ones show that a sweep can fail; the correct ones, that it is fair."""
+"""Variants of Φ. A sweep must refute the broken ones, and accept the correct ones."""
 
 from collections.abc import Callable
 from functools import partial
@@ -32,7 +32,7 @@ def _with_budget_plus(extra: int, source: ThreePartition) -> Instance:
 
 
 def _with_a_spare_opening(source: ThreePartition) -> Instance:
-    """The budget is C + 2^w."""
+    """Raise the budget to C + 2^w."""
     return budget_plus(fast_phi(source), 1 << _w(source))
 
 
@@ -41,14 +41,14 @@ def _without_opening_edges(source: ThreePartition) -> Instance:
 
 
 def _all_triples(source: ThreePartition) -> Instance:
-    """Any three items get edges, whatever their sum."""
+    """Give edges to any three items, whatever their sum."""
     check_edges(2 * source.m * comb(len(source.items), 3))
     triples = list(combinations(range(len(source.items)), 3))
     return construct(source, triples, bins=source.m, t=1, w=_w(source))
 
 
 def _one_bin(source: ThreePartition) -> Instance:
-    """Each triplet's edges are there once, and not m times."""
+    """Give each triplet its edges only once, in place of m times."""
     return construct(source, triplets_for(source, 1), bins=1, t=1, w=_w(source))
 
 

@@ -20,7 +20,11 @@ Values = tuple[int, ...]
 
 @dataclass(frozen=True, init=False, repr=False)
 class ThreePartition(ShortRepr):
-    """3m items that sum to mB, each strictly between B/4 and B/2. `b` may be left out."""
+    """An instance of 3-Partition: can the 3m `items` be split into triplets that sum to `b`?
+
+    The items must sum to mB, and each must lie strictly between B/4 and B/2. If `b` is left out, it
+    is computed. Raises `InputError` if these conditions do not hold.
+    """
 
     items: tuple[int, ...]
     b: int
@@ -68,7 +72,7 @@ class ThreePartition(ShortRepr):
         return list(_triplets(self.items, self.b))
 
     def count_triplets(self, enough: int) -> int:
-        """Count them without listing them. The count may stop once it is above `enough`."""
+        """Count the triplets without listing them. The count may stop once it exceeds `enough`."""
         copies = Counter(self.items)
         found = 0
         for low, middle in combinations_with_replacement(sorted(copies), 2):
@@ -95,7 +99,7 @@ class ThreePartition(ShortRepr):
         return len(set().union(*_triplets(self.items, self.b))) == len(self.items)
 
     def partition(self) -> list[Triplet] | None:
-        """Find a partition by backtracking, with no solver and no OCP.
+        """Return a partition, as triplets of positions, or None. This backtracks, with no solver.
 
         The least item that is left must be in some triplet, so try each that it could be in. Equal
         items are interchangeable, so the search is over values, and each multiset is tried once.
@@ -170,7 +174,7 @@ def _validated_target(items: tuple[int, ...], b: int | None) -> int:
     total = sum(items)
     if b is None:
         if total % m:
-            raise InputError(f"the items sum to {quote(total)}, which is no multiple of m = {m}")
+            raise InputError(f"the items sum to {quote(total)}, which is not a multiple of m = {m}")
         b = total // m
     if total % m or whole_number(b) != total // m:
         raise InputError(f"the items sum to {quote(total)}, not to m = {m} times B = {quote(b)}")

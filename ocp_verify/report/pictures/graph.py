@@ -11,7 +11,7 @@ from ocp_verify.report.tables import power_text
 
 
 def graph(instance: Instance, shown: Selection) -> Figure:
-    """Edges stand in the order of their steps, and each label below the step that covers it."""
+    """Draw the edges in the order of their steps, and each label below the step that covers it."""
     names = [*short_names(shown.edges).values(), *short_names(shown.labels).values()]
     inches_each = max(0.85, 0.095 * max(map(len, names), default=0))
     nodes = max(len(shown.edges), len(shown.labels))

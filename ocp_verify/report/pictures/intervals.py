@@ -1,7 +1,7 @@
 """Intervals along their line, one row for each step.
 
 In a protein of thousands of atoms, a step is thinner than a line. So of a long covering only the
-dearest steps are drawn, below an overview of all.
+costliest steps are drawn, below an overview of all.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,13 +19,13 @@ from ocp_verify.report.pictures.parts import (
     GREY,
     NAMED,
     NumberedSteps,
+    costliest_first,
     costs_beside,
-    dearest_first,
     overview,
 )
 from ocp_verify.report.tables import power_text
 
-_DEAREST = 16
+_COSTLIEST = 16
 _THICKNESS = 9
 
 
@@ -34,16 +34,16 @@ def interval_chart(instance: Instance, steps: Sequence[Step]) -> Figure:
         figure = Figure(figsize=(10, 1.8 + 0.26 * len(steps)), layout="constrained")
         _draw(figure, instance, dict(enumerate(steps, 1)))
         return figure
-    places = dearest_first(steps)[:_DEAREST]
+    places = costliest_first(steps)[:_COSTLIEST]
     shown = {place: steps[place - 1] for place in sorted(places)}
     figure = Figure(figsize=(10, 8), layout="constrained")
     grid = figure.add_gridspec(2, 1, height_ratios=(1, 2.6))
     overview(figure.add_subfigure(grid[0]).subplots(), steps, shown)
     below = figure.add_subfigure(grid[1])
-    dearest = shown[places[0]]
-    name = short_names([dearest.edge])[dearest.edge]
-    cost = power_text(dearest.weight)
-    below.suptitle(f"The dearest step is {places[0]:,}: edge {name}, cost {cost}")
+    costliest = shown[places[0]]
+    name = short_names([costliest.edge])[costliest.edge]
+    cost = power_text(costliest.weight)
+    below.suptitle(f"The most expensive step is {places[0]:,}: edge {name}, cost {cost}")
     _draw(below, instance, shown)
     return figure
 

@@ -1,6 +1,6 @@
 """A larger instance as a matrix: a row for each edge, and a column for each label.
 
-A matrix of hundreds of rows could not be read, so of a long covering only the dearest steps are
+A matrix of hundreds of rows could not be read, so of a long covering only the costliest steps are
 drawn, below an overview of all.
 """
 
@@ -20,19 +20,19 @@ from ocp_verify.report.pictures.parts import (
     LONGEST_BAR,
     NAMED,
     Selection,
+    costliest_first,
     costs_beside,
-    dearest_first,
     overview,
 )
 
 _COLOURS = {"newly covered": BLUE, "covered before": "#9aa3ad", "in an unused edge": "#ecd9bf"}
 _CORNERS = ((-0.42, -0.42), (0.42, -0.42), (0.42, 0.42), (-0.42, 0.42))
-_DEAREST = 20
+_COSTLIEST = 20
 
 
 def matrix(instance: Instance, steps: Sequence[Step]) -> Figure:
     is_long = len(steps) > NAMED
-    shown = _dearest(instance, steps) if is_long else Selection.of(instance, steps, NAMED)
+    shown = _costliest(instance, steps) if is_long else Selection.of(instance, steps, NAMED)
     width = _inches(len(shown.labels))
     height = _inches(len(shown.edges))
     if not is_long:
@@ -50,11 +50,11 @@ def _inches(cells: int) -> float:
     return min(max(0.17 * cells, 2), 8)
 
 
-def _dearest(instance: Instance, steps: Sequence[Step]) -> Selection:
-    """Take the dearest steps, for as long as their labels can all be named."""
+def _costliest(instance: Instance, steps: Sequence[Step]) -> Selection:
+    """Take the costliest steps, for as long as their labels can all be named."""
     places: list[int] = []
     held: set[str] = set()
-    for place in dearest_first(steps)[:_DEAREST]:
+    for place in costliest_first(steps)[:_COSTLIEST]:
         more = held.union(instance.edges[steps[place - 1].edge])
         if places and len(more) > NAMED:
             break
@@ -68,7 +68,7 @@ def _dearest(instance: Instance, steps: Sequence[Step]) -> Selection:
 def _draw(
     figure: Figure | SubFigure, instance: Instance, shown: Selection, width: float, height: float
 ) -> None:
-    """What each step newly covers forms a staircase, with what was covered before to its left."""
+    """Draw the matrix. The newly covered labels form a staircase, with earlier ones to its left."""
     grid = figure.add_gridspec(2, 2, width_ratios=(width, 1.5), height_ratios=(0.6, height))
     cells = figure.add_subplot(grid[1, 0])
     weights = figure.add_subplot(grid[0, 0], sharex=cells)

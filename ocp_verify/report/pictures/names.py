@@ -15,7 +15,7 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
     texts = {name: printable(name) for name in names}
     shared: Counter[str] = Counter()
     for pair in pairwise(sorted(texts.values())):
-        same = len(commonprefix(pair))  # noqa: RUF071, as these are no paths
+        same = len(commonprefix(pair))  # noqa: RUF071, as these are not paths
         for text in pair:
             shared[text] = max(shared[text], same)
     short = {name: _around(text, shared[text]) for name, text in texts.items()}

@@ -19,7 +19,7 @@ RED = "#c21f2e"
 NAMED = 48
 """More rows or columns than this go without their names."""
 LONGEST_BAR = 10**9
-"""A weight may be too large for a float."""
+"""Bars are cut off here, since a weight may be too large for a float."""
 
 NumberedSteps = dict[int, Step]
 """Some steps of a covering, by their places in it, from 1."""
@@ -50,7 +50,7 @@ class Selection(NamedTuple):
         return cls(dict(enumerate(steps, 1)), edges, list(dict.fromkeys(labels)), note)
 
 
-def dearest_first(steps: Sequence[Step]) -> list[int]:
+def costliest_first(steps: Sequence[Step]) -> list[int]:
     """List the places of the steps. Of equal ones, the earlier comes first."""
     return sorted(range(1, len(steps) + 1), key=lambda place: -steps[place - 1].weight)
 
@@ -76,7 +76,7 @@ def overview(axes: Axes, steps: Sequence[Step], shown: NumberedSteps) -> None:
     axes.scatter(list(shown), marked, color=ORANGE, s=14, zorder=3)
     axes.set(ylabel="log2 of cost", ylim=(0, 1.15 * max(weights)))
     axes.set_xlabel(
-        f"all {len(steps):,} steps; the {len(shown)} dearest, in orange, are drawn below"
+        f"all {len(steps):,} steps; the {len(shown)} costliest, in orange, are drawn below"
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins="auto"))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=4))

@@ -12,7 +12,7 @@ def simplify(graph: Hypergraph, *, raw: bool = False) -> Simplified:
     """Split an instance into forced steps and independent parts, smallest part first.
 
     The optimum is the cost of the forced steps plus the optima of the parts. There is always at
-    least one part, if only an empty one, so that the last word is always an engine's.
+    least one part, perhaps an empty one, so that an engine always gives the final answer.
     """
     if raw:
         return Simplified([], 0, [Part(graph, range(len(graph.edges)), range(len(graph.weights)))])

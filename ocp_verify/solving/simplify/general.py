@@ -117,7 +117,7 @@ class _State:
     def drop_unions(self) -> None:
         """Rule 4: drop an edge that is the union of smaller edges, or repeats an earlier one."""
         holders = self._holders()
-        # An edge with a label to itself is no union. Nor is one of a single label, unless repeated.
+        # An edge with a private label is not a union. Nor is a single label, unless repeated.
         with_own_label = {edges[0] for edges in holders.values() if len(edges) == 1}
         others = [tuple(held) for edge, held in self.edges.items() if edge not in with_own_label]
         if all(len(held) == 1 for held in others) and len(set(others)) == len(others):

@@ -68,9 +68,11 @@ def _compact(piece: _Piece, weights: Sequence[int]) -> _Piece:
 
 
 def _merge_twins(piece: _Piece, done: _Round) -> _Piece:
-    """Rule 1. The edges through a label have a stretch in common; twins have the same stretch.
+    """Rule 1: merge labels that are in the same intervals.
 
-    It runs from their latest start, on top of `begun`, to their earliest stop, on top of `stops`.
+    The intervals through a label have a common stretch, and two labels are twins if those stretches
+    are equal. A stretch runs from the latest start, on top of `begun`, to the earliest stop, on top
+    of `stops`.
     """
     waiting = sorted(piece.spans, reverse=True)
     begun: list[Span] = []
@@ -94,7 +96,7 @@ def _merge_twins(piece: _Piece, done: _Round) -> _Piece:
 
 
 def _take_forced(piece: _Piece, result: Simplified, done: _Round) -> _Piece:
-    """Rule 2. A step can only make a forced one of the residuals that begin next to it."""
+    """Rule 2: take forced steps. A step can only force the residuals that begin next to it."""
     weights = list(piece.weights)
     live = LiveIntervals(len(weights), piece.spans)
     stack = list(reversed(range(live.size)))
@@ -134,7 +136,7 @@ def _without_repeats(left: _Piece, done: _Round) -> _Piece:
 
 
 def _components(piece: _Piece) -> Iterator[_Piece]:
-    """Rule 3. A piece ends where no edge so far reaches past the next start."""
+    """Rule 3: split into components. One ends where no edge so far reaches the next start."""
     members: list[Span] = []
     low = high = 0
     past_the_end = (len(piece.weights), 0, 0)  # which ends the last piece
@@ -149,7 +151,7 @@ def _components(piece: _Piece) -> Iterator[_Piece]:
 
 
 def _without_unions(piece: _Piece, done: _Round) -> list[Span]:
-    """Rule 4. Edges are met after all those inside them, so one array tells what those cover."""
+    """Rule 4: drop unions. Each edge comes after those inside it, so one array is enough."""
     latest = [(-1, -1)] * len(piece.weights)  # of the edges through each label: (start, edge)
     kept = []
     for start, stop, edge in sorted(piece.spans, key=lambda span: (span[1], -span[0], span[2])):

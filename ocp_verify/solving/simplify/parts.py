@@ -17,7 +17,7 @@ class Part:
 
 
 class Applied(NamedTuple):
-    """A rule with the cases it was applied to, as docs/certificates.md lists them."""
+    """A rule with its cases, as docs/certificate-format.md lists them."""
 
     rule: Literal["twins", "forced", "unions", "copies", "repeats"]
     cases: Sequence[Any]

@@ -11,7 +11,7 @@ from ocp_verify.model.hypergraph import Hypergraph
 
 
 class Block(NamedTuple):
-    """The first block: so many `edges`, with so many `labels` of their own from `low` on."""
+    """The first block: its number of `edges`, and its number of own `labels`, from `low` on."""
 
     edges: int
     low: int
@@ -49,7 +49,7 @@ def first_block(graph: Hypergraph) -> Block | None:
 
 
 def _guess_length(graph: Hypergraph) -> int | None:
-    """Measure from the first edge with a required label to the next with just the same ones."""
+    """Guess the length of a block, as the distance between two edges with equal required labels."""
     needed = set(compress(range(len(graph.required)), graph.required))
     serving = (edge for edge, labels in enumerate(graph.edges) if not needed.isdisjoint(labels))
     first = next(serving, None)

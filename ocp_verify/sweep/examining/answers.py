@@ -7,7 +7,7 @@ from ocp_verify.reductions.protocol import Source
 
 
 class Recomputed(NamedTuple):
-    """What has just been worked out about a source, with nothing taken from a store."""
+    """What this run has computed about a source, without using any stored result."""
 
     source: Source
     kind: str | None
@@ -21,7 +21,7 @@ class Answer(NamedTuple):
     """One engine's answer about an image."""
 
     order: tuple[str, ...] | None
-    """None for a no."""
+    """The covering, or None if the answer is "no"."""
     method: str
     """How the engine decided: "formula", "counting" and so on."""
     seconds: float

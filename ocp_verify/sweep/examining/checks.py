@@ -34,7 +34,7 @@ from ocp_verify.workers import now_running
 
 
 class Examination:
-    """A source with its direct answer, and its image. Each check returns what it finds broken.
+    """The checks on one source. Each returns a counterexample, or None if it passes.
 
     `known` gives the class of the source and an image, in place of solving and reducing it. There
     is then no witness, so the plan's reduction must have no maps.
@@ -72,7 +72,7 @@ class Examination:
     def examine(
         self, earlier: StoredAnswers | None = None, *, keep_bundle: bool = False
     ) -> Iterator[Row]:
-        """Yield the row. A failure is yielded as soon as it is seen, to outlive a time-out."""
+        """Run the checks and yield the row. A failure is yielded early, to survive a time-out."""
         failure = None
         for engine in self.plan.engines:
             self._ask(engine, earlier)
@@ -130,7 +130,7 @@ class Examination:
         return self._failure("completeness", engine, reason)
 
     def _explained(self, failure: Counterexample) -> Counterexample:
-        """Where the answer changes, run the proof as well, to show the place at which it breaks."""
+        """If the answer changes, run the witness maps too, to show where the proof breaks."""
         if failure.broken == "soundness" and self.plan.reduction.backward:
             broken = self.witnesses.on_a_no(known_to_exist(failure.order, "the covering"))
             return replace(failure, reason=f"{failure.reason}; {broken}")
@@ -153,7 +153,7 @@ class Examination:
         return failure
 
     def _standard_order(self) -> tuple[str, ...] | None:
-        """A variant of a built-in reduction may well keep the names of its edges."""
+        """Apply the standard reduction's forward map, in case a variant has the same edge names."""
         for standard in built_in_reductions(self.plan.problem).values():
             return tuple(known_to_exist(standard.forward, "the map")(self.source, self.witness))
         return None
@@ -217,7 +217,7 @@ class Examination:
                     return failure
             now_running("the search for coverings")
         if not self._coverings:
-            raise InternalError("the SAT encoding has no covering of a yes")
+            raise InternalError("the SAT encoding has no covering of a yes-instance")
         self._all_coverings = True
         return None
 

@@ -46,7 +46,7 @@ def violations(instance: Instance, m: int, budget: int) -> Iterator[tuple[int, t
 
 
 def confirm_queries_can_fail(instance: Instance, source: ThreePartition) -> None:
-    """On a yes, loosen the budget by one unopened assignment edge: violations must then appear.
+    """Require that the queries find violations once the budget allows an unopened edge.
 
     With m = 1 there is a single assignment edge, so only Lemma 1 can be broken.
     """

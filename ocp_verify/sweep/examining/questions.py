@@ -1,4 +1,4 @@
-"""Put a sweep's questions about one image to the engines, and to the prover."""
+"""Ask the engines about one image, and have their answer certified."""
 
 import time
 from collections.abc import Mapping
@@ -18,10 +18,10 @@ from ocp_verify.workers import now_running
 
 
 class Questions:
-    """`raw` is about the question at the image's own budget.
+    """The questions about one image. `raw` applies only to the question at its own budget.
 
-    That one less than the optimum is too little is a pigeonhole argument, at which the whole
-    formulas are very slow. So that question always gets the shortcuts.
+    To refute a budget just below the optimum takes a pigeonhole argument, on which the full
+    encodings are very slow. So that question always uses the shortcuts.
     """
 
     def __init__(self, image: Instance, *, raw: bool, certify: bool = False) -> None:
@@ -45,7 +45,7 @@ class Questions:
         return self._ask(Search(whole, engine, raw=True), engine, self._budget)
 
     def with_shortcuts(self, engine: str, budget: int) -> Answer:
-        """A later question to one engine goes on from what the earlier one has shown."""
+        """Ask an engine about a budget. It reuses what its earlier questions have shown."""
         if engine not in self._searches:
             now_running("simplification")
             self._searches[engine] = Search(self._simplified, engine, raw=False)
@@ -61,7 +61,7 @@ class Questions:
         return Answer(order, search.settled_by(is_yes=order is not None), seconds)
 
     def _ask_with_proof(self) -> Answer:
-        """Keep the SAT solver's proof, so that the certificate needs no second search."""
+        """Ask the SAT engine and keep its proof, so that the certificate needs no second search."""
         now_running("the sat engine")
         began = time.perf_counter()
         decision, self._raw_proof = decide_with_proof(self._image, self._budget)
@@ -71,7 +71,7 @@ class Questions:
     def certify_answer(
         self, order: tuple[str, ...] | None, about: Mapping[str, str]
     ) -> dict[str, str]:
-        """Give the files that show a yes by its order, or a no, once the checker accepts them."""
+        """Return the checked certificate for this covering, or for "no" if it is None."""
         if order is None:
             return self._certify("no", None, None, about, raw=self._raw)
         cost = check_covering(self._image, order, self._budget).cost
@@ -91,7 +91,7 @@ class Questions:
         *,
         raw: bool,
     ) -> dict[str, str]:
-        now_running("the making of its certificate")
+        now_running("the work on its certificate")
         claim = Claim(kind, self._image, order, cost, about)
         if raw or not claim.needs_proof:
             return checked_files(claim, raw=raw, raw_proof=self._raw_proof, for_others=False)

@@ -39,7 +39,7 @@ class SecondBuild:
 
     @classmethod
     def of(cls, plan: Plan, plan_key: str | None) -> Self | None:
-        """Return None for a built-in reduction, which needs no second build."""
+        """Plan the second build. Return None for a built-in reduction, which needs none."""
         if not isinstance(plan.reduction, OwnReduction):
             return None
         # A folder shows the files as they are on the disk, so those must be right too.
@@ -52,7 +52,7 @@ class SecondBuild:
 
     @property
     def circumstances(self) -> str:
-        """Say how this build differs from the first, to follow the name of the function."""
+        """A phrase that says how this build differs from the first."""
         if isinstance(self.plan.reduction.user, Imported):
             return "when it ran alone, loaded from its file as that is on the disk"
         return "when it ran alone"

@@ -18,7 +18,11 @@ from ocp_verify.shipping.code import AssertionFailedError
 
 @dataclass(frozen=True)
 class Witnesses:
-    """An assert in a map states a lemma, so its failure is a finding. Any other is bad input."""
+    """The witness maps, applied to one source.
+
+    An assert in a map states a lemma, so its failure is a counterexample. Any other exception is
+    bad input.
+    """
 
     reduction: AnyReduction
     source: Source
@@ -42,12 +46,12 @@ class Witnesses:
             raise self._failed("forward", error, given) from None
         order = self._as_order(made)
         if order is None:
-            return None, f"{start} gives {in_python(made)}, which is no list of edges"
+            return None, f"{start} gives {in_python(made)}, which is not a list of edges"
         checked = check_covering(self.image, order, self.image.budget)
         if not checked.ok:
-            return order, f"{start} gives no covering within the budget: {checked.reason}"
+            return order, f"{start} does not give a covering within the budget: {checked.reason}"
         if optimum is not None and checked.cost != optimum:
-            return order, f"{start} gives no covering of cost exactly {readable(optimum)}"
+            return order, f"{start} does not give a covering of cost exactly {readable(optimum)}"
         return order, None
 
     def _as_order(self, made: object) -> tuple[str, ...] | None:
@@ -73,7 +77,7 @@ class Witnesses:
         except InputError as error:
             covering = short(tuple(order))
             raise InputError(f"{error}. `backward` gave that for the covering {covering}") from None
-        return f"{start} gives {in_python(made)}, which is no {self._noun}"
+        return f"{start} gives {in_python(made)}, which is not a valid {self._noun}"
 
     def _failed(self, name: str, error: InputError, given: str) -> InputError:
         return InputError(f"`{name}` failed on {self.source}: {error}. It was given {given}")

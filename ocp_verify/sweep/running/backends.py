@@ -29,7 +29,7 @@ class Backend(Protocol):
         settings: Settings,
         stop: Callable[[], bool],
     ) -> Generator[tuple[Task, Ended[Value]], None, None]:
-        """Like `Pool.run`. It asks `stop` several times a second, whatever else happens."""
+        """Like `Pool.run`. It calls `stop` several times a second, whatever else happens."""
 
 
 @dataclass(frozen=True)

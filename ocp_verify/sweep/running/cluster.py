@@ -31,7 +31,7 @@ _SweepId = tuple[str, int]
 
 @contextmanager
 def on_cluster(address: str, seconds: float, hash_seed: int) -> Iterator[Backend]:
-    """`seconds` is what is left of the run's time."""
+    """Connect to a scheduler for the duration of a run. `seconds` is the time that is left."""
     try:
         from distributed import Client
     except ImportError:
@@ -66,7 +66,7 @@ class Cluster:
             self._counting.result(timeout=1)
 
     def _later(self, ask: Callable[[], Awaitable[Any]]) -> Future[Any]:
-        """Ask on Dask's own thread. Asked on this one, a lost result would be waited for."""
+        """Run a request on Dask's own thread, so that this thread never waits for a lost result."""
 
         async def answer() -> Any:
             return await ask()

@@ -17,7 +17,7 @@ SAMPLE_SECONDS = 10
 
 
 def sample_jobs(sources: Range) -> list[Job]:
-    """Draw evenly from the cells. The smallest come first, as the time may not do for all."""
+    """Draw a sample evenly from the cells. The smallest come first, in case time runs out."""
     rng = Random(0)
     cells = [cell for cell, count in sources.sizes.items() if count]
     sample = {sources.draw(cells[0], rng)}
@@ -28,7 +28,7 @@ def sample_jobs(sources: Range) -> list[Job]:
 
 
 def row_that_stands(source: Source, original: Row, copy: Row) -> Row:
-    """Choose between two rows for one source. A failure of the user's own code always stands."""
+    """Choose between two rows for one source. A failure of the user's original code wins."""
     if (original.kind == "yes") != (copy.kind == "yes"):
         raise InputError(
             f"on {source}, the copy of `solve` on the cluster does not do what your own does. "

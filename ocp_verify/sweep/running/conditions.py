@@ -27,7 +27,7 @@ class Watchers:
 
 @dataclass(frozen=True, kw_only=True)
 class Conditions:
-    """How a sweep is run. Unlike the plan, none of this bears on the result for any source."""
+    """How a sweep is run. Unlike the plan, none of this affects the result for any source."""
 
     jobs: int
     scheduler: str | None = None

@@ -14,7 +14,7 @@ BEST_COVERING_SECONDS = 2
 
 
 def with_best_covering(found: Counterexample, seconds: float) -> Counterexample:
-    """If the image has no covering within its budget, show how near one gets.
+    """If the image has no covering within its budget, add its best covering to the report.
 
     Raises `InternalError` if the best covering is within the budget after all.
     """

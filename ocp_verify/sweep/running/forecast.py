@@ -29,13 +29,13 @@ PASSING_SECONDS = 0.0002
 class Forecast:
     core_seconds: float
     error: float
-    """The standard error of that."""
+    """The standard error of that estimate."""
     slowest: float
     sampled: int
     cut_short: int
     """How many of the sample met a limit. If any did, the estimate is only a lower bound."""
     handling_seconds: float
-    """The time of that one process, which no number of cores shortens."""
+    """The time of the coordinating process, which more cores do not shorten."""
 
 
 def forecast(

@@ -1,4 +1,4 @@
-"""What a worker does with one source: examine it, with whatever its stored row can spare."""
+"""The task of a worker: examine one source, reusing its stored row where that is safe."""
 
 import os
 import sys

@@ -34,7 +34,7 @@ from ocp_verify.sweep.storage.folder import Folder, with_saved_counterexamples
 from ocp_verify.workers import WAIT, Ended, Pool, Wait
 
 DRAINING_SECONDS = 2
-"""After an error in the user's code, the sources that are under way get so long to finish."""
+"""After an error in the user's code, the sources under way get this long to finish."""
 LOG_SECONDS = 60
 _LEAST_LOADING_SECONDS = 5
 
@@ -67,7 +67,7 @@ def sweep(
 def _loaded(
     plan: Plan, pool: Pool, timeout: float | None, clock: Clock
 ) -> tuple[Plan, Reads | None]:
-    """Learn what the user's code offers, and refuse an option that would then check nothing."""
+    """Load the user's code, and refuse an option that would check nothing with it."""
     reduction = plan.reduction
     read = None
     if reduction.user:
@@ -125,7 +125,7 @@ class _Run:
         self._first_rows.close()
 
     def to_the_end(self, here: Local) -> SweepResult:
-        """However the run ends, its folder is left with a report of what was found."""
+        """Run the sweep. However it ends, its folder is left with a report of what was found."""
         self._publish(self._result("unfinished"))  # so that no earlier verdict passes for this one
         try:
             self._first_pass(here)
@@ -237,7 +237,7 @@ class _Run:
             self._folder.discard_counterexamples()
 
     def _with_user_code(self, row: Row) -> Row:
-        """Do what only the row of a user's reduction needs, and return the row that stands."""
+        """Do the extra work for a user's reduction, and return the row that should count."""
         self.note(row.reads, on_a_cluster=self._copy_compared is not None)
         if row.items in self._sample:
             source = self._plan.problem.parse(row.cell, row.items)
@@ -247,7 +247,7 @@ class _Run:
         return row
 
     def _store(self, folder: Folder, row: Row, stored: Row | None, ended: Ended[Row]) -> None:
-        """An exception or a time-out never overwrites what an earlier run found."""
+        """Store a row. An exception or a time-out never overwrites an earlier run's result."""
         if isinstance(ended.error, InputError):
             return
         was_cut_short = ended.reason and not isinstance(ended.error, InternalError)
@@ -316,7 +316,7 @@ class _Run:
             self._watchers.progress(self._tally.counts())
 
     def _is_over(self) -> bool:
-        """The backend asks this several times a second, so it also does what is due."""
+        """Tell whether the run should stop. This is called often, so it also commits and logs."""
         if self._folder:
             self._folder.commit()
         now = time.monotonic()

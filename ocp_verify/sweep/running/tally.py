@@ -129,7 +129,7 @@ class Tally:
         return self._plan.problem.parse(row.cell, row.items)
 
     def _list_counterexample(self, row: Row) -> None:
-        """Keep them sorted. Only those that a summary explains keep their image."""
+        """Add to the sorted list. Only the counterexamples that are explained keep their image."""
         listed = self._counterexamples
         found = row.counterexample(self._source(row))
         self._failures[found.broken] += 1
@@ -164,7 +164,7 @@ class Tally:
         return Counts(**self.total)
 
     def result(self, stopped: Stopped | None) -> SweepResult:
-        """The range is counted apart from its enumeration: whatever was not seen is undecided."""
+        """Return the result so far. A source of the range that was not seen is undecided."""
         expected = max(self._range.size, self.enumerated or 0)
         unseen = expected - self.counts().instances
         if not self._range.exact and self.enumerated is None:  # more is to come, however much
@@ -208,8 +208,8 @@ class Tally:
         return dict(sorted(cells.items()))
 
     def _record(self) -> dict[str, int]:
-        means = [f"{engine}={UNRECORDED}" for engine in self._plan.engines]
-        unrecorded = " ".join([UNRECORDED, *means])
+        methods = [f"{engine}={UNRECORDED}" for engine in self._plan.engines]
+        unrecorded = " ".join([UNRECORDED, *methods])
         words: Counter[str] = Counter()
         for record, count in self._records.items():
             for word in (record or unrecorded).split():

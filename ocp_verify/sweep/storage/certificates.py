@@ -50,11 +50,11 @@ def _is_about(claim: Claim, source: Source, wanted: Instance | None) -> bool:
 
 
 def require_answer(claim: Claim, *, is_yes: bool, optimum: int | None) -> None:
-    """Hold a claim to the source's direct answer, and to the optimum if the proof states one."""
+    """Require a claim to match the source's answer, and the optimum if one is stated."""
     if claim.instance.budget is None:
         raise InvalidError("the certified instance has no budget")
     if is_yes != (claim.kind in ("yes", "optimal")):
-        direct = "a yes" if is_yes else "a no"
+        direct = "a yes-instance" if is_yes else "a no-instance"
         raise InvalidError(f"a counterexample: the source is {direct}, but {claim.statement}")
     require(
         optimum is None or (claim.kind, claim.cost) == ("optimal", optimum),

@@ -108,7 +108,7 @@ class Store:
         return found
 
     def put(self, rows: Sequence[Row], *, certify: bool) -> None:
-        """Store rows together with their certificates, all or none."""
+        """Store rows together with their certificates, in one transaction."""
         # To bind a None takes sqlite3 a microsecond, so most rows leave their null columns out.
         plain = []
         full = []

@@ -1,4 +1,4 @@
-"""What made a sweep's results: the user's files that it read, and the versions of what ran.
+"""Record how a sweep's results were made: the user's files, and the versions of what ran.
 
 No path of the user's is kept. A copy is named by its place beside the files that were given.
 """
@@ -21,7 +21,7 @@ from ocp_verify.sweep.storage.names import CODE
 MAX_DATA_BYTES = 1 << 20
 _SOLVERS = ("python-sat", "z3-solver")
 _INSTALLER_HOOKS = ("_distutils_hack", "_virtualenv", "__editable__")
-"""How the modules begin that an environment loads into every process, whatever the user imports."""
+"""The prefixes of modules that an environment loads into every process by itself."""
 
 
 def places_of_given_files(plan: Plan, plan_key: str) -> dict[str, str]:
@@ -35,7 +35,7 @@ def places_of_given_files(plan: Plan, plan_key: str) -> dict[str, str]:
 
 
 class ModuleVersions:
-    """Evidence shows one file for each module, so all the processes of a run must load the same."""
+    """Requires all the processes of a run to load the same version of each user module."""
 
     def __init__(self) -> None:
         self._seen: set[Reads] = set()
@@ -133,7 +133,7 @@ class Evidence:
         return beside.joinpath(*path.parts[1:][-depth:])
 
     def _copy_to(self, file: FileRead, place: str) -> str:
-        """Return why it could not be done, or nothing."""
+        """Copy a file into the folder. Return why that failed, or an empty string."""
         try:
             if not file.is_module and os.path.getsize(file.path) > MAX_DATA_BYTES:
                 return f"it is larger than {MAX_DATA_BYTES >> 20} MiB"
@@ -169,7 +169,7 @@ class Evidence:
 
 
 def _versions_of(imported: Iterable[str]) -> dict[str, str]:
-    """A library is installed under a name of its own, which need not be the one that imports it."""
+    """Return the version of each imported library, under the name by which it is installed."""
     names = []
     for name in sorted(imported):
         if name != "ocp_verify" and not name.startswith(_INSTALLER_HOOKS):

@@ -1,4 +1,4 @@
-"""The folder of a sweep while a run has it: its lock, its manifest and its store."""
+"""The folder of a sweep during a run: its lock, its manifest and its database."""
 
 import fcntl
 import json
@@ -76,9 +76,9 @@ class Folder:
                     folder.commit(now=True)
 
     def write_manifest(self, *, finished: bool) -> None:
-        """Say what the latest run set out to do, and what it read. It holds no verdict.
+        """Write what this run sets out to do, and what it has read. There is no verdict in it.
 
-        Until it is `finished`, some rows may be about what an earlier run's code gave.
+        Until the run is `finished`, some rows may come from the code of an earlier run.
         """
         self.manifest = {**self._intent, **self.evidence.described()}
         if finished and self._has_unconfirmed_rows:
@@ -104,7 +104,7 @@ class Folder:
         self._has_unconfirmed_rows = True
 
     def discard_counterexamples(self) -> None:
-        """Have the next run find them again, unless the checker has confirmed them."""
+        """Delete the counterexamples without a certificate, so that they are checked again."""
         self.commit(now=True)
         self._store.forget_uncertified_failures()
 
@@ -125,7 +125,7 @@ class Folder:
 
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
-    """The system drops this lock when its holder ends, however that happens."""
+    """Lock a folder. The system releases the lock when this process ends, however it ends."""
     with writing(path):
         path.mkdir(parents=True, exist_ok=True)
         file = (path / "lock").open("a")
@@ -144,7 +144,7 @@ def _locked(path: Path) -> Iterator[None]:
 
 
 def _close_locks() -> None:
-    """A fork shares its parent's locks, and would hold them after the parent had been killed."""
+    """Close the locks in a new fork, which would otherwise keep them after its parent died."""
     for file in _locks:
         file.close()
 

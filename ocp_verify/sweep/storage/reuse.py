@@ -1,6 +1,6 @@
-"""What a stored row may be trusted for. A resume and `check` both ask here, and nowhere else.
+"""Decide what a stored row can be trusted for, both when a sweep resumes and in `check`.
 
-A store remembers what our engines found about an image. It never stands in for a user's code,
+A folder keeps what our engines found about an image. It never replaces a run of the user's code,
 whose behaviour can change in ways that no hash shows.
 """
 
@@ -29,14 +29,14 @@ class ReuseRules:
     plan_key: str
 
     def is_intact(self, row: Row) -> bool:
-        """It is decided, and as it was written. A row with no seal may have lost anything."""
+        """Tell whether a row is decided, and has a checksum that matches its contents."""
         return row.kind in CLASSES and row.checksum == row.computed_checksum(self.plan_key)
 
     def is_reusable(self, row: Row, plan: Plan) -> bool:
-        """Tell whether a row can be counted with no work at all.
+        """Tell whether a row can be counted without any work.
 
-        That needs a built-in reduction, whose code is part of the key. A certificate is reused
-        without a new check only if its row's seal, which it got when it was checked, still matches.
+        That needs a built-in reduction, whose code is part of the key. A row gets its checksum once
+        its certificate has been checked, so a matching checksum also vouches for the certificate.
         """
         if (
             plan.reduction.user
@@ -48,7 +48,7 @@ class ReuseRules:
         return row.bundle is not None or not plan.certify
 
     def confirmed(self, row: Row, recomputed: Recomputed) -> Row | None:
-        """Give what a certificate shows to be right of a row that cannot stand alone."""
+        """Return the parts of a row that its certificate confirms, or None if it does not."""
         if row.kind != recomputed.kind:
             return None
         if row.checksum is None:  # a certificate shows the answer, but not what else was checked

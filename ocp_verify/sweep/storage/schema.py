@@ -32,13 +32,13 @@ _SINCE_VERSION_3 = """
 ALTER TABLE results ADD coverings INTEGER NOT NULL DEFAULT 0;      -- how many were mapped back
 ALTER TABLE results ADD all_coverings INTEGER NOT NULL DEFAULT 0;  -- 1 if there is no other
 ALTER TABLE results ADD seal BLOB;                                 -- see `Row.computed_checksum`
--- A seal also says that the certificate was checked, so a row with one must wait for that.
+-- A checksum also says that the certificate was checked, so a row with one must wait for that.
 UPDATE results
 SET seal = checksum(key, items, m, b, class, reason, seconds, digest, failure, instance)
 WHERE NOT EXISTS (SELECT 1 FROM certificates WHERE key = results.key AND items = results.items);
 """
 _SINCE_VERSION_4 = """
-ALTER TABLE results ADD record TEXT;      -- the checks that held, and the means: see `Check`
+ALTER TABLE results ADD record TEXT;      -- the checks that held, and the methods: see `Check`
 ALTER TABLE results ADD image_size TEXT;  -- the five numbers of `ImageSize`
 ALTER TABLE results ADD orders TEXT;      -- JSON: each engine's covering, for a user's reduction
 """
@@ -56,7 +56,7 @@ _SELECTED = (
         "NULL",
     ),
 )
-"""In the order of the fields of `Row`."""
+"""The columns to select, in the order of the fields of `Row`."""
 
 
 def migrate(database: sqlite3.Connection, version: int) -> None:
