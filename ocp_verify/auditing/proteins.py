@@ -77,7 +77,7 @@ def sbbu_gap() -> Finding:
     mean, error, worst = _gaps()["sbbu"]
     return Finding(
         abs(mean - 1300) <= 3 * error,
-        f"on {INSTANCES:,} instances of {ATOMS} atoms the mean excess is {float(mean):.1f} times "
+        f"on {INSTANCES:,} instances of {ATOMS} atoms the mean gap is {float(mean):.1f} times "
         f"the optimum (standard error {float(error):.1f}, worst {float(worst):,.0f}), "
         "which suggests that 1,300% was meant",
     )
@@ -89,7 +89,7 @@ def greedy_gap() -> Finding:
     printed = Fraction(1, 1000)
     return Finding(
         mean <= printed,
-        f"on the same instances the mean excess is {float(mean):.2%} against the printed 0.1%, "
+        f"on the same instances the mean gap is {float(mean):.2%} against the printed 0.1%, "
         f"with a standard error of {float(error):.2%}",
         measured_only=printed < mean <= printed + 3 * error,
     )

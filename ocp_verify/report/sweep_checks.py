@@ -63,8 +63,14 @@ def checks(result: SweepResult) -> list[CheckRow]:
     """List each check that had something to run on, with the number of sources that passed it."""
     if result.contradiction:  # the engines or the checker are at fault, so no count means anything
         return []
-    rows = [*_engines(result), *_proof(result), *_lemmas(result), *_evidence(result)]
-    return [row if row.passed else row._replace(method="") for row in rows if row.total]
+    rows = []
+    for section in (_engines, _witness_maps, _optimum, _lemmas, _evidence):
+        for row in section(result):
+            if row.passed:
+                rows.append(row)
+            elif row.total:
+                rows.append(row._replace(method=""))
+    return rows
 
 
 def _count(result: SweepResult, check: Check) -> int:
@@ -83,8 +89,7 @@ def _engines(result: SweepResult) -> Iterator[CheckRow]:
         yield CheckRow(f"{_ENGINES[engine]} agrees", agreed, result.instances, method)
 
 
-def _proof(result: SweepResult) -> Iterator[CheckRow]:
-    """The checks on yes-instances: the witness maps, and the stated optimum."""
+def _witness_maps(result: SweepResult) -> Iterator[CheckRow]:
     plan = result.plan
     witness = plan.problem.witness
     asserts = ", with the map's asserts" if plan.reduction.user else ""
@@ -107,9 +112,14 @@ def _proof(result: SweepResult) -> Iterator[CheckRow]:
     method = "each step as early and as late as it can come"
     yield CheckRow("backward map, on other orders", reordered, reordered, method)
 
+
+def _optimum(result: SweepResult) -> Iterator[CheckRow]:
+    plan = result.plan
     optimal = _count(result, Check.OPTIMUM)
+    if not optimal:
+        return
     optimum = "the budget" if plan.reduction.has_lemmas else "as stated"
-    for engine in plan.engines if optimal else ():
+    for engine in plan.engines:
         method = _by_method(result.means(f"{engine}-below"), raw=False)
         if plan.raw:
             method = f"with shortcuts: {method}"

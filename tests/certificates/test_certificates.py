@@ -92,7 +92,7 @@ EDITS = {
     "symmetry": (
         "symmetric",
         replacing("certificate.json", '"symmetries":[', '"symmetries":[[[0,1],[1,0]],'),
-        "no symmetry",
+        "not a symmetry",
     ),
     "missing": ("sweep", in_store(f"DELETE FROM certificates {ONE}"), "is missing"),
     "cut": ("sweep", in_store("UPDATE certificates SET bundle = substr(bundle, 1, 99)"), "damaged"),

@@ -237,7 +237,7 @@ def test_a_wrong_no_from_a_false_symmetry_is_refused(monkeypatch):
     hard = Instance(weights, [[*"abx"], [*"aby"], [*"bc"], [*"ac"]], [*"ab"], budget=8)
     manifest, _, files = made(Claim("no", hard))
     assert optimum(hard) == 8
-    with pytest.raises(InputError, match="no symmetry"):
+    with pytest.raises(InputError, match="not a symmetry"):
         claims.check(manifest, hard, files.get)
 
 
@@ -258,7 +258,10 @@ def gives_up_when_easy(attempt):
         ({"steps": 7}, "expected a value of type list"),
         ({"parts": [{"labels": [0, 0], "edges": []}]}, "distinct numbers"),
         ({"parts": [{"labels": [], "edges": [], "least": "2^99999999999"}]}, "above the limit"),
-        ({"parts": [{"labels": [], "edges": [], "least": "9", "rule": "trust"}]}, "no rule"),
+        (
+            {"parts": [{"labels": [], "edges": [], "least": "9", "rule": "trust"}]},
+            "not a known rule",
+        ),
         (
             {"parts": [{"labels": [], "edges": [], "least": "9", "rule": "prices", "measure": ""}]},
             "neither",
@@ -269,7 +272,7 @@ def gives_up_when_easy(attempt):
                     {"labels": [], "edges": [], "least": "9", "rule": "prices", "measure": "labels"}
                 ]
             },
-            "nothing is req",
+            "no label is req",
         ),
     ],
 )
@@ -291,17 +294,17 @@ def part(labels, edges, **more):
 @pytest.mark.parametrize(
     ("optional", "step", "parts", "reason"),
     [
-        ("", ("twins", [[0, 1]]), [], "no twins"),
+        ("", ("twins", [[0, 1]]), [], "not twins"),
         ("", ("forced", [0]), [], "not forced"),
         ("", ("unions", [[0, 1]]), [], "not that union"),
         ("", ("unions", [[0, 0]]), [], "distinct"),
-        ("ac", ("copies", [[[0, 1], [1, 0]]]), [], "meets its image"),
-        ("ac", ("copies", [[[0, 1]]]), [], "no copy"),
-        ("abc", ("copies", [[[0, 1]]]), [], "shares a label"),
+        ("ac", ("copies", [[[0, 1], [1, 0]]]), [], "an edge in common"),
+        ("ac", ("copies", [[[0, 1]]]), [], "not a copy"),
+        ("abc", ("copies", [[[0, 1]]]), [], "shares an optional"),
         ("", None, [part([0, 1], [0])], "left out of its part"),
-        ("", None, [part([0, 1], [0, 1])], "reaches out"),
+        ("", None, [part([0, 1], [0, 1])], "outside its part"),
         ("", None, [part([0, 1, 2], [0, 1])] * 2, "distinct"),
-        ("", None, [part([0, 1, 2], [0, 1], rule="intervals", line=[1, 0, 2])], "no interval"),
+        ("", None, [part([0, 1, 2], [0, 1], rule="intervals", line=[1, 0, 2])], "not an interval"),
         ("a", None, [part([0, 1, 2], [0, 1], rule="intervals", line=[0, 1, 2])], "every label"),
         ("", None, by_states(("7", "e", "branch", [])), "state 0 does not"),
         ("", None, by_states(("7", "8", "branch", [])), "less than the bound"),

@@ -138,7 +138,7 @@ def test_a_fault_names_its_place_and_an_unread_file_is_no_fault(sample, monkeypa
 
 
 def test_nothing_to_check_and_an_option_with_no_use_are_refused(sample, tmp_path):
-    with pytest.raises(InputError, match="holds no"):
+    with pytest.raises(InputError, match="contains no"):
         check_certificate(tmp_path)
     folder = sample("certificate-3-kinds")
     for option, value in (("source", "3-partition"), ("reduction", "paper")):

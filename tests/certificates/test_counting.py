@@ -79,10 +79,10 @@ def test_a_hard_no_has_a_proof_of_a_few_lines():
     [
         ({"multisets": [[1, 4, 1, 4]]}, "multiset 0 may be a sum"),
         ({"multisets": [[0, 3, 0, 3]]}, "not among the multisets"),
-        ({"multisets": [[1, 3, 0, 3], [1, 4, 1, 4]]}, "lacks its own weight"),
-        ({"multisets": [[-1, 4, 1, 4]]}, "lacks its own weight"),
-        ({"multisets": [[0, 4]]}, "not a place and counts"),
-        ({"rule": "prices"}, "at the price"),
+        ({"multisets": [[1, 3, 0, 3], [1, 4, 1, 4]]}, "at its position"),
+        ({"multisets": [[-1, 4, 1, 4]]}, "at its position"),
+        ({"multisets": [[0, 4]]}, "not given as"),
+        ({"rule": "prices"}, "exactly the price"),
         ({"least": str(HARD.budget + 2)}, "for less"),
     ],
 )

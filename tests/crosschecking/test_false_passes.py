@@ -91,7 +91,7 @@ def test_reversed_rows_shrink_to_one_and_are_named(crosscheck):
     [fault] = crosscheck(f"{PLANTED} honest {{}}", FAILING / "reversed-rows.nmr").json["faults"]
     with open(fault["file"]) as shrunk:
         assert shrunk.read() == "6 1 1 1 X X X X\n"
-    assert "once rows are written i j" in fault["cause"]
+    assert "if rows are written i j" in fault["cause"]
 
 
 @pytest.mark.slow
@@ -149,4 +149,4 @@ def test_a_model_is_checked_or_reported_and_the_pass_is_accounted_for(
 
 def test_the_text_accounts_for_the_pass(cli, saying):
     said = cli("crosscheck", "--solver", saying(BEST), TEST_B).out
-    assert "1 order costed, 0 models checked, 0 right answers with nothing to check" in said
+    assert "1 order costed, 0 models checked, 0 right answers with only an answer" in said

@@ -105,7 +105,7 @@ def test_the_engines_agree_on_tangled_instances(monkeypatch, seed):
 
 
 def test_a_price_that_is_left_out_is_caught(monkeypatch):
-    monkeypatch.setattr(excess.ExcessEncoding, "_price_joining", lambda self, edge: iter(()))
+    monkeypatch.setattr(excess.ExcessEncoding, "_penalise_joining", lambda self, edge: iter(()))
     with pytest.raises(EngineError, match="breaks the excess"):
         solve_here(tangle(0, 12), "sat")
 

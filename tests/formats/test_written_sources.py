@@ -55,7 +55,7 @@ def test_items_and_triples(cli):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("1 2\n2 x\n", 'line 2: "x" stands among'),
+        ("1 2\n2 x\n", 'line 2: "x" is not a non-neg'),
         ("1 2\n2 -3\n", "line 2: -3"),
         ("1 2\n#N/A\n", "line 2"),
         ("1.5 2\n", "line 1"),
@@ -80,7 +80,7 @@ def test_items_and_triples(cli):
         ("a b#the first\nb c", "line 1: a # may be in a name or begin a comment"),
         ("a b\nb c# the last", "line 2: a # may be"),
         ('a,"b\nc,d', "line 1: a double quote is not closed"),
-        ("1.000 2\n", 'line 1: "1.000" stands among'),
+        ("1.000 2\n", 'line 1: "1.000" is not a non-neg'),
         ("id,first,second\n1,2,3\n2,1,3", "a column that numbers the rows"),
     ],
 )

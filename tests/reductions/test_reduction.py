@@ -114,7 +114,7 @@ def test_false_partitions_are_caught(triplets):
         ([], None, "multiple of 3"),
         ([1, 1], None, "multiple of 3"),
         ([1, 1, 2], None, "between B/4 and B/2"),
-        ([4, 4, 4, 4, 4, 5], None, "no multiple of m"),
+        ([4, 4, 4, 4, 4, 5], None, "not a multiple of m"),
         ([1, 1, 1], 4, "not to m = 1 times B = 4"),
         ([1, 1, True], None, "item 3"),
         ([0, 1, 1], None, "item 1"),

@@ -92,10 +92,10 @@ def test_an_outside_checker_is_given_what_its_command_names(cli, tmp_path):
     verify(only=[((4, 4, 4, 4, 5, 6, 6, 6, 6), 15), ((4, 5, 6), 15)], **options)
     copy = f"sh -c 'cp -r \"$@\" {tmp_path} && echo s VERIFIED' sh"
     run = cli("check", tmp_path / "out", "--checker", f"{copy} {{formula}} {{lrat}}")
-    assert "accepted 1 certificate, and was not given 1" in run.out
+    assert "accepts it 1 of 2 1 not given to it" in run.words
     assert (tmp_path / "proof.lrat").read_text().splitlines()[-1].split()[1] == "0"
     run = cli("check", tmp_path / "out", "--checker", f"{copy} {{folder}}")
-    assert "accepted 2 certificates, and was not given 0" in run.out
+    assert "accepts it 2 of 2 all were given to it" in run.words
     written = [cli("check", folder, "--json").json for folder in tmp_path.glob("ocp-verify-*")]
     assert sorted(found["proved"][0]["claim"] for found in written) == ["no", "yes"]
     refusing = "sh -c 'echo s NOT VERIFIED' {folder}"

@@ -69,7 +69,7 @@ def test_hypothesis_finds_and_shrinks_a_bug_that_starts_at_11_vertices(slips, mo
         # With one covering only, the engine's choice may hide the bug on a smaller graph.
         assert_reduces(vc.problem, one_digit, source, engine="dp", coverings=20)
 
-    with pytest.raises(AssertionError, match="which is no witness"):
+    with pytest.raises(AssertionError, match="not a valid witness"):
         check()
     n, links, _ = tried[-1]
     assert n >= 11
@@ -107,7 +107,7 @@ def test_single_sources_never_read_as_a_range(cli, slips, written):
         (["--only", "(4, 5, 6)"], "has 2 parts, such as ((4, 4, 4"),
         (["--only", "(4, 15)"], "does not have the shape"),
         (["--only", "((4, 5, 7), 15)"], "the source ((4, 5, 7), 15): "),
-        (["--only", "7"], "no tuple"),
+        (["--only", "7"], "not a tuple"),
         (["--only", "__import__('os').abort()"], "neither a tuple"),
         (["--min-size", 0], "for a problem of your own"),
     ],

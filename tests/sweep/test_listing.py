@@ -110,7 +110,7 @@ def test_a_given_source_may_use_lists_for_tuples():
 
 
 @pytest.mark.parametrize(
-    ("given", "cause"), [(3, "no tuple of arguments, such as"), ([3], "has 2 parts, such as")]
+    ("given", "cause"), [(3, "not a tuple of arguments, such as"), ([3], "has 2 parts, such as")]
 )
 def test_a_source_of_the_wrong_shape_is_shown_a_right_one(given, cause):
     with pytest.raises(InputError, match=cause):

@@ -116,7 +116,7 @@ def test_a_range_with_no_no_says_so(cli):
         (["verify", "--source", "set-cover", "--max-m", 3], "--max-m is not a bound for set-cover"),
         (["verify", "--max-sets", 3], "--max-sets is not a bound for 3-partition"),
         (["verify", "--source", "setcover"], 'did you mean "set-cover"'),
-        (["verify", "--source", "set-cover", "--reduction", "paper"], "no built-in reduction from"),
+        (["verify", "--source", "set-cover", "--reduction", "paper"], "a built-in reduction from"),
         (["verify", "--source", "set-cover", "--lemmas"], "--lemmas is for"),
         (["verify", "--source", "exact-cover", "--max-elements", 2], "the range is empty"),
         (["reduce", "--source", "set-cover", "0,1"], "--k is needed"),

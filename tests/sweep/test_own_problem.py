@@ -71,7 +71,7 @@ PLANTED = {
         'paid + named("gate", everyone)',
         "paid",
         "witness",
-        "`forward` gives no covering within the budget",
+        "`forward` does not give a covering within the budget",
     ),
     "a backward that sees only pairs": (
         "if step.weight > 2}",
@@ -91,7 +91,7 @@ PLANTED = {
         'return paid + named("gate", everyone) + named("pair", everyone)',
         "return set(paid)",
         "witness",
-        "no list of edges",
+        "not a list of edges",
     ),
     "a solve that misses a yes": (
         "range(k + 1):\n        for cover",
@@ -223,7 +223,7 @@ def test_a_function_that_changes_a_witness_changes_no_other_ones():
         ({"reduction": ocp.Reduction(parity, backward=lambda x, s: s.pop())}, "AttributeError"),
         ({"reduction": None}, "give yours with --reduction"),
         ({"options": {"max_size": None}}, "--max-size"),
-        ({"options": {"max_m": 2}}, "no bound for even"),
+        ({"options": {"max_m": 2}}, "not a bound for even"),
     ],
 )
 def test_code_that_misbehaves_gets_a_clear_error(changes, cause):

@@ -140,7 +140,7 @@ def built_like(name, **parts):
             YES,
             built_like("budget-minus-1"),
             "completeness",
-            "`forward` gives no",
+            "`forward` does not give",
             ["A_1_1", "E_1_1"],
         ),
         (YES, built_like("budget-minus-1", forward=raising), "completeness", "exists", None),
@@ -151,10 +151,10 @@ def built_like(name, **parts):
             "is not covered",
             None,
         ),
-        (YES, changed(forward=lambda *_: ["E_1_1"]), "witness", "no covering within", ["E_1_1"]),
-        (YES, changed(forward=lambda *_: 7), "witness", "no list of edges", None),
-        (YES, changed(forward=lambda *_: {"A_1_1"}), "witness", "no list of edges", None),
-        (YES, changed(forward=lambda *_: [1.5]), "witness", "no list of edges", None),
+        (YES, changed(forward=lambda *_: ["E_1_1"]), "witness", "not give a covering", ["E_1_1"]),
+        (YES, changed(forward=lambda *_: 7), "witness", "not a list of edges", None),
+        (YES, changed(forward=lambda *_: {"A_1_1"}), "witness", "not a list of edges", None),
+        (YES, changed(forward=lambda *_: [1.5]), "witness", "not a list of edges", None),
         (YES, changed(backward=lambda *_: None), "witness", "gives None", ["A_1_1", "E_1_1"]),
         (
             YES,
@@ -196,7 +196,7 @@ def test_a_no_that_becomes_a_yes_shows_where_the_proof_breaks():
             bool(backward),
         )
         assert "`forward`" not in reason
-        assert ("which is no partition" in reason) == bool(backward)
+        assert ("not a valid partition" in reason) == bool(backward)
 
 
 @pytest.mark.parametrize(("source", "calls"), [(YES, 1), (TWO, 2)])
@@ -386,7 +386,7 @@ def test_what_check_refuses_of_a_row():
         (resealed(row, failure=failure), recomputed, "counterexample: it broke"),
         (resealed(row, failure=failure, bundle=None), recomputed, "counterexample: it broke"),
         (row._replace(coverings=1), unsolved, "has been changed"),
-        (resealed(row, kind="no_hard"), unsolved, "the source is a no, but a covering"),
+        (resealed(row, kind="no_hard"), unsolved, "is a no-instance, but a covering"),
     ):
         with pytest.raises(InputError, match=cause):
             RULES.check(other, known)

@@ -108,7 +108,7 @@ class _Cores:
             if not penalty[literal]:
                 del penalty[literal]
             count = self._counts.pop(literal, None)
-            if count:  # it says that so many of an earlier core hold; now penalty one more
+            if count:  # it says that so many of an earlier core hold; now charge one more
                 self._charge(count._replace(free=count.free + 1))
         return _CoreCount(core, 1, least, [])
 

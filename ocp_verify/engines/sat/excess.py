@@ -38,12 +38,12 @@ class ExcessEncoding(Owners):
             counted = len(clauses)
 
     def _families(self) -> Iterator[None]:
-        self._penalty_optional_labels()
+        self._penalise_optional_labels()
         for edge in range(len(self.graph.edges)):
-            yield from self._penalty_joining(edge)
+            yield from self._penalise_joining(edge)
         yield from self._order_labels()
 
-    def _penalty_optional_labels(self) -> None:
+    def _penalise_optional_labels(self) -> None:
         """An optional label costs 2^weight once it is covered."""
         graph = self.graph
         formula = self.formula
@@ -56,7 +56,7 @@ class ExcessEncoding(Owners):
                 else:
                     formula.add(-covered)
 
-    def _penalty_joining(self, edge: int) -> Iterator[None]:
+    def _penalise_joining(self, edge: int) -> Iterator[None]:
         """A label of weight w that joins others of weight u adds 2^(u+w) − 2^u − 2^w."""
         formula = self.formula
         weights = self.graph.weights

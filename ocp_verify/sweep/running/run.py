@@ -239,10 +239,10 @@ class _Run:
     def _with_user_code(self, row: Row) -> Row:
         """Do the extra work for a user's reduction, and return the row that should count."""
         self.note(row.reads, on_a_cluster=self._copy_compared is not None)
-        if row.items in self._sample:
+        if self._copy_compared is not None and row.items in self._sample:
             source = self._plan.problem.parse(row.cell, row.items)
             row = cluster_sample.row_that_stands(source, self._sample[row.items], row)
-            self._copy_compared = (self._copy_compared or 0) + 1
+            self._copy_compared += 1
         self._first_rows.push(row)
         return row
 

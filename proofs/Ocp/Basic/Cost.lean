@@ -132,7 +132,8 @@ theorem mem_steps {seen : List L} {order : List (List L)} {step : Step L} :
       · exact .inr ⟨before, after, by simp_all⟩
 
 theorem edge_mem_of_mem_steps {seen : List L} {order : List (List L)} {step : Step L}
-    (mem : step ∈ steps seen order) : step.edge ∈ order ∧ ∀ x ∈ step.U, x ∈ step.edge ∧ x ∉ seen := by
+    (mem : step ∈ steps seen order) :
+    step.edge ∈ order ∧ ∀ x ∈ step.U, x ∈ step.edge ∧ x ∉ seen := by
   obtain ⟨before, after, rfl, U⟩ := mem_steps.1 mem
   simp +contextual [U]
 

@@ -36,7 +36,8 @@ theorem worth_lightTerms : worth (meaning I S) (lightTerms I) ≤
     ((S.lightEdges I).map fun e => f (S.step I e)).sum := by
   have general (payments : List (Account × Nat)) (distinct : payments.Nodup) :
       (payments.map fun p => if meaning I S (.paid p.1 p.2) then 2 ^ p.2 else 0).sum ≤
-        (((S.lightEdges I).map fun e => (account e (S.hub I e), S.step I e)).map (2 ^ ·.2)).sum := by
+        (((S.lightEdges I).map fun e => (account e (S.hub I e), S.step I e)).map
+          (2 ^ ·.2)).sum := by
     have := sum_map_filter (fun p => meaning I S (.paid p.1 p.2)) (2 ^ ·.2) payments
     simp only [decide_eq_true_eq] at this
     rw [← this]

@@ -171,7 +171,8 @@ theorem Fits.step_lt_limit (fits : Fits I S) (e : Nat) : S.step I e < I.limit :=
   refine Nat.lt_of_not_le fun heavy => ?_
   have cheap : f (S.step I e) ≤ I.budget := by simpa using fits.within_budget (edges := [e])
   have := pow_le_f (k := I.limit) (by grind [Input.limit]) heavy
-  have : 2 ^ bitLength I.budget ≤ 2 ^ I.limit := Nat.pow_le_pow_right (by omega) (Nat.le_max_left ..)
+  have : 2 ^ bitLength I.budget ≤ 2 ^ I.limit :=
+    Nat.pow_le_pow_right (by omega) (Nat.le_max_left ..)
   have := lt_two_pow_bitLength I.budget
   omega
 

@@ -1,5 +1,5 @@
 import Ocp.Basic.Cost
-/-! # The least cost of covering all the labels of some edges `H`. docs/intervals.md calls it F(H). -/
+/-! # The least cost of covering all the labels of some edges: F(H) in docs/intervals.md -/
 namespace Ocp.Intervals
 open List
 variable {L : Type} [DecidableEq L] {val : L → Nat} {H H₁ H₂ order : List (List L)}

@@ -87,7 +87,8 @@ theorem exists_pivot_in_last_step (covers : Covers H (order ++ [e]))
       exact ⟨p, held, term_le_of_unsplittable covers last whole⟩
     simp only [Classical.not_forall] at whole
     obtain ⟨g, edge, x, inLast, holds, avoids⟩ := whole
-    have smaller : residual (order ++ [g]).flatten e = (residual order.flatten e).filter (· ∉ g) := by
+    have smaller : residual (order ++ [g]).flatten e =
+        (residual order.flatten e).filter (· ∉ g) := by
       simp only [residual, filter_filter]
       exact filter_congr (by grind)
     have shorter : (residual (order ++ [g]).flatten e).length < n := by

@@ -5,7 +5,8 @@ namespace Ocp.Intervals
 open List
 variable {val : Nat → Nat} {intervals : List (Nat × Nat)} {l r p x : Nat} {e : List Nat}
 
-theorem mem_labels {interval : Nat × Nat} : x ∈ labels interval ↔ interval.1 ≤ x ∧ x < interval.2 := by
+theorem mem_labels {interval : Nat × Nat} :
+    x ∈ labels interval ↔ interval.1 ≤ x ∧ x < interval.2 := by
   simp [labels]
   omega
 
@@ -99,7 +100,8 @@ theorem recurrence_eq_best (l r : Nat) :
       rw [ih _ (by omega) l p rfl, ih _ (by omega) (p + 1) r rfl, term_eq (by omega) (by omega)]
     rw [terms]
     by_cases nonempty : l < r
-    · obtain ⟨p, low, high, cheap⟩ := exists_best_pivot (val := val) (intervals := intervals) nonempty
+    · obtain ⟨p, low, high, cheap⟩ :=
+        exists_best_pivot (val := val) (intervals := intervals) nonempty
       have attained : best val (inside intervals l r) ∈
           (range' l (r - l)).map (term val (inside intervals l r)) :=
         mem_map.2 ⟨p, mem_range'_1.2 (by omega), Nat.le_antisymm cheap best_le_any_term⟩

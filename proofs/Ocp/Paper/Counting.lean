@@ -33,7 +33,8 @@ theorem active_shape (edges : ∀ e ∈ order, e ∈ (Φ P t).ℰ) (mem : step �
     obtain ⟨e, earlier, holds⟩ := mem_flatten.1 covered
     rw [holder_of_τ (edges e (by simp [earlier])) holds] at earlier
     exact not_taken_before (U ▸ nonempty) earlier
-  · have all : contribution ⟨[], E i X⟩ = X := by simp [contribution, E, filterMap_map, Function.comp_def]
+  · have all : contribution ⟨[], E i X⟩ = X := by
+      simp [contribution, E, filterMap_map, Function.comp_def]
     rw [← all]
     exact Sublist.filterMap _ (U ▸ filter_sublist)
 
@@ -116,7 +117,8 @@ theorem active_le_openings (edges : ∀ e ∈ order, e ∈ (Φ P t).ℰ) :
 def surcharge (P : ThreePartition) (t : Nat) (step : Step Label) : Nat :=
   f (weight (Φ P t).val step.U) - if opens step then 2 ^ w P t else 0
 
-theorem opening_is_expensive (opening : opens step) : 2 ^ w P t ≤ f (weight (Φ P t).val step.U) := by
+theorem opening_is_expensive (opening : opens step) :
+    2 ^ w P t ≤ f (weight (Φ P t).val step.U) := by
   obtain ⟨s, covers, isToken⟩ := any_eq_true.1 opening
   match s with
   | ω _ _ => exact pow_le_f w_pos (le_weight (val := (Φ P t).val) covers)
@@ -125,7 +127,8 @@ theorem opening_is_expensive (opening : opens step) : 2 ^ w P t ≤ f (weight (�
 theorem cost_lower_bound (edges : ∀ e ∈ order, e ∈ (Φ P t).ℰ) :
     (active order).length * 2 ^ w P t + ((active order).map (surcharge P t)).sum ≤
       F (Φ P t).val order := by
-  refine Nat.le_trans (Nat.add_le_add_right (Nat.mul_le_mul_right _ (active_le_openings edges)) _) ?_
+  refine Nat.le_trans
+    (Nat.add_le_add_right (Nat.mul_le_mul_right _ (active_le_openings edges)) _) ?_
   rw [← sum_map_const, active, sum_map_filter, sum_map_filter, ← sum_map_add]
   refine sum_map_le fun step _ => ?_
   have := opening_is_expensive (P := P) (t := t) (step := step)

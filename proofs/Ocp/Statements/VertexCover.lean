@@ -78,7 +78,8 @@ def ReductionIsCorrect : Prop := ∀ form links n k, (∀ l ∈ links, l.1 < n �
 /-- Every label is required. The edges have at most 3 labels of weight 2, or 4 of weight 1. There
 are polynomially many of them, and the budget is polynomial too. -/
 def ImageIsSmall : Prop := ∀ links n k,
-  (∀ e ∈ (image .weightTwo links n).ℰ, e.length ≤ 3 ∧ ∀ s ∈ e, (image .weightTwo links n).val s = 2) ∧
+  (∀ e ∈ (image .weightTwo links n).ℰ,
+    e.length ≤ 3 ∧ ∀ s ∈ e, (image .weightTwo links n).val s = 2) ∧
   (∀ e ∈ (image .unitWeights links n).ℰ,
     e.length ≤ 4 ∧ ∀ s ∈ e, (image .unitWeights links n).val s = 1) ∧
   ∀ form, (edges form links n).length ≤ n * (2 * links.length + 1) ∧

@@ -64,7 +64,8 @@ theorem saturate {excess : Nat} (within : Within form links n excess order) : �
   let all := (edges form links n).flatten
   obtain ⟨_, ⟨longer, stillWithin, extends_, rfl⟩, least⟩ := exists_least
     (S := fun left => ∃ longer, Within form links n excess longer ∧
-      (∀ s ∈ order.flatten, s ∈ longer.flatten) ∧ left = weight form.val (residual longer.flatten all))
+      (∀ s ∈ order.flatten, s ∈ longer.flatten) ∧
+      left = weight form.val (residual longer.flatten all))
     ⟨order, within, fun _ => id, rfl⟩
   refine ⟨longer, stillWithin, extends_, fun e edge light s holds => ?_⟩
   refine Classical.byContradiction fun new => ?_

@@ -15,7 +15,8 @@ abbrev Form.val (form : Form) : Label → Nat := fun _ => form.weight
 /-- The four kinds of edge in the gadget of `v`. -/
 inductive InGadget (form : Form) (links : Links) (v : Nat) : List Label → Prop
   | pair : 0 < d links v → InGadget form links v (b v :: withTwin form (a v))
-  | take (i : Nat) : i < d links v → InGadget form links v (b v :: x links v i :: withTwin form (a v))
+  | take (i : Nat) : i < d links v →
+    InGadget form links v (b v :: x links v i :: withTwin form (a v))
   | onlyGate : d links v = 1 → InGadget form links v (x links v 0 :: withTwin form (a v))
   | gate (i : Nat) : i + 1 < d links v → InGadget form links v
       (chain links v i :: x links v (i + 1) :: withTwin form (chain links v (i + 1)))
@@ -98,7 +99,8 @@ theorem pair_step {u : Nat} (light : u ≤ form.weight + 2) : f u ≤ 2 * u + fo
 
 /-! ## The image is small -/
 
-theorem length_edge (mem : e ∈ edges form links n) : e.length ≤ 2 + (withTwin form (a 0)).length := by
+theorem length_edge (mem : e ∈ edges form links n) :
+    e.length ≤ 2 + (withTwin form (a 0)).length := by
   obtain ⟨v, -, kind⟩ := mem_edges.1 mem
   cases kind <;> cases form <;> simp [withTwin]
 
