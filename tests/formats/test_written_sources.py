@@ -66,7 +66,7 @@ def test_items_and_triples(cli):
         ("{1, 2}\n{2, 3]", "line 2: nothing opens this ]"),
         ("{1, 2}\n2 3", 'line 2: "2 3" is outside every set'),
         ("a b\n{b, c}", "line 2"),
-        ("```\na b\n```", "line 1: ``` is a fence"),
+        ("```\na b\n```", "line 1: ``` is a Markdown"),
         ("{{{1}}}", "a set cannot hold another"),
         ("[[1, 2], 3]", "list 2: 3 is not a list, unlike the other entries"),
         ("[[1, true]]", "list 1: true is neither"),
