@@ -1,4 +1,4 @@
-"""Hold a solver of your own to exact answers, and get its fault on the smallest possible case."""
+"""Compare your own solver with exact answers, and shrink the case on which it fails."""
 
 from ocp_verify import Instance, crosscheck, load
 

@@ -77,7 +77,9 @@ class BuiltIn:
 
     @property
     def title(self) -> str:
-        return "the paper's reduction" if self.name == "paper" else f"the reduction {self.name}"
+        if self.name == "paper":
+            return "the paper's reduction"
+        return f'the reduction "{self.name}"'
 
     @property
     def identity(self) -> str:

@@ -114,7 +114,7 @@ def as_text(rows: Sequence[Comparison]) -> str:
     for file, row in zip(short_files(rows), rows, strict=True):
         gaps = [gap_text(row.greedy, row.best), gap_text(row.sbbu, row.best)]
         cells.append([file, _brief(row.lower_bound), _best_text(row), *gaps])
-    key = "A heuristic's gap is how far it is above the optimum; 0 is exactly equal."
+    key = "A heuristic's gap is how far it is above the optimum. A gap of 0 is exact."
     if any(row.best != row.optimum for row in rows):
         key += " A cost with ? is only the best that was found."
     if any(row.sbbu is None and row.greedy is not None for row in rows):

@@ -70,6 +70,7 @@ def test_a_file_with_no_pruning_edge_gets_a_warning(cli):
     ("written", "weight"),
     [("4.0", 4), ("40e-1", 4), ("0.4E+1", 4), ("9007199254740993.0", 2**53 + 1), ("1e30", 10**30)],
 )
+@pytest.mark.filterwarnings("ignore:1e30 looks like a rounded")
 def test_a_whole_number_with_a_point_is_read_exactly(tmp_path, written, weight):
     (tmp_path / "a.json").write_text(f'{{"weights": {{"a": {written}}}, "edges": {{}}}}')
     assert load(tmp_path / "a.json").weights["a"] == weight

@@ -17,7 +17,7 @@ from ocp_verify.shipping.reads import FileRead, Reads, sha256_of
 from ocp_verify.sweep.examining.checks import Examination
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Aborted, Interrupted
-from ocp_verify.sweep.running import diagnosis, run
+from ocp_verify.sweep.running import diagnosis, loading, run
 from ocp_verify.sweep.running.conditions import Conditions, Watchers
 from ocp_verify.sweep.running.run import sweep
 from ocp_verify.workers import WAIT, Ended, run_here
@@ -229,7 +229,7 @@ def test_options_that_would_check_nothing_are_refused(workers, monkeypatch):
 
 @pytest.mark.parametrize("limit", ["max_time", "timeout"])
 def test_code_that_never_loads_is_no_pass(workers, tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(run, "_LEAST_LOADING_SECONDS", 0)
+    monkeypatch.setattr(loading, "_LEAST_LOADING_SECONDS", 0)
     (tmp_path / "slow.py").write_text("import time\ntime.sleep(5)\n")
     with pytest.raises(LimitError, match="nothing was checked"):
         swept(Plan(("dp",), choose(f"{tmp_path}/slow.py:build")), **{limit: 0.05})

@@ -6,12 +6,9 @@ import time
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from functools import partial
 
-from ocp_verify.model.errors import InputError, InternalError, LimitError, SetupError
-from ocp_verify.reductions.interface import AnyReduction
-from ocp_verify.reductions.protocol import Cell, Source, rank
-from ocp_verify.shipping import reads
+from ocp_verify.model.errors import InputError, InternalError, SetupError
+from ocp_verify.reductions.protocol import Cell, Source
 from ocp_verify.shipping.code import needs_a_fork
 from ocp_verify.shipping.reads import Reads
 from ocp_verify.solving.registry import modules_of
@@ -25,8 +22,9 @@ from ocp_verify.sweep.running import cluster_sample
 from ocp_verify.sweep.running.backends import Backend, Local, Settings
 from ocp_verify.sweep.running.conditions import Clock, Conditions
 from ocp_verify.sweep.running.diagnosis import with_best_covering, with_recurrence
-from ocp_verify.sweep.running.jobs import Examiner, Job, require_asserts
-from ocp_verify.sweep.running.row_stack import RowStack
+from ocp_verify.sweep.running.jobs import Examiner, Job
+from ocp_verify.sweep.running.loading import loaded_plan
+from ocp_verify.sweep.running.rebuilds import Rebuilds
 from ocp_verify.sweep.running.tally import Tally
 from ocp_verify.sweep.seeds import hash_seeds
 from ocp_verify.sweep.storage.evidence import ModuleVersions
@@ -36,7 +34,6 @@ from ocp_verify.workers import WAIT, Ended, Pool, Wait
 DRAINING_SECONDS = 2
 """After an error in the user's code, the sources under way get this long to finish."""
 LOG_SECONDS = 60
-_LEAST_LOADING_SECONDS = 5
 
 
 def sweep(
@@ -48,7 +45,7 @@ def sweep(
         hash_seed, _ = hash_seeds()
         pool = Pool(forked=needs_a_fork(plan.user_code), hash_seed=hash_seed)
         stack.callback(pool.close)
-        plan, loading_read = _loaded(plan, pool, conditions.timeout, clock)
+        plan, loading_read = loaded_plan(plan, pool, conditions.timeout, clock)
         if only:
             sources = Range.of_only(plan.problem, only)
         else:
@@ -62,33 +59,6 @@ def sweep(
         run.note(loading_read)
         run.note(sources.reads)
         return run.to_the_end(Local(pool, conditions.jobs))
-
-
-def _loaded(
-    plan: Plan, pool: Pool, timeout: float | None, clock: Clock
-) -> tuple[Plan, Reads | None]:
-    """Load the user's code, and refuse an option that would check nothing with it."""
-    reduction = plan.reduction
-    read = None
-    if reduction.user:
-        limit = None if timeout is None else max(timeout, _LEAST_LOADING_SECONDS)
-        ended = pool.call(partial(_load, reduction), timeout=limit, stop=clock.has_run_out)
-        if ended.value is None:
-            raise LimitError(
-                f"your code did not finish loading, so nothing was checked: {ended.reason}"
-            )
-        reduction, read = ended.value
-        require_asserts(reduction)
-    if plan.coverings and not reduction.backward:
-        raise InputError(f"--coverings needs a backward map, and {reduction.title} has none")
-    return replace(plan, reduction=reduction), read
-
-
-def _load(reduction: AnyReduction) -> tuple[AnyReduction, Reads]:
-    reads.start()
-    loaded = reduction.loaded()
-    require_asserts(loaded)
-    return loaded, reads.so_far()
 
 
 class _Run:
@@ -111,10 +81,7 @@ class _Run:
         self._sample: dict[str, Row] = {}  # checked here, if the rest runs on a cluster
         self._copy_compared: int | None = None
         self._second_build = SecondBuild.of(plan, folder.rules.plan_key if folder else None)
-        self._first_rows = RowStack()
-        self._rebuilt = 0
-        self._unstable = 0
-        self._smallest_unstable: Source | None = None
+        self._rebuilds = Rebuilds()
         self._contradiction: str | None = None
         self._stopped: Stopped | None = None
         self._errors: list[tuple[Cell, str]] = []
@@ -122,7 +89,7 @@ class _Run:
         self._log_at = clock.began + LOG_SECONDS
 
     def close(self) -> None:
-        self._first_rows.close()
+        self._rebuilds.waiting.close()
 
     def to_the_end(self, here: Local) -> SweepResult:
         """Run the sweep. However it ends, its folder is left with a report of what was found."""
@@ -243,7 +210,7 @@ class _Run:
             source = self._plan.problem.parse(row.cell, row.items)
             row = cluster_sample.row_that_stands(source, self._sample[row.items], row)
             self._copy_compared += 1
-        self._first_rows.push(row)
+        self._rebuilds.waiting.push(row)
         return row
 
     def _store(self, folder: Folder, row: Row, stored: Row | None, ended: Ended[Row]) -> None:
@@ -258,7 +225,7 @@ class _Run:
 
     def _second_pass(self, second_build: SecondBuild) -> None:
         _, hash_seed = hash_seeds()
-        rows = self._first_rows.latest_first()
+        rows = self._rebuilds.waiting.latest_first()
         with closing(Pool(forked=second_build.is_forked, hash_seed=hash_seed)) as pool:
             here = Local(pool, self._conditions.jobs)
             settings = Settings(self._conditions.timeout, ())  # the engines are seldom needed
@@ -277,7 +244,9 @@ class _Run:
             self._note_error(first.cell, first.items, ended.error)
         if rebuilt:
             self.note(rebuilt.reads)
-            self._count_rebuilt(first, differs=rebuilt.differs)
+            self._rebuilds.done += 1
+            if rebuilt.differs:
+                self._rebuilds.count_unstable(self._plan.problem.parse(first.cell, first.items))
         if rebuilt and rebuilt.failed_row and not self._contradiction:
             row = rebuilt.failed_row
             if self._folder:
@@ -290,13 +259,6 @@ class _Run:
             return
         self._tally.withdraw(first)
         self._count(row)
-
-    def _count_rebuilt(self, first: Row, *, differs: bool) -> None:
-        self._rebuilt += 1
-        if differs:
-            self._unstable += 1
-            source = self._plan.problem.parse(first.cell, first.items)
-            self._smallest_unstable = min(source, self._smallest_unstable or source, key=rank)
 
     def note(self, read: Reads | None, *, on_a_cluster: bool = False) -> None:
         """Take note of the files that the user's code has read in one process."""
@@ -329,18 +291,15 @@ class _Run:
 
     def _result(self, stopped: Stopped | None) -> SweepResult:
         return replace(
-            self._tally.result(stopped),
+            self._rebuilds.added_to(self._tally.result(stopped)),
             copy_compared=self._copy_compared,
-            rebuilt=self._rebuilt,
-            unstable=self._unstable,
-            smallest_unstable=self._smallest_unstable,
             rebuilt_in_a_fork=self._second_build is not None and self._second_build.is_forked,
             contradiction=self._contradiction,
         )
 
     def _finish(self, stopped: Stopped | None) -> SweepResult:
         result = self._result(stopped)
-        is_complete = not result.not_reached and self._rebuilt == self._first_rows.size
+        is_complete = not result.not_reached and self._rebuilds.is_complete
         if stopped in ("time", "counterexample", "undecided") and is_complete:
             result = replace(result, stopped=None)  # that was at its very last source
         if self._folder:
@@ -356,7 +315,7 @@ class _Run:
         return result
 
     def _diagnosed(self, result: SweepResult) -> SweepResult:
-        ran_alone = self._sources.size == 1 and self._sources.only and not self._unstable
+        ran_alone = self._sources.size == 1 and self._sources.only and not self._rebuilds.unstable
         for found in result.explained:
             try:
                 found = with_best_covering(found, self._clock.left())

@@ -1,13 +1,40 @@
-"""Keep rows so that they can be read in reverse order, in a bounded amount of memory."""
+"""Keep track of the second build: the rows that await it, and what it has found."""
 
 import pickle
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ocp_verify.formats.files import writing
+from ocp_verify.reductions.protocol import Source, rank
+from ocp_verify.sweep.results import SweepResult
 from ocp_verify.sweep.rows import Row
 
 _ROWS_IN_MEMORY = 1000
+
+
+class Rebuilds:
+    def __init__(self) -> None:
+        self.waiting = RowStack()
+        self.done = 0
+        self.unstable = 0
+        self._smallest_unstable: Source | None = None
+
+    @property
+    def is_complete(self) -> bool:
+        return self.done == self.waiting.size
+
+    def count_unstable(self, source: Source) -> None:
+        self.unstable += 1
+        self._smallest_unstable = min(source, self._smallest_unstable or source, key=rank)
+
+    def added_to(self, result: SweepResult) -> SweepResult:
+        return replace(
+            result,
+            rebuilt=self.done,
+            unstable=self.unstable,
+            smallest_unstable=self._smallest_unstable,
+        )
 
 
 class RowStack:
