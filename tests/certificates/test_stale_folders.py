@@ -83,7 +83,7 @@ def test_a_proof_cut_by_a_full_disk_is_not_issued(cli, tmp_path):
     )
     options = ["--raw", "--engine", "sat", "--certificate", tmp_path / "out"]
     run = apart("decide", HARD_NO, *options, PYTHONPATH=tmp_path, PYTHONDONTWRITEBYTECODE=1)
-    assert (run.status, "no certificate was written" in run.out) == (3, True)
+    assert (run.status, run.out.startswith("unknown"), "a full disk" in run.out) == (3, True, True)
     assert cli("check", tmp_path / "out").status == 1
 
 

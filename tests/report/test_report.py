@@ -145,7 +145,7 @@ def test_what_cannot_be_drawn_is_refused_before_it_is_solved(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("last", "said"), [(0, "all 100 steps"), (100, "costliest step is 71")])
+@pytest.mark.parametrize(("last", "said"), [(0, "all 100 steps"), (100, "expensive step is 71")])
 def test_a_long_covering_is_drawn_by_its_costliest_steps(last, said):
     """With the last edge back to label 0 it is a ring, and so a matrix; otherwise a line."""
     weights = dict.fromkeys(range(101), 1) | {71: 9}

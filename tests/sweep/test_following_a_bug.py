@@ -1,5 +1,6 @@
 """Bugs that a small range misses, and the way from a failure to its repair."""
 
+import re
 import shlex
 import signal
 import sqlite3
@@ -152,7 +153,8 @@ def test_the_growth_of_the_images_is_shown(cli, slips):
 def test_an_exception_shows_the_covering_that_raised_it(cli, slips):
     run = cli("verify", *slips("key_error"), "--max-size", 2, *QUICK, "--coverings", 20)
     assert run.status == 2
-    assert "KeyError: 'open 0'. It was given the covering ('0 takes (0, 1)',)" in run.err
+    # Either vertex may take the link, depending on which covering the solver finds first.
+    assert re.search(r"KeyError: 'open (.)'. It was given the covering \('\1 takes ", run.err)
 
 
 @pytest.mark.slow

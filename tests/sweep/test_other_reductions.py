@@ -49,7 +49,7 @@ def test_a_correct_variant_raises_no_false_alarm(cli, tmp_path):
     options = ["--max-m", 2, "--max-b", 13, "--lemmas", "--certify", "--out", tmp_path]
     run = cli("verify", "--reduction", EXAMPLE, *options)
     assert run.status == 0
-    assert "were not checked" in run.out
+    assert "witness maps, an optimum or lemmas, since this reduction states none" in run.out
     assert "taken as stored" in cli("check", tmp_path).out
     assert cli("check", tmp_path, "--reduction", EXAMPLE).status == 0
     assert cli("check", tmp_path, "--reduction", "paper").status == 1

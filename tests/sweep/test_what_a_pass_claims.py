@@ -150,7 +150,7 @@ def test_a_pass_states_its_sizes_and_limits(cli, slips):
         assert (
             "the 8 sources that `instances` gives for vertex-cover at the sizes 1 to 2" in run.out
         )
-        assert "polynomial time, which was not checked" in run.out
+        assert "Assumed: that the reduction runs in polynomial time" in run.out
 
 
 @pytest.mark.slow
