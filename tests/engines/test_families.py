@@ -33,6 +33,8 @@ from ocp_verify.engines.sat.choices import choose as choose_for_speed
 from ocp_verify.engines.sat.formula import Formula
 from ocp_verify.engines.smt import encoding as smt
 from ocp_verify.engines.smt import engine as smt_engine
+from ocp_verify.engines.smt import steps as smt_steps
+from ocp_verify.engines.smt import total as smt_total
 from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.model.covering import residuals
 from ocp_verify.model.errors import EngineError
@@ -170,6 +172,23 @@ def test_that_holds_for_any_choices_and_with_partial_sums(instance, budget, tabl
         patch.setattr(sat_weights, "TABLE_LABELS", table_labels)
         models = owners_in_cnf_models(instance.graph, budget, choices)
     assert models == owners_in_coverings(instance, budget)
+
+
+@given(set_systems(max_edges=4), st.integers(0, 3000), st.integers(0, 4), st.integers(1, 3))
+def test_that_holds_in_bit_vectors_for_any_mix_of_wide_edges_and_hubs(
+    instance, budget, max_choices, hub_degree
+):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(smt_steps, "MAX_CHOICES", max_choices)
+        patch.setattr(smt_total, "HUB_DEGREE", hub_degree)
+        models = owners_in_bit_vector_models(instance.graph, budget)
+    assert models == owners_in_coverings(instance, budget)
+
+
+def test_an_edge_with_many_cases_of_one_weight_is_counted_once():
+    instance = Instance(dict.fromkeys("abcd", 4), [[*"abcd"], [*"abcd"]])
+    assert decide_here(instance, 2**16, "smt", raw=True).answer == "yes"
+    assert decide_here(instance, 2**16 - 1, "smt", raw=True).answer == "no"
 
 
 def clause_sites():

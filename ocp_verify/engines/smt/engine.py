@@ -22,6 +22,8 @@ from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
 CENSUS_CONFLICTS = 20_000
+INPROCESSING_DELAY = 5000
+"""Most formulas are decided in fewer conflicts, and in less time than Z3 takes to simplify them."""
 _COUNTED = re.compile(r"\(define-fun\s+steps_(\d+)\s+\(\)\s+\(_ BitVec \d+\)\s+#(\w+)\)")
 _TRUE = re.compile(r"\(define-fun\s+(\w+)\s+\(\)\s+Bool\s+true\)")
 
@@ -72,6 +74,7 @@ class SmtEngine:
         # The formula is solved once, so it can go straight to clauses, with nothing kept for later.
         solver = z3.Then("simplify", "bit-blast", "sat", ctx=_context()).solver()
         solver.set("backtrack.conflicts", 2**31)  # never backtrack chronologically
+        solver.set("simplify.delay", INPROCESSING_DELAY)
         solver.from_string(encode(self._graph, budget))
         if not _is_satisfiable(solver):
             return None

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import combinations, permutations
 
 from ocp_verify.engines.smt.order import tangled_labels
-from ocp_verify.engines.smt.steps import TABLE_LABELS, Steps
+from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.engines.smt.terms import constant, sum_of
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.hypergraph import Hypergraph, compared_edges
@@ -48,19 +48,26 @@ class ExcessBound:
 
     def define(self) -> Iterator[str]:
         steps = self._steps
-        for e, labels in enumerate(steps.graph.edges):
-            sure, choices = steps.split(e, labels)
-            if len(choices) <= TABLE_LABELS:
-                excess = steps.table(e, sure, choices, self._of_a_step, self._width)
+        zero = constant(0, self._width)
+        for e in range(len(steps.graph.edges)):
+            if e in steps.cases:
+                excess = f"(ite used_{e} {self._by_table(e, *steps.split(e))} {zero})"
             else:
                 excess = self._by_subtraction(e)
             yield f"(define-fun excess_{e} () (_ BitVec {self._width}) {excess})"
 
-    def _of_a_step(self, owned: list[int]) -> int:
+    def _by_table(self, e: int, owned: list[int], undecided: list[int]) -> str:
+        """Write the excess of a narrow edge, with a constant for each set that it may own."""
         weight = self._steps.weigh(owned)
-        if not 0 < weight < self._steps.limit:  # it is not a step, or one that `weights` rules out
-            return 0
-        return (1 << weight) - sum(self._floors.get(s, 0) for s in owned)
+        if weight >= self._steps.limit:  # `weights` rules this out, whatever else the edge owns
+            return constant(0, self._width)
+        if undecided:
+            s, *rest = undecided
+            with_s = self._by_table(e, [*owned, s], rest)
+            without_s = self._by_table(e, owned, rest)
+            return f"(ite owns_{s}_{e} {with_s} {without_s})"
+        cost = 1 << weight if owned else 0
+        return constant(cost - sum(self._floors.get(s, 0) for s in owned), self._width)
 
     def _by_subtraction(self, e: int) -> str:
         """Write the excess as a difference. Owned labels weigh less than the limit, so it fits."""

@@ -1,12 +1,22 @@
 """The steps of a covering: which edge is the first to cover each label, and what that weighs."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ocp_verify.engines.smt.terms import Number, any_of, bits_for, constant, sum_of
 from ocp_verify.model.hypergraph import Hypergraph
 
-TABLE_LABELS = 4
-"""Up to this many labels are weighed by a table of subsets, which is faster than adders."""
+MAX_CHOICES = 4
+"""An edge is *narrow* if it has at most this many labels that it may or may not own."""
+
+
+class Case(NamedTuple):
+    """One set of labels that a narrow edge may own."""
+
+    owned: list[int]
+    weight: int
+    otherwise: list[str]
+    """Literals that are all false exactly in this case."""
 
 
 class Steps:
@@ -17,8 +27,14 @@ class Steps:
         self.graph = graph
         self.limit = budget.bit_length()
         """A step of this weight or more costs more than the budget by itself."""
+        self.cases = {}
+        """The cases of each narrow edge. Z3 is faster on these than on adders."""
         self.weight = []
+        """Each edge's weight. The term is defined only for edges that are not narrow."""
         for e, labels in enumerate(graph.edges):
+            sure, choices = self.split(e)
+            if len(choices) <= MAX_CHOICES:
+                self.cases[e] = self._cases_of(e, sure, choices)
             most = sum(graph.weights[s] for s in labels if graph.weights[s] < self.limit)
             self.weight.append(Number(f"weight_{e}", most))
         self.reachable = [self.weights_of(e, labels) for e, labels in enumerate(graph.edges)]
@@ -32,6 +48,33 @@ class Steps:
 
     def owns(self, s: int, e: int) -> str:
         return f"used_{e}" if self.is_sure(s, e) else f"owns_{s}_{e}"
+
+    def weigh(self, labels: Sequence[int]) -> int:
+        return sum(self.graph.weights[s] for s in labels)
+
+    def split(self, e: int) -> tuple[list[int], list[int]]:
+        """Give the labels of an edge that are sure, and then the others, heaviest first."""
+        labels = self.graph.edges[e]
+        sure = [s for s in labels if self.is_sure(s, e)]
+        choices = [s for s in labels if not self.is_sure(s, e)]
+        return sure, sorted(choices, key=lambda s: -self.graph.weights[s])
+
+    def _cases_of(self, e: int, sure: list[int], choices: list[int]) -> list[Case]:
+        """List the cases of a used edge. One that is already too heavy is not divided further."""
+        cases = [Case(sure, self.weigh(sure), [f"(not used_{e})"])]
+        for s in choices:
+            owns = self.owns(s, e)
+            divided = []
+            for case in cases:
+                owned, weight, otherwise = case
+                if owned and weight >= self.limit:
+                    divided.append(case)
+                    continue
+                heavier = weight + self.graph.weights[s]
+                divided.append(Case([*owned, s], heavier, [*otherwise, f"(not {owns})"]))
+                divided.append(Case(owned, weight, [*otherwise, owns]))
+            cases = divided
+        return [case for case in cases if case.owned]
 
     def weights_of(self, e: int, labels: Sequence[int]) -> list[int]:
         """List the weights below the limit that a step can have, if it owns only these labels."""
@@ -77,56 +120,26 @@ class Steps:
                     yield f"(assert (=> {self.owns(s, e)} (= owner_{s} {constant(place, width)})))"
 
     def weights(self) -> Iterator[str]:
-        """Define each step's weight, and keep it below the limit."""
-        weights = self.graph.weights
-        for e, labels in enumerate(self.graph.edges):
-            light = []
-            for s in labels:
-                if weights[s] < self.limit:
-                    light.append(s)
-                else:  # leaving it out keeps the bit-vector narrow, whatever it weighs
-                    yield f"(assert (not {self.owns(s, e)}))"
-            weight = self.weight[e]
-            yield f"(define-fun {weight.text} () (_ BitVec {weight.width}) {self._weigh(e, light)})"
-            if light and weight.most >= self.limit:
-                yield f"(assert {weight.compared('bvult', self.limit)})"
+        """Keep each step's weight below the limit."""
+        for e in range(len(self.graph.edges)):
+            if e not in self.cases:
+                yield from self._add_up_weight(e)
+                continue
+            for case in self.cases[e]:
+                if case.weight >= self.limit:
+                    yield f"(assert {any_of(case.otherwise)})"
 
-    def _weigh(self, e: int, labels: Sequence[int]) -> str:
-        """Write a step's weight as a sum of small tables. The first includes the sure labels."""
-        width = self.weight[e].width
-        sure, choices = self.split(e, labels)
-        tables = [self.table(e, sure, choices[:TABLE_LABELS], self.weigh, width)]
-        for start in range(TABLE_LABELS, len(choices), TABLE_LABELS):
-            some = choices[start : start + TABLE_LABELS]
-            tables.append(self.table(e, [], some, self.weigh, width))
-        return sum_of(tables, width)
-
-    def weigh(self, labels: Sequence[int]) -> int:
-        return sum(self.graph.weights[s] for s in labels)
-
-    def split(self, e: int, labels: Sequence[int]) -> tuple[list[int], list[int]]:
-        """Give the labels that are sure, and then the others, heaviest first."""
-        sure = [s for s in labels if self.is_sure(s, e)]
-        choices = [s for s in labels if not self.is_sure(s, e)]
-        return sure, sorted(choices, key=lambda s: -self.graph.weights[s])
-
-    def table(
-        self,
-        e: int,
-        sure: list[int],
-        choices: list[int],
-        value_of: Callable[[list[int]], int],
-        width: int,
-    ) -> str:
-        """Write the value of the labels that an edge owns, with a case for each set of them."""
-
-        def cases(owned: list[int], undecided: list[int]) -> str:
-            # A step that is already too heavy is ruled out, whatever else it owns.
-            if not undecided or self.weigh(owned) >= self.limit:
-                return constant(value_of(owned), width)
-            s, *rest = undecided
-            return f"(ite owns_{s}_{e} {cases([*owned, s], rest)} {cases(owned, rest)})"
-
-        if not sure:
-            return cases([], choices)
-        return f"(ite used_{e} {cases(sure, choices)} {constant(0, width)})"
+    def _add_up_weight(self, e: int) -> Iterator[str]:
+        weight = self.weight[e]
+        zero = constant(0, weight.width)
+        terms = []
+        for s in self.graph.edges[e]:
+            if self.graph.weights[s] < self.limit:
+                value = constant(self.graph.weights[s], weight.width)
+                terms.append(f"(ite {self.owns(s, e)} {value} {zero})")
+            else:  # leaving it out keeps the bit-vector short, whatever it weighs
+                yield f"(assert (not {self.owns(s, e)}))"
+        total = sum_of(terms, weight.width)
+        yield f"(define-fun {weight.text} () (_ BitVec {weight.width}) {total})"
+        if terms and weight.most >= self.limit:
+            yield f"(assert {weight.compared('bvult', self.limit)})"

@@ -9,6 +9,9 @@ from ocp_verify.engines.smt.terms import Number, any_of, constant, count_of, sum
 HUB_DEGREE = 4
 """A label in this many edges is a *hub*. It has one owner, so one count serves all its edges."""
 
+Tests = dict[int, list[str]]
+"""For each weight, Boolean terms of which one is true for each step of that weight."""
+
 
 class Total:
     """The total cost. A step is counted at the first hub that it owns, or else at its edge."""
@@ -34,40 +37,55 @@ class Total:
         self._width = place + gap
 
     def define(self) -> Iterator[str]:
-        yield from self._charge_hubs()
+        steps = self._steps
+        tests: Tests = defaultdict(list)
+        # If no step is counted at a hub, then `paid_s` is free, and can only add to the cost.
+        for s, paid in self._paid.items():
+            yield f"(declare-const {paid.text} (_ BitVec {paid.width}))"
+            for k in sorted({k for e in steps.graph.holders[s] for k in steps.reachable[e]}):
+                tests[k].append(paid.compared("=", k))
+        for e in range(len(steps.graph.edges)):
+            if e in steps.cases:
+                yield from self._count_by_cases(e, tests)
+            else:
+                yield from self._count_by_weight(e, tests)
         terms = []
-        for k, tests in sorted(self._tests_by_weight().items()):
+        for k in sorted(tests):
             place = self._place[k]
-            count = count_of(tests).widened(self._width - place)
+            count = count_of(tests[k]).widened(self._width - place)
             terms.append(f"(concat {count} (_ bv0 {place}))" if place else count)
         yield f"(define-fun total () (_ BitVec {self._width}) {sum_of(terms, self._width)})"
 
-    def _charge_hubs(self) -> Iterator[str]:
-        """Declare `paid_s` for each hub. If no step pays there, it can only add to the cost."""
-        steps = self._steps
-        for paid in self._paid.values():
-            yield f"(declare-const {paid.text} (_ BitVec {paid.width}))"
-        for e, labels in enumerate(steps.graph.edges):
-            earlier_hubs: list[str] = []
-            for s in labels:
-                if s in self._paid:
-                    paid = self._paid[s]
-                    is_charged = f"(= {paid.text} {steps.weight[e].widened(paid.width)})"
-                    yield f"(assert (=> {steps.owns(s, e)} {any_of([*earlier_hubs, is_charged])}))"
-                    earlier_hubs.append(steps.owns(s, e))
+    def _count_by_cases(self, e: int, tests: Tests) -> Iterator[str]:
+        """Count the step of a narrow edge: charge a hub, or add a test of its own."""
+        at_the_edge = defaultdict(list)
+        for owned, weight, otherwise in self._steps.cases[e]:
+            if weight >= self._steps.limit:
+                continue
+            hubs = [s for s in owned if s in self._paid]
+            if hubs:
+                is_charged = self._paid[min(hubs)].compared("=", weight)
+                yield f"(assert {any_of([*otherwise, is_charged])})"
+            else:
+                at_the_edge[weight].append(f"(not {any_of(otherwise)})")
+        # The counts have room for only one test from each edge.
+        for weight, in_a_case in at_the_edge.items():
+            tests[weight].append(any_of(in_a_case))
 
-    def _tests_by_weight(self) -> dict[int, list[str]]:
+    def _count_by_weight(self, e: int, tests: Tests) -> Iterator[str]:
+        """Count the step of any other edge in the same way, by comparing its `weight_e`."""
         steps = self._steps
-        tests = defaultdict(list)
-        for s, paid in self._paid.items():
-            for k in sorted({k for e in steps.graph.holders[s] for k in steps.reachable[e]}):
-                tests[k].append(paid.compared("=", k))
-        for e, labels in enumerate(steps.graph.edges):
-            owns_no_hub = "".join(f" (not {steps.owns(s, e)})" for s in labels if s in self._paid)
-            for k in steps.weights_of(e, [s for s in labels if s not in self._paid]):
-                test = steps.weight[e].compared("=", k)
-                tests[k].append(f"(and {test}{owns_no_hub})" if owns_no_hub else test)
-        return tests
+        labels = steps.graph.edges[e]
+        owns_a_hub: list[str] = []
+        for s in labels:
+            if s in self._paid:
+                paid = self._paid[s]
+                is_charged = f"(= {paid.text} {steps.weight[e].widened(paid.width)})"
+                yield f"(assert (=> {steps.owns(s, e)} {any_of([*owns_a_hub, is_charged])}))"
+                owns_a_hub.append(steps.owns(s, e))
+        for k in steps.weights_of(e, [s for s in labels if s not in self._paid]):
+            test = steps.weight[e].compared("=", k)
+            tests[k].append(f"(and {test} (not {any_of(owns_a_hub)}))" if owns_a_hub else test)
 
     def bound(self, budget: int) -> Iterator[str]:
         """Compare the total with the budget, whose digits are moved to the same places."""
