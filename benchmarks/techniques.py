@@ -29,8 +29,8 @@ _EDITS = {
         (
             "late layers",
             "sat: Exact Cover",
-            "yield 3 *",
-            "[*map(self._session.encoding.add, ['sum', 'order'])]; yield 3 *",
+            "Encoding(graph, budget, hubs_of(graph), priced)",
+            "encode(graph, budget, choose(graph)); encoding.tighten(budget, priced)",
         ),
     ],
     "engines/sat/pricing.py": [
@@ -57,12 +57,13 @@ _EDITS = {
         ("smt's excess", "smt: Set Cover", "excess.bound()", "[]"),
         ("precedence", "smt: Set Cover", "*precedence(graph)", "*[]"),
         ("smt's symmetry", "smt: 3-Partition, optima", "symmetry(graph))", "[])"),
+        ("late inprocessing", "smt: 3-Partition, raw", "DELAY = 5000", "DELAY = 0"),
     ],
     "engines/smt/shortcuts.py": [
-        ("tables of excess", "smt: Set Cover", "len(choices) <= TABLE_LABELS", "False"),
+        ("tables of excess", "smt: Set Cover", "e in steps.cases", "False"),
     ],
     "engines/smt/steps.py": [
-        ("tables of weights", "smt: 3-Partition, raw", "TABLE_LABELS = 4", "TABLE_LABELS = 1"),
+        ("cases", "smt: 3-Partition, raw", "len(choices) <= MAX_CHOICES", "False"),
     ],
     "engines/smt/heavy.py": [
         ("heavy labels", "smt: 3-Partition, raw", "0 < most <= MAX_COUNT", "False"),

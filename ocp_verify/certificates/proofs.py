@@ -118,7 +118,8 @@ def _by_lrat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
 def _solve(graph: Hypergraph, budget: int, *, raw: bool) -> Work[Order | Proof]:
     from ocp_verify.engines.sat.session import Session
 
-    encoding = encode(graph, budget, choose(graph), EXACT_LAYERS if raw else ())
+    choices = choose(graph)
+    encoding = encode(graph, budget, choices, EXACT_LAYERS if raw else ())
     session = Session(encoding, symmetry=not raw, proof=True)
     yield 3 * len(encoding.formula.clauses)
     covering = yield from session.search()
@@ -128,7 +129,7 @@ def _solve(graph: Hypergraph, budget: int, *, raw: bool) -> Work[Order | Proof]:
         "rule": "lrat",
         "layers": encoding.layers,
         "symmetries": [list(images.items()) for images in encoding.swaps],
-        **encoding.choices._asdict(),
+        **choices._asdict(),
     }
     return Proof(fields, encoding.formula, session.solver.proof())
 

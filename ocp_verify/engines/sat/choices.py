@@ -18,8 +18,11 @@ _Keyed = list[tuple[tuple[int, ...], list[int]]]
 
 
 def choose(graph: Hypergraph) -> Choices:
-    hubs = [label for label, degree in enumerate(graph.degrees) if degree >= HUB_DEGREE]
-    return Choices(_tree(graph), hubs, _elimination(graph))
+    return Choices(_tree(graph), hubs_of(graph), _elimination(graph))
+
+
+def hubs_of(graph: Hypergraph) -> list[int]:
+    return [label for label, degree in enumerate(graph.degrees) if degree >= HUB_DEGREE]
 
 
 def _tree(graph: Hypergraph) -> Tree:

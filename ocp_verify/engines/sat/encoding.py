@@ -47,24 +47,34 @@ class Priced:
 
 
 class Encoding(Owners):
-    """The core of the CNF: owners, weights and counters. Further layers are added one by one."""
+    """The CNF. It starts with owners and weights. The counters come next, and then any layers."""
 
     def __init__(
-        self, graph: Hypergraph, budget: int, choices: Choices, priced: Priced | None = None
+        self, graph: Hypergraph, budget: int, hubs: Iterable[int], priced: Priced | None = None
     ) -> None:
         super().__init__(graph, priced.whole if priced else ())
         self.budget = budget
-        self.choices = choices
         self.layers: list[Layer] = []
+        self.elimination: Sequence[int] | None = None
+        """As in `Choices`. Set before the layer `order`."""
         self.swaps: Sequence[Mapping[int, int]] = ()
         """Symmetries, each as the images of the edges that it moves. Set before their layer."""
         self._first_budget = budget
         self._light: list[list[WeightCase]] = []
         self._heavy: list[list[WeightCase]] = []
-        self._weigh()
-        self._counters = self._count_heavy_steps()
+        self._weigh(set(hubs))
+        self.has_counters = False
+        self._counters: dict[int, list[int]] = {}
         self._digits: list[Term] = []
         self.tighten(budget, priced)
+
+    def add_counters(self, tree: Tree) -> None:
+        """For each heavy weight k, count in unary the steps that weigh k or more."""
+        self.has_counters = True
+        for k in sorted({case.weight for cases in self._heavy for case in cases}):
+            cap = (self._first_budget >> k) + 1
+            self._counters[k] = self._count(tree, k, cap)
+        self._bound_counts()
 
     def add(self, layer: Layer) -> None:
         self.layers.append(layer)
@@ -88,20 +98,14 @@ class Encoding(Owners):
                     if owned != used and self.graph.required[label]:
                         self.formula.add(-used, owned)
 
-    def _weigh(self) -> None:
+    def _weigh(self, hubs: set[int]) -> None:
         """Sort the cases of each edge into light and heavy ones."""
         limit = max(self.budget.bit_length(), 1)  # a step of this weight is over the budget
         least_heavy = (self.budget // (MAX_COUNT + 1)).bit_length()
-        hubs = set(self.choices.hubs)
         for edge in range(len(self.graph.edges)):
             cases = weight_cases(self, edge, limit, hubs)
             self._light.append([case for case in cases if case.weight < least_heavy])
             self._heavy.append([case for case in cases if case.weight >= least_heavy])
-
-    def _count_heavy_steps(self) -> dict[int, list[int]]:
-        """For each heavy weight k, count in unary the steps that weigh k or more."""
-        weights = sorted({case.weight for cases in self._heavy for case in cases})
-        return {k: self._count(self.choices.tree, k, cap=(self.budget >> k) + 1) for k in weights}
 
     def _count(self, tree: Tree, k: int, cap: int) -> list[int]:
         if isinstance(tree, int):
@@ -167,10 +171,10 @@ class Encoding(Owners):
         self.formula.at_most_constant(self._digits, self.budget)
 
     def _add_order(self) -> None:
-        if self.choices.elimination is None:
+        if self.elimination is None:
             add_time_stamps(self)
         else:
-            add_precedence(self, self.choices.elimination)
+            add_precedence(self, self.elimination)
 
     def _break_symmetry(self) -> None:
         """Add lex-leader constraints: the used edges are at least their image under each swap."""
@@ -196,7 +200,9 @@ def encode(
     swaps: Sequence[Mapping[int, int]] = (),
 ) -> Encoding:
     """Build a formula whose models, by default, are the coverings that cost at most `budget`."""
-    encoding = Encoding(graph, budget, choices)
+    encoding = Encoding(graph, budget, choices.hubs)
+    encoding.add_counters(choices.tree)
+    encoding.elimination = choices.elimination
     encoding.swaps = swaps
     for layer in layers:
         encoding.add(layer)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ocp_verify.engines.protocol import Bounds, Work, descend
 from ocp_verify.engines.sat import cores, tallies
-from ocp_verify.engines.sat.choices import choose
+from ocp_verify.engines.sat.choices import choose, hubs_of
 from ocp_verify.engines.sat.encoding import Encoding, Priced, encode
 from ocp_verify.engines.sat.pricing import Prices
 from ocp_verify.engines.sat.session import Session
@@ -50,11 +50,11 @@ class SatEngine:
         if self._session:
             self._session.encoding.tighten(budget, priced)
         else:
-            choices = choose(self._graph)
+            graph = self._graph
             if self._raw:
-                self._session = Session(encode(self._graph, budget, choices))
+                self._session = Session(encode(graph, budget, choose(graph)))
             else:
-                encoding = Encoding(self._graph, budget, choices, priced)
+                encoding = Encoding(graph, budget, hubs_of(graph), priced)
                 self._session = Session(encoding, symmetry=True)
             yield 3 * len(self._session.encoding.formula.clauses)  # the work of building them
         return (yield from self._session.search())

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ocp_verify.engines.sat.order import (
-    add_precedence,
     add_time_stamps,
+    adding_precedence,
     fewest_neighbours_first,
     neighbours_among,
 )
@@ -109,7 +109,7 @@ class ExcessEncoding(Owners):
                     break
                 yield
         if size <= MAX_TRIANGLES:
-            add_precedence(self, elimination)
+            yield from adding_precedence(self, elimination)
         else:
             add_time_stamps(self)
         yield

@@ -55,6 +55,12 @@ def add_precedence(owners: Owners, elimination: Sequence[int]) -> None:
 
     Only the listed labels are ordered, so the list must hold all that can lie on a cycle.
     """
+    for _ in adding_precedence(owners, elimination):
+        pass
+
+
+def adding_precedence(owners: Owners, elimination: Sequence[int]) -> Iterator[None]:
+    """Do the work of `add_precedence`, and pause after each label so that other engines can run."""
     formula = owners.formula
     clauses = formula.clauses
     before: dict[tuple[int, int], int] = defaultdict(formula.new)
@@ -69,6 +75,7 @@ def add_precedence(owners: Owners, elimination: Sequence[int]) -> None:
         clauses += [(-before[s, middle], -before[middle, s]) for s in others]
         for s, t in permutations(others, 2):
             clauses.append((-before[s, middle], -before[middle, t], before[s, t]))
+        yield
 
 
 def add_time_stamps(owners: Owners) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ocp_verify.engines.protocol import Work, finish
+from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.encoding import Encoding, Layer
 from ocp_verify.engines.sat.solver import Solver
 from ocp_verify.engines.symmetry import swaps
@@ -46,12 +47,14 @@ class Session:
                 self._add("symmetry")
                 continue
             order = encoding.decode(self.solver.model())
-            if order is None:
-                self._add("order")
-            elif order_cost(encoding.graph, order) > encoding.budget:
-                self._add("sum")
-            else:
+            if order is not None and order_cost(encoding.graph, order) <= encoding.budget:
                 return order
+            if encoding.has_counters:
+                self._add("order" if order is None else "sum")
+            else:
+                choices = choose(encoding.graph)
+                encoding.add_counters(choices.tree)
+                encoding.elimination = choices.elimination
 
     def _add(self, layer: Layer) -> None:
         if layer in self.encoding.layers:
