@@ -14,7 +14,7 @@ from random import Random
 import families
 import samples
 
-from ocp_verify import Instance, reduce
+from ocp_verify import Instance, LimitError, reduce
 from ocp_verify.formats import nmr
 from ocp_verify.reductions.choice import choose, problem_named
 from ocp_verify.reductions.protocol import answer
@@ -157,9 +157,13 @@ def main() -> None:
         print("ready", flush=True)
         sys.stdin.readline()
         began = time.process_time()
-        for job in jobs:
-            job()
-        print(time.process_time() - began, flush=True)
+        try:
+            for job in jobs:
+                job()
+            seconds = time.process_time() - began
+        except LimitError:  # without some techniques, a workload cannot be finished at all
+            seconds = float("inf")
+        print(seconds, flush=True)
 
 
 if __name__ == "__main__":
