@@ -59,9 +59,6 @@ _EDITS = {
         ("smt's symmetry", "smt: 3-Partition, optima", "symmetry(graph))", "[])"),
         ("late inprocessing", "smt: 3-Partition, raw", "DELAY = 5000", "DELAY = 0"),
     ],
-    "engines/smt/shortcuts.py": [
-        ("tables of excess", "smt: Set Cover", "e in steps.cases", "False"),
-    ],
     "engines/smt/steps.py": [
         ("cases", "smt: 3-Partition, raw", "len(choices) <= MAX_CHOICES", "False"),
     ],

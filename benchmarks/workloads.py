@@ -112,7 +112,7 @@ def protein(
 
 WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "sat: 3-Partition": partial(phi, "sat", 120, 8, 40),
-    "sat: 3-Partition, raw": partial(phi, "sat", 100, 3, 24, raw=True),
+    "sat: 3-Partition, raw": partial(phi, "sat", 100, 4, 30, raw=True),
     "sat: 3-Partition, shuffled": partial(shuffled_phi, "sat", 20),
     "sat: 3-Partition, with slack": partial(with_slack, "sat", 30, 6),
     "sat: 3-Partition, with slack, certified": partial(with_slack, "sat", 8, 5, certify=True),
@@ -123,11 +123,11 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "sat: dense": partial(family, "sat", "dense", 25, 6),
     "sat: dense, raw": partial(family, "sat", "dense", 12, 6, raw=True),
     "smt: 3-Partition": partial(phi, "smt", 50, 6, 40),
-    "smt: 3-Partition, raw": partial(phi, "smt", 100, 3, 24, raw=True),
+    "smt: 3-Partition, raw": partial(phi, "smt", 40, 4, 30, raw=True),
     "smt: Vertex Cover, raw": partial(vertex_cover, "smt", raw=True),
     "smt: 3-Partition, shuffled": partial(shuffled_phi, "smt", 10),
     "smt: 3-Partition, with slack": partial(with_slack, "smt", 20, 6),
-    "smt: 3-Partition, optima": partial(optima, "smt", 4, 4),
+    "smt: 3-Partition, optima": partial(optima, "smt", 12, 4),
     "smt: Exact Cover": partial(built_in, "smt", "exact-cover", (9, 5), 40),
     "smt: Set Cover": partial(built_in, "smt", "set-cover", (4, 4), 10),
     "smt: Vertex Cover": partial(vertex_cover, "smt"),
