@@ -123,7 +123,7 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "sat: dense": partial(family, "sat", "dense", 25, 6),
     "sat: dense, raw": partial(family, "sat", "dense", 12, 6, raw=True),
     "smt: 3-Partition": partial(phi, "smt", 50, 6, 40),
-    "smt: 3-Partition, raw": partial(phi, "smt", 40, 4, 30, raw=True),
+    "smt: 3-Partition, raw": partial(phi, "smt", 80, 4, 40, raw=True),
     "smt: Vertex Cover, raw": partial(vertex_cover, "smt", raw=True),
     "smt: 3-Partition, shuffled": partial(shuffled_phi, "smt", 10),
     "smt: 3-Partition, with slack": partial(with_slack, "smt", 20, 6),
