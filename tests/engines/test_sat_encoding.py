@@ -5,11 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pysat.solvers import Minisat22
 
-from ocp_verify import Instance
+from ocp_verify import Instance, LimitError
 from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sat.formula import Formula
 from ocp_verify.engines.sat.order import _less_than
+from ocp_verify.model import hypergraph
 
 
 def allowed(formula, inputs):
@@ -67,3 +68,10 @@ def test_the_size_is_polynomial_on_wide_edges_and_huge_weights(width):
     edges = [list(weights), list(range(width)), [*range(width // 2), "big"]]
     graph = Instance(weights, edges, required=list(range(width))).graph
     assert len(encode(graph, 2**20_001, choose(graph)).formula.clauses) < 20 * width**2
+
+
+def test_too_many_pairs_are_refused_before_any_choice_is_made(monkeypatch):
+    monkeypatch.setattr(hypergraph, "MAX_PAIRS", 3)
+    graph = Instance({"a": 1, "b": 1}, [["a", "b"], ["a", "b"]]).graph
+    with pytest.raises(LimitError, match="would list 4 "):
+        choose(graph)

@@ -18,6 +18,7 @@ _Keyed = list[tuple[tuple[int, ...], list[int]]]
 
 
 def choose(graph: Hypergraph) -> Choices:
+    graph.check_pairs()  # the tree and the elimination both go through every pair
     return Choices(_tree(graph), hubs_of(graph), _elimination(graph))
 
 
