@@ -23,7 +23,7 @@ from ocp_verify.model.hypergraph import Hypergraph, Order
 
 CENSUS_CONFLICTS = 20_000
 INPROCESSING_DELAY = 5000
-"""Most formulas are decided in fewer conflicts, and in less time than Z3 takes to simplify them."""
+"""The number of conflicts before Z3 starts inprocessing. Most searches end well before that."""
 _COUNTED = re.compile(r"\(define-fun\s+steps_(\d+)\s+\(\)\s+\(_ BitVec \d+\)\s+#(\w+)\)")
 _TRUE = re.compile(r"\(define-fun\s+(\w+)\s+\(\)\s+Bool\s+true\)")
 

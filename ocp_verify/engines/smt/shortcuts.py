@@ -57,7 +57,10 @@ class ExcessBound:
             yield f"(define-fun excess_{e} () (_ BitVec {self._width}) {excess})"
 
     def _by_table(self, e: int, owned: list[int], undecided: list[int]) -> str:
-        """Write the excess of a narrow edge, with a constant for each set that it may own."""
+        """Write the excess of a narrow edge, with a constant for each set that it may own.
+
+        This is a decision tree. Z3 is slower on a chain of tests for the edge's `cases`.
+        """
         weight = self._steps.weigh(owned)
         if weight >= self._steps.limit:  # `weights` rules this out, whatever else the edge owns
             return constant(0, self._width)

@@ -1,6 +1,7 @@
 """The steps of a covering: which edge is the first to cover each label, and what that weighs."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from ocp_verify.engines.smt.terms import Number, any_of, bits_for, constant, sum_of
@@ -27,17 +28,22 @@ class Steps:
         self.graph = graph
         self.limit = budget.bit_length()
         """A step of this weight or more costs more than the budget by itself."""
-        self.cases = {}
-        """The cases of each narrow edge. Z3 is faster on these than on adders."""
         self.weight = []
         """Each edge's weight. The term is defined only for edges that are not narrow."""
         for e, labels in enumerate(graph.edges):
-            sure, choices = self.split(e)
-            if len(choices) <= MAX_CHOICES:
-                self.cases[e] = self._cases_of(e, sure, choices)
             most = sum(graph.weights[s] for s in labels if graph.weights[s] < self.limit)
             self.weight.append(Number(f"weight_{e}", most))
         self.reachable = [self.weights_of(e, labels) for e, labels in enumerate(graph.edges)]
+
+    @cached_property
+    def cases(self) -> dict[int, list[Case]]:
+        """The cases of each narrow edge. Z3 is faster on these than on adders."""
+        cases = {}
+        for e in range(len(self.graph.edges)):
+            sure, choices = self.split(e)
+            if len(choices) <= MAX_CHOICES:
+                cases[e] = self._cases_of(e, sure, choices)
+        return cases
 
     def is_sure(self, s: int, e: int) -> bool:
         """Tell whether the edge owns the label whenever it is used.
