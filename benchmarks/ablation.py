@@ -4,6 +4,7 @@ The package and its copy run at the same time on the same core, so that both mee
 """
 
 import argparse
+import math
 import os
 import shutil
 import sys
@@ -39,10 +40,13 @@ def ratios(whole: Popen[str], less: Popen[str], names: list[str]) -> dict[str, f
         for process in (whole, less):
             print(file=process.stdin)
         base = float(whole.stdout.readline())
+        if math.isinf(base):
+            less.kill()
+            sys.exit(f"the workload {name} reaches a limit even with every technique")
         while not select([less.stdout], [], [], 0.05)[0]:
             if sum(watched.cpu_times()[:2]) - began > MOST * base:
                 return found | {name: MOST}
-        found[name] = float(less.stdout.readline()) / base
+        found[name] = min(float(less.stdout.readline()) / base, MOST)
     return found
 
 
