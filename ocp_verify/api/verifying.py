@@ -42,6 +42,7 @@ def verify(
     raw: bool = False,
     reduction: Given = None,
     coverings: int | None = None,
+    shuffles: int | None = None,
     lemmas: bool = False,
     certify: bool = False,
     out: PathLike | None = None,
@@ -65,6 +66,9 @@ def verify(
     decides its images, without shortcuts if `raw` is set. `coverings` is the number of coverings of
     each yes-instance on which the backward map is tested. `lemmas` checks the paper's lemmas, and
     `certify` has the checker confirm every answer.
+
+    `shuffles` is the number of other orders in which each source of a built-in problem is checked
+    too. The default is 3 for your own reduction on a range, and otherwise 0.
 
     With `out`, results are stored in that folder and reused. The work runs in `jobs` processes, or
     on the Dask cluster at `scheduler`. `timeout` is in seconds for each instance, and `max_time`
@@ -114,11 +118,25 @@ def verify(
         "max_size": max_size,
     }
     if only is None:
-        return sweep(plan, problem.bounds(bounds), conditions)
+        shuffles = _shuffles(problem, shuffles, plan.usual_shuffles)
+        return sweep(plan, problem.bounds(bounds), conditions, shuffles=shuffles)
     for name, value in {**bounds, "min_size": min_size}.items():
         if value is not None:
             raise InputError(f"--only takes no range, so leave {flag(name)} out")
-    return sweep(plan, (), conditions, _given_sources(problem, only))
+    shuffles = _shuffles(problem, shuffles, 0)
+    return sweep(plan, (), conditions, _given_sources(problem, only), shuffles)
+
+
+def _shuffles(problem: SourceProblem, given: int | None, default: int) -> int:
+    if given is None:
+        return default
+    shuffles = at_least(0, given, "--shuffles")
+    if shuffles and not problem.is_built_in:
+        raise InputError(
+            "--shuffles is for the built-in problems. To check your own sources in other orders, "
+            "have `instances` give them"
+        )
+    return shuffles
 
 
 def _starting_at(problem: SourceProblem, min_size: int | None) -> SourceProblem:
@@ -158,12 +176,13 @@ def _announce(
     from ocp_verify.report.sweep_text import expected_time
     from ocp_verify.sweep.running.forecast import forecast
 
-    if sources.size < HUGE:
+    if sources.size * (1 + sources.shuffles) < HUGE:
         return
     if not sources.exact:
         say(f"this range holds more than {sources.size:,} instances")
         return
-    say(f"this range holds {sources.size:,} instances")
+    others = f", each in up to {1 + sources.shuffles:,} orders" if sources.shuffles else ""
+    say(f"this range holds {sources.size:,} instances{others}")
     found = forecast(plan, sources, backend, size=400, seconds=min(SAMPLE_SECONDS, left / 3))
     if found:
         say(expected_time(found, backend.cores))

@@ -39,6 +39,7 @@ def check_folder(
     batches: list[Iterable[Item | Wait]] = []
     sweeps = []
     expected = 0
+    known_counterexamples = 0
     forked = False
     hash_seed = None
     try:
@@ -51,7 +52,8 @@ def check_folder(
                     continue
                 sweep = StoredSweep.open(path, place, problem, reduction, stack, timeout)
                 batches.append(stack.enter_context(closing(sweep.items())))
-                sweeps.append(sweep.claim)
+                sweeps.append(sweep.claim(has_an_outside_checker=bool(command)))
+                known_counterexamples += sweep.other_counterexamples
                 expected += sweep.sources.size
                 if sweep.hash_seed is not None:
                     hash_seed = sweep.hash_seed
@@ -65,6 +67,7 @@ def check_folder(
         return CertificateCheck(ok=False, failed=True, reason=str(error))
     except UnreadError as error:
         return CertificateCheck(ok=False, failed=False, reason=str(error))
+    result = replace(result, known_counterexamples=known_counterexamples)
     if not result.ok:
         return result
     proved = tuple(sorted((*sweeps, *result.proved), key=lambda one: (one.folder, one.claim)))

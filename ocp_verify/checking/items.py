@@ -23,9 +23,9 @@ from ocp_verify.model.errors import (
 from ocp_verify.reductions.interface import AnyReduction, stated_optimum
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem, answer
 from ocp_verify.sweep.examining.answers import Recomputed
-from ocp_verify.sweep.rows import Row
 from ocp_verify.sweep.storage.legacy import certificate_path
 from ocp_verify.sweep.storage.reuse import ReuseRules
+from ocp_verify.sweep.storage.rows import Row
 
 
 @dataclass(frozen=True)

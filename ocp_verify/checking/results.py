@@ -42,6 +42,8 @@ class CertificateCheck(ShortRepr):
     proved: tuple[Proved, ...] = ()
     outside_accepted: int = 0
     """How many certificates an outside checker accepted. It was not given the others."""
+    known_counterexamples: int = 0
+    """How many counterexamples the sweeps hold outside their ranges."""
     classes: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
     """How many certificates claim "yes", "optimal", "uncoverable" and any other "no"."""
 

@@ -6,7 +6,7 @@ sources are listed again here, and each must have a certificate about its own im
 
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,7 +15,7 @@ from ocp_verify.checking.items import Item, Reference
 from ocp_verify.checking.results import Proved
 from ocp_verify.formats.certificate import InvalidError, UnknownFormatError, field, require
 from ocp_verify.formats.files import errors_prefixed_with
-from ocp_verify.model.errors import InputError, UnreadError, quote
+from ocp_verify.model.errors import InputError, UnreadError, known_to_exist, quote
 from ocp_verify.reductions.choice import PROBLEMS, Given, built_in_reductions, choose
 from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.own_problem import own_problem, with_code
@@ -23,11 +23,11 @@ from ocp_verify.reductions.protocol import SourceProblem
 from ocp_verify.shipping.code import UserCode
 from ocp_verify.shipping.reads import sha256_of
 from ocp_verify.sweep.listing import Range, given_source
-from ocp_verify.sweep.results import shared_assumptions
+from ocp_verify.sweep.results import about_other_counterexamples, listed_form, shared_assumptions
 from ocp_verify.sweep.storage import legacy
 from ocp_verify.sweep.storage.database import Store
 from ocp_verify.sweep.storage.names import CODE, DATABASE, FORMATS, MANIFEST
-from ocp_verify.sweep.storage.reuse import ReuseRules
+from ocp_verify.sweep.storage.reuse import ReuseRules, as_invalid
 from ocp_verify.workers import WAIT, Wait
 
 
@@ -40,6 +40,8 @@ class StoredSweep:
     store: Store
     hash_seed: int | None
     """The seed under which the sweep built its images, if it is on record."""
+    other_counterexamples: int
+    """How many counterexamples the folder holds outside the range."""
 
     @classmethod
     def open(
@@ -61,6 +63,9 @@ class StoredSweep:
                 _require_unchanged_files(folder, manifest)
             store = stack.enter_context(closing(Store(folder / DATABASE, plan_key, writable=False)))
             sources = _sources(manifest, problem, store)
+            if "shuffles" in manifest:
+                sources = replace(sources, shuffles=field(manifest, "shuffles", int))
+            others = _other_counterexamples(sources, store)
         if given and given.module != problem.module:
             raise InputError(f"{folder}: this sweep is about {problem.name}, not {given.name}")
         if given and given.user:
@@ -76,7 +81,7 @@ class StoredSweep:
         if takes_something_as_stored:
             with _as_invalid(place):
                 _require_finished(manifest)
-        return cls(folder, place, reference, sources, store, _hash_seed(manifest))
+        return cls(folder, place, reference, sources, store, _hash_seed(manifest), others)
 
     @property
     def user_code(self) -> list[UserCode | None]:
@@ -94,9 +99,8 @@ class StoredSweep:
                 for key, row in zip(chunk.keys, rows, strict=True):
                     yield Item(self.folder, self.place, self.reference, chunk.cell, key, row)
 
-    @property
-    def claim(self) -> Proved:
-        """What is proved once every certificate has been accepted, and what is assumed."""
+    def claim(self, *, has_an_outside_checker: bool) -> Proved:
+        """Say what is proved once every certificate has been accepted, and what is assumed."""
         reduction = self.reference.reduction
         scope = self.sources.scope
         if reduction is None:
@@ -107,6 +111,13 @@ class StoredSweep:
             said.append("No range was checked")
         elif self.reference.problem.is_built_in:
             said[0] += "; none is missing"
+        if self.other_counterexamples:
+            said.append(about_other_counterexamples(self.other_counterexamples))
+        if has_an_outside_checker:
+            said.append(
+                "The outside checker saw no source and no claim of optimality, so it confirms "
+                "only the answers of the images"
+            )
         if not self.reference.can_solve:
             said.append(
                 "The sources and their answers were taken as stored: add --source FILE.py:NAME "
@@ -118,6 +129,9 @@ class StoredSweep:
                 "your reduction makes them"
             )
         said.append("Not checked: witness maps and lemmas, since certificates show only answers")
+        if self.reference.problem.is_built_in and not self.sources.only:
+            listed = listed_form(self.reference.problem)
+            said[-1] += f"; other orders of the sources, each of which is listed {listed}"
         trusted = shared_assumptions(self.reference.problem, is_a_range=not self.sources.only)
         if reduction and reduction.user:
             trusted.append("that `build` depends only on its arguments, which `verify` tests")
@@ -178,6 +192,27 @@ def _sources(manifest: dict[str, Any], problem: SourceProblem, store: Store) -> 
     is_whole = sources.size > 0 and sources.digests() == field(manifest, "sources", dict)
     require(is_whole, f"a source is missing: the database does not have the sources in {MANIFEST}")
     return sources
+
+
+def _other_counterexamples(sources: Range, store: Store) -> int:
+    """Count the stored counterexamples that the range does not list.
+
+    If the sweep had rearranged sources, one of the same sizes refutes it, and this raises.
+    """
+    unlisted = store.counterexamples()
+    if not unlisted:
+        return 0
+    with closing(sources.chunks()) as chunks:
+        for chunk in chunks:
+            if chunk is not WAIT:
+                for key in chunk.keys:
+                    unlisted.pop(key, None)
+    for key, cell in unlisted.items():
+        if sources.shuffles and cell in sources.sizes:
+            [row] = store.get([key])
+            fault = as_invalid(known_to_exist(row, "the row"))
+            raise InvalidError(f"{quote(key)}, a rearranged source: {fault}")
+    return len(unlisted)
 
 
 def _require_unchanged_files(folder: Path, manifest: dict[str, Any]) -> None:

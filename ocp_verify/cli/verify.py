@@ -75,6 +75,14 @@ def verify(
             metavar="N", help="Test the backward map on up to N coverings of each yes-instance."
         ),
     ] = None,
+    shuffles: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Also check N other orders of each source of a built-in problem. "
+            "Default: 3 for your own reduction on a range, and otherwise 0.",
+        ),
+    ] = None,
     lemmas: Annotated[
         bool, typer.Option("--lemmas", help="Also search for a violation of the paper's lemmas.")
     ] = False,
@@ -136,6 +144,7 @@ def verify(
                 raw=raw,
                 reduction=reduction,
                 coverings=coverings,
+                shuffles=shuffles,
                 lemmas=lemmas,
                 certify=certify,
                 out=out,

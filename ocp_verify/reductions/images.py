@@ -1,9 +1,11 @@
-"""What a sweep keeps of an image: its fingerprint and its size."""
+"""What a sweep keeps of an image: its fingerprint, its size, or a compressed copy."""
 
 import hashlib
+import zlib
 from typing import NamedTuple, Self
 
-from ocp_verify.model.errors import known_to_exist
+from ocp_verify.formats import instance_json
+from ocp_verify.model.errors import LimitError, known_to_exist
 from ocp_verify.model.instance import Instance
 
 
@@ -33,6 +35,18 @@ def _budget(instance: Instance) -> str | None:
 
 def _sha256(content: object) -> str:
     return hashlib.sha256(ascii(content).encode()).hexdigest()
+
+
+def packed(instance: Instance) -> bytes | None:
+    """Compress an image, or return None if it is too large to keep."""
+    try:
+        return zlib.compress(instance_json.dumps(instance).encode())
+    except LimitError:
+        return None
+
+
+def unpacked(data: bytes) -> Instance:
+    return instance_json.loads(zlib.decompress(data).decode())
 
 
 class ImageSize(NamedTuple):

@@ -1,15 +1,15 @@
 """The two tables below the verdict of a sweep: the classes of its sources, and its checks.
 
-Every count comes from what the rows recorded, and never from an option. A run can stop early, or
-reuse rows that an earlier release stored.
+Every count comes from what was recorded for each source, and never from an option. A run can stop
+early, or reuse results that an earlier release stored.
 """
 
 from collections import Counter
 from collections.abc import Iterator
 
 from ocp_verify.report.tables import CheckRow, ClassRow, plural
+from ocp_verify.sweep.outcomes import UNRECORDED, Check
 from ocp_verify.sweep.results import SweepResult
-from ocp_verify.sweep.rows import UNRECORDED, Check
 
 _ENGINES = {"sat": "SAT engine (CaDiCaL)", "smt": "SMT engine (Z3)", "dp": "DP engine"}
 _METHODS = {
@@ -60,11 +60,11 @@ def _meanings(result: SweepResult) -> dict[str, str]:
 
 
 def checks(result: SweepResult) -> list[CheckRow]:
-    """List each check that had something to run on, with the number of sources that passed it."""
+    """List each check that had something to run on, with how many sources passed and failed it."""
     if result.contradiction:  # the engines or the checker are at fault, so no count means anything
         return []
     rows = []
-    for section in (_engines, _witness_maps, _optimum, _lemmas, _evidence):
+    for section in (_engines, _witness_maps, _optimum, _lemmas, _evidence, _later_passes):
         for row in section(result):
             if row.passed:
                 rows.append(row)
@@ -73,8 +73,9 @@ def checks(result: SweepResult) -> list[CheckRow]:
     return rows
 
 
-def _count(result: SweepResult, check: Check) -> int:
-    return result.record.get(check, 0)
+def _row(result: SweepResult, check: Check, name: str, total: int, method: str) -> CheckRow:
+    passed = result.record.get(check, 0)
+    return CheckRow(name, passed, total, method, result.failed_checks.get(check, 0))
 
 
 def _by_method(counts: Counter[str], *, raw: bool) -> str:
@@ -84,9 +85,10 @@ def _by_method(counts: Counter[str], *, raw: bool) -> str:
 
 def _engines(result: SweepResult) -> Iterator[CheckRow]:
     for engine, methods in result.settled_by.items():
-        agreed = methods.total() - result.changed_answers.get(engine, 0)
+        failed = result.changed_answers.get(engine, 0)
+        agreed = methods.total() - failed
         method = _by_method(methods, raw=result.plan.raw)
-        yield CheckRow(f"{_ENGINES[engine]} agrees", agreed, result.instances, method)
+        yield CheckRow(f"{_ENGINES[engine]} agrees", agreed, result.instances, method, failed)
 
 
 def _witness_maps(result: SweepResult) -> Iterator[CheckRow]:
@@ -94,53 +96,60 @@ def _witness_maps(result: SweepResult) -> Iterator[CheckRow]:
     witness = plan.problem.witness
     asserts = ", with the map's asserts" if plan.reduction.user else ""
     if plan.reduction.forward:
-        passed = _count(result, Check.FORWARD)
-        method = f"one {witness} each{asserts}"
-        yield CheckRow(f"forward map: {witness} to covering", passed, result.yes, method)
+        name = f"forward map: {witness} to covering"
+        yield _row(result, Check.FORWARD, name, result.yes, f"one {witness} each{asserts}")
     if plan.reduction.backward:
-        passed = _count(result, Check.BACKWARD)
+        name = f"backward map: covering to {witness}"
         method = f"one covering from each engine{asserts}"
-        yield CheckRow(f"backward map: covering to {witness}", passed, result.yes, method)
+        yield _row(result, Check.BACKWARD, name, result.yes, method)
     if plan.coverings:
         method = (
             f"{plural(result.coverings, 'covering')}, up to {plan.coverings:,} each; "
             f"{result.all_coverings:,} had no others"
         )
-        passed = _count(result, Check.COVERINGS)
-        yield CheckRow("backward map, on more coverings", passed, result.yes, method)
-    reordered = _count(result, Check.OTHER_ORDERS)
+        yield _row(result, Check.COVERINGS, "backward map, on more coverings", result.yes, method)
     method = "each step as early and as late as it can come"
-    yield CheckRow("backward map, on other orders", reordered, reordered, method)
+    row = _row(result, Check.OTHER_ORDERS, "backward map, on other orders", 0, method)
+    yield row._replace(total=row.passed + row.failed)  # not every covering has another order
 
 
 def _optimum(result: SweepResult) -> Iterator[CheckRow]:
     plan = result.plan
-    optimal = _count(result, Check.OPTIMUM)
-    if not optimal:
+    if plan.reduction.least_cost is None:
         return
     optimum = "the budget" if plan.reduction.has_lemmas else "as stated"
     for engine in plan.engines:
         method = _by_method(result.means(f"{engine}-below"), raw=False)
         if plan.raw:
             method = f"with shortcuts: {method}"
-        yield CheckRow(f"the optimum is {optimum} ({engine.upper()})", optimal, result.yes, method)
+        name = f"the optimum is {optimum} ({engine.upper()})"
+        yield _row(result, Check.OPTIMUM, name, result.yes, method)
 
 
 def _lemmas(result: SweepResult) -> Iterator[CheckRow]:
     if result.lemmas:
         method = "SAT finds no violation within the budget"
-        yield CheckRow("Lemmas 1 to 3 hold", _count(result, Check.LEMMAS), result.instances, method)
+        yield _row(result, Check.LEMMAS, "Lemmas 1 to 3 hold", result.instances, method)
         method = "SAT finds violations under a larger budget"
-        passed = _count(result, Check.LOOSENED)
-        yield CheckRow("the check of the lemmas can fail", passed, result.yes, method)
+        yield _row(result, Check.LOOSENED, "the check of the lemmas can fail", result.yes, method)
 
 
 def _evidence(result: SweepResult) -> Iterator[CheckRow]:
     same = result.rebuilt - result.unstable
-    method = "built alone, in another process"
-    yield CheckRow("a second build gives the same image", same, result.rebuilt, method)
+    name = "a second build gives the same image"
+    yield CheckRow(name, same, result.rebuilt, "built alone, in another process", result.unstable)
     if result.plan.certify:
-        proofs = _count(result, Check.DRAT)
+        proofs = result.record.get(Check.DRAT, 0)
         method = f"{proofs:,} with a clausal proof" if proofs else ""
-        check = "the checker accepts the certificate"
-        yield CheckRow(check, result.certified, result.instances, method)
+        name = "the checker accepts the certificate"
+        yield CheckRow(name, result.certified, result.instances, method)
+
+
+def _later_passes(result: SweepResult) -> Iterator[CheckRow]:
+    passed = result.shuffled - result.shuffled_failed
+    total = result.shuffled + result.shuffled_undecided
+    method = f"up to {result.shuffles:,} of each, and more of rare hard no-instances"
+    yield CheckRow("rearranged sources pass too", passed, total, method, result.shuffled_failed)
+    refused = result.refused_witnesses
+    method = "offered the witnesses of other sources of that size"
+    yield CheckRow("is_witness accepts nothing for a no", refused, refused, method)

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from ocp_verify.report.tables import plural
 from ocp_verify.sweep.listing import sizes_in_words
-from ocp_verify.sweep.results import SweepResult
-from ocp_verify.sweep.rows import UNRECORDED, Check
+from ocp_verify.sweep.outcomes import UNRECORDED, Check
+from ocp_verify.sweep.results import SweepResult, about_other_counterexamples, listed_form
 
 _WHY_STOPPED = {
     "unfinished": "has not finished",
@@ -30,7 +30,10 @@ _FAILURES = {
 
 def warnings(result: SweepResult) -> list[str]:
     """List what must be read together with the verdict."""
-    return [*_on_the_failures(result), *_on_the_second_build(result), *_on_the_range(result)]
+    sentences: list[str] = []
+    for section in (_on_the_failures, _on_the_folder, _on_the_second_build, _on_the_range):
+        sentences += section(result)
+    return sentences
 
 
 def remarks(result: SweepResult) -> list[str]:
@@ -46,9 +49,23 @@ def remarks(result: SweepResult) -> list[str]:
 
 def _on_the_failures(result: SweepResult) -> Iterator[str]:
     counts = result.failures_by_kind
-    kinds = [f"{counts[kind]:,} {words}" for kind, words in _FAILURES.items() if kind in counts]
+    phrases = dict(_FAILURES)
+    if result.failed_maps:
+        maps = [f"`{name}` on {count:,}" for name, count in result.failed_maps.items()]
+        phrases["witness"] += f" ({', '.join(maps)})"
+    kinds = [f"{counts[kind]:,} {words}" for kind, words in phrases.items() if kind in counts]
     if kinds:
         yield f"Failures by kind: {', '.join(kinds)}."
+    if result.shuffled_failed:
+        yield (
+            f"For {plural(result.shuffled_failed, 'counterexample')}, the same source passed in "
+            f"its listed order, {listed_form(result.plan.problem)}."
+        )
+
+
+def _on_the_folder(result: SweepResult) -> Iterator[str]:
+    if result.known_counterexamples:
+        yield f"{about_other_counterexamples(result.known_counterexamples)}."
 
 
 def _on_the_second_build(result: SweepResult) -> Iterator[str]:
@@ -98,6 +115,10 @@ def _not_checked(result: SweepResult) -> list[str]:
     unchecked = []
     if result.ok:
         unchecked.append("any other source" if result.only else "other sizes")
+    if result.ok and not result.only and result.plan.problem.is_built_in:
+        unchecked += _other_orders(result)
+    if result.shuffles and result.failed > result.shuffled_failed and not result.shuffled:
+        unchecked.append("rearranged sources, since a listed source has failed")
     if not reduction.forward and not reduction.backward:
         unchecked.append("witness maps, an optimum or lemmas, since this reduction states none")
     elif not reduction.forward or not reduction.backward:
@@ -121,12 +142,20 @@ def _not_checked(result: SweepResult) -> list[str]:
     return unchecked
 
 
+def _other_orders(result: SweepResult) -> Iterator[str]:
+    if result.shuffled:
+        tried = plural(result.shuffled, "rearrangement")
+        yield f"other orders of these sources, beyond the {tried} tried"
+    else:
+        listed = listed_form(result.plan.problem)
+        yield f"other orders of these sources, each of which is listed {listed} (see --shuffles)"
+
+
 def _on_the_counts(result: SweepResult) -> Iterator[str]:
-    reduction = result.plan.reduction
     if result.coverings:
         yield "Two coverings count as different if some label is first covered by another edge."
-    if result.failed and (reduction.forward or reduction.backward):
-        yield "In the table, a counterexample passes no check of the maps, optimum or lemmas."
+    if result.failed and (result.plan.coverings or result.plan.lemmas or result.plan.certify):
+        yield "On a counterexample, the checks after the one that failed may not have run."
 
 
 def _on_the_run(result: SweepResult) -> Iterator[str]:
@@ -146,12 +175,15 @@ def _on_the_run(result: SweepResult) -> Iterator[str]:
     if unrecorded:
         yield (
             f"An earlier release stored {unrecorded:,} of them, and did not record its checks or "
-            "the sizes of the images. Use a new folder to have those counted."
+            "the sizes of the images. The table counts those checks as not run. Use a new "
+            "folder to have them counted."
         )
     if result.stopped or result.not_reached:
         why = _WHY_STOPPED[result.stopped] if result.stopped else "ended early"
         missing = f"with no result for {plural(result.not_reached, 'instance')}"
-        if not result.not_reached and result.plan.reduction.user:
+        if not result.not_reached and result.shuffles and not result.rebuilt:
+            missing = "after the listed sources, but before its other checks were complete"
+        elif not result.not_reached and result.plan.reduction.user:
             missing = "before the second build of the images was complete"
         yield f"The run {why}, {missing}."
     for one in result.undecided_sources[:3]:

@@ -64,8 +64,10 @@ def verdict(result: SweepResult) -> str:
             f"UNDECIDED: {result.contradiction}. This is a fault in ocp-verify itself, and says "
             "nothing about the reduction. Please report it."
         )
+    if result.shuffled_undecided:
+        decided += f", with {plural(result.shuffled_undecided, 'rearrangement')} undecided"
     if result.failed:
-        return f"FAILED: {counterexamples} among {instances}."
+        return f"FAILED: {counterexamples} among {_examined(result)}."
     if result.only and result.ok:
         given = plural(result.instances, "given instance")
         return f"HOLDS: the reduction preserves the answer on the {given}. No range was checked."
@@ -77,11 +79,20 @@ def verdict(result: SweepResult) -> str:
     return f"UNDECIDED: {decided}. The range is not verified."
 
 
+def _examined(result: SweepResult) -> str:
+    examined = plural(result.checked, "instance")
+    if result.not_reached:
+        examined = f"the {examined} checked, of {result.instances:,}"
+    if result.shuffled:
+        examined += f" and {plural(result.shuffled, 'rearrangement')} of them"
+    return examined
+
+
 def log_line(so_far: SweepResult) -> str:
-    done = so_far.instances - so_far.not_reached
+    rearranged = f"{plural(so_far.shuffled, 'rearrangement')}, " if so_far.shuffled else ""
     return (
-        f"after {duration(so_far.seconds)}: {done:,} of {so_far.instances:,} instances, "
-        f"{plural(so_far.failed, 'counterexample')}, "
+        f"after {duration(so_far.seconds)}: {so_far.checked:,} of {so_far.instances:,} instances, "
+        f"{rearranged}{plural(so_far.failed, 'counterexample')}, "
         f"{so_far.undecided - so_far.not_reached:,} undecided"
     )
 
@@ -173,11 +184,19 @@ def why_no_replay(found: Counterexample) -> str:
     )
 
 
+def listed_order(found: Counterexample) -> str | None:
+    if found.listed_as is None:
+        return None
+    return f"In the listed order, this source passed: {found.listed_as}."
+
+
 def explain(found: Counterexample, heading: str) -> str:
     lines = [
         prose(f"{heading}: {found.source}"),
         prose(f"{BROKEN[found.broken]}: {found.reason} (found by {found.engine})."),
     ]
+    if remark := listed_order(found):
+        lines.append(prose(remark))
     if found.instance and found.order is not None:
         checked = check_covering(found.instance, found.order, found.instance.budget)
         lines += ["", steps_table(checked.steps, whole=True), prose(total(checked))]
@@ -211,6 +230,11 @@ def as_json(result: SweepResult) -> dict[str, Any]:
             {**_flat(found), "replay": found.replay} for found in result.counterexamples
         ],
         "undecided_sources": [_flat(one) for one in result.undecided_sources],
+        "checked": result.checked,
+        "shuffles": result.shuffles,
+        "shuffled": result.shuffled,
+        "shuffled_undecided": result.shuffled_undecided,
+        "known_counterexamples": result.known_counterexamples,
         "not_reached": result.not_reached,
         "stopped": result.stopped,
         "budget_tested": result.budget_tested,

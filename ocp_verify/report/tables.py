@@ -65,6 +65,11 @@ class CheckRow(NamedTuple):
     passed: int
     total: int
     method: str
+    failed: int = 0
+
+    @property
+    def not_run(self) -> int:
+        return self.total - self.passed - self.failed
 
 
 def classes_table(classes: Iterable[ClassRow]) -> str:
@@ -72,9 +77,20 @@ def classes_table(classes: Iterable[ClassRow]) -> str:
     return table(("count", "class", "meaning"), rows, "><<")
 
 
-def checks_table(checks: Iterable[CheckRow]) -> str:
-    rows = [(row.check, f"{row.passed:,} of {row.total:,}", row.method) for row in checks]
-    return table(("check", "passed", "method"), rows, "<><")
+def checks_columns(checks: Sequence[CheckRow]) -> tuple[list[str], list[list[str]]]:
+    """Return a header and rows. Unless every check passed, they also count the other cases."""
+    all_passed = all(row.passed == row.total for row in checks)
+    rows = []
+    for row in checks:
+        others = [] if all_passed else [f"{row.failed:,}", f"{row.not_run:,}"]
+        rows.append([row.check, f"{row.passed:,} of {row.total:,}", *others, row.method])
+    others = [] if all_passed else ["failed", "not run"]
+    return ["check", "passed", *others, "method"], rows
+
+
+def checks_table(checks: Sequence[CheckRow]) -> str:
+    header, rows = checks_columns(checks)
+    return table(header, rows, "<" + ">" * (len(header) - 2) + "<")
 
 
 def _fitted(text: str, width: int) -> list[str]:

@@ -31,6 +31,8 @@ def repeat(plan: Plan, sources: Range, places: Places) -> str:
         which["only"] = [source.arguments for source in sources.only]
     if which.get("min_size") == 1:
         del which["min_size"]
+    if sources.shuffles != (0 if sources.only else plan.usual_shuffles):
+        which["shuffles"] = sources.shuffles
     return _written({**_keywords(plan, which, places), "out": "repeat"})
 
 

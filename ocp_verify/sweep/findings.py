@@ -54,6 +54,8 @@ class Counterexample(_About):
     """Whether the source failed again when it was checked alone. None if that is not known."""
     replay: str | None = field(compare=False, repr=False, default=None)
     """The command that checks this source again. None if the failure may not be reproducible."""
+    listed_as: Source | None = field(compare=False, repr=False, default=None)
+    """If the source is a rearranged one: the form in which it is listed, and in which it passed."""
 
 
 @dataclass(frozen=True, repr=False)

@@ -62,6 +62,8 @@ class Range:
     """What a user's `instances` read."""
     empty_sizes: tuple[int, ...] = ()
     """The sizes at which a user's `instances` gives no source."""
+    shuffles: int = 0
+    """How many rearrangements of each source are checked too. See running/shuffles.py."""
 
     @classmethod
     def of(
@@ -115,6 +117,13 @@ class Range:
     @property
     def size(self) -> int:
         return sum(self.sizes.values())
+
+    def spans(self, cell: Cell) -> bool:
+        """Tell whether the sources of these sizes are in the range. `only` is no range."""
+        if self.only:
+            return False
+        limits = zip(self.problem.axes, cell, self.bounds, strict=False)
+        return all(axis.least <= size <= bound for axis, size, bound in limits)
 
     @property
     def options(self) -> dict[str, int]:

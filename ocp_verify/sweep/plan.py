@@ -34,6 +34,11 @@ class Plan:
         return [code for code in (self.problem.user, self.reduction.user) if code]
 
     @property
+    def usual_shuffles(self) -> int:
+        """The default of `--shuffles` for a range. Our own reductions are tested in any order."""
+        return 3 if self.reduction.user and self.problem.is_built_in else 0
+
+    @property
     def options(self) -> dict[str, Any]:
         """Every field but the reduction, by name."""
         names = [field.name for field in fields(self) if field.name != "reduction"]

@@ -9,8 +9,8 @@ from ocp_verify.model.display import ShortRepr, plural
 from ocp_verify.model.errors import InputError
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem
 from ocp_verify.sweep.findings import CHANGED_ANSWERS, Counterexample, Undecided
+from ocp_verify.sweep.outcomes import UNCOVERABLE_IMAGE, Check
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import UNCOVERABLE_IMAGE, Check
 
 Stopped = Literal[
     "unfinished", "interrupted", "time", "counterexample", "undecided", "error", "contradiction"
@@ -83,7 +83,22 @@ class SweepResult(Counts):
     timings: Mapping[str, Timing] = field(compare=False, repr=False)
     seconds: float = field(compare=False)
     record: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
-    """For each word that the rows have in their records, how many have it. See `rows.Check`."""
+    """How many listed sources passed each `Check`, and had each answer `ENGINE=METHOD`."""
+    failed_checks: Mapping[Check, int] = field(default_factory=dict, compare=False, repr=False)
+    """On how many listed sources each check failed."""
+    failed_maps: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
+    """For "forward" and "backward", how many of the failures of a witness map involve it."""
+    shuffles: int = field(default=0, repr=False)
+    """How many rearrangements of each source were asked for."""
+    shuffled: int = 0
+    """How many rearranged sources were checked. Of the other counts, only `failed` has them."""
+    shuffled_failed: int = field(default=0, repr=False)
+    shuffled_undecided: int = field(default=0, repr=False)
+    """How many further rearranged sources met a limit or an error."""
+    refused_witnesses: int = field(default=0, compare=False, repr=False)
+    """How often `is_witness` was offered a witness for a no-instance, and did not accept it."""
+    known_counterexamples: int = field(default=0, compare=False)
+    """How many counterexamples the folder holds for this key, outside the range of this run."""
     largest_images: list[dict[str, int | None]] = field(
         default_factory=list, compare=False, repr=False
     )
@@ -122,9 +137,19 @@ class SweepResult(Counts):
         """Whether the user's code was seen to depend on more than the source."""
         return self.unstable > 0 or any(found.recurs is False for found in self.explained)
 
-    def with_counterexample(self, new: Counterexample) -> Self:
-        """Return this result with `new` in place of the counterexample on the same source."""
-        listed = [new if old.source == new.source else old for old in self.counterexamples]
+    @property
+    def checked(self) -> int:
+        """How many of the listed sources were examined, whether or not they were decided."""
+        return self.instances - self.not_reached
+
+    def with_counterexample(self, new: Counterexample, replacing: Source | None = None) -> Self:
+        """Put `new` in place of the counterexample on its own source, or on `replacing`."""
+        listed = []
+        for found in self.counterexamples:
+            if found.source == (replacing or new.source):
+                listed.append(new)
+            elif found.source != new.source:
+                listed.append(found)
         return replace(self, counterexamples=tuple(listed))
 
     @property
@@ -134,7 +159,7 @@ class SweepResult(Counts):
 
     @property
     def ok(self) -> bool:
-        if self.stopped or self.undecided or self.failed:
+        if self.stopped or self.undecided or self.shuffled_undecided or self.failed:
             return False
         return self.instances > 0
 
@@ -248,6 +273,21 @@ def shared_assumptions(problem: SourceProblem, *, is_a_range: bool) -> list[str]
     trusted.append("that `solve` finds a witness whenever one exists")
     trusted.append("that `is_witness` defines your problem")
     return trusted
+
+
+def listed_form(problem: SourceProblem) -> str:
+    """Describe the one form in which a range of a built-in problem lists each source."""
+    if problem.name == "3-partition":
+        return "with the items in ascending order"
+    return "with one numbering of the elements and one order of the sets"
+
+
+def about_other_counterexamples(count: int) -> str:
+    """Word the warning that `verify` and `check` share."""
+    return (
+        f"WARNING: the folder holds {plural(count, 'counterexample')} outside this range, from an "
+        "earlier run. If the reduction has changed since, repeat that run to check them again"
+    )
 
 
 class Interrupted(KeyboardInterrupt):

@@ -71,6 +71,7 @@ def mine(tmp_path, monkeypatch):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "a_helper.py").write_text(HELPER)
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "mine", raising=False)  # another test may have such a file
     yield import_module("mine")
     del sys.modules["mine"], sys.modules["a_helper"]
 

@@ -18,7 +18,7 @@ from random import Random
 import pytest
 import z3
 from conftest import CASES
-from examining import last_row
+from examining import last_outcome
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import cost_of, orders, set_systems
@@ -80,7 +80,7 @@ def leave_out(monkeypatch, engine, family):
 def is_noticed(sources, plan):
     """A fault shows as a counterexample, or as a model that the engine or the checker refuses."""
     try:
-        return any(last_row(source, plan).failure for source in sources)
+        return any(last_outcome(source, plan).failure for source in sources)
     except (EngineError, KeyError):  # a sweep records either as undecided
         return True
 

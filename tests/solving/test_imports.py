@@ -77,7 +77,7 @@ def test_a_raw_sweep_solves_each_formula_once(monkeypatch):
     start = solver.Solver.__init__
     monkeypatch.setattr(solver.Solver, "__init__", lambda *a, **k: solvers.append(start(*a, **k)))
     [row] = Examination(plan.problem.smallest_hard_no, plan).examine()
-    assert (row.certified, "drat" in row.record, len(solvers)) == (True, True, 1)
+    assert (row.certified, "drat" in row.record.passed, len(solvers)) == (True, True, 1)
 
 
 def test_a_pseudo_boolean_model_is_compared_with_each_constraint():

@@ -8,8 +8,8 @@ import pytest
 from ocp_verify import InputError, Problem, ThreePartition, reduce, verify
 from ocp_verify.reductions.choice import choose, problem_named
 from ocp_verify.sweep.listing import Range
+from ocp_verify.sweep.outcomes import undecided
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import undecided
 from ocp_verify.sweep.storage import folder as folders
 from ocp_verify.sweep.storage.folder import Folder, with_saved_counterexamples
 

@@ -191,7 +191,7 @@ def test_a_refusal_shows_how_to_write_the_source(cli, slips, problem, advice):
 def test_a_time_out_names_what_was_running():
     reduction = ocp.Reduction(lambda items, b: ocp.reduce(items), backward=lambda *_: time.sleep(9))
     result = ocp.verify(max_m=1, max_b=3, engine="dp", reduction=reduction, timeout=0.5)
-    assert result.undecided_sources[0].reason.endswith("passed in `backward`")
+    assert "passed in `backward`" in result.undecided_sources[0].reason
 
 
 @pytest.mark.slow

@@ -189,7 +189,10 @@ def even(reduction=parity, options=None, **changes):
 
 @pytest.mark.parametrize("witness", [0, (), [], ""])
 def test_a_witness_that_is_false_in_python_is_still_a_yes(witness):
-    result = even(solve=lambda x: None if x % 2 else witness, is_witness=lambda x, w: w == witness)
+    def is_witness(x, offered):
+        return x % 2 == 0 and offered == witness
+
+    result = even(solve=lambda x: None if x % 2 else witness, is_witness=is_witness)
     assert (result.ok, result.yes, result.no_hard) == (True, 2, 2)
 
 

@@ -72,6 +72,7 @@ STORED = {
     "sweep-3-own": (lambda: OWN | {"certify": True}, 8),
     "sweep-3-objects-uncertified": (objects, 8),
     "sweep-4": (lambda: SMALL | {"certify": True}, 2),
+    "sweep-6": (lambda: SMALL | {"certify": True, "max_b": 7, "shuffles": 3}, 3),
     "sweep-4-own": (lambda: OWN | {"certify": True, "min_size": 0}, 9),
 }
 
@@ -91,7 +92,7 @@ def test_rows_of_an_earlier_release_are_said_to_be_unrecorded(cli, tmp_path):
     folder = shutil.copytree(SAMPLES / "sweep-3", tmp_path / "sweep")
     command = ["verify", "--max-m", 1, "--max-b", 7, "--engine", "sat", "--certify"]
     run = cli(*command, "--out", folder)
-    assert "agrees 3 of 3 1 by counting, 2 not recorded" in run.words
+    assert "agrees 3 of 3 0 0 1 by counting, 2 not recorded" in run.words
     assert "forward map: partition to covering 1 of 3" in run.words
     assert "An earlier release stored 2 of them" in run.out
 

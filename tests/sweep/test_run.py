@@ -17,7 +17,7 @@ from ocp_verify.shipping.reads import FileRead, Reads, sha256_of
 from ocp_verify.sweep.examining.checks import Examination
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Aborted, Interrupted
-from ocp_verify.sweep.running import diagnosis, loading, run
+from ocp_verify.sweep.running import diagnosis, loading, run, user_code
 from ocp_verify.sweep.running.conditions import Conditions, Watchers
 from ocp_verify.sweep.running.run import sweep
 from ocp_verify.workers import WAIT, Ended, run_here
@@ -43,7 +43,7 @@ def workers(monkeypatch):
             self.pool = pool
 
         def run(self, function, jobs, settings, stop):
-            if function.__name__ != "examine":  # the second build
+            if getattr(function, "__name__", None) != "examine":  # a later pass
                 yield from ((row, run_here(function, row)) for row in jobs)
                 return
             self.given.clear()
@@ -58,6 +58,7 @@ def workers(monkeypatch):
                     yield job, ended
 
     monkeypatch.setattr(run, "Local", Scripted)
+    monkeypatch.setattr(user_code, "Local", Scripted)
     monkeypatch.setattr("ocp_verify.shipping.reads.start", lambda: None)
     return Scripted
 

@@ -12,8 +12,8 @@ import pytest
 from conftest import apart, dask_cluster, run_script
 
 from ocp_verify import InputError, Problem, verify
-from ocp_verify.sweep.rows import Row
-from ocp_verify.sweep.running import rebuilds
+from ocp_verify.sweep.outcomes import Outcome
+from ocp_verify.sweep.running import spool
 from ocp_verify.testing import assert_reduces
 
 slow = pytest.mark.slow
@@ -222,8 +222,8 @@ def test_the_paper_needs_no_second_build():
 
 
 def test_rows_come_back_in_reverse_order_from_the_disk_too(monkeypatch):
-    monkeypatch.setattr(rebuilds, "_ROWS_IN_MEMORY", 3)
-    with closing(rebuilds.RowStack()) as stack:
+    monkeypatch.setattr(spool, "_OUTCOMES_IN_MEMORY", 3)
+    with closing(spool.Spool()) as stack:
         for number in range(8):
-            stack.push(Row(str(number), 1, 0, "yes"))
-        assert "".join(row.items for row in stack.latest_first()) == "76543210"
+            stack.append(Outcome((1,), str(number), "yes"))
+        assert "".join(row.key for row in reversed(stack)) == "76543210"

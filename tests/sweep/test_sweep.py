@@ -1,9 +1,8 @@
-import json
 from dataclasses import replace
 
 import pytest
 from asking import Planted
-from examining import counterexample, last_row
+from examining import counterexample, last_outcome
 
 from ocp_verify import ThreePartition, reduce, verify
 from ocp_verify.engines.sat import pricing, tallies
@@ -37,9 +36,9 @@ def test_a_range_without_a_hard_no_says_so(cli):
 @pytest.mark.parametrize("raw", [False, True])
 @pytest.mark.slow
 def test_the_smallest_hard_no(raw):
-    row = last_row(SMALLEST_HARD_NO, Plan(("sat", "smt"), raw=raw))
+    row = last_outcome(SMALLEST_HARD_NO, Plan(("sat", "smt"), raw=raw))
     assert (row.kind, row.failure) == ("no_hard", None)
-    assert set(json.loads(row.seconds)) == {"sat", "smt"}
+    assert set(row.seconds) == {"sat", "smt"}
 
 
 def test_a_time_out_is_not_a_pass():

@@ -35,4 +35,4 @@ class StoredAnswers(NamedTuple):
     """A certificate that the checker has accepted."""
     has_clausal_proof: bool
     code: str | None
-    """The code that found the answers: see `rows.engine_code`."""
+    """The code that found the answers: see `outcomes.engine_code`."""

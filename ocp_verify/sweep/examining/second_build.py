@@ -6,7 +6,6 @@ this machine, with another hash seed, without `solve`, and on the sources in rev
 correct reduction may also give different images, so a second image that differs is checked too.
 """
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -18,33 +17,32 @@ from ocp_verify.shipping import reads
 from ocp_verify.shipping.code import Imported, needs_a_fork
 from ocp_verify.shipping.reads import Reads
 from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.outcomes import Outcome
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import Row
 
 
 class Rebuilt(NamedTuple):
     differs: bool
     reads: Reads
-    failed_row: Row | None = None
-    """The row of the second image, if that is a counterexample."""
+    counterexample: Outcome | None = None
+    """The outcome of the second image, if that is a counterexample."""
 
 
 @dataclass(frozen=True)
 class SecondBuild:
-    """What a worker does with the row of a first build."""
+    """What a worker does with the outcome of a first build."""
 
     plan: Plan
-    plan_key: str | None
-    """The key of the rows in the sweep's folder, if it has one."""
+    has_a_folder: bool
 
     @classmethod
-    def of(cls, plan: Plan, plan_key: str | None) -> Self | None:
+    def of(cls, plan: Plan, *, has_a_folder: bool) -> Self | None:
         """Plan the second build. Return None for a built-in reduction, which needs none."""
         if not isinstance(plan.reduction, OwnReduction):
             return None
         # A folder shows the files as they are on the disk, so those must be right too.
-        alone = plan.reduction.alone(from_disk=plan_key is not None)
-        return cls(replace(plan, reduction=alone, coverings=0), plan_key)
+        alone = plan.reduction.alone(from_disk=has_a_folder)
+        return cls(replace(plan, reduction=alone, coverings=0), has_a_folder)
 
     @property
     def is_forked(self) -> bool:
@@ -57,23 +55,21 @@ class SecondBuild:
             return "when it ran alone, loaded from its file as that is on the disk"
         return "when it ran alone"
 
-    def run(self, first: Row) -> Iterator[Rebuilt]:
+    def run(self, first: Outcome) -> Iterator[Rebuilt]:
         reads.start()
-        source = self.plan.problem.parse(first.cell, first.items)
+        source = self.plan.problem.parse(first.cell, first.key)
         image = self.plan.reduction.image(source)
         differs = digest(image) != first.digest
         yield Rebuilt(differs, reads.so_far())
         if not differs or first.failure:
             return
         examination = Examination(source, self.plan, known=(first.kind, image))
-        for row in examination.examine(keep_bundle=self.plan_key is not None):
-            if row.failure:
-                yield Rebuilt(differs, reads.so_far(), self._with_circumstances(row))
+        for outcome in examination.examine(keep_bundle=self.has_a_folder):
+            if outcome.failure:
+                yield Rebuilt(differs, reads.so_far(), self._with_circumstances(outcome))
 
-    def _with_circumstances(self, row: Row) -> Row:
-        broken, engine, reason, order = json.loads(known_to_exist(row.failure, "the failure"))
-        reason = f"`build` gave another image {self.circumstances}, and for that image {reason}"
-        row = row._replace(failure=json.dumps([broken, engine, reason, order]))
-        if self.plan_key is None:
-            return row
-        return row._replace(checksum=row.computed_checksum(self.plan_key))
+    def _with_circumstances(self, outcome: Outcome) -> Outcome:
+        failure = known_to_exist(outcome.failure, "the failure")
+        start = f"`build` gave another image {self.circumstances}"
+        reason = f"{start}, and for that image {failure.reason}"
+        return outcome._replace(failure=failure._replace(reason=reason))

@@ -9,7 +9,7 @@ from random import Random
 from ocp_verify.model.errors import InputError
 from ocp_verify.reductions.protocol import Source
 from ocp_verify.sweep.listing import Range
-from ocp_verify.sweep.rows import Row
+from ocp_verify.sweep.outcomes import Outcome
 from ocp_verify.sweep.running.jobs import Job
 
 SAMPLE_SIZE = 20
@@ -24,11 +24,14 @@ def sample_jobs(sources: Range) -> list[Job]:
     for _ in range(10 * SAMPLE_SIZE):
         if len(sample) < SAMPLE_SIZE:
             sample.add(sources.draw(rng.choice(cells), rng))
-    return [(drawn.cell, drawn.source(sources.problem).key, None) for drawn in sorted(sample)]
+    jobs: list[Job] = []
+    for drawn in sorted(sample):
+        jobs.append((drawn.cell, drawn.source(sources.problem).key, None, None))
+    return jobs
 
 
-def row_that_stands(source: Source, original: Row, copy: Row) -> Row:
-    """Choose between two rows for one source. A failure of the user's original code wins."""
+def outcome_that_stands(source: Source, original: Outcome, copy: Outcome) -> Outcome:
+    """Choose between two outcomes for one source. A failure of the user's original code wins."""
     if (original.kind == "yes") != (copy.kind == "yes"):
         raise InputError(
             f"on {source}, the copy of `solve` on the cluster does not do what your own does. "

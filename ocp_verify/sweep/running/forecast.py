@@ -8,9 +8,11 @@ likely its instance was to be drawn.
 import time
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from random import Random
 from statistics import fmean, stdev
 
+from ocp_verify.reductions.rearranging import rearrangements
 from ocp_verify.shipping import reads
 from ocp_verify.solving.registry import modules_of
 from ocp_verify.sweep.examining.checks import Examination
@@ -52,7 +54,7 @@ def forecast(
 
     limit = seconds / 2
     settings = Settings(limit, tuple(modules_of(*plan.engines)))
-    task = once(partial(_timed, plan))
+    task = once(partial(_timed, plan, sources.shuffles))
     times = []
     estimates = []
     cut_short = 0
@@ -71,15 +73,19 @@ def forecast(
         slowest=max(times),
         sampled=len(times),
         cut_short=cut_short,
-        handling_seconds=total * HANDLING_SECONDS,
+        handling_seconds=total * (1 + sources.shuffles) * HANDLING_SECONDS,
     )
 
 
-def _timed(plan: Plan, drawn: Drawn) -> float:
+def _timed(plan: Plan, shuffles: int, drawn: Drawn) -> float:
+    """Return the processor time for a source and its rearrangements."""
     if plan.reduction.user:  # this worker goes on to the sweep, and may read a file only once
         reads.start()
     source = drawn.source(plan.problem)
+    forms = [source]
+    if shuffles:
+        forms += [other for _, other in islice(rearrangements(source), shuffles)]
     began = time.process_time()
-    for _ in Examination(source, plan).examine():
-        pass
+    for form in forms:
+        list(Examination(form, plan).examine())
     return time.process_time() - began

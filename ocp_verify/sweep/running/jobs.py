@@ -10,12 +10,16 @@ from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.protocol import Cell
 from ocp_verify.shipping import reads
 from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.outcomes import Outcome
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import Row
 from ocp_verify.sweep.storage.reuse import ReuseRules
+from ocp_verify.sweep.storage.rows import Row
 
-Job = tuple[Cell, str, Row | None]
-"""A source by its sizes and its key, and its stored row. A plain tuple is the fastest to send."""
+Job = tuple[Cell, str, Row | None, str | None]
+"""The sizes and the key of a source, its stored row, and its listed key if it is rearranged.
+
+A plain tuple is the fastest to send.
+"""
 
 
 def require_asserts(reduction: AnyReduction) -> None:
@@ -34,27 +38,25 @@ class Examiner:
     rules: ReuseRules | None
     """None if the sweep has no folder."""
 
-    def examine(self, job: Job) -> Iterator[Row]:
-        cell, items, stored = job
+    def examine(self, job: Job) -> Iterator[Outcome]:
+        cell, key, stored, _ = job
         if self.plan.reduction.user:
             reads.start()
             require_asserts(self.plan.reduction)
-        examination = Examination(self.plan.problem.parse(cell, items), self.plan)
-        for row in self._rows(examination, stored):
-            if self.rules:
-                row = row._replace(checksum=row.computed_checksum(self.rules.plan_key))
+        examination = Examination(self.plan.problem.parse(cell, key), self.plan)
+        for outcome in self._outcomes(examination, stored):
             if self.plan.reduction.user:
-                row = row._replace(reads=reads.so_far())
-            yield row
+                outcome = outcome._replace(reads=reads.so_far())
+            yield outcome
 
-    def _rows(self, examination: Examination, stored: Row | None) -> Iterator[Row]:
+    def _outcomes(self, examination: Examination, stored: Row | None) -> Iterator[Outcome]:
         earlier = None
         if self.rules and stored and self.plan.reduction.user:
             earlier = self.rules.stored_answers(stored, examination.recomputed, self.plan)
         elif self.rules and stored:
             confirmed = self.rules.confirmed(stored, examination.recomputed)
             if confirmed:
-                yield confirmed._replace(certified=True, reused=True)
+                yield confirmed.reused(certified=True)
                 return
-        for row in examination.examine(earlier, keep_bundle=self.rules is not None):
-            yield row._replace(reused=True) if earlier else row
+        for outcome in examination.examine(earlier, keep_bundle=self.rules is not None):
+            yield outcome._replace(reused=True) if earlier else outcome

@@ -10,7 +10,8 @@ from typing import Any
 
 from ocp_verify.formats.certificate import UnknownFormatError
 from ocp_verify.model.errors import InputError, LimitError, UnreadError
-from ocp_verify.sweep.rows import Row
+from ocp_verify.reductions.protocol import Cell
+from ocp_verify.sweep.storage.rows import Row, cell_of
 from ocp_verify.sweep.storage.schema import VERSION, migrate, query_for_a_row
 
 _ALWAYS_SET = (
@@ -97,6 +98,12 @@ class Store:
     def holds(self, plan_key: str, source: str) -> bool:
         query = "SELECT 1 FROM results WHERE key = ? AND items = ?"
         return bool(self._select(query, plan_key, source))
+
+    def counterexamples(self) -> dict[str, Cell]:
+        """Return the key and the sizes of each source that is stored with a failure."""
+        query = "SELECT CAST(items AS TEXT), m, b FROM results WHERE key = ? AND failure NOT NULL"
+        rows = self._select(f"{query} ORDER BY m, b, items", self._plan_key)
+        return {items: cell_of(m, b) for items, m, b in rows}
 
     def sources_by_size(self, least: int, largest: int) -> dict[int, list[str]]:
         query = "SELECT m, CAST(items AS TEXT) FROM results WHERE key = ? AND m BETWEEN ? AND ?"

@@ -16,19 +16,21 @@ from ocp_verify.formats import instance_json
 from ocp_verify.formats.certificate import field
 from ocp_verify.formats.files import errors_prefixed_with, write_file, writing
 from ocp_verify.model.errors import InputError, known_to_exist
+from ocp_verify.reductions.protocol import Cell
 from ocp_verify.shipping.code import needs_a_fork
 from ocp_verify.sweep import commands
 from ocp_verify.sweep.examining.second_build import SecondBuild
 from ocp_verify.sweep.listing import Range
+from ocp_verify.sweep.outcomes import Outcome
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import SweepResult
-from ocp_verify.sweep.rows import Row
 from ocp_verify.sweep.seeds import hash_seeds
 from ocp_verify.sweep.storage import legacy
 from ocp_verify.sweep.storage.database import Store
 from ocp_verify.sweep.storage.evidence import Evidence
 from ocp_verify.sweep.storage.names import DATABASE, FORMAT, FORMATS, MANIFEST, REPORT, source_name
 from ocp_verify.sweep.storage.reuse import ReuseRules
+from ocp_verify.sweep.storage.rows import Row
 
 COMMIT_SECONDS = 0.1
 
@@ -44,6 +46,8 @@ class Folder:
         self._plan = plan
         self._store = store
         self._is_new = store.is_empty()
+        self._sources = sources
+        self._unvisited_counterexamples: dict[str, Cell] = {}
         self._waiting: list[Row] = []
         self._due = 0.0
         self._earlier = earlier
@@ -58,7 +62,7 @@ class Folder:
             "earlier_runs": _earlier_runs(earlier, rules),
         }
         if plan.reduction.user:
-            self._intent["hash_seeds"] = _used_hash_seeds(plan, rules.plan_key)
+            self._intent["hash_seeds"] = _used_hash_seeds(plan)
 
     @classmethod
     @contextmanager
@@ -70,6 +74,7 @@ class Folder:
                 folder = cls(ReuseRules(path.absolute(), plan_key), plan, sources, store, earlier)
                 folder.write_manifest(finished=False)
                 _forget_other_sources(store, sources)
+                folder._unvisited_counterexamples = store.counterexamples()
                 try:
                     yield folder
                 finally:
@@ -94,7 +99,8 @@ class Folder:
         if earlier.get("finished") is not True or not isinstance(earlier.get("files"), dict):
             return False
         now = json.loads(json.dumps(self.manifest))
-        for name in ("key", "sources", "only", *(axis.option for axis in self._plan.problem.axes)):
+        bounds = [axis.option for axis in self._plan.problem.axes]
+        for name in ("key", "sources", "only", "shuffles", *bounds):
             if now.get(name) != earlier.get(name):
                 return False
         return bool(now["files"].items() <= earlier["files"].items())
@@ -107,14 +113,28 @@ class Folder:
         """Delete the counterexamples without a certificate, so that they are checked again."""
         self.commit(now=True)
         self._store.forget_uncertified_failures()
+        self._unvisited_counterexamples.clear()
+
+    def count_other_counterexamples(self, *, is_complete: bool) -> int:
+        """Count the stored counterexamples outside this run's range.
+
+        A complete run has visited its whole range. For any other, go by the sizes.
+        """
+        cells = self._unvisited_counterexamples.values()
+        if is_complete:
+            return len(cells)
+        return sum(not self._sources.spans(cell) for cell in cells)
 
     def get(self, sources: Sequence[str]) -> list[Row | None]:
         if self._is_new:
             return [None] * len(sources)
+        if self._unvisited_counterexamples:
+            for key in sources:
+                self._unvisited_counterexamples.pop(key, None)
         return self._store.get(sources)
 
-    def put(self, row: Row) -> None:
-        self._waiting.append(row)
+    def put(self, outcome: Outcome) -> None:
+        self._waiting.append(Row.of(outcome, self.rules.plan_key))
 
     def commit(self, *, now: bool = False) -> None:
         if self._waiting and (now or time.monotonic() >= self._due):
@@ -153,10 +173,10 @@ _locks: set[TextIO] = set()
 os.register_at_fork(after_in_child=_close_locks)
 
 
-def _used_hash_seeds(plan: Plan, plan_key: str) -> list[int | None]:
+def _used_hash_seeds(plan: Plan) -> list[int | None]:
     """Give the seed of each build. A fork has the caller's seed, which Python does not reveal."""
     first, second = hash_seeds()
-    second_build = known_to_exist(SecondBuild.of(plan, plan_key), "the second build")
+    second_build = known_to_exist(SecondBuild.of(plan, has_a_folder=True), "the second build")
     return [
         None if needs_a_fork(plan.user_code) else first,
         None if second_build.is_forked else second,
@@ -176,6 +196,8 @@ def _sources_entries(sources: Range) -> dict[str, Any]:
     entries: dict[str, Any] = {"source": sources.problem.name, **sources.options}
     if sources.only:
         entries["only"] = [source.arguments for source in sources.only]
+    if sources.shuffles:
+        entries["shuffles"] = sources.shuffles
     if not sources.problem.is_built_in:
         entries["sources"] = sources.digests()
     return entries

@@ -4,7 +4,8 @@ ocp-sweep/1    knew only 3-Partition, and kept each certificate as a folder
 ocp-sweep/2    moved the certificates into the database
 ocp-sweep/3    added a checksum to each row; the key still held a hash of the user's code
 ocp-sweep/4    recorded the checks and the engines' answers, and whether a run had finished
-ocp-sweep/5    is the current format
+ocp-sweep/5    required the copies of the user's files; it had no rearranged sources
+ocp-sweep/6    is the current format
 """
 
 import json
@@ -16,9 +17,10 @@ from typing import Any
 from ocp_verify.model.errors import quote
 from ocp_verify.reductions.protocol import Source
 from ocp_verify.sweep.examining.answers import Answer, StoredAnswers
+from ocp_verify.sweep.outcomes import UNRECORDED
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import UNRECORDED, Row
-from ocp_verify.sweep.storage.names import FORMAT, FORMATS, source_name
+from ocp_verify.sweep.storage.names import FORMATS, source_name
+from ocp_verify.sweep.storage.rows import Row
 
 CERTIFICATES = "certificates"
 """The subfolder in which version 1 kept its certificates. They are never moved."""
@@ -49,7 +51,7 @@ def with_defaults(manifest: dict[str, Any]) -> dict[str, Any]:
 
 def may_lack_copies(manifest: dict[str, Any]) -> bool:
     """Tell whether the folder was valid without the copies of the user's files, as before 5."""
-    return bool(manifest["format"] != FORMAT)
+    return manifest["format"] in FORMATS[:4]
 
 
 def key_to_resume_under(plan: Plan, entries: dict[str, Any], earlier: dict[str, Any]) -> str:

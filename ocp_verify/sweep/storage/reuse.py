@@ -4,7 +4,6 @@ A folder keeps what our engines found about an image. It never replaces a run of
 whose behaviour can change in ways that no hash shows.
 """
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,12 +12,12 @@ from ocp_verify.certificates.checker.proof_files import OutsideChecker
 from ocp_verify.formats.certificate import InvalidError, require
 from ocp_verify.model.errors import InputError, SetupError, known_to_exist
 from ocp_verify.reductions.images import digest, ordered_digest
-from ocp_verify.reductions.protocol import Source
 from ocp_verify.sweep.examining.answers import Answer, Recomputed, StoredAnswers
+from ocp_verify.sweep.outcomes import CLASSES, Check
 from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.rows import CLASSES, Check, Row
 from ocp_verify.sweep.storage import legacy
 from ocp_verify.sweep.storage.certificates import confirm, require_answer
+from ocp_verify.sweep.storage.rows import Row
 
 
 @dataclass(frozen=True)
@@ -73,11 +72,16 @@ class ReuseRules:
             return None
         if trusted.record is None:
             return legacy.unrecorded_answers(trusted, plan)
-        words = trusted.record.split()
-        answers = _recorded_answers(trusted, words)
-        if answers.keys() != set(plan.engines):  # a limit struck after the first had found a fault
+        outcome = trusted.reused(certified=False)
+        record = known_to_exist(outcome.record, "the record")
+        orders = outcome.orders or {}
+        if orders.keys() != set(plan.engines):  # a limit struck after the first had found a fault
             return None
-        return StoredAnswers(answers, trusted.bundle, Check.DRAT in words, trusted.code)
+        seconds = known_to_exist(outcome.seconds, "the time")
+        answers = {}
+        for engine, method in record.methods:
+            answers[engine] = Answer(orders[engine], method, seconds[engine])
+        return StoredAnswers(answers, outcome.bundle, Check.DRAT in record.passed, record.code)
 
     def check(
         self, row: Row | None, recomputed: Recomputed, outside_checker: OutsideChecker | None = None
@@ -88,14 +92,14 @@ class ReuseRules:
         if row and row.bundle:
             stored = row.bundle
         elif row and row.failure:  # a broken proof gets no certificate
-            raise _counterexample(row, source)
+            raise as_invalid(row)
         else:
             stored = legacy.certificate_path(self.folder, self.plan_key, source)
         verified = confirm(source, recomputed.image, stored, outside_checker)
         kind = recomputed.kind or self._stored_kind(row)
         require_answer(verified.claim, is_yes=kind == "yes", optimum=recomputed.optimum)
         if row and row.failure:
-            raise _counterexample(row, source)
+            raise as_invalid(row)
         return verified
 
     def _stored_kind(self, row: Row | None) -> str:
@@ -105,18 +109,10 @@ class ReuseRules:
         return row.kind
 
 
-def _counterexample(row: Row, source: Source) -> InvalidError:
+def as_invalid(row: Row) -> InvalidError:
+    """Describe a stored counterexample as a failed check."""
     try:
-        return InvalidError(f"a counterexample: {row.counterexample(source).reason}")
+        failure = known_to_exist(row.read_failure(), "the failure")
     except (ValueError, TypeError):
         return InvalidError("a counterexample, whose description is damaged")
-
-
-def _recorded_answers(row: Row, words: list[str]) -> dict[str, Answer]:
-    methods = dict(word.split("=") for word in words if "=" in word)
-    seconds = json.loads(row.seconds or "{}")
-    answers = {}
-    for engine, order in json.loads(row.orders or "{}").items():
-        steps = None if order is None else tuple(order)
-        answers[engine] = Answer(steps, methods[engine], seconds[engine])
-    return answers
+    return InvalidError(f"a counterexample: {failure.reason}")

@@ -3,7 +3,7 @@
 import sqlite3
 from typing import Any
 
-from ocp_verify.sweep.rows import Row
+from ocp_verify.sweep.storage.rows import Row
 
 VERSION = 4
 """A database of an earlier version is migrated when it is next opened for writing."""
@@ -38,12 +38,13 @@ SET seal = checksum(key, items, m, b, class, reason, seconds, digest, failure, i
 WHERE NOT EXISTS (SELECT 1 FROM certificates WHERE key = results.key AND items = results.items);
 """
 _SINCE_VERSION_4 = """
-ALTER TABLE results ADD record TEXT;      -- the checks that held, and the methods: see `Check`
+ALTER TABLE results ADD record TEXT;      -- the methods, and the checks that ran: see rows.py
 ALTER TABLE results ADD image_size TEXT;  -- the five numbers of `ImageSize`
 ALTER TABLE results ADD orders TEXT;      -- JSON: each engine's covering, for a user's reduction
 """
 _UPGRADES = {2: _TABLES, 3: _SINCE_VERSION_3, 4: _SINCE_VERSION_4}
-"""What each version added. The first two share a script, which leaves a table that is there."""
+"""The SQL that leads to each version. A database of version 1 has the table `results` already, and
+a new one has no table, so the script for version 2 creates whichever tables are missing."""
 
 _SELECTED = (
     # the version that has it, what to select, and what stands for that in an earlier version

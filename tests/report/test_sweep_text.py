@@ -34,7 +34,7 @@ def test_an_engine_does_not_agree_where_the_answer_changes(cli):
 def test_an_undecided_source_passes_no_check(cli):
     said = cli("verify", *SMALL, "--max-b", 3, "--certify", "--timeout", 1e-9).words
     assert "UNDECIDED: 0 of 2 instances decided." in said
-    assert "agrees 0 of 2 the checker accepts the certificate 0 of 2" in said
+    assert "agrees 0 of 2 0 2 the checker accepts the certificate 0 of 2 0 2" in said
 
 
 @pytest.mark.parametrize("reduction", ["budget-minus-1", f"{CASES}/my_reduction.py:reduction"])
