@@ -1,6 +1,6 @@
 """Test a solver or a reduction in your own pytest suite. Needs Hypothesis: the extra `testing`.
 
-@given(instances())
+@given(deceptive_instances() | instances())
 def test_my_solver(instance):
     assert_solves(my_solver, instance)
 
@@ -17,9 +17,17 @@ from hypothesis import strategies as st
 
 from ocp_verify.api import verify
 from ocp_verify.crosschecking.cases import exact_solution
-from ocp_verify.crosschecking.families import BOUNDARIES, build, traps
+from ocp_verify.crosschecking.families import (
+    BOUNDARIES,
+    FAMILIES,
+    INTERVAL_FORMS,
+    USUAL_MAX_EDGES,
+    build,
+    traps,
+)
 from ocp_verify.crosschecking.function import fields_of
 from ocp_verify.crosschecking.judge import Verdict, judge
+from ocp_verify.crosschecking.padding import padded_cases
 from ocp_verify.formats.solver_output import UnreadableError, said_of
 from ocp_verify.model.display import short
 from ocp_verify.model.errors import LimitError
@@ -31,6 +39,7 @@ from ocp_verify.report.sweep_text import explain
 __all__ = [
     "assert_reduces",
     "assert_solves",
+    "deceptive_instances",
     "greedy_traps",
     "instances",
     "interval_instances",
@@ -81,6 +90,23 @@ def interval_instances(
 def greedy_traps() -> st.SearchStrategy[Instance]:
     """Generate instances of 3 or 4 intervals on which greedy is not optimal."""
     return st.integers(0, 1 << 16).map(lambda seed: next(traps(Random(seed), 4)))
+
+
+@st.composite
+def deceptive_instances(
+    draw: st.DrawFn, *, intervals: bool = False, larger: bool = False
+) -> Instance:
+    """Generate the `deceptive` and `heavy` cases of `crosscheck`, and with `larger` those too.
+
+    With `intervals`, every edge is an interval and every label is required. Hypothesis cannot
+    shrink these cases; `crosscheck(solver, instance)` can.
+    """
+    rng = Random(draw(st.integers(0, 1 << 32)))
+    name = rng.choice(["deceptive", "deceptive", "heavy", "larger" if larger else "deceptive"])
+    if name == "larger":
+        return rng.choice(list(padded_cases(rng, intervals=intervals)))
+    families = INTERVAL_FORMS if intervals else FAMILIES
+    return next(families[name](rng, USUAL_MAX_EDGES))
 
 
 def assert_solves(

@@ -8,7 +8,7 @@ from ocp_verify.api.answering import given_instance
 from ocp_verify.auditing.results import Audited, AuditResult
 from ocp_verify.checking.orders import check_order, check_output
 from ocp_verify.checking.results import CertificateCheck
-from ocp_verify.crosschecking.families import FAMILIES, MIN_EDGES
+from ocp_verify.crosschecking.families import MIN_EDGES
 from ocp_verify.crosschecking.results import CrosscheckResult
 from ocp_verify.formats.files import PathLike, errors_prefixed_with, read_text
 from ocp_verify.formats.loading import read
@@ -119,7 +119,7 @@ def crosscheck(
     families: str | Iterable[str] | None = None,
     count: int = 200,
     seed: int = 0,
-    max_edges: int = 8,
+    max_edges: int | None = None,
     decide: bool = False,
     heuristic: bool = False,
     allow_unknown: bool = False,
@@ -137,8 +137,9 @@ def crosscheck(
 
     `solver` is a command line with {} for the file, a function of an `Instance`, or
     "FILE.py:FUNCTION". A function gets all its cases in one process. The cases are `files`, or else
-    `count` generated ones. Each must finish within `timeout` seconds and `memory` MiB. Faults are
-    saved in `out`. `progress` is called with the number of cases tried and a short note.
+    `count` generated ones. Larger cases follow those, unless `families` or `max_edges` is given.
+    Each must finish within `timeout` seconds and `memory` MiB. Faults are saved in `out`.
+    `progress` is called with the number of cases tried and a short note.
     docs/crosscheck.md describes the other options.
 
     Returns a `CrosscheckResult`. Raises `InputError` for a bad argument, or if the solver cannot be
@@ -159,18 +160,19 @@ def crosscheck(
     number = whole_number(seed)
     if number is None:
         raise InputError(f"the seed is {quote(seed)}; it must be a whole number")
-    if families is None:
-        families = FAMILIES
-    if not isinstance(families, str):
-        families = ",".join(families)
+    if families is not None:
+        listed = families if isinstance(families, str) else ",".join(families)
+        families = [name.strip() for name in listed.split(",")]
+    if max_edges is not None:
+        max_edges = at_least(MIN_EDGES, max_edges, "--max-edges")
     request = run.CrosscheckOptions(
         solver=solver,
         files=files or (),
         format=format,
-        families=[name.strip() for name in families.split(",")],
+        families=families,
         count=at_least(1, count, "--count"),
         seed=number,
-        max_edges=at_least(MIN_EDGES, max_edges, "--max-edges"),
+        max_edges=max_edges,
         decide=decide,
         heuristic=heuristic,
         allow_unknown=allow_unknown,

@@ -38,7 +38,10 @@ def crosscheck(
     ] = None,
     count: Annotated[int, Option(metavar="N", help="How many cases to generate.")] = 200,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same cases.")] = 0,
-    max_edges: Annotated[int, Option(metavar="N", help="The most edges in a case.")] = 8,
+    max_edges: Annotated[
+        int | None,
+        Option(metavar="N", help="The most edges in a case. Default: 8, and then larger cases."),
+    ] = None,
     decide: Annotated[
         bool, Option("--decide", help="Give each case a budget, and ask yes or no.")
     ] = False,

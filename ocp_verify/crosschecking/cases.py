@@ -1,13 +1,14 @@
 """A case: an instance as the solver will see it, with its exact answer."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from random import Random
 
-from ocp_verify.crosschecking.families import FAMILIES, build
+from ocp_verify.crosschecking.families import DEFAULT_SHARES, FAMILIES, INTERVAL_FORMS, build
+from ocp_verify.crosschecking.padding import padded_cases
 from ocp_verify.formats import instance_json, nmr
 from ocp_verify.formats.files import PathLike, errors_prefixed_with
 from ocp_verify.formats.loading import Loaded, read
@@ -33,6 +34,7 @@ class Case:
     table: nmr.Table | None = field(default=None, hash=False)
     """The rows of a user's own file, which the solver gets unchanged."""
     exact: Solution | None = field(default=None, compare=False)
+    is_larger: bool = field(default=False, compare=False)
 
     @cached_property
     def text(self) -> str:
@@ -85,6 +87,12 @@ def at_the_threshold(case: Case, *, below: bool) -> Case:
     return replace(case, instance=case.instance.with_budget(budget))
 
 
+def at_alternate_thresholds(cases: Iterable[Case]) -> Iterator[Case]:
+    """Make every other case a no-instance."""
+    for index, case in enumerate(cases):
+        yield at_the_threshold(case, below=index % 2 == 1)
+
+
 def in_format(instance: Instance, format: str) -> Instance | None:
     """Restate an instance for a format: in `.nmr`, a label of weight k becomes k atoms."""
     if format != "nmr":
@@ -129,14 +137,24 @@ def given(file: PathLike | Instance, place: int, format: str | None, encoding: s
 
 
 def generated(
-    families: Sequence[str], format: str, *, count: int, seed: int, max_edges: int, feasible: bool
+    families: Sequence[str] | None,
+    format: str,
+    *,
+    count: int,
+    seed: int,
+    max_edges: int,
+    feasible: bool,
 ) -> list[Case]:
-    """Draw from each family in turn, and put the smallest cases first."""
+    """Draw from each family in turn, and put the smallest cases first.
+
+    Families that are named get equal shares, and the default ones get `DEFAULT_SHARES`.
+    """
+    known = FAMILIES | INTERVAL_FORMS if format == "nmr" else FAMILIES
     seen: set[Instance] = set()
 
     def stream(name: str) -> Iterator[Case]:
         misses = 0
-        for index, made in enumerate(FAMILIES[name](Random(f"{seed}/{name}"), max_edges), 1):
+        for index, made in enumerate(known[name](Random(f"{seed}/{name}"), max_edges), 1):
             instance = in_format(made, format)
             is_allowed = not feasible or made.graph.uncoverable is None
             if instance and is_allowed and instance not in seen:
@@ -149,7 +167,11 @@ def generated(
                 return
 
     cases: list[Case] = []
-    streams = [stream(name) for name in families]
+    if families is None:
+        by_name = {name: stream(name) for name in DEFAULT_SHARES}
+        streams = [by_name[name] for name in _default_turns()]
+    else:
+        streams = [stream(name) for name in families]
     while streams and len(cases) < count:
         current = streams.pop(0)
         case = next(current, None)
@@ -157,3 +179,19 @@ def generated(
             cases.append(case)
             streams.append(current)
     return sorted(cases, key=lambda case: case.size)
+
+
+def _default_turns() -> Iterator[str]:
+    """Name each default family as often as its share, so that a short run has them all."""
+    for turn in range(max(DEFAULT_SHARES.values())):
+        for name, share in DEFAULT_SHARES.items():
+            if turn < share:
+                yield name
+
+
+def larger(format: str, seed: int) -> Iterator[Case]:
+    """Yield the cases that follow the generated ones."""
+    instances = padded_cases(Random(f"{seed}/larger"), intervals=format == "nmr")
+    for index, made in enumerate(instances, 1):
+        instance = known_to_exist(in_format(made, format), "the larger case")
+        yield Case(f"larger {index}", format, instance, is_larger=True)

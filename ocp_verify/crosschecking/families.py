@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import (
     combinations,
     combinations_with_replacement,
@@ -12,6 +13,7 @@ from itertools import (
 )
 from random import Random
 
+from ocp_verify.crosschecking.deceptive import Shape, deceptive_shape
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions import exact_cover, set_cover
 from ocp_verify.reductions.three_partition.enumeration import sources
@@ -21,6 +23,15 @@ from ocp_verify.solving.answers import solve_here
 Family = Callable[[Random, int], Iterator[Instance]]
 
 BOUNDARIES = (31, 53, 63, 64)
+HEAVY_WEIGHTS = (20, 26, 30, 33, 45, 56, 62, 66)
+"""A step of these weights hides the rest of a cost: in a relative gap, a float or a machine word.
+
+Each lies between two such limits, so that a solver goes wrong in the low bits before it overflows.
+"""
+MOST_DECEPTIVE_EDGES = 8
+"""Finding a deceptive case takes a search through all its states."""
+USUAL_MAX_EDGES = 8
+"""Few enough for a brute force."""
 MIN_EDGES = 4
 """Every family can keep to this many edges, or to any larger number."""
 
@@ -171,6 +182,33 @@ def boundary(rng: Random, max_edges: int) -> Iterator[Instance]:
         yield build(weights, rng.sample(edges, len(edges)))
 
 
+def built(shape: Shape) -> Instance:
+    edges = [shape.labels(edge) for edge in shape.edges]
+    return build(shape.weights, edges, shape.labels(shape.required))
+
+
+def _shapes(rng: Random, max_edges: int, *, intervals: bool) -> Iterator[Shape]:
+    most = min(max_edges, MOST_DECEPTIVE_EDGES)
+    while True:
+        edge_count = max(most - rng.choice([0, 0, 1, 1, 2, 3]), 3)
+        yield deceptive_shape(rng, edge_count, intervals=intervals or rng.random() < 0.1)
+
+
+def deceptive(rng: Random, max_edges: int, *, intervals: bool = False) -> Iterator[Instance]:
+    """Instances on which the optimal order is far from the greedy one."""
+    return map(built, _shapes(rng, max_edges, intervals=intervals))
+
+
+def heavy(rng: Random, max_edges: int, *, intervals: bool = False) -> Iterator[Instance]:
+    """Deceptive instances with one more, heavy label. The order decides only the low bits."""
+    first = rng.randrange(len(HEAVY_WEIGHTS))
+    weights = cycle(HEAVY_WEIGHTS[first:] + HEAVY_WEIGHTS[:first])
+    for shape in _shapes(rng, min(max_edges, MOST_DECEPTIVE_EDGES) - 1, intervals=intervals):
+        edges = list(shape.edges)
+        edges.insert(rng.randint(0, len(edges)), 1 << len(shape.weights))
+        yield built(Shape((*shape.weights, next(weights)), tuple(edges), shape.optional))
+
+
 FAMILIES: dict[str, Family] = {
     "tiny": tiny,
     "random": random_sets,
@@ -181,4 +219,14 @@ FAMILIES: dict[str, Family] = {
     "boundary": boundary,
     "exact-cover": exact_covers,
     "set-cover": set_covers,
+    "deceptive": deceptive,
+    "heavy": heavy,
 }
+INTERVAL_FORMS: dict[str, Family] = {
+    "deceptive": partial(deceptive, intervals=True),
+    "heavy": partial(heavy, intervals=True),
+}
+"""What stands in for these families where only intervals can be written."""
+
+DEFAULT_SHARES = {"deceptive": 12, "heavy": 5, "tiny": 2, "boundary": 1}
+"""The default families, and how many of every 20 cases each gets. See benchmarks/faults.py."""

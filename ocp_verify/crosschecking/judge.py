@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import MAX_EMAX, Context
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, get_args
 
 from ocp_verify.formats.solver_output import Said
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS, exact
@@ -43,6 +43,11 @@ class Verdict:
     @property
     def is_fault(self) -> bool:
         return self.kind not in ("right", "declined", "unjudged")
+
+    @property
+    def is_wrong(self) -> bool:
+        """Whether the solver gave an answer, and that is false."""
+        return self.kind == "invalid_model" or self.kind in get_args(WrongResult)
 
 
 def judge(

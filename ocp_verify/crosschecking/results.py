@@ -27,8 +27,22 @@ class Fault(ShortRepr):
     """False if the case passed when it ran alone in a new process. It is then not shrunk."""
 
 
+@dataclass(frozen=True)
+class Coverage:
+    """The most that the cases had, of those that were answered rightly."""
+
+    edges: int = 0
+    labels: int = 0
+    optimum: int = 0
+    has_optional_labels: bool = False
+    has_infeasible: bool = False
+    has_budgets: bool = False
+
+
 @dataclass(frozen=True, repr=False)
 class CrosscheckResult(ShortRepr):
+    """The result of `crosscheck`. `cases`, `right` and `gaps` leave out the larger cases."""
+
     cases: int
     right: int
     declined: int
@@ -44,6 +58,18 @@ class CrosscheckResult(ShortRepr):
     """How many accepted answers came with an order, which the plain checker costed."""
     models_checked: int = 0
     """How many came with a model, which was checked against the formula."""
+    larger_cases: int = 0
+    """How many of the larger cases were answered rightly."""
+    growth_ended: str | None = None
+    """Where and why the larger cases ended, if that was before the last."""
+    coverage: Coverage = field(default=Coverage(), repr=False)
+    worst_case: str | None = None
+    """With `heuristic`, the file of the case with the worst ratio to the optimum."""
+
+    @property
+    def largest_checked(self) -> dict[str, int]:
+        """The most edges, and the most labels, in a case that was answered rightly."""
+        return {"edges": self.coverage.edges, "labels": self.coverage.labels}
 
     @property
     def nothing_to_check(self) -> int:
@@ -53,6 +79,8 @@ class CrosscheckResult(ShortRepr):
     @property
     def ok(self) -> bool:
         excused = self.declined if self.allow_unknown else 0
+        if self.faults or self.unjudged:
+            return False
         return self.right > 0 and self.right + excused == self.cases
 
     def __bool__(self) -> bool:

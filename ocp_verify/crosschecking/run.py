@@ -4,17 +4,15 @@ import os
 import shlex
 import shutil
 import tempfile
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
 from ocp_verify.crosschecking import cases as making
 from ocp_verify.crosschecking.cases import SUFFIXES, Case
-from ocp_verify.crosschecking.families import FAMILIES
+from ocp_verify.crosschecking.families import FAMILIES, USUAL_MAX_EDGES
 from ocp_verify.crosschecking.function import (
     Function,
     command_for_copy,
@@ -24,7 +22,8 @@ from ocp_verify.crosschecking.function import (
 from ocp_verify.crosschecking.judge import Verdict
 from ocp_verify.crosschecking.launch import Limits, Program, as_command, parse_command
 from ocp_verify.crosschecking.results import CrosscheckResult, Fault
-from ocp_verify.crosschecking.saving import save, save_erratic
+from ocp_verify.crosschecking.saving import save, save_erratic, save_worst_case
+from ocp_verify.crosschecking.scores import Scores
 from ocp_verify.crosschecking.shrink import shrink
 from ocp_verify.crosschecking.trials import SolverUnderTest, Trial, trials, trials_in_one_process
 from ocp_verify.formats.files import PathLike, writing
@@ -46,10 +45,10 @@ class CrosscheckOptions:
     solver: str | Function
     files: Sequence[PathLike | Instance]
     format: str | None
-    families: Sequence[str]
+    families: Sequence[str] | None
     count: int
     seed: int
-    max_edges: int
+    max_edges: int | None
     decide: bool
     heuristic: bool
     allow_unknown: bool
@@ -58,6 +57,10 @@ class CrosscheckOptions:
     jobs: int
     encoding: str | None
     out: Path | None
+
+    @property
+    def has_larger_cases(self) -> bool:
+        return not self.files and self.families is None and self.max_edges is None
 
 
 def crosscheck(request: CrosscheckOptions, progress: Progress) -> CrosscheckResult:
@@ -70,7 +73,7 @@ def crosscheck(request: CrosscheckOptions, progress: Progress) -> CrosscheckResu
         result = _crosscheck(request, out, progress)
         return result
     finally:
-        if request.out is None and (result is None or not result.faults):
+        if request.out is None and (result is None or not (result.faults or result.worst_case)):
             shutil.rmtree(out, ignore_errors=True)
 
 
@@ -88,16 +91,19 @@ def _crosscheck(request: CrosscheckOptions, out: Path, progress: Progress) -> Cr
         request.patterns,
         request.heuristic,
         request.decide,
+        request.allow_unknown,
         request.jobs,
     )
-    scores = _Scores()
-    try_all = trials_in_one_process if _is_function(given) else trials
-    with closing(try_all(solver, _cases(request))) as results:
-        stopped_early = scores.add(results, progress, may_stop=not request.files)
+    scores = Scores()
+    try_all = partial(trials_in_one_process if _is_function(given) else trials, solver)
+    stopped_early = _score(try_all(_cases(request)), scores, progress, may_stop=not request.files)
+    if request.has_larger_cases and _result(request, scores, stopped_early).ok:
+        larger = making.larger(request.format or "json", request.seed)
+        _score_larger(try_all(_with_budgets(request, larger)), scores, progress)
     faults = []
     for kind, trial in scores.smallest.items():
         progress(scores.kinds.total(), f"shrinking: {kind}")
-        count = scores.kinds[kind]
+        count = scores.faults[kind]
         fault = _investigate(request, solver, trial, count, out)
         if fault is None:
             reason = (
@@ -106,17 +112,51 @@ def _crosscheck(request: CrosscheckOptions, out: Path, progress: Progress) -> Cr
             scores.unjudged += [f"{reason}. {FORK_ADVICE}"] * count
         else:
             faults.append(fault)
+    worst_case = save_worst_case(out, scores.worst) if scores.worst else None
+    result = _result(request, scores, stopped_early)
+    return replace(result, faults=tuple(faults), worst_case=worst_case)
+
+
+def _score(
+    results: Generator[Trial, None, None], scores: Scores, progress: Progress, *, may_stop: bool
+) -> bool:
+    """Count the trials, and return whether time-outs stopped that early."""
+    with closing(results):
+        for trial in results:
+            scores.add(trial)
+            progress(scores.kinds.total(), f"{plural(len(scores.smallest), 'kind')} of fault")
+            if may_stop and scores.kinds["timeout"] >= MAX_TIMEOUTS:
+                return True
+    return False
+
+
+def _score_larger(
+    results: Generator[Trial, None, None], scores: Scores, progress: Progress
+) -> None:
+    with closing(results):
+        for trial in results:
+            scores.add_larger(trial)
+            progress(scores.kinds.total(), plural(scores.larger_cases, "larger case"))
+            if scores.growth_ended:
+                return
+
+
+def _result(request: CrosscheckOptions, scores: Scores, stopped_early: bool) -> CrosscheckResult:
+    """Return the counts. The faults are added once they have been shrunk and saved."""
     return CrosscheckResult(
         cases=scores.kinds.total(),
         right=scores.kinds["right"],
         declined=scores.kinds["declined"],
-        faults=tuple(faults),
+        faults=(),
         unjudged=tuple(scores.unjudged),
         stopped_early=stopped_early,
         allow_unknown=request.allow_unknown,
         gaps=tuple(scores.gaps),
         orders_costed=scores.checked["order"],
         models_checked=scores.checked["model"],
+        larger_cases=scores.larger_cases,
+        growth_ended=scores.growth_ended,
+        coverage=scores.coverage,
     )
 
 
@@ -168,43 +208,17 @@ def _case_options(request: CrosscheckOptions) -> dict[str, object]:
             file if isinstance(file, Instance) else os.path.abspath(file) for file in request.files
         ]
     else:
-        options |= {"families": ",".join(request.families), "count": request.count}
+        if request.families:
+            options["families"] = ",".join(request.families)
+        options["count"] = request.count
         options |= {"seed": request.seed, "max_edges": request.max_edges}
     return {name: value for name, value in options.items() if value is not None}
-
-
-class _Scores:
-    def __init__(self) -> None:
-        self.kinds: Counter[str] = Counter()
-        self.checked: Counter[str | None] = Counter()
-        self.smallest: dict[str, Trial] = {}
-        self.unjudged: list[str] = []
-        self.gaps: list[tuple[Fraction, int]] = []
-
-    def add(self, results: Iterable[Trial], progress: Progress, *, may_stop: bool) -> bool:
-        """Count the trials, and return whether time-outs stopped that early."""
-        for trial in results:
-            verdict = trial.verdict
-            exact = trial.case.exact
-            self.kinds[verdict.kind] += 1
-            self.checked[verdict.checked] += 1
-            if verdict.is_fault:
-                known = self.smallest.setdefault(verdict.kind, trial)
-                self.smallest[verdict.kind] = min(known, trial, key=lambda one: one.case.size)
-            elif verdict.kind == "unjudged":
-                self.unjudged.append(f"{trial.case.origin}: {verdict.reason}")
-            elif verdict.cost is not None and exact and exact.cost is not None:
-                self.gaps.append((verdict.cost, exact.cost))
-            progress(self.kinds.total(), f"{plural(len(self.smallest), 'kind')} of fault")
-            if may_stop and self.kinds["timeout"] >= MAX_TIMEOUTS:
-                return True
-        return False
 
 
 def _check_options(request: CrosscheckOptions) -> None:
     for noun, names, known in (
         ("format", [request.format or "json"], SUFFIXES),
-        ("family", request.families, FAMILIES),
+        ("family", request.families or (), FAMILIES),
     ):
         for name in names:
             if name not in known:
@@ -238,7 +252,7 @@ def _cases(request: CrosscheckOptions) -> Iterator[Case]:
             request.format or "json",
             count=request.count,
             seed=request.seed,
-            max_edges=request.max_edges,
+            max_edges=request.max_edges or USUAL_MAX_EDGES,
             feasible=bool(request.patterns),  # patterns have no way to say "infeasible"
         )
     if not cases:
@@ -247,13 +261,19 @@ def _cases(request: CrosscheckOptions) -> Iterator[Case]:
         raise InputError(
             "--decide needs a budget, which a .nmr file cannot hold; use --format json"
         )
-    for index, case in enumerate(cases):
-        asks_yes_or_no = request.decide or case.format in FORMULAS
-        if case.instance.budget is not None or not asks_yes_or_no:
-            yield case
-        elif request.files:  # a user's file is tried with a budget on each side of its optimum
-            case = making.solved(case)
-            yield making.at_the_threshold(case, below=False)
-            yield making.at_the_threshold(case, below=True)
-        else:
-            yield making.at_the_threshold(case, below=index % 2 == 1)
+    return _with_budgets(request, cases)
+
+
+def _with_budgets(request: CrosscheckOptions, cases: Iterable[Case]) -> Iterator[Case]:
+    """Give each case a budget, if the solver is asked yes or no."""
+    if not request.decide and request.format not in FORMULAS:
+        yield from cases
+    elif not request.files:
+        yield from making.at_alternate_thresholds(cases)
+    else:
+        for case in map(making.solved, cases):
+            if case.instance.budget is not None:
+                yield case
+            else:  # a user's file is tried with a budget on each side of its optimum
+                yield making.at_the_threshold(case, below=False)
+                yield making.at_the_threshold(case, below=True)

@@ -88,6 +88,14 @@ def save_erratic(
     return replace(fault, replay=replay, cause=cause, minimal=False, recurs=False)
 
 
+def save_worst_case(out: Path, trial: Trial) -> str:
+    """Save the case on which a heuristic is furthest from the optimum, and return its file."""
+    folder = out / "worst_ratio"
+    with writing(folder):
+        folder.mkdir(exist_ok=True)
+    return str(_save_trial(folder, "original", trial))
+
+
 def _options(solver: SolverUnderTest) -> dict[str, object]:
     """Give the keywords of `crosscheck` that are not at their default."""
     limits = solver.limits
@@ -101,6 +109,7 @@ def _options(solver: SolverUnderTest) -> dict[str, object]:
         ("max_output", limits.output_mib, Limits.output_mib),
         ("heuristic", bool(solver.heuristic), False),
         ("decide", bool(solver.decide), False),
+        ("allow_unknown", bool(solver.allow_unknown), False),
     ):
         if value != default:
             changed[name] = value

@@ -20,6 +20,8 @@ _WRONG_RESULTS = get_args(WrongResult)
 EFFORT = 5000
 TIMEOUT_EFFORT = 50
 """The effort that is charged for a run that times out."""
+LARGER_EFFORT = 300
+"""The effort for one of the larger cases, whose runs are slower and which cannot shrink far."""
 
 
 @dataclass
@@ -40,11 +42,13 @@ class Shrunk:
 
 def shrink(solver: SolverUnderTest, failing: Trial) -> Shrunk:
     shrunk = Shrunk(failing)
+    if failing.case.is_larger:
+        shrunk.effort = EFFORT - LARGER_EFFORT
     if failing.case.table and failing.case.format == "nmr":
         _descend(solver, shrunk, _fewer_rows)
         shrunk.cause = _plain_rows(solver, shrunk)
     if shrunk.cause and failing.verdict.kind in _WRONG_RESULTS:
-        # A misread row gives one wrong result or another, by the company that it keeps.
+        # Which wrong result a misread row causes depends on the other rows, so accept any.
         fewer = Shrunk(shrunk.trial, effort=shrunk.effort, kinds=_WRONG_RESULTS)
         _descend(solver, fewer, _fewer_rows)
         if _plain_rows(solver, replace(fewer)) == shrunk.cause:

@@ -29,6 +29,7 @@ class SolverUnderTest:
     patterns: Patterns
     heuristic: bool
     decide: bool
+    allow_unknown: bool
     jobs: int
 
 

@@ -21,6 +21,7 @@ def gaps(report: CrosscheckResult) -> dict[str, Any]:
             "suboptimal": sum(cost > optimum for cost, optimum in report.gaps),
             "mean_ratio": str(sum(ratios) / len(ratios)) if ratios else None,
             "worst_ratio": str(max(ratios)) if ratios else None,
+            "worst_case": report.worst_case,
         }
 
 
@@ -35,6 +36,9 @@ def as_json(report: CrosscheckResult) -> dict[str, Any]:
         "declined": report.declined,
         "unjudged": report.unjudged,
         "stopped_early": report.stopped_early,
+        "larger_cases": report.larger_cases,
+        "growth_ended": report.growth_ended,
+        "largest_checked": report.largest_checked,
         "gaps": gaps(report),
         "faults": [asdict(fault) for fault in report.faults],
     }
@@ -47,13 +51,16 @@ def summary(report: CrosscheckResult) -> str:
         word = "PASSED"
     else:
         word = "UNDECIDED"
-    faulty = sum(fault.count for fault in report.faults)
-    counts = [f"{report.right:,} accepted", f"{faulty:,} faulty"]
+    faulty = report.cases - report.right - report.declined - len(report.unjudged)
+    counts = [f"{report.right:,} accepted", f"{max(faulty, 0):,} faulty"]
     if report.declined:
         counts.append(f"{report.declined:,} answered unknown")
     if report.unjudged:
         counts.append(f"{len(report.unjudged):,} not judged")
     lines = [f"{word}: {plural(report.cases, 'case')}: {', '.join(counts)}."]
+    if report.larger_cases or report.growth_ended:
+        ending = f", and then they ended: {report.growth_ended}" if report.growth_ended else ""
+        lines.append(f"Larger cases: {report.larger_cases:,} accepted{ending}.")
     lines.append(
         f"Accepted: {plural(report.orders_costed, 'order')} costed, "
         f"{plural(report.models_checked, 'model')} checked, "
@@ -72,8 +79,30 @@ def summary(report: CrosscheckResult) -> str:
             f"Above the optimum: {gap['suboptimal']} of {plural(gap['answers'], 'answer')}; "
             f"cost / optimum is {gap['mean_ratio']} on average and {gap['worst_ratio']} at worst."
         )
-    blocks = ["\n".join(map(prose, lines)), *map(_fault_text, report.faults)]
-    return "\n\n".join(blocks)
+    if report.ok:
+        lines += _limits_of_a_pass(report)
+    text = "\n".join(map(prose, lines))
+    if report.worst_case:  # a path is never wrapped, so that it can be copied
+        text += "\n" + printable(f"The case with the worst ratio: {report.worst_case}")
+    return "\n\n".join([text, *map(_fault_text, report.faults)])
+
+
+def _limits_of_a_pass(report: CrosscheckResult) -> list[str]:
+    seen = report.coverage
+    sizes = f"up to {plural(seen.edges, 'edge')} and {plural(seen.labels, 'label')}"
+    untried = ["any larger size or cost"]
+    if report.larger_cases:
+        untried.append("large cases that are hard, as the larger ones are small ones with padding")
+    if not seen.has_optional_labels:
+        untried.append("optional labels")
+    if not seen.has_infeasible:
+        untried.append("infeasible instances")
+    if not seen.has_budgets:
+        untried.append("budgets (see --decide)")
+    return [
+        f"The accepted cases have {sizes}, and optima of up to {seen.optimum.bit_length()} bits.",
+        f"Not shown to work: {'; '.join(untried)}.",
+    ]
 
 
 def _fault_text(fault: Fault) -> str:

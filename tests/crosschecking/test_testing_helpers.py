@@ -1,10 +1,17 @@
 import pytest
 from conftest import TEST_B
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from oracle import optimum
+from wrong_solvers import float_costs, right
 
 from ocp_verify import load, solve
-from ocp_verify.testing import assert_solves, greedy_traps, instances, interval_instances
+from ocp_verify.testing import (
+    assert_solves,
+    deceptive_instances,
+    greedy_traps,
+    instances,
+    interval_instances,
+)
 
 ORDER = ["E4", "E3", "E2", "E1"]
 
@@ -24,6 +31,23 @@ def test_greedy_passes_only_as_a_heuristic(instance):
     assert_solves(greedy, instance, heuristic=True)
     with pytest.raises(AssertionError, match="false_optimality"):
         assert_solves(greedy, instance)
+
+
+@settings(max_examples=8)
+@given(deceptive_instances(larger=True) | deceptive_instances(intervals=True))
+def test_a_right_solver_passes_on_the_deceptive_cases(instance):
+    assert_solves(right, instance)
+
+
+@pytest.mark.slow
+def test_the_deceptive_cases_find_float_costs():
+    @settings(max_examples=300, phases=[Phase.generate])
+    @given(deceptive_instances())
+    def rounded(instance):
+        assert_solves(float_costs, instance)
+
+    with pytest.raises(AssertionError, match="false_optimality"):
+        rounded()
 
 
 @pytest.mark.slow
