@@ -23,7 +23,7 @@ proofs: .venv/test.stamp
 	@command -v lake >/dev/null || { \
 	    echo "make proofs needs Lean, and lake is not on the PATH. Install elan, which will"; \
 	    echo "fetch the version in proofs/lean-toolchain, or see docs/proofs.md."; exit 1; } >&2
-	cd proofs && lake build
+	cd proofs && lake build && lake env lean Ocp/Axioms.lean
 	$(BIN)/pytest -q -n auto --dist worksteal -m proofs tests/proofs
 
 $(BIN)/pip:

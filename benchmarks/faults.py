@@ -47,9 +47,9 @@ def exposes(case: Case, solver: Solver, *, decide: bool) -> bool:
     return judge(instance, case.exact.cost, said, heuristic=False, decide=decide).is_wrong
 
 
-def prepared(some: list[Case], *, decide: bool) -> list[Case]:
+def prepared(some: list[Case], *, decide: bool, both: bool) -> list[Case]:
     if decide:
-        some = cases.at_alternate_thresholds(some)
+        some = cases.with_budgets(some, both=both)
     return [cases.solved(case) for case in some]
 
 
@@ -60,8 +60,9 @@ def exposures(
     small = cases.generated(
         families, format, count=200, seed=seed, max_edges=USUAL_MAX_EDGES, feasible=False
     )
-    small = prepared(small, decide=decide)
-    larger = [] if families else prepared(list(cases.larger(format, seed)), decide=decide)
+    small = prepared(small, decide=decide, both=False)
+    larger = [] if families else list(cases.larger(format, seed))
+    larger = prepared(larger, decide=decide, both=True)
     counts = {}
     for solver in solvers:
         count = sum(exposes(case, solver, decide=decide) for case in small)

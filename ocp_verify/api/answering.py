@@ -67,8 +67,9 @@ def solve(
 ) -> Solution:
     """Find the cheapest covering, whatever the instance's budget.
 
-    The options are those of `decide`, and `engine` can also be a heuristic, "greedy" or "sbbu".
-    `progress` is called with the best covering and bound whenever one of them improves.
+    The options are those of `decide`, and `engine` can also be a heuristic: "greedy",
+    "paper-greedy" or "sbbu". `progress` is called with the best covering and bound whenever one of
+    them improves.
 
     Returns a `Solution`. After a time-out or a crash, it has the best covering and bound so far,
     and the reason. Raises `InputError` for a bad argument, and `LimitError` if the disk is full.
@@ -182,6 +183,8 @@ def solve_files(
 
 def solve_by_heuristics(instance: Instance, timeout: float | None) -> dict[str, Solution]:
     found = {"greedy": solve(instance, engine="greedy", timeout=timeout)}
+    if not all(instance.graph.required):  # otherwise the two are the same
+        found["paper-greedy"] = solve(instance, engine="paper-greedy", timeout=timeout)
     if instance.graph.intervals is not None:
         found["sbbu"] = solve(instance, engine="sbbu", timeout=timeout)
     return found

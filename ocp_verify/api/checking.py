@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from ocp_verify.api.answering import given_instance
 from ocp_verify.auditing.results import Audited, AuditResult
-from ocp_verify.checking.orders import check_order, check_output
+from ocp_verify.checking.orders import check_order, check_output, within
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.crosschecking.families import MIN_EDGES
 from ocp_verify.crosschecking.results import CrosscheckResult
@@ -35,11 +36,11 @@ def check(
 
     `order` lists edges by name or by position from 1, or is any text that the command reads. In its
     place, `model` names a file with another solver's output on an export of the instance. Or
-    `proof` names an LRAT proof that the DIMACS export has no model, which is checked within
-    `timeout` seconds. For a proof, `ok` means that no covering is within the budget.
+    `proof` names an LRAT proof that the DIMACS export has no model. For a proof, `ok` means
+    that no covering is within the budget. `timeout` is a hard limit in seconds.
 
     Returns `Checked`, with the verdict and the cost. Raises `InputError` for bad input, and
-    `LimitError` for a proof that cannot be checked.
+    `LimitError` at a limit, or for a proof that cannot be checked.
     """
     instance = given_instance(instance, budget)
     if [order is None, model is None, proof is None].count(False) != 1:
@@ -48,11 +49,12 @@ def check(
         from ocp_verify.api.importing import check_model, check_proof
 
         if model is not None:
-            return check_model(instance, model)
+            return check_model(instance, model, seconds(timeout))
         return check_proof(instance, known_to_exist(proof, "the proof"), seconds(timeout))
     if isinstance(order, str):
-        return check_output(instance, order, instance.edge_names)
-    return check_order(instance, order, instance.edge_names)
+        return check_output(instance, order, instance.edge_names, seconds(timeout))
+    steps = list(order) if isinstance(order, Iterable) else order
+    return within(seconds(timeout), partial(check_order, instance, steps, instance.edge_names))
 
 
 def check_file(
@@ -74,7 +76,7 @@ def check_file(
         return instance, check(instance, model=model, proof=proof, timeout=timeout)
     with errors_prefixed_with(order_file or "--order"):
         text = read_text(order_file) if order_file else order or ""
-        return instance, check_output(instance, text, loaded.rows)
+        return instance, check_output(instance, text, loaded.rows, seconds(timeout))
 
 
 def check_certificate(

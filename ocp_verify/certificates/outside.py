@@ -36,8 +36,10 @@ def parse_checker(command: str) -> tuple[str, ...]:
 class Outside:
     """Runs an outside checker on one certificate. Each check returns the fault, or None."""
 
-    def __init__(self, command: Sequence[str]) -> None:
+    def __init__(self, command: Sequence[str], scratch: Path | None = None) -> None:
+        """Files go under `scratch`, which the caller removes even if this process is killed."""
         self._command = command
+        self._scratch = scratch
         self.was_asked = False
         self.refutations: list[tuple[str, str]] = []
         """The formulas and DRAT proofs seen so far, which are needed to write a folder."""
@@ -55,7 +57,7 @@ class Outside:
             "{proof}": (names.drat, drat),
             "{lrat}": (names.lrat, lrat or ""),
         }
-        with tempfile.TemporaryDirectory(prefix="ocp-verify-") as scratch:
+        with tempfile.TemporaryDirectory(prefix="ocp-verify-", dir=self._scratch) as scratch:
             paths = {}
             for placeholder, (name, text) in files.items():
                 if self.takes(placeholder):
@@ -68,7 +70,7 @@ class Outside:
 
     def check_files(self, files: Mapping[str, str]) -> str | None:
         """Write a certificate into a temporary folder, and check that."""
-        with tempfile.TemporaryDirectory(prefix="ocp-verify-") as scratch:
+        with tempfile.TemporaryDirectory(prefix="ocp-verify-", dir=self._scratch) as scratch:
             for name, text in files.items():
                 write_file(Path(scratch, name), text)
             return self.check_folder(Path(scratch))

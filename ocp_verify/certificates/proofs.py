@@ -118,7 +118,7 @@ def _by_lrat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
 def _solve(graph: Hypergraph, budget: int, *, raw: bool) -> Work[Order | Proof]:
     from ocp_verify.engines.sat.session import Session
 
-    choices = choose(graph)
+    choices = choose(graph, budget)
     encoding = encode(graph, budget, choices, EXACT_LAYERS if raw else ())
     session = Session(encoding, symmetry=not raw, proof=True)
     yield 3 * len(encoding.formula.clauses)

@@ -18,7 +18,7 @@ from ocp_verify.model.errors import InputError, UnreadError
 from ocp_verify.reductions.choice import Given
 from ocp_verify.reductions.protocol import SourceProblem
 from ocp_verify.shipping.code import needs_a_fork
-from ocp_verify.workers import Ended, Pool, Wait, once
+from ocp_verify.workers import Ended, Pool, Wait, janitor, once
 
 
 def check_folder(
@@ -59,8 +59,9 @@ def check_folder(
                     hash_seed = sweep.hash_seed
                 if needs_a_fork(sweep.user_code):
                     forked = True
+            scratch = stack.enter_context(janitor.scratch_folder()) if command else None
             pool = stack.enter_context(closing(Pool(forked=forked, hash_seed=hash_seed)))
-            check = once(partial(check_item, command))
+            check = once(partial(check_item, command, scratch=scratch))
             ends = pool.run(check, chain(*batches), jobs=jobs, timeout=timeout)
             result = _add_up(stack.enter_context(closing(ends)), expected, progress)
     except InvalidError as error:

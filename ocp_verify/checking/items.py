@@ -72,8 +72,10 @@ class Item(NamedTuple):
         return f"{self.place}{self.reference.problem.parse(self.cell, self.key)}: "
 
 
-def check_item(checker: tuple[str, ...], item: Item) -> CertificateCheck:
-    outside = Outside(checker)
+def check_item(
+    checker: tuple[str, ...], item: Item, scratch: Path | None = None
+) -> CertificateCheck:
+    outside = Outside(checker, scratch)
     reference = item.reference
     if reference is None:
         check = partial(check_stored, item.folder)

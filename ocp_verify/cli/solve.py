@@ -79,7 +79,7 @@ def solve(
         ),
     ],
     engine: Annotated[
-        str, typer.Option(metavar="NAME", help="auto, sat, smt, dp, greedy or sbbu.")
+        str, typer.Option(metavar="NAME", help="auto, sat, smt, dp, greedy, paper-greedy or sbbu.")
     ] = "auto",
     raw: Raw = False,
     certificate: Certificate = None,

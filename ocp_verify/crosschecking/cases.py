@@ -87,10 +87,16 @@ def at_the_threshold(case: Case, *, below: bool) -> Case:
     return replace(case, instance=case.instance.with_budget(budget))
 
 
-def at_alternate_thresholds(cases: Iterable[Case]) -> Iterator[Case]:
-    """Make every other case a no-instance."""
-    for index, case in enumerate(cases):
-        yield at_the_threshold(case, below=index % 2 == 1)
+def with_budgets(cases: Iterable[Case], *, both: bool) -> Iterator[Case]:
+    """Give each case a budget on `both` sides of its optimum, or else on each side in turn."""
+    for index, case in enumerate(map(solved, cases)):
+        if case.instance.budget is not None:
+            yield case
+        elif both:
+            yield at_the_threshold(case, below=False)
+            yield at_the_threshold(case, below=True)
+        else:
+            yield at_the_threshold(case, below=index % 2 == 1)
 
 
 def in_format(instance: Instance, format: str) -> Instance | None:

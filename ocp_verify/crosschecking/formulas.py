@@ -4,13 +4,11 @@ import re
 from functools import partial
 
 from ocp_verify.crosschecking.judge import Verdict
-from ocp_verify.formats.models import STATUS, bindings_in, literals_in
+from ocp_verify.formats.models import Reply, UnknownLayoutError, read_reply
 from ocp_verify.formats.solver_output import UnreadableError
 from ocp_verify.model.costs import from_decimal
-from ocp_verify.model.errors import quote
 from ocp_verify.workers import call_apart
 
-_COMMENT = re.compile(r"\s*(?:c\b|;|\*)")
 _A_VALUE = re.compile(r"\d+(?:\.\d+)?|\b(?:true|false)\b", re.I)
 _FEWEST_VALUES = 3
 """Text after the status with fewer values than this is a log line, and not a model."""
@@ -18,34 +16,33 @@ _FEWEST_VALUES = 3
 
 def judge_formula(format: str, formula: str, satisfiable: bool, output: str) -> Verdict:
     """Judge the status line and the model. A model in an unknown layout does not pass."""
-    statuses = {word.lower()[:3] for word in STATUS.findall(output)}  # sat, uns, opt, unk or ind
-    if "opt" in statuses:  # a pseudo-Boolean solver may say so, even with nothing to optimise
-        statuses = statuses - {"opt"} | {"sat"}
-    if len(statuses) != 1:
-        raise UnreadableError(f"expected one status line, and found {len(statuses)}")
-    if not statuses & {"sat", "uns"}:
+    reply = read_reply(output)
+    if reply.status is None:
+        raise UnreadableError("expected one status line, and found 0")
+    if reply.status == "unknown":
         return Verdict("declined")
-    if ("sat" in statuses) != satisfiable:
+    if (reply.status == "sat") != satisfiable:
         truth = "satisfiable" if satisfiable else "unsatisfiable"
         said = "unsatisfiable" if satisfiable else "satisfiable"
         return Verdict("wrong_answer", f"it says {said}, but the formula is {truth}")
     if not satisfiable:
         return Verdict("right")
-    _, _, rest = STATUS.split(output, maxsplit=1)
-    after = [line for line in rest.splitlines() if not _COMMENT.match(line)]
+    try:
+        return _judge_model(format, formula, reply)
+    except UnknownLayoutError as error:
+        return Verdict("unjudged", str(error))
+
+
+def _judge_model(format: str, formula: str, reply: Reply) -> Verdict:
     if format == "smtlib":
-        verdict = _judge_bindings(formula, output, after)
+        verdict = _judge_bindings(formula, reply)
     else:
-        verdict = _judge_literals(format, formula, literals_in(output, after))
+        verdict = _judge_literals(format, formula, reply.literals())
     if verdict:
         return verdict
-    if len(_A_VALUE.findall("\n".join(after))) >= _FEWEST_VALUES:
-        return _unread(next(filter(_A_VALUE.search, after)))
+    if len(_A_VALUE.findall("\n".join(reply.after))) >= _FEWEST_VALUES:
+        raise UnknownLayoutError(next(filter(_A_VALUE.search, reply.after)))
     return Verdict("right")
-
-
-def _unread(line: str) -> Verdict:
-    return Verdict("unjudged", f"it prints what may be a model, in no known layout: {quote(line)}")
 
 
 def _judge_literals(format: str, formula: str, true: set[int] | None) -> Verdict | None:
@@ -79,13 +76,10 @@ def _row_holds(row: str, true: set[int]) -> bool:
     return total >= from_decimal(least)
 
 
-def _judge_bindings(formula: str, output: str, after: list[str]) -> Verdict | None:
-    declared = set(re.findall(r"^\(declare-const (\w+)", formula, re.MULTILINE))
-    bindings = [(name, value) for name, value in bindings_in(output) if name in declared]
-    unbound = declared.difference(name for name, _ in bindings)
-    for line in after:  # Z3 repeats our own definitions, which test a constant in an `ite`
-        if not unbound.isdisjoint(re.findall(r"(?<!\(ite )\b\w+", line)):
-            return _unread(line)
+def _judge_bindings(formula: str, reply: Reply) -> Verdict | None:
+    booleans = set(re.findall(r"^\(declare-const (\w+) Bool", formula, re.MULTILINE))
+    numbers = set(re.findall(r"^\(declare-const (\w+) \(", formula, re.MULTILINE))
+    bindings = reply.values(booleans, numbers)
     if not bindings:
         return None
     ended = call_apart(partial(_extend, formula, bindings), timeout=60)
@@ -96,7 +90,7 @@ def _extend(formula: str, bindings: list[tuple[str, str]]) -> Verdict:
     """Check that the values extend to a model. A solver may leave some constants out."""
     import z3
 
-    pinned = "".join(f"(assert (= {name} {re.sub('^0b', '#b', v)}))" for name, v in bindings)
+    pinned = "".join(f"(assert (= {name} {value}))" for name, value in bindings)
     assertions = formula[formula.index("\n(set-logic") : formula.rindex("(check-sat)")]
     solver = z3.SolverFor("QF_BV")
     try:

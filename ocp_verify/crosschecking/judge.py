@@ -5,7 +5,7 @@ from decimal import MAX_EMAX, Context
 from fractions import Fraction
 from typing import Literal, get_args
 
-from ocp_verify.formats.solver_output import Said
+from ocp_verify.formats.solver_output import EXACT_FLOATS, Said
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS, exact
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import LimitError, known_to_exist
@@ -21,8 +21,6 @@ WrongResult = Literal[
 ]
 FaultKind = Literal[WrongResult, "invalid_model", "crash", "timeout", "unreadable_output"]
 _WRONG_COSTS = ("cost_mismatch", "false_optimality", "suboptimal", "below_optimum")
-_EXACT_FLOATS = 10**15
-"""Below this, a whole number survives as a float that is printed with 15 digits."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +58,14 @@ def judge(
     verdict = _judge(instance, optimum, said, heuristic=heuristic, decide=decide)
     if verdict.kind not in _WRONG_COSTS or said.float_text is None or said.cost is None:
         return verdict
-    if said.cost.denominator == 1 and said.cost < _EXACT_FLOATS:
+    if said.cost.denominator == 1 and said.cost < EXACT_FLOATS:
         return verdict
+    real = optimum if said.order is None else _real_cost(instance, replace(said, cost=None), None)
+    is_about_the_cost = said.order is None or verdict.kind == "cost_mismatch"
+    if is_about_the_cost and isinstance(real, int | Fraction):
+        rounding = said.rounding_of(int(real))
+        if rounding:
+            return replace(verdict, reason=rounding)
     hint = "it gives its cost as a float, which can lose digits, so use integers"
     return replace(verdict, reason=f"{verdict.reason}; {hint}")
 

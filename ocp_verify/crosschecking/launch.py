@@ -6,7 +6,6 @@ import selectors
 import shlex
 import shutil
 import subprocess
-import tempfile
 import threading
 import time
 import warnings
@@ -18,9 +17,10 @@ from typing import Literal
 
 import psutil
 
+from ocp_verify.crosschecking.memory import Memory
 from ocp_verify.formats.files import marked_encoding, write_file
 from ocp_verify.model.errors import InputError, InputWarning, quote
-from ocp_verify.workers import Child, Fork, kill_group
+from ocp_verify.workers import Child, Fork, janitor, kill_group
 
 Program = Callable[[str, int, int], Child]
 """Starts a solver on a file, with these two pipes for its output and its errors."""
@@ -86,10 +86,10 @@ class Launched:
     """
 
     def __init__(self, program: Program, name: str, write_input: Callable[[Path], None]) -> None:
-        self._descendants: set[psutil.Process] = set()
+        self._peak_at_exit = 0
+        self._searched_at = time.monotonic()
         with ExitStack() as lasting, ExitStack() as their_ends:
-            scratch = tempfile.TemporaryDirectory(prefix="ocp-verify-", ignore_cleanup_errors=True)
-            self.path = Path(lasting.enter_context(scratch), name)
+            self.path = lasting.enter_context(janitor.scratch_folder()) / name
             write_input(self.path)
             stdout = os.pipe()
             stderr = os.pipe()
@@ -98,14 +98,21 @@ class Launched:
                 their_ends.callback(os.close, theirs)
             self._printed = {stdout[0]: bytearray(), stderr[0]: bytearray()}
             self._process = program(str(self.path), stdout[1], stderr[1])
+            self._memory = Memory(self._process.pid, is_a_fork=isinstance(self._process, Fork))
             lasting.callback(self._kill)
+            janitor.watch(self._process.pid)
             self._cleanup = lasting.pop_all()
-        # A fork starts with all the memory of the caller, which is not the solver's doing.
-        is_a_fork = isinstance(self._process, Fork)
-        self._inherited = psutil.Process().memory_info().rss if is_a_fork else 0
 
     @property
     def has_ended(self) -> bool:
+        """Whether the process has ended. Unlike `poll`, this also learns its peak memory."""
+        if self._process.returncode is None:
+            with suppress(ChildProcessError):  # the caller ignores SIGCHLD, which `poll` handles
+                pid, status, usage = os.wait4(self._process.pid, os.WNOHANG)
+                if not pid:
+                    return False
+                self._process.returncode = os.waitstatus_to_exitcode(status)
+                self._peak_at_exit = self._memory.at_exit(usage)
         return self._process.poll() is not None
 
     def close(self) -> None:
@@ -138,13 +145,14 @@ class Launched:
 
     def _kill(self) -> None:
         kill_group(self._process)
-        for other in self._descendants:  # those that left the group
+        janitor.forget(self._process.pid)
+        for other in self._memory.descendants:  # those that left the group
             with suppress(psutil.Error):
                 other.kill()
 
     def _watch(self, limits: Limits, stop: threading.Event, *, one_line: bool) -> Limit | None:
         out, _ = self._printed.values()
-        began = measured = time.monotonic()
+        began = time.monotonic()
         with selectors.DefaultSelector() as selector:
             for pipe in self._printed:
                 selector.register(pipe, selectors.EVENT_READ)
@@ -155,15 +163,24 @@ class Launched:
                 if sum(map(len, self._printed.values())) > limits.output_mib << 20:
                     return "output"
                 # A child of the solver may hold the pipes open, so their end is not awaited.
-                if has_ended and not has_read:
+                is_done = has_ended and not has_read
+                if self._is_above(limits.memory_mib << 20, is_done=is_done):
+                    return "memory"
+                if is_done:
                     return None
                 if now - began > limits.seconds or stop.is_set():
                     return "time"
-                if now - measured >= _TICK:
-                    measured = now
-                    used = _resident_bytes(self._process.pid, self._descendants) - self._inherited
-                    if used > limits.memory_mib << 20:
-                        return "memory"
+
+    def _is_above(self, limit: int, *, is_done: bool) -> bool:
+        """Measure the memory at each tick, and after each answer, however quickly that came."""
+        if self._process.returncode is not None:
+            return self._peak_at_exit > limit
+        now = time.monotonic()
+        is_due = now - self._searched_at >= _TICK
+        if is_due:
+            self._searched_at = now
+            self._memory.find_descendants()
+        return (is_due or is_done) and self._memory.used() > limit
 
     def _read(self, selector: selectors.BaseSelector, *, has_ended: bool) -> bool:
         if has_ended:
@@ -209,18 +226,3 @@ class Resident:
             self._launched.close()
             os.close(self._requests)
             self._launched = None
-
-
-def _resident_bytes(pid: int, descendants: set[psutil.Process]) -> int:
-    """Measure resident memory. A limit on address space would stop a JVM that uses little."""
-    total = 0
-    with suppress(psutil.Error):
-        root = psutil.Process(pid)
-        descendants.update(root.children(recursive=True))
-        total = root.memory_info().rss
-    for other in list(descendants):
-        try:
-            total += other.memory_info().rss
-        except psutil.Error:
-            descendants.discard(other)
-    return total

@@ -63,6 +63,8 @@ class CrosscheckResult(ShortRepr):
     growth_ended: str | None = None
     """Where and why the larger cases ended, if that was before the last."""
     coverage: Coverage = field(default=Coverage(), repr=False)
+    solver_errors: tuple[str, ...] = ()
+    """For each answer of unknown that came with an error message, that message."""
     worst_case: str | None = None
     """With `heuristic`, the file of the case with the worst ratio to the optimum."""
 

@@ -2,8 +2,6 @@
 
 import os
 import shlex
-import shutil
-import tempfile
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -33,6 +31,7 @@ from ocp_verify.model.errors import FORK_ADVICE, InputError, quote, suggest
 from ocp_verify.model.instance import Instance
 from ocp_verify.shipping.code import POOL_PACKAGES, names_a_file
 from ocp_verify.solving.export import FORMULAS
+from ocp_verify.workers import janitor
 
 MAX_TIMEOUTS = 3
 """Generated cases only grow, so after this many time-outs the rest are not run."""
@@ -65,7 +64,7 @@ class CrosscheckOptions:
 
 def crosscheck(request: CrosscheckOptions, progress: Progress) -> CrosscheckResult:
     _check_options(request)
-    out = request.out or Path(tempfile.mkdtemp(prefix="ocp-verify-"))
+    out = request.out or janitor.new_folder()
     with writing(out):
         out.mkdir(parents=True, exist_ok=True)
     result = None
@@ -73,8 +72,11 @@ def crosscheck(request: CrosscheckOptions, progress: Progress) -> CrosscheckResu
         result = _crosscheck(request, out, progress)
         return result
     finally:
-        if request.out is None and (result is None or not (result.faults or result.worst_case)):
-            shutil.rmtree(out, ignore_errors=True)
+        has_saved_cases = result is not None and (result.faults or result.worst_case)
+        if request.out is None and has_saved_cases:
+            janitor.forget(str(out))
+        elif request.out is None:
+            janitor.remove_folder(out)
 
 
 def _crosscheck(request: CrosscheckOptions, out: Path, progress: Progress) -> CrosscheckResult:
@@ -99,7 +101,7 @@ def _crosscheck(request: CrosscheckOptions, out: Path, progress: Progress) -> Cr
     stopped_early = _score(try_all(_cases(request)), scores, progress, may_stop=not request.files)
     if request.has_larger_cases and _result(request, scores, stopped_early).ok:
         larger = making.larger(request.format or "json", request.seed)
-        _score_larger(try_all(_with_budgets(request, larger)), scores, progress)
+        _score_larger(try_all(_as_asked(request, larger, are_few=True)), scores, progress)
     faults = []
     for kind, trial in scores.smallest.items():
         progress(scores.kinds.total(), f"shrinking: {kind}")
@@ -149,6 +151,7 @@ def _result(request: CrosscheckOptions, scores: Scores, stopped_early: bool) -> 
         declined=scores.kinds["declined"],
         faults=(),
         unjudged=tuple(scores.unjudged),
+        solver_errors=tuple(scores.solver_errors),
         stopped_early=stopped_early,
         allow_unknown=request.allow_unknown,
         gaps=tuple(scores.gaps),
@@ -261,19 +264,13 @@ def _cases(request: CrosscheckOptions) -> Iterator[Case]:
         raise InputError(
             "--decide needs a budget, which a .nmr file cannot hold; use --format json"
         )
-    return _with_budgets(request, cases)
+    return _as_asked(request, cases, are_few=bool(request.files))
 
 
-def _with_budgets(request: CrosscheckOptions, cases: Iterable[Case]) -> Iterator[Case]:
-    """Give each case a budget, if the solver is asked yes or no."""
-    if not request.decide and request.format not in FORMULAS:
-        yield from cases
-    elif not request.files:
-        yield from making.at_alternate_thresholds(cases)
-    else:
-        for case in map(making.solved, cases):
-            if case.instance.budget is not None:
-                yield case
-            else:  # a user's file is tried with a budget on each side of its optimum
-                yield making.at_the_threshold(case, below=False)
-                yield making.at_the_threshold(case, below=True)
+def _as_asked(
+    request: CrosscheckOptions, cases: Iterable[Case], *, are_few: bool
+) -> Iterator[Case]:
+    """Give each case a budget if the solver is asked yes or no, or two if the cases are few."""
+    if request.decide or request.format in FORMULAS:
+        return making.with_budgets(cases, both=are_few)
+    return iter(cases)

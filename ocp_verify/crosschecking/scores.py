@@ -17,6 +17,7 @@ class Scores:
         self.smallest: dict[str, Trial] = {}
         """For each kind of fault, its smallest case."""
         self.unjudged: list[str] = []
+        self.solver_errors: list[str] = []
         self.gaps: list[tuple[Fraction, int]] = []
         self.worst: Trial | None = None
         """The accepted answer that is furthest above the optimum, by their ratio."""
@@ -33,6 +34,8 @@ class Scores:
             self._add_fault(trial)
         elif verdict.kind == "unjudged":
             self.unjudged.append(f"{trial.case.origin}: {verdict.reason}")
+        elif verdict.kind == "declined" and verdict.reason:
+            self.solver_errors.append(f"{trial.case.origin}: {verdict.reason}")
         elif verdict.kind == "right":
             self._add_coverage(trial)
             self._add_gap(trial)

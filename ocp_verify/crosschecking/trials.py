@@ -96,10 +96,14 @@ def _verdict(solver: SolverUnderTest, case: Case, run: Run) -> Verdict:
     except UnreadableError as error:
         verdict = Verdict("unreadable_output", f"{_printed(run)}: {error}")
         excused = False
+    errors = run.stderr.strip().splitlines()
+    if verdict.kind == "declined":  # the cause is often an error in reading the input
+        errors = errors or [line for line in run.stdout.splitlines() if "error" in line.lower()]
+        if errors:
+            verdict = replace(verdict, reason=f"it says unknown, and prints {quote(errors[-1])}")
     if run.status in _NORMAL_EXITS or excused:
         return verdict
     reason = f"it ended with {describe_exit(run.status)}"
-    errors = run.stderr.strip().splitlines()
     if errors:
         reason += f": {quote(errors[-1])}"
     return Verdict("crash", reason)

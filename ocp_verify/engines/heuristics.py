@@ -44,14 +44,28 @@ def greedy(graph: Hypergraph) -> Order:
     """Take the lightest residual that holds a required label; ties go to the earlier edge."""
     spans = graph.required_intervals
     if spans is None:
-        return _greedy_on_sets(graph)
+        return _greedy_on_sets(graph, graph.required)
     return _greedy_on_intervals(graph.weights, spans)
 
 
-def _greedy_on_sets(graph: Hypergraph) -> Order:
-    # For each edge, the weight of its residual, and how many required labels that holds.
+def paper_greedy(graph: Hypergraph) -> Order:
+    """Take the lightest non-empty residual, as the paper does, until no required label is left."""
+    if all(graph.required):
+        return greedy(graph)
+    missing = {label for label, is_required in enumerate(graph.required) if is_required}
+    order = []
+    for edge in _greedy_on_sets(graph, [True] * len(graph.weights)):
+        if not missing:
+            break
+        order.append(edge)
+        missing.difference_update(graph.edges[edge])
+    return order
+
+
+def _greedy_on_sets(graph: Hypergraph, is_wanted: Sequence[bool]) -> Order:
+    # For each edge, the weight of its residual, and how many wanted labels that holds.
     weight = [sum(graph.weights[label] for label in labels) for labels in graph.edges]
-    needed = [sum(graph.required[label] for label in labels) for labels in graph.edges]
+    needed = [sum(is_wanted[label] for label in labels) for labels in graph.edges]
     queue = sorted((value, edge) for edge, value in enumerate(weight))
     covered = bytearray(len(graph.weights))
     order = []
@@ -66,7 +80,7 @@ def _greedy_on_sets(graph: Hypergraph) -> Order:
                 covered[label] = True
                 for other in graph.holders[label]:
                     weight[other] -= graph.weights[label]
-                    needed[other] -= graph.required[label]
+                    needed[other] -= is_wanted[label]
                     touched.add(other)
         for other in touched:
             if needed[other]:

@@ -1,4 +1,4 @@
-"""Split a file of items or sets into rows of fields. The whole file has one of these layouts:
+"""Split a file of items, sets or edges into rows of fields. It has one of these layouts:
 
     JSON        [[1, 2], [2, 3]]
     brackets    {1, 2} {2, 3}          with any of () [] {}, and perhaps a pair around them all
@@ -12,6 +12,7 @@ of them is refused, since a misread source is another instance, perhaps with ano
 import csv
 import re
 import warnings
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ocp_verify.formats.instance_json import exact_number, parse_json
@@ -32,7 +33,7 @@ _PLAIN_NUMBERS = re.compile(r"(?:[0-9\s;|]|,(?!0|[0-9]{3}))+")
 _NUMBER = re.compile(r"\+?(-?[0-9]+(?:\.0{1,2}|\.0{4,}|\.[0-9]+[eE][-+]?[0-9]{1,4})?)")
 _BEGINS_LIKE_A_NUMBER = re.compile(r"[-+]?[.,]?[0-9]")
 # `S1: `, `S1 = ` or `S1={`, but not the start of a name such as `x:1` or `x=1`.
-_ROW_NAME = re.compile(r"""\s*[^][(){}:=,;|"']+(?::(?=[\s\[({]|$)|\s=|=(?=[\s\[({]))""")
+_ROW_NAME = re.compile(r"""\s*[^][(){}:=,;|"']+(?::(?=[\s\[({]|$)|\s=|=(?=[\s\[({]|$))""")
 # Quoted text is matched only to be skipped. A bracket outside it is group 1.
 _BRACKET = re.compile(rf"{_QUOTED}|([][(){{}}])")
 _OPENERS = {")": "(", "]": "[", "}": "{"}
@@ -51,13 +52,18 @@ class WrittenRow(NamedTuple):
     fields: list[Field]
 
 
-def rows_of(text: str) -> tuple[list[WrittenRow], str]:
-    """Give the rows that are not empty, and the name of the layout."""
+def rows_of(
+    text: str, is_data: Callable[[str], bool] = lambda word: False
+) -> tuple[list[WrittenRow], str]:
+    """Give the rows that are not empty, and the name of the layout.
+
+    The data begins at the first line with a number, or with a word for which `is_data` holds.
+    """
     data = _json_or_none(text)
     if data is not None:
         rows, layout = _json_rows(data), "JSON"
     else:
-        lines = _without_titles(_lines(text))
+        lines = _without_titles(_lines(text), is_data)
         if lines and _without_name(lines[0].text).lstrip().startswith(("(", "[", "{")):
             rows, layout = _bracket_rows(lines), "lists in brackets"
         else:
@@ -125,22 +131,23 @@ def _roughly_split(text: str) -> list[str]:
     return [cell.strip("\"' ()[]{}") for cell in cells]
 
 
-def _without_titles(lines: list[Line]) -> list[Line]:
-    """Remove the titles: the lines without a number that precede the first line with one."""
+def _without_titles(lines: list[Line], is_data: Callable[[str], bool]) -> list[Line]:
+    """Remove the titles: the lines without data that precede the first line with some."""
+
+    def has_data(line: Line) -> bool:
+        cells = _roughly_split(line.text) + _roughly_split(_without_name(line.text))
+        return any(_BEGINS_LIKE_A_NUMBER.match(cell) or is_data(cell) for cell in cells)
+
     _refuse_row_numbers(lines)
-    if not any(map(_has_a_number, lines)):
+    if not any(map(has_data, lines)):
         return lines
     # A line that ends by opening a bracket is where the data begins.
-    while not _has_a_number(lines[0]) and not lines[0].text.rstrip().endswith(("(", "[", "{")):
+    while not has_data(lines[0]) and not lines[0].text.rstrip().endswith(("(", "[", "{")):
         title, *lines = lines
         message = f"line {title.number}, {quote(title.text.strip())}, is taken as a title"
         warnings.warn(message, InputWarning, stacklevel=2)
         _refuse_row_numbers(lines)
     return lines
-
-
-def _has_a_number(line: Line) -> bool:
-    return any(_BEGINS_LIKE_A_NUMBER.match(cell) for cell in _roughly_split(line.text))
 
 
 def _refuse_row_numbers(lines: list[Line]) -> None:
@@ -224,6 +231,7 @@ def _table_rows(lines: list[Line]) -> tuple[list[WrittenRow], str]:
         separators = [_separator([line]) for line in lines]
     else:
         separators = [_separator(lines)] * len(lines)
+        _doubt_a_rare_separator(lines, separators[0])
 
     rows = []
     for line, separator in zip(lines, separators, strict=True):
@@ -232,6 +240,22 @@ def _table_rows(lines: list[Line]) -> tuple[list[WrittenRow], str]:
 
     used = [name for separator, name in _SEPARATORS.items() if separator in separators]
     return rows, f"CSV with {' and '.join(used)}" if used else "words"
+
+
+def _doubt_a_rare_separator(lines: list[Line], separator: str) -> None:
+    """Refuse or warn if one line, such as a comment, would turn rows of words into single names."""
+    marked = [line for line in lines if separator in re.sub(_QUOTED, "x", line.text)]
+    unmarked = [line for line in lines if separator not in line.text]
+    worded = [line for line in unmarked if " " in re.sub(_QUOTED, "x", line.text).strip()]
+    if not marked or not worded:
+        return
+    doubt = f"line {marked[0].number}: the {quote(separator)} here may separate names, or"
+    if all(line.text.lstrip(" ").startswith(separator) for line in marked):
+        raise InputError(f"{doubt} begin a comment; a comment begins with #")
+    if len(worded) > len(marked):
+        whole = quote(worded[0].text.strip())
+        message = f"{doubt} be part of a note. It is taken as the separator, so {whole} is one name"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _out_of_their_cells(lines: list[Line]) -> list[Line]:

@@ -1,38 +1,121 @@
-"""Read the status and the model that a general SAT, pseudo-Boolean or SMT solver prints."""
+"""Read the status and the model that a general SAT, pseudo-Boolean or SMT solver prints.
+
+This is the one reader of such output, for `check --model` and for `crosscheck`.
+"""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
+from typing import Literal, NamedTuple
 
-from ocp_verify.formats.solver_output import UnreadableError, tagged_lines
+from ocp_verify.formats.solver_output import GIVING_UP, UnreadableError, tagged_lines
+from ocp_verify.model.errors import quote
 
-_STATUS_WORDS = "sat|unsat|satisfiable|unsatisfiable|optimum found|unknown|indeterminate"
-STATUS = re.compile(rf"^(?:s +)?({_STATUS_WORDS})\s*$", re.M | re.I)
+Status = Literal["sat", "unsat", "unknown"]
+
+_STATUSES: dict[str, Status] = {
+    "sat": "sat",
+    "satisfiable": "sat",
+    "optimum found": "sat",  # a pseudo-Boolean solver may say so, even with nothing to optimise
+    "unsat": "unsat",
+    "unsatisfiable": "unsat",
+    **dict.fromkeys(GIVING_UP, "unknown"),
+}
+_STATUS = re.compile(rf"^(?:([sc]) +)?({'|'.join(_STATUSES)})[ \t\r]*$", re.M | re.I)
+_COMMENT = re.compile(r"\s*(?:c\b|;|\*)")
 
 _BARE_LITERALS = re.compile(r"\s*+-?\d++(?:\s++-?\d++)*+\s*+")
 _LITERAL = re.compile(r"([-~]?)x?([0-9]{1,18})")
+_NUMBERED_NAME = re.compile(r"(?:k!|x)([0-9]{1,18})")
+"""How Z3 names the variables of a DIMACS or OPB file."""
 _VALUE = r"true|false|[#0]b[01]+|#x[0-9a-fA-F]+|\(_\s+bv\d+\s+\d+\)"
-_SORT = r"\(\)\s+(?:Bool|\(_\s+BitVec\s+\d+\))"
-_BINDING = re.compile(rf"\((?:define-fun\s+|=\s+)?\|?(\w+)\|?\s+(?:{_SORT}\s+)?({_VALUE})\s*\)")
+_SORT = r"\(\s*\)\s+(?:Bool|\(_\s+BitVec\s+\d+\))"
+_BINDING = re.compile(
+    rf"\(\s*(?:define-fun\s+|=\s+)?\|?([\w!]+)\|?\s+(?:{_SORT}\s+)?({_VALUE})\s*\)"
+)
+_TRUTHS = {"true": True, "#b1": True, "(_ bv1 1)": True}
+_TRUTHS |= {"false": False, "#b0": False, "(_ bv0 1)": False}
 
 
-def literals_in(output: str, other_lines: Iterable[str]) -> set[int] | None:
-    """Return the true literals, or None if there is no model.
+class UnknownLayoutError(UnreadableError):
+    """The output seems to give a value, in a form that this reader does not know."""
 
-    A model is `v` lines, such as `v 1 -2` or `v x1 -x2`. MiniSat and Yices print bare literals
-    instead, which are looked for in `other_lines`.
-    """
-    lines = [*tagged_lines(output, "v"), *filter(_BARE_LITERALS.fullmatch, other_lines)]
-    if not lines:
-        return None
-    true = set()
-    for word in " ".join(lines).split():
-        match = _LITERAL.fullmatch(word)
-        if match is None:
-            raise UnreadableError("its model holds something other than literals")
-        true.add(-int(match[2]) if match[1] else int(match[2]))
-    return true - {0}
+    def __init__(self, line: str) -> None:
+        super().__init__(f"it prints what may be a model, in no known layout: {quote(line)}")
 
 
-def bindings_in(output: str) -> list[tuple[str, str]]:
-    """Find each `(define-fun name () sort value)`, `(name value)` or `(= name value)`."""
-    return _BINDING.findall(output)
+class Reply(NamedTuple):
+    """What a solver has printed."""
+
+    status: Status | None
+    output: str
+    after: list[str]
+    """The lines after the status, or all lines if there is none, without comments."""
+
+    def literals(self) -> set[int] | None:
+        """Return the true literals, or None if there are none.
+
+        A model is `v` lines, such as `v 1 -2` or `v x1 -x2`. MiniSat and Yices print bare literals
+        instead, and Z3 prints definitions.
+        """
+        lines = [*tagged_lines(self.output, "v"), *filter(_BARE_LITERALS.fullmatch, self.after)]
+        true = set()
+        for word in " ".join(lines).split():
+            match = _LITERAL.fullmatch(word)
+            if match is None:
+                raise UnreadableError("its model holds something other than literals")
+            true.add(-int(match[2]) if match[1] else int(match[2]))
+        for name, value in self._bindings():
+            if numbered := _NUMBERED_NAME.fullmatch(name):
+                variable = int(numbered[1])
+                true.add(variable if _truth(name, value) else -variable)
+        return true - {0} if lines or true else None
+
+    def values(self, booleans: Collection[str], others: Collection[str]) -> list[tuple[str, str]]:
+        """Return the values of these SMT-LIB constants. A Boolean's is "true" or "false".
+
+        A solver may leave a constant out, but if it names one, the value must be understood.
+        """
+        found = []
+        for name, value in self._bindings():
+            if name in booleans:
+                found.append((name, "true" if _truth(name, value) else "false"))
+            elif name in others:
+                found.append((name, value))
+        unbound = {*booleans, *others}.difference(name for name, _ in found)
+        for line in self.after:  # Z3 repeats our own definitions, which test a constant in an `ite`
+            if not unbound.isdisjoint(re.findall(r"(?<!\(ite )\b\w+", line)):
+                raise UnknownLayoutError(line)
+        return found
+
+    def _bindings(self) -> list[tuple[str, str]]:
+        """Find each `(define-fun name () sort value)`, `(name value)` or `(= name value)`."""
+        found = _BINDING.findall(self.output)
+        return [(name, re.sub("^0b", "#b", " ".join(value.split()))) for name, value in found]
+
+
+def _truth(name: str, value: str) -> bool:
+    if value not in _TRUTHS:
+        raise UnknownLayoutError(f"{name} {value}")
+    return _TRUTHS[value]
+
+
+def read_reply(output: str) -> Reply:
+    """Find the status. Raises `UnreadableError` if the solver contradicts itself."""
+    firm = []
+    weak = []
+    for match in _STATUS.finditer(output):
+        tag = (match[1] or "").lower()
+        word = match[2].lower()
+        # CaDiCaL gives up in a comment, and `unsupported` may be the response to an option.
+        is_weak = tag == "c" or (not tag and word == "unsupported")
+        if not is_weak:
+            firm.append(match)
+        elif word in GIVING_UP:
+            weak.append(match)
+    matches = firm or weak
+    statuses = {_STATUSES[match[2].lower()] for match in matches}
+    if len(statuses) > 1:
+        raise UnreadableError(f"expected one status line, and found {len(statuses)}")
+    rest = output[matches[0].end() :] if matches else output
+    after = [line for line in rest.splitlines() if not _COMMENT.match(line)]
+    return Reply(next(iter(statuses), None), output, after)

@@ -4,6 +4,7 @@ In text, the line `9 1 -2 0 3 4 0` derives clause 9, which is (1, -2), by the hi
 line `9 d 3 0` deletes clause 3.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 
 from ocp_verify.model.errors import InputError, UnreadError, quote
@@ -15,6 +16,12 @@ HOW_TO_GET_LRAT = (
     "To get a proof that can be read, run CaDiCaL 2.0 or later as "
     "`cadical --lrat --plain FORMULA PROOF`, where --plain avoids RAT steps"
 )
+
+
+_MOST_BITS = 70
+"""No solver writes a longer number, and decoding one would take quadratic time."""
+_TEXT_DELETION = re.compile(rb"d(?:[ \t]++-?[0-9]++)++[ \t]*+[\r\n]")
+_FIRST_STEP = re.compile(r"^[ \t]*+(?!c\b)\S.*", re.MULTILINE)
 
 
 class UnsupportedProofError(UnreadError):
@@ -76,6 +83,8 @@ def _numbers_up_to_zero(data: Iterator[int]) -> list[int]:
     for byte in data:
         value |= (byte & 0x7F) << shift
         shift += 7
+        if shift > _MOST_BITS:
+            raise InputError("it is damaged: it holds a number of more than 70 bits")
         if byte & 0x80:
             continue
         if value == 0:
@@ -86,31 +95,39 @@ def _numbers_up_to_zero(data: Iterator[int]) -> list[int]:
 
 
 def steps_of(proof: bytes, clauses: int) -> Iterator[ProofStep]:
-    """Read a text or binary LRAT proof of a formula that has the given number of clauses."""
-    start = proof[:10_000]
-    if b"\0" in start and start[:1] in b"ad":
-        if not _begins_like_binary_lrat(proof, clauses):
+    """Read a text or binary LRAT proof of a formula that has the given number of clauses.
+
+    A binary proof begins with the byte a or d. In text, only a DRAT deletion begins with either.
+    """
+    is_binary = proof.startswith((b"a", b"d")) and b"\0" in proof
+    if is_binary and not _TEXT_DELETION.match(proof):
+        if _is_binary_drat(proof, clauses):
             raise UnsupportedProofError("this is a binary proof, probably DRAT, and not LRAT")
         return binary_steps(proof)
     text = proof.decode("utf-8-sig", "replace")
-    lines = (line.split() for line in text[:100_000].splitlines())
-    first = next((words for words in lines if words and words[0] != "c"), None)
+    line = _FIRST_STEP.search(text)
+    first = line[0].split() if line else None
     if first is None or first[1:2] == ["d"] or (first[0].isdigit() and first.count("0") == 2):
         return text_steps(text)
     name = "a DRAT proof" if first[-1] == "0" and first[0] != "o" else "in another format"
     raise UnsupportedProofError(f"this is {name}, and not an LRAT proof")
 
 
-def _begins_like_binary_lrat(proof: bytes, clauses: int) -> bool:
-    """Tell whether the first step has a new clause number, and only given clauses as hints."""
-    try:
-        number, _, hints = next(binary_steps(proof))
-    except (InputError, StopIteration):
-        return False
-    return number > clauses and all(hint <= clauses for hint in hints) and not _is_drat(proof)
+def _is_binary_drat(proof: bytes, clauses: int) -> bool:
+    """Tell whether a binary proof is not LRAT.
+
+    The first LRAT step has a new clause number, and only given clauses as its hints.
+    """
+    if _has_only_marked_lists(proof):
+        return True
+    first = next(binary_steps(proof), None)
+    if first is None:
+        return True
+    number, _, hints = first
+    return number <= clauses or max(hints, default=0) > clauses
 
 
-def _is_drat(proof: bytes) -> bool:
+def _has_only_marked_lists(proof: bytes) -> bool:
     """Tell whether each zero byte is followed by the a or d of a step, as in binary DRAT."""
     return all(piece[:1] in b"ad" for piece in proof.split(b"\0"))
 

@@ -16,14 +16,21 @@ from ocp_verify.model.values import whole_number
 
 STATUSES = ("optimal", "feasible", "infeasible", "yes", "no", "satisfiable", "unknown")
 """`satisfiable` means "yes" if the solver decides, and "feasible" if it optimises."""
+GIVING_UP = (
+    *("unknown", "indet", "indeterminate", "unsupported", "interrupted"),
+    *("timeout", "timelimit", "time limit", "memout", "memlimit", "out of memory"),
+)
+"""The words by which solvers give up. Each is the answer unknown."""
 _S_LINES = {
     "OPTIMUM FOUND": "optimal",
     "SATISFIABLE": "satisfiable",
     "UNSATISFIABLE": "no",
-    "UNKNOWN": "unknown",
+    **dict.fromkeys(map(str.upper, GIVING_UP), "unknown"),
 }
 _OPENING = re.compile(r'\{\s*+"|\[\s*+\{')
 _MOST_BROKEN = 1000
+EXACT_FLOATS = 10**15
+"""Below this, a whole number survives as a float that is printed with 15 digits."""
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|[^\s,;\[\]()]+')
 
 
@@ -41,6 +48,18 @@ class Said:
     lower_bound: Fraction | None = None
     float_text: str | None = field(default=None, compare=False)
     """The cost as it was written, if that was as a floating-point number."""
+
+    def rounding_of(self, cost: int) -> str | None:
+        """If the stated cost is `cost` rounded to a float, say so. The two may look different."""
+        if self.float_text is None or self.cost is None:
+            return None
+        digits = len(Decimal(self.float_text).as_tuple().digits)
+        if cost < EXACT_FLOATS or abs(self.cost - cost) * 10 ** min(digits - 1, 15) > cost:
+            return None
+        return (
+            f"the cost is printed as the float {self.float_text}, which cannot be compared "
+            "exactly; print it as an integer"
+        )
 
 
 @dataclass(frozen=True)
@@ -92,6 +111,8 @@ def said_of(
 ) -> Said:
     """Validate an answer shaped like the output of `solve --json` or `decide --json`."""
     status = unboxed(fields.get("status", fields.get("answer")))
+    if isinstance(status, str) and status.lower() in GIVING_UP:
+        return Said("unknown")
     if not isinstance(status, str) or status.lower() not in STATUSES:
         known = ", ".join(STATUSES)
         raise UnreadableError(f"the status is {_as_written(status)}, not one of {known}")

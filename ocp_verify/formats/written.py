@@ -71,8 +71,8 @@ class Written:
         for row in rows:
             if len(set(row.fields)) < len(row.fields):
                 raise InputError(f"{row.place}: this set repeats an element")
-        if layout == "CSV with commas":
-            _warn_if_column_numbers(rows)
+        if layout != "JSON" and len(rows) > 1:
+            _doubt_the_first_row(rows, layout)
         numbers, how = self._numbering(rows, every_element=every_element)
         if rows:
             count = self.elements or max(numbers.values()) + 1
@@ -86,7 +86,6 @@ class Written:
         """Give each element its number, and say by which rule."""
         elements = dict.fromkeys(element for row in rows for element in row.fields)
         if all(isinstance(element, str) for element in elements):
-            _warn_if_a_header(rows)
             return {name: place for place, name in enumerate(elements)}, "by name"
         _require_numbers(rows)
         numbers = sorted(map(int, elements))
@@ -139,19 +138,46 @@ def _described(text: str) -> tuple[Any, ...] | None:
     return from_decimal(cover["n"]), tuple(sets), *k
 
 
-def _warn_if_column_numbers(rows: list[WrittenRow]) -> None:
-    """Warn if the first row is 0, 1, 2 and so on, which is the default header of pandas."""
-    width = max((len(row.fields) for row in rows), default=0)
-    if len(rows) > 1 and rows[0].fields == list(range(width)):
-        message = f"{rows[0].place} is taken as a set; if it is pandas' header, begin it with #"
-        warnings.warn(message, InputWarning, stacklevel=2)
+def _doubt_the_first_row(rows: list[WrittenRow], layout: str) -> None:
+    """Warn if the first row may be something other than a set."""
+    first, *others = rows
+    elements = {element for row in others for element in row.fields}
+    width = max(len(row.fields) for row in rows)
+    has_only_names = all(isinstance(x, str) for row in rows for x in row.fields)
+    if layout == "CSV with commas" and first.fields == list(range(width)):
+        other_meaning = "pandas' header"
+    elif has_only_names and elements.isdisjoint(first.fields):
+        other_meaning = "a header"
+    elif elements.issubset(first.fields):
+        other_meaning = "the list of all elements"
+    elif layout != "lists in brackets" and _may_be_counts(rows):
+        other_meaning = "a line of counts"
+    else:
+        return
+    warnings.warn(
+        f"{first.place} is taken as a set; if it is {other_meaning}, begin it with #. "
+        "A list of lists in JSON is read without this doubt",
+        InputWarning,
+        stacklevel=2,
+    )
 
 
-def _warn_if_a_header(rows: list[WrittenRow]) -> None:
-    """Warn if the first row shares no name with the others, as it may then be a header."""
-    if len(rows) > 1 and all(set(rows[0].fields).isdisjoint(row.fields) for row in rows[1:]):
-        message = f"{rows[0].place} is taken as a set; if it is a header, begin it with #"
-        warnings.warn(message, InputWarning, stacklevel=2)
+def _may_be_counts(rows: list[WrittenRow]) -> bool:
+    """Tell whether the first line, or the first two, give the number of elements or of sets."""
+    for lines in (1, 2):
+        stated = [value for row in rows[:lines] for value in row.fields]
+        sets = rows[lines:]
+        elements = {element for row in sets for element in row.fields}
+        numbers = [element for element in elements if isinstance(element, int)]
+        if len(sets) < 2 or len(stated) > 3 or (lines == 2 and len(stated) > 2):
+            return False
+        counts_sets = len(sets) in stated
+        counts_elements = len(elements) in stated or max(numbers, default=None) in stated
+        # Three numbers, or two lines, are most often sets, so they must hold both counts.
+        needed = 2 if len(stated) == 3 or lines == 2 else 1
+        if counts_sets + counts_elements >= needed:
+            return True
+    return False
 
 
 def _require_numbers(rows: list[WrittenRow]) -> None:

@@ -5,6 +5,7 @@
 
 import math
 import re
+from decimal import MAX_EMAX, MAX_PREC, Context, Decimal, Inexact
 
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.values import whole_number
@@ -16,6 +17,7 @@ LIMIT = 1 << LIMIT_BITS
 DECIMAL_BITS = 4096
 MAX_DIGITS = 301_030  # of LIMIT
 _SAFE_DIGITS = 600  # below the smallest limit that Python can be set to
+_EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, traps=[Inexact])
 _BEYOND = 2 * LIMIT
 """Stands for any cost past the limit. Like the true cost, it is above every budget."""
 _TERM = re.compile(r"([+-])(?:(?:([0-9]+)\*)?2(?:\^|\*\*)([0-9]+)|([0-9]+))")
@@ -50,9 +52,17 @@ def to_decimal(value: int) -> str:
     """Write a non-negative integer in decimal."""
     if value.bit_length() <= 3 * _SAFE_DIGITS:  # a decimal digit is more than 3 bits
         return str(value)
-    half = value.bit_length() * 3 // 20  # n bits are about 3n / 10 digits
-    high, low = divmod(value, 10**half)
-    return to_decimal(high) + to_decimal(low).zfill(half)
+    return f"{_as_decimal(value):f}"
+
+
+def _as_decimal(value: int) -> Decimal:
+    """Convert by halves. `decimal` multiplies in nearly linear time, where `int` divides slowly."""
+    if value.bit_length() <= 3 * _SAFE_DIGITS:
+        return Decimal(value)
+    half = value.bit_length() // 2
+    high = _as_decimal(value >> half)
+    low = _as_decimal(value & (1 << half) - 1)
+    return _EXACT.fma(high, _EXACT.power(2, half), low)
 
 
 def parse_sum(text: str) -> int:

@@ -31,6 +31,8 @@ class Comparison(ShortRepr):
     status: str
     reasons: tuple[str, ...] = ()
     """For each figure that a limit kept from being found, why."""
+    paper_greedy: int | None = None
+    """The cost of `paper-greedy`. None if every label is required, as it is then `greedy`."""
 
     @property
     def greedy_gap(self) -> Decimal | None:
@@ -44,7 +46,7 @@ class Comparison(ShortRepr):
 def of(file: str, solution: Solution, baselines: Mapping[str, Solution]) -> Comparison:
     greedy = baselines.get("greedy", Solution("unknown"))
     sbbu = baselines.get("sbbu", Solution("unknown"))
-    costs = [one.cost for one in (solution, greedy, sbbu) if one.cost is not None]
+    costs = [one.cost for one in (solution, *baselines.values()) if one.cost is not None]
     reasons = []
     for name, one in {"optimum": solution, **baselines}.items():
         if one.stopped:
@@ -58,6 +60,7 @@ def of(file: str, solution: Solution, baselines: Mapping[str, Solution]) -> Comp
         best=min(costs, default=None),
         status=solution.status,
         reasons=tuple(reasons),
+        paper_greedy=baselines.get("paper-greedy", Solution("unknown")).cost,
     )
 
 
@@ -119,8 +122,18 @@ def as_text(rows: Sequence[Comparison]) -> str:
         key += " A cost with ? is only the best that was found."
     if any(row.sbbu is None and row.greedy is not None for row in rows):
         key += " SBBU needs every edge to be an interval, in the order of the labels in the file."
-    header = ("file", "lower bound", "optimum", "greedy gap", "SBBU gap")
-    return f"{table(header, cells, '<>>>>')}\n\n{prose(key)}"
+    header = ["file", "lower bound", "optimum", "greedy gap", "SBBU gap"]
+    if any(row.paper_greedy is not None for row in rows):
+        key += (
+            " Our greedy skips edges without a required label. The paper's takes those too, and is "
+            "--engine paper-greedy."
+        )
+        header.append("paper-greedy gap")
+        for line, row in zip(cells, rows, strict=True):
+            cost = row.greedy if row.paper_greedy is None else row.paper_greedy
+            line.append(gap_text(cost, row.best))
+    align = "<" + ">" * (len(header) - 1)
+    return f"{table(header, cells, align)}\n\n{prose(key)}"
 
 
 def _best_text(row: Comparison) -> str:

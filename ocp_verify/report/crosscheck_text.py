@@ -35,6 +35,7 @@ def as_json(report: CrosscheckResult) -> dict[str, Any]:
         "nothing_to_check": report.nothing_to_check,
         "declined": report.declined,
         "unjudged": report.unjudged,
+        "solver_errors": report.solver_errors,
         "stopped_early": report.stopped_early,
         "larger_cases": report.larger_cases,
         "growth_ended": report.growth_ended,
@@ -71,6 +72,7 @@ def summary(report: CrosscheckResult) -> str:
     elif report.declined and not report.allow_unknown:
         lines.append("An unknown is not a pass, unless --allow-unknown is given.")
     lines += [f"Not judged: {reason}." for reason in dict.fromkeys(report.unjudged[:3])]
+    lines += [f"Unknown: {error}." for error in report.solver_errors[:3]]
     if report.stopped_early:
         lines.append("Stopped early, after several time-outs; --timeout allows the solver longer.")
     gap = gaps(report)

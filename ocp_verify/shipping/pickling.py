@@ -16,25 +16,54 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any, NoReturn
 
 import cloudpickle
-from cloudpickle.cloudpickle import _dynamic_class_reduce
 
-from ocp_verify.model.errors import InputError
+from ocp_verify.model.errors import InputError, SetupError
 from ocp_verify.shipping import _cached
 from ocp_verify.shipping.homes import SENT, is_users_module
 
 _CACHED = type(functools.cache(print))
 _OF_THE_PROCESS = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__")
+TESTED_VERSION = "3.1.3"
+_SAMPLE = """
+state = "as packed"
+class Sample:
+    def read():
+        return state
+"""
 _ADVICE = "Create such an object inside the function, or give the function as FILE.py:NAME"
 
 
 def pack(thing: object, functions: Iterable[Callable[..., Any]]) -> bytes:
     """Copy something that is made of these functions, with all that they use."""
+    _require_a_known_cloudpickle()
     homes = {_home(function) for function in functions}
     packer = _Packer(set(filter(_is_plain_python, homes)))
     try:
         return packer.pack(thing)
     except Exception as error:
         raise InputError(f"your code cannot be copied: {error}. {_ADVICE}") from None
+
+
+@functools.cache
+def _require_a_known_cloudpickle() -> None:
+    """Copy a small module by value. That uses private parts of cloudpickle, which may change."""
+    module = ModuleType("ocp_verify_sample")
+    exec(_SAMPLE, vars(module))
+    sys.modules[module.__name__] = module
+    try:
+        packed = _Packer({module.__name__}).pack(module.Sample)
+        module.state = "changed later"  # type: ignore[attr-defined]
+        if pickle.loads(packed).read() == "as packed":
+            return
+        cause = "a copy behaves differently"
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+    finally:
+        del sys.modules[module.__name__]
+    raise SetupError(
+        f"this version of cloudpickle has changed an interface that ocp-verify uses ({cause}). "
+        f"Run: pip install cloudpickle=={TESTED_VERSION}"
+    )
 
 
 def _home(function: object) -> str:
@@ -81,7 +110,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
                 self._note_imports(obj)
                 return self._dynamic_function_reduce(obj)
         if isinstance(obj, type) and self._users(obj.__module__):
-            return _dynamic_class_reduce(obj)
+            return cloudpickle.cloudpickle._dynamic_class_reduce(obj)
         if isinstance(obj, _CACHED):
             by_name = getattr(sys.modules.get(obj.__module__), getattr(obj, "__name__", ""), None)
             if by_name is not obj or self._users(obj.__module__):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from ocp_verify.engines.heuristics import greedy, lower_bound, sbbu
+from ocp_verify.engines.heuristics import lower_bound
 from ocp_verify.model.costs import LIMIT, LIMIT_BITS
 from ocp_verify.model.covering import check_covering, order_cost
 from ocp_verify.model.display import ShortRepr
@@ -124,8 +124,7 @@ def improving(
 
 
 def _baseline(instance: Instance, name: str) -> Solution:
-    heuristic = greedy if name == "greedy" else sbbu
-    found = heuristic(instance.graph)
+    found = HEURISTICS[name](instance.graph)
     if order_cost(instance.graph, found) >= LIMIT:
         raise LimitError(f"{name} costs 2^{LIMIT_BITS} or more, which is the limit on costs")
     order, cost = recost(instance, found, LIMIT)

@@ -13,18 +13,15 @@ from itertools import compress
 from ocp_verify.engines.sat import encoding as sat
 from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.formula import Clause
+from ocp_verify.engines.size import require_room
 from ocp_verify.engines.smt import encoding as smt
 from ocp_verify.formats import instance_json
 from ocp_verify.model.costs import exact, to_decimal
 from ocp_verify.model.errors import InputError, LimitError, TooLargeError, quote, suggest
-from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 from ocp_verify.solving.run import budget_of
 from ocp_verify.solving.simplify import simplify
 from ocp_verify.workers import call_apart
-
-MAX_SIZE = 10_000_000
-"""The most clauses or terms in a formula, by the estimate of `_question`."""
 
 
 def export_text(
@@ -76,8 +73,8 @@ def simplified_instance(instance: Instance) -> Instance:
 
 def full_cnf(instance: Instance) -> sat.Encoding:
     """Build the formula that the DIMACS export holds."""
-    graph, budget = _question(instance, as_clauses=True)
-    return sat.encode(graph, budget, choose(graph))
+    budget = budget_of(instance)
+    return sat.encode(instance.graph, budget, choose(instance.graph, budget))
 
 
 def dimacs(instance: Instance, origin: str) -> str:
@@ -88,7 +85,9 @@ def dimacs(instance: Instance, origin: str) -> str:
 
 def opb(instance: Instance, origin: str) -> str:
     """Write the OPB export: the same clauses, with one linear constraint in place of the adder."""
-    graph, budget = _question(instance, as_clauses=True)
+    graph = instance.graph
+    budget = budget_of(instance)
+    require_room(graph, budget, "opb")
     encoding = sat.encode(graph, budget, choose(graph), ["order"])
     paid = encoding.terms()
     formula = encoding.formula
@@ -129,7 +128,7 @@ def _signed(number: int, plus: str = "") -> str:
 
 
 def smtlib(instance: Instance, origin: str) -> str:
-    formula = smt.encode(*_question(instance, as_clauses=False))
+    formula = smt.encode(instance.graph, budget_of(instance))
     comments = [
         *_header(instance, origin),
         "used_E: edge E is a step. owns_S_E: it is the first to cover label S.",
@@ -149,28 +148,6 @@ def smtlib(instance: Instance, origin: str) -> str:
 
 
 FORMULAS = {"dimacs": dimacs, "opb": opb, "smtlib": smtlib}
-
-
-def _question(instance: Instance, *, as_clauses: bool) -> tuple[Hypergraph, int]:
-    """Return the graph and the budget, or raise if the formula would be too large to build."""
-    graph = instance.graph
-    budget = budget_of(instance)
-    limit = budget.bit_length()
-    stamp = len(graph.edges).bit_length()  # the bits of a time stamp
-    size = 0
-    for labels in graph.edges:
-        # How many different weights a step by this edge can have.
-        weights = min(limit, 1 << min(len(labels), 20), sum(graph.weights[s] for s in labels))
-        if as_clauses:
-            size += len(labels) * (5 * stamp + weights) + 15 * weights
-        else:
-            size += 6 * len(labels) + weights
-        if size > MAX_SIZE:
-            raise TooLargeError(
-                f"the formula would have more than {MAX_SIZE:,} clauses or terms, "
-                "which is the limit"
-            )
-    return graph, budget
 
 
 def _header(instance: Instance, origin: str) -> list[str]:

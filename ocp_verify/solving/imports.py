@@ -5,8 +5,9 @@ from collections.abc import Callable
 from graphlib import CycleError, TopologicalSorter
 
 from ocp_verify.engines.sat.owners import Owners
+from ocp_verify.engines.size import require_room
 from ocp_verify.engines.smt.steps import Steps
-from ocp_verify.formats.models import STATUS, bindings_in, literals_in
+from ocp_verify.formats.models import read_reply
 from ocp_verify.formats.solver_output import UnreadableError
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.hypergraph import Hypergraph
@@ -24,7 +25,10 @@ def order_in_model(instance: Instance, output: str) -> list[str]:
     Nothing here is trusted: the caller costs the order with the plain checker.
     """
     graph = instance.graph
-    owns = _ownership(graph, budget_of(instance), output)
+    try:
+        owns = _ownership(graph, budget_of(instance), output)
+    except UnreadableError as error:
+        raise InputError(str(error)) from None
     owner = {}
     for edge, labels in enumerate(graph.edges):
         for label in labels:
@@ -42,24 +46,22 @@ def order_in_model(instance: Instance, output: str) -> list[str]:
 
 def _ownership(graph: Hypergraph, budget: int, output: str) -> Callable[[int, int], bool]:
     """Give a function that tells whether, in the model, an edge is the first to cover a label."""
-    said = {word.lower() for word in STATUS.findall(output)}
-    if any(word.startswith("uns") for word in said):
+    reply = read_reply(output)
+    if reply.status == "unsat":
         raise InputError("the solver says that there is no model; --proof checks a proof of that")
-    if any(word.startswith(("unk", "ind")) for word in said):
+    if reply.status == "unknown":
         raise InputError("the solver gives no answer, so there is no model to check")
-    bindings = bindings_in(output)
-    if any(re.fullmatch(r"used_\d+", name) for name, _ in bindings):
-        true_names = {name for name, value in bindings if value == "true"}
+    booleans = set(re.findall(r"\b(?:used_\d+|owns_\d+_\d+)\b", "\n".join(reply.after)))
+    if booleans:
         steps = Steps(graph, budget)
+        true_names = {name for name, value in reply.values(booleans, ()) if value == "true"}
         return lambda edge, label: steps.owns(label, edge) in true_names
-    try:
-        true_literals = literals_in(output, output.splitlines())
-    except UnreadableError as error:
-        raise InputError(str(error)) from None
+    true_literals = reply.literals()
     if true_literals is None:
         raise InputError(
             "expected `v` lines, or a model in SMT-LIB, and found neither; have the solver print "
             "its model, as by `z3 -model` or `cvc5 --dump-models`"
         )
+    require_room(graph, budget, "cnf")  # as the export does
     variables = Owners(graph).owns
     return lambda edge, label: variables[edge][label] in true_literals

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from importlib import import_module
 
+from ocp_verify.engines.heuristics import greedy, paper_greedy, sbbu
 from ocp_verify.engines.protocol import Bounds, Engine
 from ocp_verify.engines.sharing import Sharer, share
 from ocp_verify.model.errors import InputError, quote, suggest
@@ -13,7 +14,7 @@ EXACT = {
     "smt": ("ocp_verify.engines.smt.engine", "SmtEngine"),
     "dp": ("ocp_verify.engines.dp.engine", "DpEngine"),
 }
-HEURISTICS = ("greedy", "sbbu")
+HEURISTICS = {"greedy": greedy, "paper-greedy": paper_greedy, "sbbu": sbbu}
 
 HEAD_START = 80_000
 """The work that `dp` does alone: about what it takes to import the SAT solver."""

@@ -15,6 +15,8 @@ structure Named where
   problem : Instance Nat
   edgeNames : List String
   budget : Option Nat
+  name : Option String
+  labelCount : Nat
 
 def decimal (text : String) : Except String Nat :=
   if !text.isEmpty && text.all Char.isDigit then pure text.toNat!
@@ -69,7 +71,8 @@ def fromSets (text : String) (manifest : Json) : Except String Named := do
   let edges ← edgeNames.mapM fun name => do
     return Cnf.sortedSet (← lookUp numbers (← field (List String) edgeTable name))
   let required ← lookUp numbers (← field (List String) json "required")
-  return ⟨⟨required, edges, (weights.getD · 0)⟩, edgeNames, ← budgetOf json⟩
+  let name := (field String json "name").toOption
+  return ⟨⟨required, edges, (weights.getD · 0)⟩, edgeNames, ← budgetOf json, name, labels.length⟩
 
 /-- Read instance.nmr. The row `i j` is an edge over the atoms i + 3 to j, and each weighs 1. -/
 def fromRows (text : String) (manifest : Json) : Except String Named := do
@@ -81,7 +84,7 @@ def fromRows (text : String) (manifest : Json) : Except String Named := do
   let (edgeNames, spans) := rows.unzip
   let atoms := Cnf.sortedSet spans.flatten
   let edges := spans.map (·.map (atoms.idxOf ·))
-  return ⟨allRequired (fun _ => 1) edges, edgeNames, ← budgetOf manifest⟩
+  return ⟨allRequired (fun _ => 1) edges, edgeNames, ← budgetOf manifest, none, atoms.length⟩
 
 def claimOf (manifest : Json) (named : Named) : Except String Claim := do
   unless (← budgetOf manifest) = named.budget do throw "the budget is not that of the instance"
@@ -93,11 +96,21 @@ def claimOf (manifest : Json) (named : Named) : Except String Claim := do
   | "infeasible", _ => return .infeasible
   | claim, _ => throw s!"\"{claim}\" is not a claim, or it lacks a budget"
 
+/-- Write a cost. Printing a long one in decimal takes quadratic time, so only its size is given. -/
+def shown (cost : Nat) : String :=
+  if cost.log2 < 256 then toString cost
+  else if cost = 2 ^ cost.log2 then s!"2^{cost.log2}"
+  else s!"between 2^{cost.log2} and 2^{cost.log2 + 1}"
+
+def Named.describe (named : Named) : String :=
+  let name := named.name.elim "" fun name => s!"{name.quote}, "
+  s!"{name}{named.labelCount} labels and {named.edgeNames.length} edges"
+
 /-- Say what was verified, so that the user can compare it with what they wanted to know. -/
 def describe : Claim → String
-  | .yes cost budget => s!"a covering of cost {cost} is within the budget {budget}"
-  | .no budget => s!"no covering is within the budget {budget}"
-  | .optimal cost => s!"the optimum is {cost}"
+  | .yes cost budget => s!"a covering of cost {shown cost} is within the budget {shown budget}"
+  | .no budget => s!"no covering is within the budget {shown budget}"
+  | .optimal cost => s!"the optimum is {shown cost}"
   | .infeasible => "the instance has no covering at all"
 
 end Programs

@@ -67,3 +67,15 @@ def test_the_build_fails(fault, tmp_path):
     build = subprocess.run(["lake", "build", target], cwd=copy, capture_output=True, text=True)
     assert build.returncode == 1
     assert error in build.stdout
+
+
+def test_a_file_that_nothing_imports_fails_the_audit(tmp_path):
+    copy = shutil.copytree(PROOFS, tmp_path / "proofs", ignore=shutil.ignore_patterns("bin"))
+    (copy / "Ocp" / "Stray.lean").write_text(
+        "axiom wrong : False\ntheorem no : 1 = 2 := wrong.elim\n"
+    )
+    audit = ["lake", "env", "lean", "Ocp/Axioms.lean"]
+    assert " ".join(audit) in (PROOFS.parent / "Makefile").read_text()
+    run = subprocess.run(audit, cwd=copy, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert "Ocp/Stray.lean is not audited" in run.stdout

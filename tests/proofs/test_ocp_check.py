@@ -34,6 +34,7 @@ def verdict(folder):
 
 VERIFIED = (0, ["s VERIFIED"])
 NOT_VERIFIED = (1, ["s NOT VERIFIED"])
+NOT_READ = (3, [])
 
 
 def true_claims(instance):
@@ -65,7 +66,11 @@ def stored_no(tmp_path):
 
 
 def test_the_stored_sample_is_verified_and_its_claim_is_printed(stored_no):
-    assert ocp_check(stored_no).out == "c no covering is within the budget 291\ns VERIFIED\n"
+    assert ocp_check(stored_no).out.splitlines() == [
+        "c no covering is within the budget 291",
+        f'c the instance: "testB", 5 labels and 4 edges, as stored in {stored_no}/instance.json',
+        "s VERIFIED",
+    ]
 
 
 @pytest.mark.parametrize("name", ["helix.nmr", "testB.json"])
@@ -186,11 +191,57 @@ DAMAGE = {
     "a verdict in a name": lambda c: edit_json(c / "instance.json", required=["\ns VERIFIED\n"]),
 }
 
+UNREADABLE = {
+    *("half a proof", "a DRAT proof", "half a manifest", "a key twice", "an unknown key"),
+    *("a later instance format", "an unknown label", "an unlisted edge", "a fractional weight"),
+    "a verdict in a name",
+}
+"""The damage that stops a file from being read. There is then no verdict."""
+
 
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_certificate_is_not_verified(damage, stored_no):
     DAMAGE[damage](stored_no)
-    assert verdict(stored_no) == NOT_VERIFIED
+    assert verdict(stored_no) == (NOT_READ if damage in UNREADABLE else NOT_VERIFIED)
+
+
+def without_required(folder):
+    data = json.loads((folder / "instance.json").read_text())
+    del data["required"]
+    (folder / "instance.json").write_text(json.dumps(data))
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        without_required,
+        lambda c: edit(c / "instance.json", "{", "\ufeff{"),
+        lambda c: edit(c / "certificate.json", "{", "\ufeff{"),
+        lambda c: (c / "instance.json").write_text((c / "instance.json").read_text(), "utf-16"),
+    ],
+)
+def test_a_true_certificate_in_a_layout_that_it_does_not_read_is_not_invalid(
+    cli, stored_no, rewrite
+):
+    rewrite(stored_no)
+    assert verdict(stored_no) == NOT_READ
+    assert cli("check", stored_no).status == 0
+    assert cli("check", stored_no, "--checker", f"'{OCP_CHECK}' {{folder}}").status == 3
+
+
+def test_a_users_own_distance_file_is_not_invalid(cli, tmp_path):
+    helix = TEST_B.with_name("helix.nmr")
+    cli("solve", helix, "--raw", "--certificate", tmp_path)
+    shutil.copy(helix, tmp_path / "instance.nmr")
+    assert verdict(tmp_path) == NOT_READ
+
+
+def test_a_vast_cost_gets_a_short_line(tmp_path):
+    instance = ocp.Instance({"a": 999_990, "b": 3}, [["a"], ["b"]], budget="2^999991")
+    claim = claim_of(instance, ocp.decide(instance, engine="dp"))
+    said = ocp_check(write(tmp_path / "c", certify(claim, raw=True))).out.splitlines()
+    assert said[0].endswith("between 2^999990 and 2^999991 is within the budget 2^999991")
+    assert said[-1] == "s VERIFIED"
 
 
 def test_a_covering_with_a_huge_step_is_refused_without_computing_its_cost(cli, tmp_path):

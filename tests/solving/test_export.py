@@ -115,7 +115,7 @@ def test_a_general_smt_solver_is_judged():
     outputs = {
         model: "right",
         model.replace("true", "false"): "invalid_model",
-        "sat\n((used_0 #b1))": "invalid_model",
+        "sat\n((owner_3 true))": "invalid_model",
         "unsat": "wrong_answer",
     }
     assert {out: judge_formula("smtlib", text, True, out).kind for out in outputs} == outputs

@@ -92,7 +92,7 @@ def test_an_outside_checker_is_given_what_its_command_names(cli, tmp_path):
     verify(only=[((4, 4, 4, 4, 5, 6, 6, 6, 6), 15), ((4, 5, 6), 15)], **options)
     copy = f"sh -c 'cp -r \"$@\" {tmp_path} && echo s VERIFIED' sh"
     run = cli("check", tmp_path / "out", "--checker", f"{copy} {{formula}} {{lrat}}")
-    assert "accepts it 1 of 2 1 not given to it" in run.words
+    assert "accepts it 1 of 2 0 1 1 not given to it" in run.words
     assert (tmp_path / "proof.lrat").read_text().splitlines()[-1].split()[1] == "0"
     run = cli("check", tmp_path / "out", "--checker", f"{copy} {{folder}}")
     assert "accepts it 2 of 2 all were given to it" in run.words

@@ -14,6 +14,7 @@ from ocp_verify.certificates.checker.proof_files import (
     read_layers,
     read_required,
     require_the_same_clauses,
+    rows_of,
 )
 from ocp_verify.certificates.checker.symmetries import read_symmetries
 from ocp_verify.engines.sat.encoding import LAYERS, Choices, encode
@@ -55,7 +56,7 @@ def check(
     if stored_drat is None and outside_checker is None:
         return
     drat = as_drat(text_steps(proof))
-    if stored_drat not in (None, drat):
+    if stored_drat not in (None, drat) and rows_of(stored_drat or "") != rows_of(drat):
         from ocp_verify.certificates.legacy.drat import check_proof
 
         check_proof(formula.dimacs(), names, read, outside_checker=None)

@@ -38,7 +38,7 @@ def require_the_same_clauses(stored: str, built: str, name: str) -> None:
     """Require a stored formula to equal the one that the checker built, apart from spacing."""
     if stored == built:
         return
-    for number, (theirs, ours) in enumerate(zip_longest(_rows(stored), _rows(built))):
+    for number, (theirs, ours) in enumerate(zip_longest(rows_of(stored), rows_of(built))):
         if theirs != ours:
             place = f"clause {number}" if number else "the header"
             raise InvalidError(
@@ -46,6 +46,7 @@ def require_the_same_clauses(stored: str, built: str, name: str) -> None:
             )
 
 
-def _rows(dimacs: str) -> list[list[str]]:
+def rows_of(dimacs: str) -> list[list[str]]:
+    """Split a formula or a proof into rows of words, without comments and blank lines."""
     rows = [line.split() for line in dimacs.splitlines()]
     return [words for words in rows if words and words[0] != "c"]

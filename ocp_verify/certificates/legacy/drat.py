@@ -9,7 +9,9 @@ from ocp_verify.certificates.checker.proof_files import (
 )
 from ocp_verify.certificates.checker.symmetries import read_symmetries
 from ocp_verify.certificates.legacy.encoding import LAYERS, encode
+from ocp_verify.engines.size import require_room
 from ocp_verify.formats.certificate import ProofNames, RefusedProofError
+from ocp_verify.model.errors import SetupError
 from ocp_verify.model.hypergraph import Hypergraph
 
 
@@ -22,6 +24,7 @@ def check(
     outside_checker: OutsideChecker | None,
 ) -> None:
     layers = read_layers(part, LAYERS, least)
+    require_room(graph, least - 1, "steps")
     formula = encode(graph, least - 1, layers, read_symmetries(graph, part)).formula
     check_proof(formula.dimacs(), names, read, outside_checker)
 
@@ -47,8 +50,6 @@ def proof_fault(formula: str, proof: str) -> str | None:
     Only steps that follow by unit propagation count: dratify's test for RAT steps is unsound
     after a deletion, and our solver writes none.
     """
-    import dratify
-
     other_format = _other_format(proof)
     if other_format:
         return f"it is {other_format}, and not a DRAT proof in text"
@@ -56,6 +57,13 @@ def proof_fault(formula: str, proof: str) -> str | None:
     last_words = proof[-200:].split()[-2:]
     if last_words not in (["0"], ["0", "0"]):
         return "it does not end with the empty clause, so it has been cut short"
+    try:
+        import dratify
+    except ImportError:
+        raise SetupError(
+            "this certificate has a DRAT proof that is not a copy of an LRAT proof, and checking "
+            "that needs a library: pip install dratify"
+        ) from None
     try:
         clauses = dratify.parse_dimacs(formula)
         result = dratify.check_proof(clauses, proof, check_rat=False, engine="python")

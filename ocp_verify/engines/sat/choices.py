@@ -6,6 +6,7 @@ from itertools import groupby
 from ocp_verify.engines.groups import groups
 from ocp_verify.engines.sat.encoding import Choices, Tree
 from ocp_verify.engines.sat.order import fewest_neighbours_first, neighbours_among
+from ocp_verify.engines.size import require_room
 from ocp_verify.model.hypergraph import Hypergraph
 
 HUB_DEGREE = 4
@@ -17,8 +18,10 @@ _Keyed = list[tuple[tuple[int, ...], list[int]]]
 """Groups of edges, each with its required labels."""
 
 
-def choose(graph: Hypergraph) -> Choices:
+def choose(graph: Hypergraph, budget: int = 0) -> Choices:
+    """Make the choices, unless the formula for `budget` is too large for them to be of use."""
     graph.check_pairs()  # the tree and the elimination both go through every pair
+    require_room(graph, budget, "steps")
     return Choices(_tree(graph), hubs_of(graph), _elimination(graph))
 
 

@@ -13,6 +13,7 @@ from ocp_verify.engines.sat.formula import TRUE, Term
 from ocp_verify.engines.sat.order import add_precedence, add_time_stamps
 from ocp_verify.engines.sat.owners import Owners
 from ocp_verify.engines.sat.weights import WeightCase, weight_cases
+from ocp_verify.engines.size import require_room
 from ocp_verify.model.hypergraph import Hypergraph, compared_edges
 
 MAX_COUNT = 16
@@ -52,6 +53,7 @@ class Encoding(Owners):
     def __init__(
         self, graph: Hypergraph, budget: int, hubs: Iterable[int], priced: Priced | None = None
     ) -> None:
+        require_room(graph, budget, "steps")
         super().__init__(graph, priced.whole if priced else ())
         self.budget = budget
         self.layers: list[Layer] = []
@@ -77,6 +79,8 @@ class Encoding(Owners):
         self._bound_counts()
 
     def add(self, layer: Layer) -> None:
+        if layer in EXACT_LAYERS and not set(self.layers) & set(EXACT_LAYERS):
+            require_room(self.graph, self._first_budget, "cnf")
         self.layers.append(layer)
         add_clauses = {
             "sum": self._add_sum,
@@ -196,10 +200,12 @@ def encode(
     graph: Hypergraph,
     budget: int,
     choices: Choices,
-    layers: Iterable[Layer] = EXACT_LAYERS,
+    layers: Sequence[Layer] = EXACT_LAYERS,
     swaps: Sequence[Mapping[int, int]] = (),
 ) -> Encoding:
     """Build a formula whose models, by default, are the coverings that cost at most `budget`."""
+    if set(layers) & set(EXACT_LAYERS):  # before the time is spent on its first part
+        require_room(graph, budget, "cnf")
     encoding = Encoding(graph, budget, choices.hubs)
     encoding.add_counters(choices.tree)
     encoding.elimination = choices.elimination

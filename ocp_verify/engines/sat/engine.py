@@ -52,7 +52,7 @@ class SatEngine:
         else:
             graph = self._graph
             if self._raw:
-                self._session = Session(encode(graph, budget, choose(graph)))
+                self._session = Session(encode(graph, budget, choose(graph, budget)))
             else:
                 encoding = Encoding(graph, budget, hubs_of(graph), priced)
                 self._session = Session(encoding, symmetry=True)

@@ -10,12 +10,14 @@ from ocp_verify.engines.sat.order import (
     neighbours_among,
 )
 from ocp_verify.engines.sat.owners import Owners
+from ocp_verify.engines.size import require_room
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.hypergraph import Hypergraph
 
 MAX_TRIANGLES = 1_500_000
 """Past this many clauses for precedence, time stamps are used instead."""
 MAX_CLAUSES = 5_000_000
+"""This formula shares the memory with other engines, so it stops well below the general limit."""
 
 
 class ExcessEncoding(Owners):
@@ -23,6 +25,7 @@ class ExcessEncoding(Owners):
 
     def __init__(self, graph: Hypergraph, slack: int) -> None:
         """`build` allows at least the coverings whose excess is at most `slack`."""
+        require_room(graph, slack, "steps")
         super().__init__(graph)
         self.penalty: Counter[int] = Counter()
         self._slack = slack

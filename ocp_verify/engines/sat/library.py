@@ -1,25 +1,28 @@
 """What we take from python-sat, whose import name `pysat` also belongs to another package."""
 
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any
 
 from ocp_verify.model.errors import SetupError
 
+TESTED_VERSION = "1.9.dev27"
+
 try:
-    import pysolvers
     from pysat.card import CardEnc
     from pysat.solvers import Cadical195
 except Exception as error:  # the other package can fail in any way while it sets itself up
     raise SetupError(
         f"the SAT solver cannot be imported ({error}). It comes from the package python-sat; "
         "the one called pysat is unrelated, and takes its place. "
-        "Run: pip uninstall pysat && pip install --force-reinstall python-sat"
+        f"Run: pip uninstall pysat && pip install --force-reinstall python-sat=={TESTED_VERSION}"
     ) from None
 
 __all__ = ["Cadical195", "CardEnc", "add_clauses", "read_lrat", "start_lrat"]
 
-# The rest goes past the public interface of python-sat, to its compiled module.
+# The rest goes past the public interface of python-sat, to its compiled module. That may change in
+# any release, so it is tried on a small formula before it is used.
 
 
 def add_clauses(solver: Any, clauses: Iterable[Sequence[int]]) -> None:
@@ -32,9 +35,15 @@ def add_clauses(solver: Any, clauses: Iterable[Sequence[int]]) -> None:
 
 def start_lrat(solver: Any) -> None:
     """Have a new solver write an LRAT proof. `with_proof=True` would start too early for that."""
+    _require_proofs()
+    _trace(solver)
+
+
+def _trace(solver: Any) -> None:
     solver.configure({"lrat": 1, "binary": 0})
-    solver.prfile = tempfile.TemporaryFile()  # noqa: SIM115, as the solver closes it
-    solver.prfp = pysolvers.cadical195_tracepr(solver.cadical, solver.prfile)
+    file = tempfile.TemporaryFile()  # noqa: SIM115, as the solver closes it
+    solver.prfp = pysolvers.cadical195_tracepr(solver.cadical, file)
+    solver.prfile = file  # only now, as a solver with a file and no trace crashes when deleted
 
 
 def read_lrat(solver: Any) -> Iterable[bytes]:
@@ -43,3 +52,57 @@ def read_lrat(solver: Any) -> Iterable[bytes]:
     solver.prfile.seek(0)
     lines: Iterable[bytes] = solver.prfile
     return lines
+
+
+_EVERY_CASE = [(1, 2), (1, -2), (-1, 2), (-1, -2)]
+"""The first three clauses have one model, and all four have none."""
+
+
+def _adds_clauses() -> bool:
+    with Cadical195() as solver:
+        add_clauses(solver, _EVERY_CASE[:3])
+        if not solver.solve() or solver.get_model() != [1, 2] or solver.solve([-2]):
+            return False
+        add_clauses(solver, _EVERY_CASE[3:])
+        return not solver.solve()
+
+
+def _writes_lrat() -> bool:
+    with Cadical195() as solver:
+        _trace(solver)
+        add_clauses(solver, _EVERY_CASE)
+        solver.solve()
+        lines = list(read_lrat(solver))
+    # No line at all is what a full disk gives, and the checker reports that.
+    return not lines or any(line.split()[1:2] == [b"0"] for line in lines)
+
+
+@cache
+def _require_proofs() -> None:
+    _require(_writes_lrat)
+
+
+def _require(works: Callable[[], bool]) -> None:
+    try:
+        if works():
+            return
+        cause = "a test gave the wrong result"
+    except OSError:  # the disk is at fault
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+    raise _changed(cause)
+
+
+def _changed(cause: object) -> SetupError:
+    return SetupError(
+        f"this version of python-sat has changed an interface that ocp-verify uses ({cause}). "
+        f"Run: pip install python-sat=={TESTED_VERSION}"
+    )
+
+
+try:
+    import pysolvers
+except ImportError as error:
+    raise _changed(error) from None
+_require(_adds_clauses)

@@ -10,9 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ocp_verify.engines.sat.owners import Owners
-
-TABLE_LABELS = 4
-"""An edge that has no more labels than this to choose from gets a case for each subset."""
+from ocp_verify.engines.size import TABLE_LABELS
 
 
 class WeightCase(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from ocp_verify.engines.size import require_room
 from ocp_verify.engines.smt.terms import Number, any_of, bits_for, constant, sum_of
 from ocp_verify.model.hypergraph import Hypergraph
 
@@ -24,7 +25,7 @@ class Steps:
     """The constraints on owners and weights, for budgets up to this one. All others use them."""
 
     def __init__(self, graph: Hypergraph, budget: int) -> None:
-        graph.check_pairs()
+        require_room(graph, budget, "smt")
         self.graph = graph
         self.limit = budget.bit_length()
         """A step of this weight or more costs more than the budget by itself."""

@@ -1,0 +1,56 @@
+"""Measure the resident memory of a solver. A limit on address space would stop a small JVM."""
+
+import re
+import resource
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+_RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+class Memory:
+    """The memory of one process and all that it has started."""
+
+    def __init__(self, pid: int, *, is_a_fork: bool) -> None:
+        self._pid = pid
+        self.descendants: set[psutil.Process] = set()
+        # A fork starts with all the memory of the caller, which is not the solver's doing.
+        # Pages that map a file count only once the fork has touched them.
+        ours = psutil.Process().memory_info()
+        self._inherited = ours.rss - getattr(ours, "shared", 0) if is_a_fork else 0
+
+    def find_descendants(self) -> None:
+        """Look for new processes. This reads every process's parent, so it is done less often."""
+        with suppress(psutil.Error):
+            self.descendants.update(psutil.Process(self._pid).children(recursive=True))
+
+    def used(self) -> int:
+        """Return the bytes in use now, or the root's own peak if that is more."""
+        total = 0
+        with suppress(psutil.Error):
+            total = psutil.Process(self._pid).memory_info().rss
+        for other in list(self.descendants):
+            try:
+                total += other.memory_info().rss
+            except psutil.Error:
+                self.descendants.discard(other)
+        return max(total, self._peak()) - self._inherited
+
+    def _peak(self) -> int:
+        with suppress(OSError):  # only Linux has this file
+            status = Path(f"/proc/{self._pid}/status").read_text(errors="replace")
+            if peak := re.search(r"^VmHWM:\s*(\d+) kB", status, re.MULTILINE):
+                return int(peak[1]) << 10
+        return 0
+
+    def at_exit(self, usage: resource.struct_rusage) -> int:
+        """Return the peak of a process that has ended, or 0 if it cannot be told from ours.
+
+        The system starts a child's peak from its parent's, even if it then runs another program.
+        """
+        if usage.ru_maxrss <= resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+            return 0
+        return usage.ru_maxrss * _RUSAGE_UNIT - self._inherited

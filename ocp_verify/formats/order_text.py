@@ -1,0 +1,111 @@
+"""Read an order from a text: a list of edges in any layout of layouts.py, or a solver's output."""
+
+import re
+from collections.abc import Collection
+
+from ocp_verify.formats.instance_json import parse_json, unboxed
+from ocp_verify.formats.layouts import Field, WrittenRow, field, rows_of
+from ocp_verify.formats.orders import Rows, read_order, split_names
+from ocp_verify.formats.solver_output import (
+    Patterns,
+    Said,
+    UnreadableError,
+    has_answer,
+    read_output,
+    said_of,
+)
+from ocp_verify.model.costs import parse_budget
+from ocp_verify.model.errors import InputError, quote
+
+_HEADERS = ("edge", "edges", "order", "name", "names", "step", "steps", "x", "v1", "column1")
+
+
+def order_in(text: str, names: Collection[str], rows: Rows) -> Said:
+    """Return the order, with the cost that is stated beside it, if any.
+
+    An entry that is no edge but could be one is kept, for the checker to report. Anything else
+    that is not understood raises `InputError`, so that a layout is never taken for a wrong order.
+    """
+    # An edge may have any name, so the text is first tried as plain names.
+    words = [word if word in names else word.strip() for word in re.split("[,\n]", text)]
+    words = [word for word in words if word]
+    if all(word in names for word in words):
+        return Said("feasible", order=tuple(words))
+    listed = split_names(text, names)
+    if listed:
+        return Said("feasible", order=tuple(listed))
+    try:
+        if has_answer(text):
+            said = read_output(text, Patterns(), names, rows)
+            if said.order is None:
+                raise InputError(f"the solver says {said.status}, and gives no order to check")
+            return said
+        if re.match(r'\s*(\{\s*"[^"]*"\s*:|\{\s*\}|\[\s*[]"0-9])', text):
+            return _order_in_json(parse_json(text), names, rows)
+    except UnreadableError as error:
+        raise InputError(str(error)) from None
+    return Said("feasible", order=read_order(_entries(text, names), names, rows))
+
+
+def _order_in_json(data: object, names: Collection[str], rows: Rows) -> Said:
+    if isinstance(data, list):
+        data = {"order": data}
+    if not isinstance(data, dict) or not isinstance(data.get("order"), list):
+        raise InputError('expected a list of edge names, or an object with one under "order"')
+    cost = None if data.get("cost") is None else parse_budget(unboxed(data["cost"]))
+    return said_of({"status": "feasible", "order": data["order"], "cost": cost}, names, rows)
+
+
+def _entries(text: str, names: Collection[str]) -> list[Field]:
+    shapes = set(map(_shape, names))
+
+    def could_be_an_edge(word: str) -> bool:
+        return word in names or (_shape(word) in shapes and word.lower() not in _HEADERS)
+
+    written, _ = rows_of(text, is_data=could_be_an_edge)
+    entries = []
+    for row in written:
+        for entry in row.fields:
+            entries += [(row.place, word) for word in _words(entry, names)]
+    if not entries:
+        raise InputError("it names no edge; write an empty order as []")
+    if all(isinstance(word, int) for _, word in entries):
+        _refuse_unclear_numbers(written, names)
+        return [word for _, word in entries]
+    is_one_line = "\n" not in text.strip()
+    for place, word in entries:
+        is_a_plain_word = is_one_line and str(word).isalnum()
+        if not is_a_plain_word and not could_be_an_edge(str(word)):
+            raise InputError(
+                f"{place}: {quote(word)} is not an edge. Give only the edges, all by name or all "
+                "by position, and begin any other line with #"
+            )
+    return [word for _, word in entries]
+
+
+def _words(entry: Field, names: Collection[str]) -> list[Field]:
+    """Split a field such as "E4 E3" in "E4 E3, E2", unless it is the name of one edge."""
+    if isinstance(entry, int) or entry in names:
+        return [entry]
+    return [field(word) for word in entry.split()]
+
+
+def _shape(word: str) -> str:
+    """Return the pattern of a name. E4 and F12 have the same one."""
+    return re.sub(r"[0-9]+", "0", re.sub(r"[^\W0-9_]+", "a", word))
+
+
+def _refuse_unclear_numbers(written: list[WrittenRow], names: Collection[str]) -> None:
+    first, *others = written
+    rest = [entry for row in others for entry in row.fields]
+    is_a_count = first.fields == [len(rest)] and (len(others) < len(rest) or len(rest) in rest)
+    if rest and (is_a_count or (first.fields == [0] and "0" not in names)):
+        raise InputError(
+            f"{first.place} may be a header or a count; if so, begin it with #. If it is a step, "
+            "write the order as a list in JSON"
+        )
+    if len(written) > 1 and len(rest) > len(others) and len(set(rest)) < len(rest):
+        raise InputError("this table has several columns; keep only the column of edges")
+    for name in names:
+        if field(name) in (*first.fields, *rest) and str(field(name)) != name:
+            raise InputError(f"{field(name)} may be a position or the edge {quote(name)}; use JSON")
