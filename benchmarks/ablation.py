@@ -63,7 +63,7 @@ def main() -> None:
     parser.add_argument("techniques", nargs="*", default=TECHNIQUES)
     parser.add_argument("--all", action="store_true", help="try every workload on each")
     options = parser.parse_args()
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     for name in options.techniques:
         workload, *edit = TECHNIQUES[name]
         with (

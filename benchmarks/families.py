@@ -1,6 +1,7 @@
 """Seeded families of general instances, which are neither proteins nor images under Φ."""
 
 from collections.abc import Callable, Sequence
+from math import isqrt
 from random import Random
 
 from ocp_verify import Instance
@@ -53,14 +54,77 @@ def setcover(rng: Random, n: int) -> Instance:
     return Instance(dict.fromkeys(range(4 * n), 2), edges)
 
 
+def _instance(
+    rng: Random, edges: list[list[int]], lightest: int, heaviest: int, required_share: float = 1.0
+) -> Instance:
+    labels = sorted({label for edge in edges for label in edge})
+    weights = {label: rng.randint(lightest, heaviest) for label in labels}
+    return Instance(weights, edges, [label for label in labels if rng.random() < required_share])
+
+
+def triples(rng: Random, n: int) -> Instance:
+    """2n/3 edges of three labels out of n. Every label weighs 2."""
+    return _instance(rng, [rng.sample(range(n), 3) for _ in range(2 * n // 3)], 2, 2)
+
+
+def mostly_optional(rng: Random, n: int) -> Instance:
+    """n edges of 2 to 5 labels out of n, of which a quarter are required."""
+    edges = [rng.sample(range(n), rng.randint(2, 5)) for _ in range(n)]
+    return _instance(rng, edges, 1, 4, required_share=0.25)
+
+
+def sparse(rng: Random, n: int) -> Instance:
+    """n edges of 4 to 8 labels out of 2n."""
+    return _instance(rng, [rng.sample(range(2 * n), rng.randint(4, 8)) for _ in range(n)], 1, 4)
+
+
+def grid(rng: Random, n: int) -> Instance:
+    """2n/3 rectangles, of at most 3 by 3 cells, in a square of about n cells."""
+    side = isqrt(n)
+    edges = []
+    for _ in range(2 * n // 3):
+        height, width = rng.sample([rng.randint(1, 3), rng.randint(2, 3)], 2)
+        top = rng.randrange(side - height + 1)
+        left = rng.randrange(side - width + 1)
+        edges.append([(top + y) * side + left + x for y in range(height) for x in range(width)])
+    return _instance(rng, edges, 1, 3)
+
+
+def tree(rng: Random, n: int) -> Instance:
+    """2n/3 upward paths of up to 7 nodes in a deep tree, like a chain with short branches."""
+    parent = [0] + [rng.randint(max(0, node - 4), node - 1) for node in range(1, n)]
+    edges = []
+    for _ in range(2 * n // 3):
+        path = [rng.randrange(n)]
+        for _ in range(rng.randint(2, 6)):
+            path.append(parent[path[-1]])
+        edges.append(sorted(set(path)))
+    return _instance(rng, edges, 1, 3)
+
+
 FAMILIES: dict[str, tuple[Callable[[Random, int], Instance], tuple[int, ...]]] = {
     "dense": (dense, (45, 70, 110, 150)),
     "optional": (optional, (30, 45, 60, 80)),
     "banded": (banded, (30, 60, 100)),
     "setcover": (setcover, (6, 10, 13, 16)),
     "shuffled": (shuffled, (50, 100, 200, 400)),
+    "triples": (triples, (100, 300)),
+    "mostly_optional": (mostly_optional, (40, 70)),
+    "sparse": (sparse, (30, 50)),
+    "grid": (grid, (100, 250)),
+    "tree": (tree, (100, 300)),
 }
 """Each family, with the sizes at which it is timed."""
+LARGE = [
+    ("triples", 1000),
+    ("mostly_optional", 100),
+    ("mostly_optional", 150),
+    ("mostly_optional", 400),
+    ("sparse", 150),
+    ("grid", 1000),
+    ("tree", 1000),
+    ("shuffled", 400),
+]
 
 
 def make(family: str, n: int, seed: int) -> Instance:

@@ -5,6 +5,7 @@ Both keep CP-SAT's own presolve, symmetry detection and linear relaxation.
 
 from collections.abc import Iterator
 from itertools import combinations
+from math import ceil
 from time import monotonic
 
 from ortools.sat.python import cp_model
@@ -50,10 +51,12 @@ class Owners:
         solver.parameters.linearization_level = self.linearization_level
         solver.parameters.max_time_in_seconds = max(self.until - monotonic(), 0.001)
         status = solver.solve(model)
-        if status == cp_model.OPTIMAL:
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             chosen = [edge for edge, literal in enumerate(used) if solver.value(literal)]
             bounds.offer(sorted(chosen, key=lambda edge: solver.value(time[edge])), "formula")
-        elif status != cp_model.INFEASIBLE:
+        if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE) and not bounds.settled:
+            bounds.prove(ceil(solver.best_objective_bound - 1e-6), "formula")
+            yield 0
             raise LimitError(f"CP-SAT ended with {solver.status_name(status)}")
         if not bounds.settled:
             bounds.prove(bounds.target + 1, "formula")

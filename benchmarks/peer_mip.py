@@ -104,3 +104,6 @@ class Mip:
         yield 0
         if not bounds.settled:
             raise LimitError("HiGHS ran out of time")
+
+
+MODELS = {"highs mip": Mip}

@@ -8,7 +8,7 @@ from statistics import fmean
 
 import families
 import samples
-from contenders import PEERS, Question, Race, run
+from contenders import PEERS, Question, Race, Reached, run
 from processes import unpack, whole
 
 from ocp_verify.report.tables import table
@@ -23,40 +23,81 @@ SWEEPS = {
 }
 
 
-def show(race: Race, ours: str) -> None:
-    """Compare times only where both sides finish, and count the time-outs apart."""
+def show(race: Race) -> None:
+    """Print a row for each group and contender. A time-out counts as the limit in `seconds`.
+
+    The gap is between the best covering and the proved bound, and is 0 for a proved optimum.
+    """
     groups: dict[str, list[int]] = {}
     for number, question in enumerate(race.questions):
         groups.setdefault(question.group, []).append(number)
-    mine, theirs, rows = race.seconds[ours], race.seconds["best peer"], []
+    rows = []
     for group, numbers in groups.items():
-        both = [n for n in numbers if mine[n] is not None and theirs[n] is not None]
-        fast, slow = (sum(side[n] for n in both) for side in (mine, theirs))
-        late = [sum(side[n] is None for n in numbers) for side in (mine, theirs)]
-        ratio = f"{slow / fast:.1f}" if both else ""
-        winners = Counter(race.winners[n] for n in both).most_common()
-        best = "; ".join(f"{name}: {count}" for name, count in winners)
-        rows.append((group, len(both), f"{fast:.2f}", f"{slow:.2f}", ratio, *late, best))
-    header = ("", "both finish", ours, "peer", "ratio", "our time-outs", "peer's", "best peer")
-    print(table(header, rows, "<>>>>>><"), end="\n\n", flush=True)
+        for name, everything in race.reached.items():
+            reached = [everything[number] for number in numbers]
+            proved = [one.seconds for one in reached if one.seconds is not None]
+            seconds = sum(proved) + race.limit * (len(reached) - len(proved))
+            winners = Counter(race.winners[n] for n in numbers if n in race.winners)
+            fastest = "; ".join(f"{peer}: {count}" for peer, count in winners.most_common())
+            rows.append(
+                (
+                    *(group, name, f"{len(proved)} of {len(reached)}", f"{seconds:.2f}"),
+                    *_bounds([race.questions[number] for number in numbers], reached),
+                    f"{max(one.megabytes for one in reached):.0f}",
+                    fastest if name == "best peer" else "",
+                )
+            )
+    header = ("", "", "proved", "seconds", "gap", "bound on excess", "MB", "fastest peer")
+    print(table(header, rows, "<<>>>>><"), end="\n\n", flush=True)
+
+
+def _bounds(questions: list[Question], reached: list[Reached]) -> tuple[str, str]:
+    """Return the mean gap, and the mean lower bound on the excess."""
+    if any(one.lower_bound is None or one.answer is None for one in reached):
+        return "", ""
+    gaps = [one.answer / one.lower_bound - 1 for one in reached]
+    excesses = []
+    for question, one in zip(questions, reached, strict=True):
+        floor = sum(1 << weight for weight in question.instance.graph.required_weights)
+        excesses.append(one.lower_bound - floor)
+    return f"{fmean(gaps):.1%}", f"{fmean(excesses):,.0f}"
 
 
 def reduced(options: argparse.Namespace) -> None:
     race = Race(samples.reduced(options.seed), options.limit)
     for engine in ("sat", "smt"):
         race.enter(engine, [engine])
-    race.enter("best peer", PROVERS)
-    for engine in ("sat", "smt"):
-        show(race, engine)
+    race.enter("best peer", options.peers)
+    show(race)
+
+
+def _race(questions: list[Question], options: argparse.Namespace) -> Race:
+    """Run `auto`, then `auto` at another revision, and then the peers."""
+    race = Race(questions, options.limit)
+    race.enter("auto", ["auto"])
+    with tempfile.TemporaryDirectory() as folder:
+        race.enter(options.revision, ["auto"], unpack(options.revision, Path(folder)))
+    if options.peers:
+        show(race)  # the peers take much longer
+        race.enter("best peer", options.peers)
+    show(race)
+    return race
 
 
 def general(options: argparse.Namespace) -> None:
-    race = Race(samples.general(options.seed, options.seeds), options.limit)
-    race.enter("auto", ["auto"])
-    race.enter("best peer", PROVERS)
-    show(race, "auto")
+    race = _race(samples.general(options.seed, options.seeds), options)
     if options.plot:
         plot(race, options.plot)
+
+
+def large(options: argparse.Namespace) -> None:
+    """Sizes at which a bound by counting or by search stalls."""
+    questions = []
+    for family, n in families.LARGE:
+        for seed in range(options.seed, options.seed + options.seeds):
+            instance = families.make(family, n, seed)
+            questions.append(Question(f"{family} {n}", f"{family} {n}, seed {seed}", instance))
+    _race(questions, options)
 
 
 def anytime(options: argparse.Namespace) -> None:
@@ -81,7 +122,8 @@ def plot(race: Race, path: Path) -> None:
 
     figure = Figure(figsize=(6.4, 3.8), layout="constrained")
     axes = figure.subplots()
-    for (name, seconds), dashes in zip(race.seconds.items(), ("-", "--"), strict=True):
+    for name, dashes in (("auto", "-"), ("best peer", "--")):
+        seconds = [reached.seconds for reached in race.reached[name]]
         solved = sorted(max(time, 0.001) for time in seconds if time is not None)
         counts = [*range(1, len(solved) + 1), len(solved)]
         axes.step([*solved, race.limit], counts, dashes, where="post", lw=2, label=name)
@@ -133,7 +175,7 @@ def released(options: argparse.Namespace) -> None:
     print(table(("core seconds", options.revision, "now", "ratio"), rows, "<>>>"))
 
 
-BENCHMARKS = {f.__name__: f for f in (general, anytime, reduced, proteins, released)}
+BENCHMARKS = {f.__name__: f for f in (general, large, anytime, reduced, proteins, released)}
 
 
 def main() -> None:
@@ -142,7 +184,8 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=100, help="engines were tuned on lower ones")
     parser.add_argument("--seeds", type=int, default=3, help="instances of each family and size")
     parser.add_argument("--limit", type=float, default=10, help="seconds for each question")
-    parser.add_argument("--revision", default="HEAD", help="what `released` compares with")
+    parser.add_argument("--revision", default="HEAD", help="the revision to compare with")
+    parser.add_argument("--peers", nargs="*", choices=PEERS, default=PROVERS)
     parser.add_argument("--plot", type=Path, help="draw general instances solved against time")
     options = parser.parse_args()
     for name in options.only:

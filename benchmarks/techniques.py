@@ -99,13 +99,32 @@ _EDITS = {
             "{p for p in stops if",
             "{*range(size)} or {p for p in stops if",
         ),
-        ("a start for sat", "auto: shuffled", "yield len(edges) ** 3 // 12", "pass"),
+        ("a start for the others", "auto: shuffled", "yield len(edges) ** 3 // 12", "pass"),
     ],
     "engines/sharing.py": [
         ("less for the idle", "auto: sparse protein", "IDLE_RATE * work", "work"),
     ],
     "solving/registry.py": [
-        ("sat in auto", "auto: banded", "not needs_no_solver(self._graph)", "False"),
+        ("sat in auto", "auto: 3-Partition", "not needs_no_solver(self._graph)", "False"),
+        ("lp in auto", "auto: tree", "self._graph.required_intervals is None", "False"),
+        ("a trial for lp", "auto: tree", "trial=lp_engine.TRIAL", "trial=0"),
+    ],
+    "engines/lp/engine.py": [
+        ("less for a weak lp", "auto: large dense", "WEAK_RATE * work if", "work if"),
+    ],
+    "engines/lp/search.py": [
+        (
+            "descent",
+            "lp: mostly optional",
+            "yield from improved(graph, rounded(self._steps, support, label_prices))",
+            "rounded(self._steps, support, label_prices)",
+        ),
+        ("growing sets", "lp: mostly optional", "*separator.grown()", "*[]"),
+        ("shrinking sets", "lp: mostly optional", "if added <= _ENOUGH_CUTS", "if False"),
+        ("dropping rows", "lp: mostly optional", "relaxation.drop_idle_rows()", "pass"),
+    ],
+    "engines/lp/steps.py": [
+        ("the unit of excess", "auto: triples", "gcd(*self.excess) or 1", "2"),
     ],
 }
 TECHNIQUES = {

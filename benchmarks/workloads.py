@@ -138,7 +138,13 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "auto: optional": partial(family, "auto", "optional", 85, 8),
     "auto: banded": partial(family, "auto", "banded", 150, 4),
     "auto: setcover": partial(family, "auto", "setcover", 13, 5),
-    "auto: shuffled": partial(family, "auto", "shuffled", 150, 4),
+    "auto: shuffled": partial(family, "auto", "shuffled", 300, 10),
+    "auto: 3-Partition": partial(shuffled_phi, "auto", 10),
+    "auto: large dense": partial(family, "auto", "dense", 170, 4),
+    "auto: triples": partial(family, "auto", "triples", 1000, 5),
+    "auto: grid": partial(family, "auto", "grid", 400, 4),
+    "auto: tree": partial(family, "auto", "tree", 600, 4),
+    "lp: mostly optional": partial(family, "lp", "mostly_optional", 120, 10),
     "auto: protein": partial(protein, "protein"),
     "auto: sparse protein": partial(protein, "sparse protein"),
     "auto: sparse protein, shuffled": partial(protein, "sparse protein", shuffle=True),
@@ -150,7 +156,7 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
 
 
 def main() -> None:
-    for engine in ("sat", "smt"):  # so that no workload pays for an import
+    for engine in ("sat", "smt", "lp"):  # so that no workload pays for an import
         solve_here(families.make("dense", 6, 0), engine)
     for name in sys.stdin:
         jobs = WORKLOADS[name.strip()]()

@@ -38,8 +38,8 @@ def decide(
 ) -> Decision:
     """Decide whether a covering costs at most `budget`, which defaults to the instance's own.
 
-    `engine` is "auto", "sat", "smt" or "dp", and `raw` turns its shortcuts off. `timeout` is a hard
-    limit in seconds. `certificate` names a folder in which to write a proof of the answer.
+    `engine` is "auto", "sat", "smt", "dp" or "lp", and `raw` turns its shortcuts off. `timeout` is
+    a hard limit in seconds. `certificate` names a folder in which to write a proof of the answer.
     `announce` is called with a note when the work on that certificate begins.
 
     Returns a `Decision`. After a time-out or a crash, its answer is "unknown". Raises `InputError`

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from ocp_verify.certificates.checker import intervals
 from ocp_verify.certificates.counting import by_counting
+from ocp_verify.certificates.duals import by_duals
 from ocp_verify.engines.dp.branching import Branching
 from ocp_verify.engines.dp.consecutive import interval_order
 from ocp_verify.engines.dp.states import States
+from ocp_verify.engines.lp import engine as lp_engine
 from ocp_verify.engines.protocol import Bounds, Work, finish
 from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.encoding import EXACT_LAYERS, encode
@@ -85,7 +87,7 @@ def in_runs(numbers: Iterable[int]) -> list[int | str]:
 
 
 def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
-    """Let the search and the SAT solver take turns, until `patience` units of work are spent."""
+    """Let the three searches take turns, until `patience` units of work are spent."""
     found: list[Proof] = []
 
     def attempt(work: Work[Proof]) -> Iterator[int]:
@@ -96,7 +98,12 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
         Sharer(attempt(_by_states(graph, least))),
         Sharer(attempt(_by_lrat(graph, least, raw=False)), wait=HEAD_START),
     ]
-    for work in share(Bounds(graph), rivals):
+    shared = Bounds(graph)
+    if graph.required_intervals is None:
+        # It starts early, because solving has imported HiGHS already if the instance needs it.
+        steps = attempt(_by_duals(shared, least))
+        rivals.append(Sharer(steps, wait=lp_engine.WAIT // 4, trial=lp_engine.TRIAL))
+    for work in share(shared, rivals):
         patience -= work
         if found or patience < 0:
             break
@@ -113,6 +120,13 @@ def _by_lrat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
     if not isinstance(found, Proof):
         raise ContradictedError(CONTRADICTED)
     return found
+
+
+def _by_duals(shared: Bounds, least: int) -> Work[Proof]:
+    fields = yield from by_duals(shared, least)
+    if fields is None:
+        raise ContradictedError(CONTRADICTED)
+    return Proof(fields)
 
 
 def _solve(graph: Hypergraph, budget: int, *, raw: bool) -> Work[Order | Proof]:

@@ -39,7 +39,7 @@ Certificate = Annotated[
 def decide(
     file: File,
     budget: Budget = None,
-    engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat, smt or dp.")] = "auto",
+    engine: Annotated[str, typer.Option(metavar="NAME", help="auto, sat, smt, dp or lp.")] = "auto",
     raw: Raw = False,
     certificate: Certificate = None,
     timeout: Timeout = None,
@@ -79,7 +79,8 @@ def solve(
         ),
     ],
     engine: Annotated[
-        str, typer.Option(metavar="NAME", help="auto, sat, smt, dp, greedy, paper-greedy or sbbu.")
+        str,
+        typer.Option(metavar="NAME", help="auto, sat, smt, dp, lp, greedy, paper-greedy or sbbu."),
     ] = "auto",
     raw: Raw = False,
     certificate: Certificate = None,

@@ -65,7 +65,7 @@ def verify(
         ),
     ] = None,
     engine: Annotated[
-        str, typer.Option(metavar="NAMES", help="Any of sat, smt and dp, with commas.")
+        str, typer.Option(metavar="NAMES", help="Any of sat, smt, dp and lp, with commas.")
     ] = "sat,smt",
     raw: Raw = False,
     reduction: Reduction = None,

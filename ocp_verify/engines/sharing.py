@@ -22,17 +22,24 @@ class Sharer:
     complete: bool = True
     """Whether it would answer the question by itself, given enough time."""
     wait: int = 0
-    """How much work the others do before it starts."""
+    """How much work the others do before it starts. Those that wait longer are listed later."""
+    trial: int = 0
+    """How much work it may do before it can count as idle."""
 
 
 def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
     """Keep resuming the computation that has done least work. If one hits a limit, drop it."""
-    charged = {sharer: sharer.wait for sharer in sharers}
+    waiting = list(sharers)
+    charged: dict[Sharer, int] = {}
     done = dict.fromkeys(sharers, 0)
-    improving_until = dict.fromkeys(sharers, 0)
-    prover = None  # whoever last raised the lower bound
-    first_lower = bounds.lower
-    while not bounds.settled and any(sharer.complete for sharer in charged):
+    favoured_until = {sharer: sharer.trial for sharer in sharers}
+    prover: object = None  # whoever last raised the lower bound
+    first_lower = last_lower = bounds.lower
+    while not bounds.settled and any(sharer.complete for sharer in (*charged, *waiting)):
+        while waiting and (waiting[0].wait <= sum(done.values()) or not charged):
+            charged[waiting.pop(0)] = min(charged.values(), default=0)
+        if bounds.lower > last_lower:
+            prover = "a computation outside these"
         sharer = min(charged, key=charged.__getitem__)
         lower_before = bounds.lower
         upper_before = bounds.upper
@@ -40,15 +47,18 @@ def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
             work = next(sharer.steps)
         except (StopIteration, LimitError) as end:
             del charged[sharer]
-            if isinstance(end, LimitError) and not any(other.complete for other in charged):
+            if isinstance(end, LimitError) and not any(
+                other.complete for other in (*charged, *waiting)
+            ):
                 raise
             continue
         done[sharer] += work
         if bounds.lower > lower_before:
             prover = sharer
+        last_lower = bounds.lower
         if bounds.upper < upper_before:
-            improving_until[sharer] = PATIENCE * done[sharer]
-        is_moving = prover in (None, sharer) or done[sharer] <= improving_until[sharer]
+            favoured_until[sharer] = max(PATIENCE * done[sharer], sharer.trial)
+        is_moving = prover in (None, sharer) or done[sharer] <= favoured_until[sharer]
         is_far = FAR * (bounds.lower - first_lower) < bounds.upper - first_lower
         if is_far and not sharer.complete and bounds.enough < bounds.target:
             is_moving = True  # a better covering is then all that can be hoped for

@@ -11,7 +11,12 @@ from ocp_verify.report.tables import CheckRow, ClassRow, plural
 from ocp_verify.sweep.outcomes import UNRECORDED, Check
 from ocp_verify.sweep.results import SweepResult
 
-_ENGINES = {"sat": "SAT engine (CaDiCaL)", "smt": "SMT engine (Z3)", "dp": "DP engine"}
+_ENGINES = {
+    "sat": "SAT engine (CaDiCaL)",
+    "smt": "SMT engine (Z3)",
+    "dp": "DP engine",
+    "lp": "LP engine",
+}
 _METHODS = {
     "formula": "by the encoding",
     "search": "by search",

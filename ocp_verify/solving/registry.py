@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from importlib import import_module
 
 from ocp_verify.engines.heuristics import greedy, paper_greedy, sbbu
+from ocp_verify.engines.lp import engine as lp_engine
 from ocp_verify.engines.protocol import Bounds, Engine
 from ocp_verify.engines.sharing import Sharer, share
 from ocp_verify.model.errors import InputError, quote, suggest
@@ -13,6 +14,7 @@ EXACT = {
     "sat": ("ocp_verify.engines.sat.engine", "SatEngine"),
     "smt": ("ocp_verify.engines.smt.engine", "SmtEngine"),
     "dp": ("ocp_verify.engines.dp.engine", "DpEngine"),
+    "lp": ("ocp_verify.engines.lp.engine", "LpEngine"),
 }
 HEURISTICS = {"greedy": greedy, "paper-greedy": paper_greedy, "sbbu": sbbu}
 
@@ -47,7 +49,7 @@ def needs_no_solver(graph: Hypergraph) -> bool:
 
 
 class Portfolio:
-    """The engine `auto`: `dp` and `sat` take turns, and share their bounds and coverings."""
+    """The engine `auto`: `dp`, `sat` and `lp` take turns, and share their bounds and coverings."""
 
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
         self._graph = graph
@@ -58,6 +60,9 @@ class Portfolio:
         sharers = [Sharer(self._run("dp", bounds))]
         if not needs_no_solver(self._graph):
             sharers.append(Sharer(self._run("sat", bounds), wait=HEAD_START))
+        if self._graph.required_intervals is None:  # proteins need not pay for its import
+            steps = self._run("lp", bounds)
+            sharers.append(Sharer(steps, wait=lp_engine.WAIT, trial=lp_engine.TRIAL))
         return share(bounds, sharers)
 
     def _run(self, name: str, bounds: Bounds) -> Iterator[int]:

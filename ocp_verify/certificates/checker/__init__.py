@@ -5,8 +5,8 @@ It searches for nothing, and imports no code that does. Read it in this order:
     claims.py       what a certificate claims, and how the pieces of its proof add up
     steps.py        rules that make the instance smaller
     parts.py        what is left, split into parts that share no label
-    prices.py, kinds.py, intervals.py, states.py, clauses.py
-                    five rules, each of which shows that a part costs at least so much
+    prices.py, kinds.py, intervals.py, states.py, duals.py, clauses.py
+                    six rules, each of which shows that a part costs at least so much
     symmetries.py, proof_files.py, lrat.py
                     what clauses.py needs to check a SAT solver's proof
 

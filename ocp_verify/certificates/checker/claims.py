@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ocp_verify.certificates.checker import clauses, intervals, kinds, prices, states
+from ocp_verify.certificates.checker import clauses, duals, intervals, kinds, prices, states
 from ocp_verify.certificates.checker.parts import split
 from ocp_verify.certificates.checker.proof_files import OutsideChecker, ReadFile
 from ocp_verify.certificates.checker.steps import Remainder
@@ -35,6 +35,7 @@ _RULES = {
     "prices": prices.check,
     "kinds": kinds.check,
     "states": states.check,
+    "duals": duals.check,
 }
 
 

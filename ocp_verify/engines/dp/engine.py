@@ -81,17 +81,22 @@ def _widen(states: States, bounds: Bounds) -> Iterator[int]:
     start = states.start()
     rng = Random(0)
     best: list[int] | None = None
+    seen = bounds.order
     width = 1
     while width == 1 or width * _bytes_of_a_path(states, bounds) <= _WIDEST_BEAM:
         found = yield from beam(states, start, width, bounds.target - states.floor)
         if found is not None:
             best = found
-        if best == []:  # the free steps cover all, so there is no move to take back
             _offer(states, start, best, bounds)
-        elif best is not None:
-            for _ in range(_REDOS * width):
-                best = yield from redo(states, start, best, rng.choice(best))
-                _offer(states, start, best, bounds)
+            seen = bounds.order
+        for _ in range(_REDOS * width):
+            if bounds.order is not seen:  # another engine has found a better covering
+                best = states.moves_of(start, bounds.order)
+            if not best:  # there is no covering yet, or no move to take back
+                break
+            best = yield from redo(states, start, best, rng.choice(best))
+            _offer(states, start, best, bounds)
+            seen = bounds.order
         width *= 3
         yield states.spent()
 

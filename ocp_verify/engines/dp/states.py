@@ -219,6 +219,16 @@ class States:
             state ^= residual
         return order
 
+    def moves_of(self, state: int, order: Order) -> list[int]:
+        """Turn a covering into moves from `state`, which cost no more."""
+        moves = []
+        for edge in order:
+            residual = self._edges.get(edge, 0) & state
+            if residual and state & self.required:
+                moves.append(residual)
+                state, _, _ = self.after(state, residual)
+        return moves
+
     def spent(self) -> int:
         """Return the work done since the last call."""
         work = 2 * self.work  # what is counted here takes about two microseconds each
