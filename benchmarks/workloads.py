@@ -144,7 +144,7 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "auto: triples": partial(family, "auto", "triples", 1000, 5),
     "auto: grid": partial(family, "auto", "grid", 400, 4),
     "auto: tree": partial(family, "auto", "tree", 600, 4),
-    "lp: mostly optional": partial(family, "lp", "mostly_optional", 120, 10),
+    "lp: mostly optional": partial(family, "lp", "mostly_optional", 85, 12),
     "auto: protein": partial(protein, "protein"),
     "auto: sparse protein": partial(protein, "sparse protein"),
     "auto: sparse protein, shuffled": partial(protein, "sparse protein", shuffle=True),

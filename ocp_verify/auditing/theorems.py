@@ -152,7 +152,7 @@ class Theorems:
         steps = (self._induction or {}).get("paper", {})
         if "separation" in steps and steps["separation"].result == "refuted":
             return Finding(False, f"refuted by Z3 ({steps['separation'].counter_model})")
-        found = Finding(True, "proved by Z3; with w one less, refuted")
+        found = Finding(True, "proved by Z3; this inequality fails if w is one less")
         return self._if_proved(found, "separation", too_small="one less")
 
     def completeness(self) -> Finding:

@@ -10,10 +10,10 @@ RELEASED = {
     "exact_cover": "34980e483a03d81d",
     "set_cover": "759671ab9a70742a",
 }
-"""For the code of each source problem, the fingerprint under which it behaves as released.
+"""For each source problem, the fingerprint of a version that builds the released images.
 
-Results stored without a fingerprint are about that behaviour. After an edit that keeps it, put
-the new fingerprint here; after one that does not, leave this alone.
+Results that were stored without a fingerprint are about those images. After an edit that keeps
+them, put the new fingerprint here. After an edit that changes them, leave this alone.
 """
 
 

@@ -8,6 +8,8 @@ from contextlib import suppress
 from inspect import getsource
 from random import Random
 
+from itertools import repeat
+
 import pytest
 from conftest import ROOT, TEST_B
 from hypothesis import given
@@ -232,7 +234,7 @@ def test_a_wrong_no_from_a_false_symmetry_is_refused(monkeypatch):
     plant(monkeypatch, symmetry, "swaps", "index.edge_images(a, b)", "{0: 1, 1: 0}")
     monkeypatch.setattr(session, "swaps", symmetry.swaps)
     monkeypatch.setattr(session.Solver, "attempt", gives_up_when_easy(session.Solver.attempt))
-    monkeypatch.setattr(proofs, "HEAD_START", -(10**9))
+    monkeypatch.setattr(proofs, "_by_states", lambda *_: repeat(1))
     weights = {"a": 1, "b": 1, "c": 9, "x": 9, "y": 1}
     hard = Instance(weights, [[*"abx"], [*"aby"], [*"bc"], [*"ac"]], [*"ab"], budget=8)
     manifest, _, files = made(Claim("no", hard))

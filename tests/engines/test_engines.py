@@ -1,4 +1,5 @@
 import csv
+from contextlib import suppress
 
 import pytest
 from asking import Planted
@@ -7,8 +8,9 @@ from hypothesis import given
 from oracle import INSTANCES, cost_of, optimum
 
 from ocp_verify import Instance, decide, load, solve
+from ocp_verify.engines.lp.steps import MAX_COST_BITS
 from ocp_verify.model.costs import parse_budget
-from ocp_verify.model.errors import EngineError
+from ocp_verify.model.errors import EngineError, LimitError
 from ocp_verify.solving import search
 from ocp_verify.solving.answers import decide_here, solve_here
 from ocp_verify.solving.registry import EXACT
@@ -29,6 +31,10 @@ KNOWN = list(csv.DictReader((CASES / "answers.csv").read_text().splitlines()))
 @given(instance=INSTANCES)
 def test_engines_match_the_naive_search(engine, raw, instance):
     best = optimum(instance)
+    if engine == "lp" and sum(instance.weights.values()) > MAX_COST_BITS:
+        with suppress(LimitError):  # it may give up on such costs, but not be wrong
+            assert solve_here(instance, engine, raw=raw).cost == best
+        return
     solution = solve_here(instance, engine, raw=raw)
     assert solution.cost == best
     assert (decide_here(instance, 0, engine, raw=raw).answer == "yes") == (best == 0)

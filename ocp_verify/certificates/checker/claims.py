@@ -1,7 +1,7 @@
-"""Check a claim: cost its covering, then replay the steps and add up the bounds of the parts.
+"""Check a claim: cost its covering, apply the simplifications, and add up the parts' bounds.
 
 Take the claim "the optimum is 292". Its covering must cost exactly 292, and its proof must show
-that no covering costs 291 or less. If the steps of the proof pay 256, and leave one part with the
+that no covering costs 291 or less. If its simplifications pay 256, and leave one part with the
 bound 36, that is shown: 256 + 36 is more than 291.
 """
 

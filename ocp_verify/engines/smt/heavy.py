@@ -67,6 +67,9 @@ class _Counter:
         for i in range(len(left) + 1):
             for j in range(len(right) + 1):
                 if 0 < i + j <= self._most + 1:
-                    reasons = [f"(not {x})" for x in (*left[i - 1 : i], *right[j - 1 : j])]
-                    self.lines.append(f"(assert {any_of([*reasons, *total[i + j - 1 : i + j]])})")
+                    # If i hold on the left and j on the right, then i + j hold in all.
+                    literals = [f"(not {left[i - 1]})"] if i else []
+                    literals += [f"(not {right[j - 1]})"] if j else []
+                    literals += [total[i + j - 1]] if i + j <= self._most else []
+                    self.lines.append(f"(assert {any_of(literals)})")
         return total

@@ -95,18 +95,24 @@ theorem worth_filter {σ : V → Prop} (p : Term V → Bool) (terms : List (Term
   rw [← worth_append]
   exact ((filter_append_perm p terms).map _).sum_nat.symm
 
+/-- By induction on the rounds of `network`. Each round gives one adder's outputs their true
+values, which keeps the total, so the digits that reach the comparator are within the bound. -/
 theorem network_sat {bound fuel next : Nat} {terms digits : List (Term (Wire V))}
     (σ : Wire V → Prop) (old : ∀ t ∈ terms ++ digits, t.2.age ≤ next)
     (within : worth σ terms + worth σ digits ≤ bound) :
     ∃ τ, (∀ v, v.age ≤ next → (τ v ↔ σ v)) ∧ Sat τ (network bound fuel next terms digits) := by
   fun_induction network bound fuel next terms digits generalizing σ with
+  -- The fuel has run out, so there is no clause.
   | case1 => exact ⟨σ, by simp⟩
+  -- No term is left, so only the comparator remains.
   | case2 => exact ⟨σ, by simp, comparator_sat (by omega)⟩
+  -- The lowest column has one term, which becomes a digit.
   | case3 fuel next terms digits column pile higher _ _ ih =>
     have : worth σ terms = worth σ pile + worth σ higher := worth_filter _ terms
     simp only [forall_mem_append] at old ih
     have part := fun p t (mem : t ∈ terms.filter p) => old.1 t (mem_filter.1 mem).1
     exact ih σ ⟨part _, part _, old.2⟩ (by rw [worth_append]; omega)
+  -- An adder takes up to three terms of the lowest column.
   | case4 fuel next terms digits column pile higher _ _ outputs ih =>
     let count := trues σ ((pile.take 3).map (·.2))
     have few : count ≤ 3 := Nat.le_trans countP_le_length (by simp; omega)
@@ -117,6 +123,7 @@ theorem network_sat {bound fuel next : Nat} {terms digits : List (Term (Wire V))
       simp only [forall_mem_append] at old ⊢
       have part := fun p t (mem : t ∈ terms.filter p) => old.1 t (mem_filter.1 mem).1
       exact ⟨⟨fun t mem => part _ t (mem_of_mem_drop mem), part _⟩, old.2⟩
+    -- The new terms need only this adder and earlier ones.
     have ages : ∀ t ∈ pile.drop 3 ++ higher ++ outputs ++ digits, t.2.age ≤ next + 1 := by
       have later := fun t mem => Nat.le_succ_of_le (others t mem)
       simp only [forall_mem_append] at later ⊢
@@ -132,6 +139,7 @@ theorem network_sat {bound fuel next : Nat} {terms digits : List (Term (Wire V))
     obtain ⟨τ, same, sat⟩ := ih (withOutputs σ next count) ages (by
       simp only [worth_append] at unchanged split ⊢
       omega)
+    -- The later rounds leave the inputs and outputs of this adder alone, so its clauses hold.
     have kept : ∀ v, v.age ≤ next → (τ v ↔ σ v) := fun v old =>
       (same v (by omega)).trans (withOutputs_old old)
     have counted : trues τ ((pile.take 3).map (·.2)) = count :=

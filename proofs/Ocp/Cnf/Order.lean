@@ -89,7 +89,7 @@ theorem precedence_sat (order : List Nat) : Sat (meaning I S) (precedence I orde
   refine sat_append.2 ⟨sat_flatMap.2 fun e _ => sat_map.2 fun (s, t) mem => ?_, ?_⟩
   · have held : s ∈ I.edge e ∧ t ∈ I.edge e := by grind [orderedPairs]
     suffices S.owner s = some e → S.owner t = some e ∨ S.coverTime t < S.coverTime s by
-      simpa [fits.owned held.1, fits.owned held.2, meaning.eq_9]
+      simpa [fits.owned held.1, fits.owned held.2, meaning_before]
     intro owns
     simpa [Schedule.coverTime, owns] using covered_earlier fits ⟨s, owns⟩ held.2
   · refine sat_flatMap.2 fun (middle, others) _ => ?_

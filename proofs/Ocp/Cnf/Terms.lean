@@ -114,13 +114,16 @@ theorem worth_heavyTerms {below : Option Nat} {weights : List Nat}
   | cons k rest ih =>
     rw [pairwise_append] at ascending
     rw [forall_mem_cons] at heavy
+    -- The higher weights pay for what lies above 2^k, and this one for the rise up to 2^k.
     have later := ih (below := some k) ascending.2.1 heavy.2
     have total := sum_rise (k := k) (below := below) fun b mem =>
       ascending.2.2 b (by simpa using mem) k mem_cons_self
+    -- The counter has no more true outputs than there are steps of weight k or more.
     have few : trues (meaning I S) ((counter I k I.tree).outputs.take (I.budget / 2 ^ k)) ≤ _ :=
       Nat.le_trans (take_sublist ..).countP_le (trues_le (counter_right fits k I.tree).2)
     rw [heavyTerms, worth_append, worth_columns]
     refine Nat.le_trans (Nat.add_le_add (Nat.mul_le_mul_right _ few) later) ?_
+    -- Write both sides as sums over the edges, and compare them edge by edge.
     rw [Schedule.heavySteps, countP_eq_length_filter, ← sum_map_const, sum_map_filter,
       ← sum_map_add]
     refine sum_map_le fun e _ => ?_

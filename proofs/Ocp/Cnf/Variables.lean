@@ -136,6 +136,19 @@ def meaning (I : Input) (S : Schedule) : Var → Prop
   | .coveredAt s digit => (S.coverTime s).testBit digit
   | .lessBelow e s digit => S.coverTime s % 2 ^ digit < S.time e % 2 ^ digit
 
+/-! These unfold one kind of variable, where unfolding `meaning` everywhere would lose a fact. -/
+
+theorem meaning_used {I : Input} {S : Schedule} {e : Nat} : meaning I S (.used e) ↔ S.Uses e :=
+  Iff.rfl
+
+theorem meaning_reaches {I : Input} {S : Schedule} {e u : Nat} {remaining : List Nat} :
+    meaning I S (.reaches e remaining u) ↔ S.Uses e ∧ u + S.share I e remaining ≤ S.step I e :=
+  Iff.rfl
+
+theorem meaning_before {I : Input} {S : Schedule} {s t : Nat} :
+    meaning I S (.before s t) ↔ S.coverTime s < S.coverTime t :=
+  Iff.rfl
+
 /-- The input is well formed, and the schedule is that of a covering within its budget. -/
 structure Fits (I : Input) (S : Schedule) : Prop where
   mem_holders : ∀ {e s}, e ∈ I.holders s ↔ s ∈ I.edge e

@@ -156,7 +156,7 @@ theorem bySubsets_right {cases : List Case} {remaining : List Nat}
     obtain ⟨used, atLeast, exactly⟩ := right c mem
     simp only [share_nil, Schedule.firstHub, find?_nil, Option.or_none] at atLeast exactly
     split
-    next none => simp [Case.Right, meaning.eq_2]; grind
+    next none => simp [Case.Right, meaning_used]; grind
     next some =>
       obtain ⟨v, mem⟩ := exists_mem_of_ne_nil _ some
       grind [Case.Right]
@@ -184,7 +184,7 @@ theorem byPartialSums_right {reached : Nat → Var} {sums remaining : List Nat}
     refine .after (sat_append.2 ⟨ladder_sat (sortedSet_ascends _), sat_flatMap.2 fun u mem => ?_⟩)
       (ih held.2 (sortedSet_ascends _) (by simp) fun used => ?_)
     · by_cases allowed : u + I.weight s < I.limit <;>
-        simp [allowed, means u mem, fits.owned held.1, meaning.eq_6, share_cons] <;> grind
+        simp [allowed, means u mem, fits.owned held.1, meaning_reaches, share_cons] <;> grind
     · obtain ⟨u, mem, total⟩ := listed used
       rw [share_cons] at total
       by_cases owns : S.owner s = some e

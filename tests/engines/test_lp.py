@@ -1,0 +1,167 @@
+"""The LP engine agrees with the other engines, and HiGHS cannot make it wrong."""
+
+import subprocess
+import sys
+from contextlib import suppress
+from random import Random
+
+import families
+import highspy
+import numpy as np
+import pytest
+from conftest import CASES, TEST_B
+from hypothesis import given
+from hypothesis import strategies as st
+from oracle import optimum, set_systems
+
+import ocp_verify as ocp
+from ocp_verify.crosschecking.families import deceptive
+from ocp_verify.engines.lp import engine, search
+from ocp_verify.engines.lp.descent import improved
+from ocp_verify.engines.lp.highs import Highs, Suggestion
+from ocp_verify.engines.protocol import finish
+from ocp_verify.model.covering import order_cost
+from ocp_verify.solving import registry
+from ocp_verify.solving.answers import improving, solve_here
+
+BRANCHES = families.make("mostly_optional", 40, 4)
+
+
+@pytest.mark.parametrize(
+    ("family", "size"),
+    [("triples", 25), ("mostly_optional", 40), ("sparse", 14), ("grid", 50), ("dense", 10)],
+)
+def test_it_agrees_with_the_search_over_states(family, size):
+    for seed in range(5):
+        instance = families.make(family, size, seed)
+        assert solve_here(instance, "lp").cost == solve_here(instance, "dp").cost
+
+
+@given(st.integers(0, 10**6))
+def test_it_is_exact_on_deceptive_cases_without_simplification(seed):
+    instance = next(deceptive(Random(seed), 6))
+    assert solve_here(instance, "lp", raw=True).cost == optimum(instance)
+
+
+@given(set_systems(), st.randoms())
+def test_descent_keeps_a_covering_and_never_raises_its_cost(instance, rng):
+    graph = instance.graph
+    order = rng.sample(range(len(graph.edges)), len(graph.edges))
+    better = finish(improved(graph, order))
+    assert order_cost(graph, better) <= order_cost(graph, order)
+    names = [instance.edge_names[edge] for edge in better]
+    assert ocp.check(instance, names).ok == (graph.uncoverable is None)
+
+
+def noise(like, seed):
+    return np.random.default_rng(seed).uniform(-50, 50, len(like))
+
+
+LIES = {
+    "doubled duals": lambda s, n: s._replace(duals=2 * s.duals, objective=2 * s.objective),
+    "negated duals": lambda s, n: s._replace(duals=-s.duals),
+    "random duals": lambda s, n: s._replace(duals=noise(s.duals, n), objective=1e9),
+    "vast duals": lambda s, n: s._replace(duals=1e25 * s.duals, objective=1e25),
+    "infeasible": lambda s, n: Suggestion("infeasible", s.values, s.duals),
+    "infeasible later": lambda s, n: s._replace(state="infeasible") if n > 2 else s,
+    "random values": lambda s, n: s._replace(values=noise(s.values, n) / 50),
+    "all zero": lambda s, n: s._replace(values=0 * s.values, duals=0 * s.duals),
+    "all one": lambda s, n: s._replace(values=0 * s.values + 1),
+    "no end": lambda s, n: s._replace(state="paused"),
+}
+
+
+@pytest.mark.parametrize("lie", LIES)
+def test_a_lying_solver_can_only_make_it_give_up(monkeypatch, lie):
+    honest = Highs.solve
+    calls = []
+
+    def lying(self):
+        calls.append(self)
+        if len(calls) > 60:
+            raise ocp.LimitError("enough")
+        return LIES[lie](honest(self), len(calls))
+
+    monkeypatch.setattr(Highs, "solve", lying)
+    for seed in range(4):
+        calls.clear()
+        instance = families.make("mostly_optional", 25, seed)
+        best = solve_here(instance, "dp").cost
+        with suppress(ocp.LimitError):
+            for solution in improving(instance, "lp", raw=True):
+                assert solution.lower_bound <= best <= solution.cost
+        assert calls
+
+
+def test_that_test_catches_a_bound_that_is_taken_on_trust(monkeypatch):
+    def trusting(self, node, suggestion):
+        node.bound = max(node.bound, round(suggestion.objective))
+
+    monkeypatch.setattr(search.BranchAndCut, "_raise_bound", trusting)
+    with pytest.raises(AssertionError):
+        test_a_lying_solver_can_only_make_it_give_up(monkeypatch, "random duals")
+
+
+class NotANumber:
+    col_value = row_dual = (float("nan"),)
+
+
+@pytest.mark.parametrize(
+    ("method", "result", "reason"),
+    [
+        ("run", lambda: highspy.HighsStatus.kError, "reports an error"),
+        ("addRows", lambda: 1 / 0, "ZeroDivisionError"),
+        ("getModelStatus", lambda: highspy.HighsModelStatus.kUnknown, "kUnknown"),
+        ("getSolution", NotANumber, "not a solution"),
+    ],
+)
+def test_an_error_from_highs_is_no_answer_and_auto_goes_on(monkeypatch, method, result, reason):
+    monkeypatch.setattr(highspy.Highs, method, lambda *_: result(), raising=False)
+    with pytest.raises(ocp.LimitError, match=reason):
+        solve_here(BRANCHES, "lp")
+    monkeypatch.setattr(engine, "WAIT", 0)
+    monkeypatch.setattr(registry, "HEAD_START", 0)
+    assert solve_here(BRANCHES, "auto").cost == solve_here(BRANCHES, "dp").cost
+
+
+@pytest.mark.parametrize(
+    ("weight", "width", "reason"), [(1, 13, "an edge has 13 labels"), (30, 3, "more than 2^40")]
+)
+def test_past_its_limits_it_gives_its_covering_and_the_reason(weight, width, reason):
+    labels = range(width + 3)
+    edges = [[(start + k) % len(labels) for k in range(width)] for start in labels]
+    solution = ocp.solve(ocp.Instance(dict.fromkeys(labels, weight), edges), engine="lp")
+    assert solution.status == "feasible"
+    assert reason in solution.reason
+
+
+def test_auto_uses_it_where_the_others_cannot_count():
+    solution = ocp.solve(families.make("triples", 300, 0), timeout=60)
+    assert solution.status == "optimal"
+
+
+def test_it_runs_in_a_process_that_has_used_highs_with_more_threads():
+    script = f"""
+import highspy, ocp_verify
+from ocp_verify.solving.answers import solve_here
+other = highspy.Highs()
+other.setOptionValue("output_flag", False)
+other.setOptionValue("threads", 2)
+other.addVar(0, 1)
+other.run()
+print(solve_here(ocp_verify.load({str(TEST_B)!r}), "lp", raw=True).cost)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "292\n"
+
+
+def test_small_instances_and_proteins_do_not_import_highs():
+    script = f"""
+import sys, ocp_verify
+from ocp_verify.certificates.make import certify, claim_of
+from ocp_verify.solving.answers import solve_here
+for name in ("testB.json", "helix.nmr", "smallest-yes.json"):
+    instance = ocp_verify.load({str(CASES)!r} + "/" + name)
+    certify(claim_of(instance, solve_here(instance, "auto")), raw=False)
+print("highspy" in sys.modules, "numpy" in sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False False\n"
