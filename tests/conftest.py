@@ -27,7 +27,7 @@ settings.load_profile("quick")
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "cases"
-FAILING = ROOT / "tests" / "failing"
+DATA = ROOT / "tests" / "data"
 TEST_A, TEST_B = CASES / "testA.json", CASES / "testB.json"
 COMMAND = [sys.executable, "-m", "ocp_verify"]
 
@@ -146,7 +146,7 @@ def cluster(tmp_path):
 @pytest.fixture
 def slips(tmp_path, monkeypatch):
     """Work in a copy of the reductions that have one slip each. Give the words that name one."""
-    monkeypatch.chdir(shutil.copytree(FAILING / "reductions", tmp_path / "slips"))
+    monkeypatch.chdir(shutil.copytree(DATA / "reductions", tmp_path / "slips"))
 
     def named(reduction):
         return ["--source", "vc.py:problem", "--reduction", f"slips.py:{reduction}"]
@@ -162,7 +162,7 @@ def run_sql(folder, statement, *values):
 @pytest.fixture
 def impure(tmp_path, monkeypatch, cli):
     """Work in a copy of the code that depends on more than its arguments, and sweep some of it."""
-    folder = shutil.copytree(FAILING / "impure", tmp_path / "impure")
+    folder = shutil.copytree(DATA / "impure", tmp_path / "impure")
     monkeypatch.chdir(folder)
     monkeypatch.syspath_prepend(folder)
     monkeypatch.delenv("PYTHONHASHSEED", raising=False)

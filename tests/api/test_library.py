@@ -46,19 +46,20 @@ def test_save_is_the_inverse_of_load(tmp_path):
 
 def test_check():
     good, dear = ocp.check(B, BEST), ocp.check(B, ["E2", "E1"])
-    assert (bool(good), good.cost, [step.weight for step in good.steps]) == (
-        True,
-        292,
-        [4, 8, 2, 4],
-    )
-    assert (bool(dear), dear.cost, "above the budget" in dear.reason) == (False, 16400, True)
+    assert bool(good)
+    assert good.cost == 292
+    assert [step.weight for step in good.steps] == [4, 8, 2, 4]
+    assert not bool(dear)
+    assert dear.cost == 16400
+    assert "above the budget" in dear.reason
     assert ocp.check(B, np.array([2, 1]), budget=16400)
     with pytest.raises(InputError, match="step 1"):
         ocp.check(B, [None])
 
 
 def test_the_truth_of_a_decision():
-    assert (bool(ocp.decide(B)), bool(ocp.decide(B, budget=291))) == (True, False)
+    assert bool(ocp.decide(B))
+    assert not bool(ocp.decide(B, budget=291))
     with pytest.raises(LimitError, match="unknown"):
         bool(ocp.Decision("unknown"))
 
@@ -66,7 +67,8 @@ def test_the_truth_of_a_decision():
 def test_check_certificate_says_what_was_proved(tmp_path):
     ocp.decide(B, budget=291, certificate=tmp_path)
     found = ocp.check_certificate(tmp_path)
-    assert (bool(found), [(p.claim, p.budget) for p in found.proved]) == (True, [("no", 291)])
+    assert bool(found)
+    assert [(p.claim, p.budget) for p in found.proved] == [("no", 291)]
     (tmp_path / "certificate.json").write_text("{}")
     assert not ocp.check_certificate(tmp_path)
 
@@ -83,7 +85,8 @@ def test_export_and_draw(cli, tmp_path):
 @pytest.mark.parametrize("number", [np.int64, np.uint8, sympy.Integer])
 def test_any_integer_type(number):
     instance = Instance({"a": number(70)}, {"E": ["a"]}, budget=number(5))
-    assert (ocp.solve(instance).cost, type(instance.budget)) == (2**70, int)
+    assert ocp.solve(instance).cost == 2**70
+    assert type(instance.budget) is int
     source = ocp.ThreePartition(map(number, [80, 80, 80]), number(240))
     assert ocp.reduce(source, t=number(2)) == ocp.reduce([80, 80, 80], t=2)
     assert ocp.verify(max_m=number(1), max_b=number(3), jobs=number(1), engine="dp")
@@ -165,11 +168,9 @@ def test_crosscheck_takes_a_function(tmp_path):
     assert ocp.crosscheck(exact, [B, CASES / "helix.nmr"], timeout=60).right == 2
     found = ocp.crosscheck(capped, Instance({"a": 4, "b": 1}, [["a"], ["b"]]), out=tmp_path)
     [fault] = found.faults
-    assert (bool(found), fault.kind, dict(load(fault.file).weights)) == (
-        False,
-        "below_optimum",
-        {"a": 3},
-    )
+    assert not bool(found)
+    assert fault.kind == "below_optimum"
+    assert dict(load(fault.file).weights) == {"a": 3}
 
 
 @pytest.mark.parametrize(

@@ -29,11 +29,9 @@ def test_objects_show_as_tables_and_a_counterexample_is_drawn(tmp_path):
     NotebookClient(notebook, resources={"metadata": {"path": str(tmp_path)}}).execute()
     shown = [cell.outputs[-1].data["text/html"] for cell in notebook.cells[:4]]
     assert all(page.startswith("<table") for page in shown)
-    assert ("1 (2), 2 (3)" in shown[0], "optimal" in shown[1], "completeness" in shown[3]) == (
-        1,
-        1,
-        1,
-    )
+    assert ("1 (2), 2 (3)" in shown[0]) == 1
+    assert ("optimal" in shown[1]) == 1
+    assert ("completeness" in shown[3]) == 1
     assert "<img" in (tmp_path / "sweep" / "report.html").read_text()
     assert "image/png" in notebook.cells[-1].outputs[-1].data
     [copy] = tmp_path.glob("mine/code/*/notebook.py")

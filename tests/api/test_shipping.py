@@ -94,7 +94,8 @@ def test_a_changed_module_is_seen_and_nothing_is_reused(mine, monkeypatch, tmp_p
     assert ocp.verify(**options)
     monkeypatch.setattr(changed, -1)
     result = ocp.verify(**options | {"max_time": 60})
-    assert (result.failed, result.reused) == (1, 0)
+    assert result.failed == 1
+    assert result.reused == 0
 
 
 def test_a_module_and_its_functions_still_share_their_globals(mine):

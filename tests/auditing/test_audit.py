@@ -23,7 +23,8 @@ def test_other_results_do_not_pass(cli, monkeypatch):
         claim = Audited("x", "a claim", result, "holds", "planted")
         monkeypatch.setattr(claims, "audit", lambda *_, claim=claim: [claim])
         run = cli("audit")
-        assert (run.status, bool(audit())) == (status, False)
+        assert run.status == status
+        assert not bool(audit())
         assert "Not as documented: x." in run.out
     monkeypatch.setattr(claims, "audit", lambda *_: [])
     assert cli("audit", "--json").status == 3
@@ -65,7 +66,8 @@ def test_every_obligation_counts(monkeypatch, name):
         }
         return claim.completeness().holds
 
-    assert (completeness(), completeness(**{name: "refuted"})) == (True, None)
+    assert completeness() is True
+    assert completeness(**{name: "refuted"}) is None
 
 
 @pytest.mark.parametrize(

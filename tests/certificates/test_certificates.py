@@ -68,7 +68,9 @@ def copies(originals, tmp_path):
 )
 def test_untouched_certificates_pass(cli, originals, name, cost):
     run = cli("check", originals / name, "--json")
-    assert (run.status, run.json["ok"], run.json["cost"]) == (0, True, cost)
+    assert run.status == 0
+    assert run.json["ok"] is True
+    assert run.json["cost"] == cost
 
 
 ONE = "WHERE items = '1 1 1'"
@@ -148,7 +150,8 @@ def test_tampering_is_caught(cli, copies, name, tamper, reason):
 def test_a_sweep_makes_a_damaged_certificate_again(cli, copies):
     in_store(f"UPDATE certificates SET bundle = substr(bundle, 1, 99) {ONE}")(copies / "sweep")
     again = verify(max_m=2, max_b=13, engine="sat", certify=True, out=copies / "sweep")
-    assert (again.reused, cli("check", copies / "sweep").status) == (again.instances - 1, 0)
+    assert again.reused == again.instances - 1
+    assert cli("check", copies / "sweep").status == 0
 
 
 def test_raw_files_are_plain_dimacs_and_drat(originals):
@@ -167,7 +170,8 @@ CERTIFIED = [path for path in sorted(SAMPLES.iterdir()) if not path.name.endswit
 def test_stored_samples_still_check(cli, sample):
     """If this fails after a change to the clauses, the format needs a new version."""
     run = cli("check", sample, "--json")
-    assert (run.status, run.json["proved_again"]) == (0, sample.name.endswith("encoding-1"))
+    assert run.status == 0
+    assert run.json["proved_again"] == sample.name.endswith("encoding-1")
 
 
 @pytest.mark.parametrize("name", ["2-intervals", "2-prices", "2-states", "3-kinds", "4-lrat"])

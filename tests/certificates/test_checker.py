@@ -6,9 +6,8 @@ import sys
 import textwrap
 from contextlib import suppress
 from inspect import getsource
-from random import Random
-
 from itertools import repeat
+from random import Random
 
 import pytest
 from conftest import ROOT, TEST_B
@@ -338,7 +337,8 @@ def test_a_huge_certificate_is_refused_unread(cli, tmp_path):
         with open(folder / name, "ab") as file:
             file.truncate(2 << 30)
         run = cli("check", folder)
-        assert (run.status, "limit" in run.out) == (3, True)
+        assert run.status == 3
+        assert "limit" in run.out
     long = Instance(dict.fromkeys(range(3000), 2), [(i, i + 1) for i in range(2999)])
     with pytest.raises(LimitError, match="more than can be checked"):
         intervals.check(long.graph, 9, {"line": [*range(3000)]})

@@ -104,4 +104,6 @@ def test_the_plain_checker(about, order, budget, cost, reason):
         with pytest.raises(LimitError):
             check_covering(about, order.split())
     checked = check_covering(about, order.split(), budget)
-    assert (checked.ok, checked.cost == cost, checked.reason) == (reason is None, True, reason)
+    assert checked.ok == (reason is None)
+    assert checked.cost == cost
+    assert checked.reason == reason

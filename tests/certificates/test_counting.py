@@ -71,7 +71,8 @@ def hard_manifest():
 
 def test_a_hard_no_has_a_proof_of_a_few_lines():
     [part] = hard_manifest()["parts"]
-    assert (part["rule"], part["multisets"]) == ("kinds", [[0, 3, 0, 3], [0, 4, 1, 4]])
+    assert part["rule"] == "kinds"
+    assert part["multisets"] == [[0, 3, 0, 3], [0, 4, 1, 4]]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +117,9 @@ def test_runs_that_are_no_distinct_numbers(value):
 def test_certify_without_a_folder_confirms_every_answer(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = cli("verify", "--max-b", 15, "--engine", "sat", "--certify", "--json")
-    assert (run.json["certified"], run.json["instances"], [*tmp_path.iterdir()]) == (63, 63, [])
+    assert run.json["certified"] == 63
+    assert run.json["instances"] == 63
+    assert [*tmp_path.iterdir()] == []
     assert verify(max_m=1, max_b=3, engine="dp").certified == 0
 
 
@@ -124,7 +127,9 @@ def test_an_answer_that_the_checker_refuses_is_no_pass(edited_package):
     edited = edited_package("if above < 0:", "if True:")
     edit(edited / "ocp_verify/certificates/checker/claims.py", "least > claim", "0 > claim")
     run = apart("verify", "--max-m", 1, "--max-b", 3, "--certify", "--json", cwd=edited)
-    assert (run.status, run.json["certified"], run.json["undecided"]) == (3, 0, 1)
+    assert run.status == 3
+    assert run.json["certified"] == 0
+    assert run.json["undecided"] == 1
 
 
 @pytest.mark.slow

@@ -37,7 +37,8 @@ def block(edges, low, labels):
 )
 def test_steps_that_hold(start, steps, paid, edges_left):
     remainder = after(start, *steps)
-    assert (remainder.paid, list(remainder.edges)) == (paid, edges_left)
+    assert remainder.paid == paid
+    assert list(remainder.edges) == edges_left
 
 
 @pytest.mark.parametrize(

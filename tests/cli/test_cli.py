@@ -3,7 +3,7 @@ import re
 import sys
 
 import pytest
-from conftest import CASES, FAILING, TEST_A, TEST_B
+from conftest import CASES, DATA, TEST_A, TEST_B
 
 from ocp_verify import load, reduce
 from ocp_verify.cli import app
@@ -14,7 +14,8 @@ from ocp_verify.report.tables import prose, table
 def test_every_help_page_has_an_example_and_fits_80_columns(cli, monkeypatch, command):
     monkeypatch.setenv("COLUMNS", "80")
     run = cli(*command, "--help")
-    assert (run.status, max(map(len, run.out.splitlines())) <= 80) == (0, True)
+    assert run.status == 0
+    assert max(map(len, run.out.splitlines())) <= 80
     assert not re.search(r"\b(str|int|None|True|PATH|TEXT)\b|\w-\n", run.out)
     assert " ".join(["ocp-verify", *command]) in run.out.split("Example")[1]
 
@@ -40,19 +41,26 @@ def test_a_terminal_gets_lines_that_wrap_between_words(monkeypatch):
 
 def test_decide(cli):
     yes, no = cli("decide", TEST_B, "--json"), cli("decide", TEST_B, "--budget", "2^8+35", "--json")
-    assert (yes.status, yes.json["answer"], yes.json["cost"]) == (0, "yes", "292")
-    assert (no.status, no.json["answer"], no.json["order"]) == (0, "no", None)
+    assert yes.status == 0
+    assert yes.json["answer"] == "yes"
+    assert yes.json["cost"] == "292"
+    assert no.status == 0
+    assert no.json["answer"] == "no"
+    assert no.json["order"] is None
     assert '"alpha_1" is in no edge' in cli("decide", CASES / "smallest-uncoverable.json").out
 
 
 def test_competition_lines_and_statuses(cli):
     optimum = cli("solve", TEST_B, "--competition")
     *_, last_cost, status, order = optimum.out.splitlines()
-    assert (optimum.status, last_cost, status) == (30, "o 292", "s OPTIMUM FOUND")
+    assert optimum.status == 30
+    assert last_cost == "o 292"
+    assert status == "s OPTIMUM FOUND"
     assert order == "v E4 E3 E2 E1"
     assert cli("decide", TEST_B, "--competition").status == 10
     no = cli("decide", TEST_B, "--competition", "--budget", 291)
-    assert (no.status, no.out) == (20, "s UNSATISFIABLE\n")
+    assert no.status == 20
+    assert no.out == "s UNSATISFIABLE\n"
 
 
 def test_solve_goes_on_past_a_bad_file(cli):
@@ -99,12 +107,14 @@ def test_an_optimum_beyond_the_limit_is_refused(cli):
 )
 def test_check(cli, order, status, cost):
     run = cli("check", TEST_B, "--order", order, "--json")
-    assert (run.status, run.json["ok"], run.json["cost"]) == (status, status == 0, cost)
+    assert run.status == status
+    assert run.json["ok"] == (status == 0)
+    assert run.json["cost"] == cost
 
 
 @pytest.mark.parametrize("style", ["--json", "--competition"])
 def test_check_reads_what_solve_prints(cli, style):
-    for file, cost in ((TEST_A, "592"), (FAILING / "odd-names.json", "8")):
+    for file, cost in ((TEST_A, "592"), (DATA / "odd-names.json", "8")):
         solved = cli("solve", file, style).out.encode()
         assert cli("check", file, "--order-file", "-", "--json", stdin=solved).json["cost"] == cost
 
@@ -133,7 +143,8 @@ def test_names_stay_text(cli):
 
 def test_items_too_long_to_print_meet_the_limit_on_costs(cli):
     run = cli("reduce", *["9" * 5000] * 3)
-    assert (run.status, "lower B or t" in run.err) == (3, True)
+    assert run.status == 3
+    assert "lower B or t" in run.err
 
 
 def test_reduce_matches_the_library(cli, tmp_path):

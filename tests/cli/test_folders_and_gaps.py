@@ -25,12 +25,14 @@ def test_a_folder_is_solved_by_name_and_all_else_in_it_is_reported(cli, folder):
     (folder / "deeper.json").mkdir()
     run = cli("solve", folder, "--json")
     assert [json.loads(line)["cost"] for line in run.out.splitlines()] == ["284", "292"]
-    assert (run.status, "not ._b.json, deeper.json, notes.txt" in run.err) == (0, True)
+    assert run.status == 0
+    assert "not ._b.json, deeper.json, notes.txt" in run.err
 
 
 def test_a_folder_with_no_instance_is_refused(cli, tmp_path):
     run = cli("solve", tmp_path)
-    assert (run.status, "holds no .json or .nmr file" in run.err) == (2, True)
+    assert run.status == 2
+    assert "holds no .json or .nmr file" in run.err
 
 
 @pytest.mark.slow
@@ -58,7 +60,9 @@ def test_the_gaps_are_shown_and_written(cli, folder, tmp_path):
     run = cli("solve", folder, "--compare", "-o", tmp_path / "gaps.csv")
     assert ["b.json", "284", "292", "+15.1%", "+274.0%"] in map(str.split, run.out.splitlines())
     _, row = csv.DictReader((tmp_path / "gaps.csv").read_text().splitlines())
-    assert (row["greedy"], row["greedy_gap"], row["sbbu_gap"]) == ("336", "0.150685", "2.73973")
+    assert row["greedy"] == "336"
+    assert row["greedy_gap"] == "0.150685"
+    assert row["sbbu_gap"] == "2.73973"
     assert cli("solve", folder, "--compare", "-o", tmp_path / "gaps.svg").status == 0
     assert "+274.0%" in (tmp_path / "gaps.svg").read_text()
     assert "name a .csv" in cli("solve", folder, "--compare", "-o", tmp_path / "gaps.txt").err
@@ -91,7 +95,9 @@ def test_only_equal_costs_have_no_gap(cost, best, text):
 def test_the_library_compares_as_the_command_does(cli, folder, tmp_path):
     rows = ocp_verify.compare(folder, output=tmp_path / "gaps.csv")
     assert (tmp_path / "gaps.csv").read_text() == cli("solve", folder, "--csv").out
-    assert (rows[1].optimum, rows[1].greedy, str(rows[1].greedy_gap)) == (292, 336, "0.150685")
+    assert rows[1].optimum == 292
+    assert rows[1].greedy == 336
+    assert str(rows[1].greedy_gap) == "0.150685"
     for instances, output in (([], None), (folder, tmp_path / "gaps.txt")):
         with pytest.raises(ocp_verify.InputError):
             ocp_verify.compare(instances, output=output)

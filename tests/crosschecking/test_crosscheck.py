@@ -45,7 +45,9 @@ def crosscheck(cli, tmp_path):
 )
 def test_an_honest_solver_passes(crosscheck, fault, options):
     run = crosscheck(fault, *options)
-    assert (run.status, run.json["right"], run.json["faults"]) == (0, 42, [])
+    assert run.status == 0
+    assert run.json["right"] == 42
+    assert run.json["faults"] == []
 
 
 @pytest.mark.parametrize(
@@ -75,7 +77,9 @@ def test_planted_faults_are_caught_shrunk_and_replayed(
 ):
     run = crosscheck(fault, *options)
     [found] = run.json["faults"]
-    assert (run.status, run.json["ok"], found["kind"]) == (1, False, kind)
+    assert run.status == 1
+    assert run.json["ok"] is False
+    assert found["kind"] == kind
     assert len(load(found["file"]).edges) <= min(4, len(load(found["original"]).edges))
     assert {"shrunk.stdout", "shrunk.answer", "replay.sh"} <= {
         p.name for p in (tmp_path / kind).iterdir()
@@ -97,10 +101,8 @@ def test_a_hang_ends_its_whole_process_group(crosscheck, tmp_path, monkeypatch):
     monkeypatch.setattr(shrink, "EFFORT", 100)
     run = crosscheck("hang", "--timeout", 0.5, "--family", "traps")
     assert run.json["faults"][0]["minimal"] is False
-    assert ([f["kind"] for f in run.json["faults"]], run.json["stopped_early"]) == (
-        ["timeout"],
-        True,
-    )
+    assert [f["kind"] for f in run.json["faults"]] == ["timeout"]
+    assert run.json["stopped_early"] is True
     pids = [int(pid) for pid in (tmp_path / "pids").read_text().split()]
     assert len(pids) >= 2
     wait_for(lambda: all(is_gone(psutil.Process(p)) for p in pids if psutil.pid_exists(p)), 10)
@@ -109,7 +111,8 @@ def test_a_hang_ends_its_whole_process_group(crosscheck, tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_a_heuristic_passes_with_its_gaps(crosscheck):
     run = crosscheck("modest", "--heuristic")
-    assert (run.status, run.json["gaps"]["suboptimal"] >= 6) == (0, True)
+    assert run.status == 0
+    assert run.json["gaps"]["suboptimal"] >= 6
     assert float(run.json["gaps"]["worst_ratio"]) > 1
 
 
@@ -118,7 +121,8 @@ def test_nothing_judged_is_no_pass(crosscheck, monkeypatch):
     costs = iter([292, 293])
     monkeypatch.setattr(cases, "run_solve", lambda *_, **__: Solution("optimal", next(costs)))
     run = crosscheck("honest", TEST_B)
-    assert (run.status, "engines disagree" in run.json["unjudged"][0]) == (3, True)
+    assert run.status == 3
+    assert "engines disagree" in run.json["unjudged"][0]
 
 
 @pytest.mark.slow
@@ -155,13 +159,16 @@ def test_a_users_file_is_copied_and_rows_count_from_one(crosscheck, tmp_path):
 )
 def test_bad_usage(crosscheck, options, cause):
     run = crosscheck("honest", *options)
-    assert (run.status, cause in run.err) == (2, True)
+    assert run.status == 2
+    assert cause in run.err
 
 
 @pytest.mark.parametrize("family", ["exact-cover", "set-cover"])
 def test_the_images_of_set_families_trap_greedy(crosscheck, family):
     run = crosscheck("modest", "--heuristic", "--family", family, "--max-edges", 14, "--count", 12)
-    assert (run.status, run.json["right"], run.json["gaps"]["suboptimal"] > 0) == (0, 12, True)
+    assert run.status == 0
+    assert run.json["right"] == 12
+    assert run.json["gaps"]["suboptimal"] > 0
 
 
 def test_boundary_costs_lie_on_both_sides():

@@ -56,9 +56,11 @@ def test_a_function_in_a_file_is_a_solver(cli, tmp_path):
     (tmp_path / "beside.py").write_text("BEST = ['E4', 'E3', 'E2', 'E1']")
     (tmp_path / "mine.py").write_text("from beside import BEST\ndef best(instance): return BEST")
     done = cli("crosscheck", "--solver", f"{tmp_path}/mine.py:best", TEST_B, "--json")
-    assert (done.status, done.json["orders_costed"]) == (0, 1)
+    assert done.status == 0
+    assert done.json["orders_costed"] == 1
     (tmp_path / "beside.py").write_text("BEST = []")
     wrong = cli("crosscheck", "--solver", f"{tmp_path}/mine.py:best", TEST_B, "--json")
     assert [fault["kind"] for fault in wrong.json["faults"]] == ["invalid_covering"]
     missing = cli("crosscheck", "--solver", f"{tmp_path}/mine.py:bset", TEST_B)
-    assert (missing.status, "bset" in missing.err) == (2, True)
+    assert missing.status == 2
+    assert "bset" in missing.err

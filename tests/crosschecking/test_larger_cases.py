@@ -19,7 +19,8 @@ def _one_size(monkeypatch):
 def test_a_pass_says_what_it_covers():
     result = crosscheck(right, count=4)
     assert result.ok
-    assert (result.cases, result.right) == (4, 4)
+    assert result.cases == 4
+    assert result.right == 4
     assert result.larger_cases == 7
     assert result.growth_ended is None
     assert as_json(result)["largest_checked"]["edges"] == 20

@@ -4,7 +4,7 @@ import shlex
 import sys
 
 import pytest
-from conftest import FAILING, TEST_B, apart
+from conftest import DATA, TEST_B, apart
 
 from ocp_verify import crosscheck
 from ocp_verify.crosschecking import launch, shrink
@@ -14,7 +14,7 @@ ORDER = ["E4", "E3", "E2", "E1"]
 
 @pytest.mark.slow
 def test_a_leak_over_many_short_calls_is_a_crash(cli):
-    solver = f"{FAILING / 'limits' / 'leak.py'}:solve"
+    solver = f"{DATA / 'limits' / 'leak.py'}:solve"
     run = cli("crosscheck", "--solver", solver, "--jobs", 1, "--memory", 100, "--json")
     assert run.status == 1
     assert [fault["kind"] for fault in run.json["faults"]] == ["crash"]

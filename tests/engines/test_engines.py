@@ -42,7 +42,8 @@ def test_engines_match_the_naive_search(engine, raw, instance):
         assert solution.status == "infeasible"
         assert decide_here(instance, 2**300, engine, raw=raw).answer == "no"
         return
-    assert (solution.status, solution.lower_bound) == ("optimal", best)
+    assert solution.status == "optimal"
+    assert solution.lower_bound == best
     assert cost_of(instance, solution.order) == best
     assert cost_of(instance, decide_here(instance, best, engine, raw=raw).order) == best
     assert decide_here(instance, 3 * best + 1, engine, raw=raw).answer == "yes"
@@ -64,7 +65,8 @@ def test_cases(engine, row):
         assert "alpha_1" in solution.reason
     else:
         best = parse_budget(row["optimum"])
-        assert (solution.status, solution.cost) == ("optimal", best)
+        assert solution.status == "optimal"
+        assert solution.cost == best
         assert best == 0 or decide(instance, budget=best - 1, engine=engine).answer == "no"
 
 

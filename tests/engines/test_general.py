@@ -6,7 +6,7 @@ from itertools import permutations
 from random import Random
 
 import pytest
-from conftest import COMMAND, FAILING
+from conftest import COMMAND, DATA
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import INSTANCES, WIDE, cost_of, gadget_systems, interval_systems, optimum, set_systems
@@ -136,7 +136,7 @@ def test_the_same_input_gives_the_same_covering(monkeypatch):
 
 
 def test_the_slow_file():
-    assert solve(load(FAILING / "slow-25-edges.json"), timeout=20).cost == 398
+    assert solve(load(DATA / "slow-25-edges.json"), timeout=20).cost == 398
 
 
 def test_a_search_that_is_stopped_has_moved_both_bounds(monkeypatch):
@@ -144,7 +144,8 @@ def test_a_search_that_is_stopped_has_moved_both_bounds(monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 900_000)
     monkeypatch.setattr(dp, "BEAM_WAIT", 0)
     first, stopped = next(improving(instance, "dp")), solve(instance, engine="dp")
-    assert (stopped.status, "memory limit" in stopped.reason) == ("feasible", True)
+    assert stopped.status == "feasible"
+    assert "memory limit" in stopped.reason
     assert first.lower_bound < stopped.lower_bound < stopped.cost < first.cost
 
 
@@ -174,7 +175,9 @@ def test_progress_and_ctrl_c(tmp_path):
         process.send_signal(signal.SIGINT)
         *costs, reason, status, order = [*lines, *process.stdout]
     costs = [int(line.removeprefix("o ")) for line in costs]
-    assert (process.returncode, reason, status) == (130, "c interrupted\n", "s SATISFIABLE\n")
+    assert process.returncode == 130
+    assert reason == "c interrupted\n"
+    assert status == "s SATISFIABLE\n"
     assert costs == sorted(costs, reverse=True)
     assert costs[0] > costs[1]
     assert cost_of(instance, order.split()[1:]) == costs[-1]

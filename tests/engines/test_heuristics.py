@@ -1,12 +1,12 @@
 """The two greedy heuristics, which differ only where labels are optional."""
 
-from conftest import FAILING
+from conftest import DATA
 from hypothesis import given
 from oracle import optimum, set_systems
 
 import ocp_verify as ocp
 
-OPENER = FAILING / "files" / "opener.json"
+OPENER = DATA / "files" / "opener.json"
 
 
 @given(set_systems())
@@ -28,4 +28,6 @@ def test_a_comparison_says_where_the_two_differ(cli):
     assert "greedy skips edges without a required label" in run.words
     assert "--engine paper-greedy" in run.words
     [row] = ocp.compare(OPENER)
-    assert (row.greedy, row.paper_greedy, row.optimum) == (256, 32, 32)
+    assert row.greedy == 256
+    assert row.paper_greedy == 32
+    assert row.optimum == 32

@@ -46,7 +46,8 @@ def test_interval_rules_leave_nothing_for_the_general_ones(instance):
     graph = instance.graph
     for part in simplify_intervals(graph.weights, graph.intervals).parts:
         again = simplify_general(part.graph)
-        assert (again.forced, [p.graph for p in again.parts]) == ([], [part.graph])
+        assert again.forced == []
+        assert [p.graph for p in again.parts] == [part.graph]
 
 
 @settings(max_examples=3 * settings().max_examples)
@@ -122,7 +123,8 @@ def test_compare(cli, tmp_path, monkeypatch):
     run = cli("solve", "--compare", "--csv", "=1+1.nmr", CASES / "smallest-hard-no.json")
     helix, hard = csv.DictReader(io.StringIO(run.out))
     assert list(helix.values())[:5] == ["'=1+1.nmr", "282", "328", "580", "284"]
-    assert (hard["sbbu"], hard["optimum"]) == ("", "2168832")
+    assert hard["sbbu"] == ""
+    assert hard["optimum"] == "2168832"
     assert cli("solve", "--compare", "--json", TEST_B).json["greedy"] == "336"
 
 

@@ -2,7 +2,7 @@
 
 import cloudpickle
 import pytest
-from conftest import TEST_B, apart
+from conftest import TEST_A, TEST_B, apart
 from pysat.solvers import Minisat22
 
 from ocp_verify.model.errors import SetupError
@@ -56,3 +56,17 @@ def test_the_pseudo_boolean_encoder_of_pysat_is_wrong_past_2_to_the_63():
 
     assert not allows_all_three(2**60, bound=2**60 + 5)
     assert allows_all_three(2**62, bound=2**62 + 5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "arguments", [["verify"], ["solve", TEST_A, TEST_B, "--engine", "sat"]], ids=["verify", "solve"]
+)
+def test_the_wrong_pysat_is_named_once(tmp_path, arguments):
+    (tmp_path / "pysat").mkdir()
+    (tmp_path / "pysat" / "__init__.py").touch()
+    run = apart(*arguments, PYTHONPATH=tmp_path)
+    assert run.status == 2
+    assert run.out == ""
+    assert run.err.count("\n") == 1
+    assert "pip install --force-reinstall python-sat" in run.err

@@ -28,7 +28,8 @@ def test_the_shortcut_to_copies_leaves_what_the_rule_leaves(instance):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(general, "first_block", lambda graph: None)
         plain = simplify(instance.graph)
-    assert (quick.forced_cost, quick.parts) == (plain.forced_cost, plain.parts)
+    assert quick.forced_cost == plain.forced_cost
+    assert quick.parts == plain.parts
     assert solve_here(instance, "dp").cost == optimum(instance)
 
 

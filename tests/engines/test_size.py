@@ -3,7 +3,7 @@
 import resource
 
 import pytest
-from conftest import FAILING, TEST_B, apart
+from conftest import DATA, TEST_B, apart
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,7 +12,7 @@ from ocp_verify.engines import size
 from ocp_verify.model.costs import from_decimal, to_decimal
 from ocp_verify.solving.export import full_cnf
 
-WIDE = FAILING / "limits" / "wide.nmr"
+WIDE = DATA / "limits" / "wide.nmr"
 REFUSAL = "clauses or terms"
 
 
@@ -55,7 +55,7 @@ def test_the_checker_passes_the_gate_and_calls_nothing_invalid(monkeypatch):
     monkeypatch.setattr(size, "MAX_SIZE", 1)
     for sample in ("certificate-4-lrat", "certificate-2-drat"):
         with pytest.raises(ocp.LimitError, match=REFUSAL):
-            check_folder(FAILING.parent / "samples" / sample)
+            check_folder(DATA.parent / "samples" / sample)
 
 
 @pytest.mark.parametrize("width", [3, 8, 30])
@@ -77,7 +77,7 @@ def test_a_formula_that_would_not_fit_in_memory_is_refused():
 
 
 def test_the_digits_of_coefficients_count(cli):
-    huge = FAILING / "limits" / "huge-weights.json"
+    huge = DATA / "limits" / "huge-weights.json"
     run = cli("export", huge, "--budget", "2^801945", "--to", "opb")
     assert run.status == 3
     assert REFUSAL in run.err

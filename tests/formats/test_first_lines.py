@@ -1,9 +1,9 @@
 """A first line that may be a header, a count or all the elements is never data in silence."""
 
 import pytest
-from conftest import FAILING
+from conftest import DATA
 
-SETS = FAILING / "sets"
+SETS = DATA / "sets"
 REDUCE = ["reduce", "--source", "set-cover", "--k", 1, "--from"]
 
 

@@ -46,7 +46,8 @@ def test_bad_files_exit_2_with_the_cause(cli, tmp_path, text, cause):
     path = tmp_path / "bad.json"
     path.write_text(text)
     run = cli("decide", path)
-    assert (run.status, run.out) == (2, "")
+    assert run.status == 2
+    assert run.out == ""
     assert run.err.startswith(f"ocp-verify: {path}: ")
     assert cause in run.err
     assert run.err.count("\n") == 1

@@ -4,7 +4,7 @@ import re
 import shlex
 
 import pytest
-from conftest import FAILING, TEST_B
+from conftest import DATA, TEST_B
 
 import ocp_verify as ocp
 from ocp_verify.crosschecking.formulas import judge_formula
@@ -13,7 +13,7 @@ from ocp_verify.formats.solver_output import UnreadableError
 from ocp_verify.solving.export import FORMULAS
 from ocp_verify.testing import assert_solves
 
-OUTPUTS = FAILING / "outputs"
+OUTPUTS = DATA / "outputs"
 AT_292 = ocp.load(TEST_B).with_budget(292)
 AS_BITS = (OUTPUTS / "bool-as-bits.out").read_text()
 

@@ -1,12 +1,12 @@
 """An order is read in any usual layout. One that is not read is bad input, and no verdict."""
 
 import pytest
-from conftest import FAILING, TEST_B
+from conftest import DATA, TEST_B
 
 
 @pytest.mark.parametrize("name", ["comment.txt", "header.csv", "quoted.csv", "semicolons.csv"])
 def test_the_usual_layouts(cli, name):
-    run = cli("check", TEST_B, "--order-file", FAILING / "orders" / name, "--json")
+    run = cli("check", TEST_B, "--order-file", DATA / "orders" / name, "--json")
     assert run.status == 0
     assert run.json["cost"] == "292"
     assert ("line 1" in run.err) == (name == "header.csv")

@@ -5,11 +5,11 @@ import subprocess
 import sys
 
 import pytest
-from conftest import FAILING, ROOT, TEST_B
+from conftest import DATA, ROOT, TEST_B
 
 from ocp_verify.formats.proofs import UnsupportedProofError, binary_steps, steps_of
 
-OUTPUTS = FAILING / "outputs"
+OUTPUTS = DATA / "outputs"
 TRIMMED = (OUTPUTS / "chain-trim.lrat").read_bytes()
 
 

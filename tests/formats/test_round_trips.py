@@ -9,7 +9,7 @@ import warnings
 from decimal import Decimal
 
 import pytest
-from conftest import CASES, FAILING, ROOT, TEST_A, TEST_B
+from conftest import CASES, DATA, ROOT, TEST_A, TEST_B
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -31,7 +31,7 @@ from ocp_verify.formats.solver_output import Patterns, read_output
 from ocp_verify.formats.written import Written
 from ocp_verify.testing import instances
 
-FILES = FAILING / "files"
+FILES = DATA / "files"
 
 
 def as_r_prints(number):
@@ -130,7 +130,8 @@ def test_an_order_as_json_writes_it(edges, rng):
 
 def test_a_rounded_budget_is_refused(cli):
     run = cli("decide", FILES / "rounded.json")
-    assert (run.status, "digits may have been lost" in run.err) == (2, True)
+    assert run.status == 2
+    assert "digits may have been lost" in run.err
     for written, meant in (("1e6", 10**6), ("4.0", 4), ("1.125899906842624e+15", 2**50)):
         text = f'{{"weights": {{}}, "edges": {{}}, "budget": {written}}}'
         assert read_or_doubted(instance_json.loads, text).budget == meant
@@ -172,7 +173,8 @@ def test_restraint_files_are_named(text, name):
 
 def test_a_comparison_where_nothing_is_required(cli):
     run = cli("solve", CASES / "nothing-required.json", "--compare")
-    assert (run.status, "infinite" in run.out) == (0, True)
+    assert run.status == 0
+    assert "infinite" in run.out
 
 
 def test_the_name_of_the_output_chooses_its_format(cli, tmp_path):
@@ -216,7 +218,8 @@ def test_a_source_can_be_given_back_as_it_is_printed(cli, problem, source):
 def test_so_can_a_source_of_your_own(cli):
     code = [f"{CASES}/vertex_cover.py:{name}" for name in ("problem", "reduction")]
     run = cli("reduce", "--source", code[0], "--reduction", code[1], "(2, ((0, 1),), 1)")
-    assert (run.status, "budget" in run.json) == (0, True)
+    assert run.status == 0
+    assert "budget" in run.json
 
 
 @pytest.mark.parametrize(
@@ -231,4 +234,6 @@ def test_a_proof_in_another_format_is_named(tmp_path, proof, name):
 def test_windows_is_told_of_wsl():
     script = "import subprocess, sys; sys.modules['fcntl'] = None; import ocp_verify.cli"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n"), "WSL" in done.stderr) == (2, 1, True)
+    assert done.returncode == 2
+    assert done.stderr.count("\n") == 1
+    assert "WSL" in done.stderr

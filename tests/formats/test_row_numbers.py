@@ -1,7 +1,7 @@
 """Tables as R, pandas and spreadsheets save them."""
 
 import pytest
-from conftest import FAILING
+from conftest import DATA
 
 from ocp_verify import InputError, load
 
@@ -14,7 +14,7 @@ def rows(pattern, numbers=range(4)):
 
 @pytest.mark.parametrize("name", ["r-write-table.nmr", "r-write-csv.nmr", "quoted-lines.nmr"])
 def test_the_saved_files(cli, tmp_path, name):
-    run = cli("solve", FAILING / name, "--json", "-o", tmp_path / "again.nmr")
+    run = cli("solve", DATA / name, "--json", "-o", tmp_path / "again.nmr")
     assert run.json["cost"] == cli("solve", tmp_path / "again.nmr", "--json").json["cost"] == "284"
 
 
@@ -62,8 +62,10 @@ def test_atoms_that_happen_to_count_up_are_atoms(tmp_path, text):
 
 
 def test_a_file_with_no_pruning_edge_gets_a_warning(cli):
-    run = cli("solve", FAILING / "atom-list.nmr", "--json")
-    assert (run.status, run.json["cost"], "no row is a pruning edge" in run.err) == (0, "0", True)
+    run = cli("solve", DATA / "atom-list.nmr", "--json")
+    assert run.status == 0
+    assert run.json["cost"] == "0"
+    assert "no row is a pruning edge" in run.err
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,9 @@ def test_no_pruning_edge_costs_nothing(tmp_path):
     (tmp_path / "a.nmr").write_text("1 2\n1 4\n")
     with pytest.warns(UserWarning, match="no row is a pruning edge"):
         found = solve(load(tmp_path / "a.nmr"))
-    assert (found.status, found.cost, found.order) == ("optimal", 0, ())
+    assert found.status == "optimal"
+    assert found.cost == 0
+    assert found.order == ()
 
 
 def test_a_code_page_is_not_guessed_for_names(tmp_path):

@@ -1,7 +1,7 @@
 """`reduce --from`."""
 
 import pytest
-from conftest import CASES, FAILING
+from conftest import CASES, DATA
 
 from ocp_verify import ExactCover, SetCover, reduce
 
@@ -44,10 +44,8 @@ def test_sets_from_0_from_1_or_named(cli, text, encoding):
 
 def test_items_and_triples(cli):
     items = cli("reduce", "--from", "-", stdin=b"items\n4, 5, 6\n5\n5 5\n")
-    assert (items.json, "taken as a title" in items.err) == (
-        reduce([4, 5, 6, 5, 5, 5]).to_dict(),
-        1,
-    )
+    assert items.json == reduce([4, 5, 6, 5, 5, 5]).to_dict()
+    assert ("taken as a title" in items.err) == 1
     triples = cli("reduce", "--source", "exact-cover", "--from", "-", stdin=b"1 2 3\n4 5 6")
     assert triples.json == reduce(ExactCover([(0, 1, 2), (3, 4, 5)])).to_dict()
 
@@ -86,7 +84,8 @@ def test_items_and_triples(cli):
 )
 def test_what_is_unclear_is_refused_with_the_line(cli, text, cause):
     run = cli(*COVER, stdin=text.encode())
-    assert (run.status, cause in run.err) == (2, True)
+    assert run.status == 2
+    assert cause in run.err
 
 
 def test_a_users_source_is_json(cli):
@@ -117,7 +116,7 @@ def test_a_line_that_may_be_a_header_of_names_is_reported_and_excels_own_is_skip
     ],
 )
 def test_ordinary_files(cli, name, sets, said):
-    run = cli(*COVER[:-1], FAILING / "sources" / name)
+    run = cli(*COVER[:-1], DATA / "sources" / name)
     assert run.json == reduce(SetCover(sets, 2)).to_dict()
     assert f"read {said}" in run.err
 
@@ -126,12 +125,13 @@ def test_ordinary_files(cli, name, sets, said):
     ("name", "cause"), [("object.json", "is an object"), ("pandas.csv", "line 1 looks like")]
 )
 def test_files_with_two_readings(cli, name, cause):
-    run = cli(*COVER[:-1], FAILING / "sources" / name)
-    assert (run.status, cause in run.err) == (2, True)
+    run = cli(*COVER[:-1], DATA / "sources" / name)
+    assert run.status == 2
+    assert cause in run.err
 
 
 def test_items_as_numpy_saves_them(cli):
-    run = cli("reduce", "--from", FAILING / "sources" / "savetxt.txt")
+    run = cli("reduce", "--from", DATA / "sources" / "savetxt.txt")
     assert run.json == reduce([4, 5, 6]).to_dict()
     assert "read 3 items" in run.err
 

@@ -17,7 +17,8 @@ def test_checker_follows_the_definition(instance, data):
     order = data.draw(st.lists(st.sampled_from(names), max_size=8)) if names else []
     cost = cost_of(instance, order)
     checked = check_covering(instance, order)
-    assert (checked.ok, checked.cost) == (cost is not None, cost)
+    assert checked.ok == (cost is not None)
+    assert checked.cost == cost
     if cost is not None:
         assert check_covering(instance, order, cost).ok
         assert cost == 0 or not check_covering(instance, order, cost - 1).ok

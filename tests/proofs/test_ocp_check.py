@@ -262,11 +262,13 @@ def test_another_kind_of_certificate_points_to_raw(sample):
 def test_a_wrong_command_line_gives_the_usage(tmp_path):
     for arguments in [(), (tmp_path / "absent",), (tmp_path, tmp_path)]:
         run = ocp_check(*arguments)
-        assert (run.status, run.out) == (2, "")
+        assert run.status == 2
+        assert run.out == ""
         assert "usage: ocp-check FOLDER" in run.err
 
 
 def test_a_whole_raw_sweep_is_verified(cli, tmp_path):
     assert cli("verify", "--raw", "--certify", "--engine", "sat", "--out", tmp_path).status == 0
     run = cli("check", tmp_path, "--checker", f"'{OCP_CHECK}' {{folder}}", "--json")
-    assert (run.status, run.json["outside_accepted"]) == (0, 163)
+    assert run.status == 0
+    assert run.json["outside_accepted"] == 163

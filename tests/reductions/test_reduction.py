@@ -54,7 +54,8 @@ def test_triplets_are_listed_and_counted_as_defined():
     for source in sources(3, 20):
         triples = combinations(range(len(source.items)), 3)
         wanted = [t for t in triples if sum(source.items[p] for p in t) == source.b]
-        assert (source.triplets(), source.count_triplets(999)) == (wanted, len(wanted))
+        assert source.triplets() == wanted
+        assert source.count_triplets(999) == len(wanted)
 
 
 def test_smallest_hard_no():
@@ -79,7 +80,8 @@ def test_the_fast_construction_gives_the_plain_one(t):
         plain = phi(source, t)
         built = fast.fast_phi(source, t)
         assert built.to_dict() == plain.to_dict()
-        assert (built.labels, built.edge_names) == (plain.labels, plain.edge_names)
+        assert built.labels == plain.labels
+        assert built.edge_names == plain.edge_names
         assert built.graph == plain.graph
 
 

@@ -53,7 +53,8 @@ def test_one_family_of_each_kind_by_brute_force(n, count, size):
 )
 def test_the_census(problem, bounds, instances, yes):
     classes = [answer(source)[0] for source in problem.sources(bounds)]
-    assert (len(classes), classes.count("yes")) == (instances, yes)
+    assert len(classes) == instances
+    assert classes.count("yes") == yes
     assert range_size(problem, bounds) == (instances, True)
     assert (
         next(s for s in problem.sources(bounds) if answer(s)[0] == "no_hard")

@@ -4,7 +4,7 @@ import struct
 from xml.etree import ElementTree
 
 import pytest
-from conftest import CASES, FAILING, apart
+from conftest import CASES, DATA, apart
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -95,8 +95,11 @@ def test_a_picture_never_costs_a_verdict(tmp_path, backend, settings, drawn):
     options = ["--max-m", 1, "--max-b", 3, "--engine", "sat", "--reduction", "budget-minus-1"]
     run = apart("verify", *options, "--out", "out", cwd=tmp_path, MPLBACKEND=backend)
     text = (tmp_path / "out" / "report.html").read_text()
-    assert (run.status, "Traceback" in run.err) == (1, False)
-    assert ("FAILED" in text, "<img" in text, "no picture" in text) == (True, drawn, not drawn)
+    assert run.status == 1
+    assert "Traceback" not in run.err
+    assert "FAILED" in text
+    assert ("<img" in text) == drawn
+    assert ("no picture" in text) == (not drawn)
 
 
 @pytest.mark.slow
@@ -105,12 +108,14 @@ def test_control_characters_do_not_act_on_the_page_and_bins_do_not_overlap(tmp_p
         return {"weights": {name: 1}, "edges": {name: [name]}, "budget": 2}
 
     text = page(tmp_path, max_m=2, max_b=13, reduction=reduction)
-    assert ("\u202e" in text, "\x1b" in text, r"a\u202eb\x1b" in text) == (False, False, True)
+    assert "\u202e" not in text
+    assert "\x1b" not in text
+    assert r"a\u202eb\x1b" in text
     assert "1 ms to 10 ms" in text
 
 
 def test_long_names_can_be_told_apart(cli, tmp_path):
-    assert cli("draw", FAILING / "long-names.json", "-o", tmp_path / "a.svg").status == 0
+    assert cli("draw", DATA / "long-names.json", "-o", tmp_path / "a.svg").status == 0
     svg = (tmp_path / "a.svg").read_text()
     assert all(f"umber {n} (" in svg and f"ALA-{n}" in svg for n in range(4))
 
@@ -125,16 +130,18 @@ def test_shortened_names_never_collide(names):
 def test_a_missing_glyph_gives_a_warning_and_pdf_is_written(cli, tmp_path):
     data = json.dumps({"weights": {"表": 1}, "edges": {"E": ["表"]}}).encode()
     run = cli("draw", "-", "-o", tmp_path / "a.pdf", stdin=data)
-    assert (run.status, "no glyph for U+8868" in run.err) == (0, True)
+    assert run.status == 0
+    assert "no glyph for U+8868" in run.err
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
 
 
 @pytest.mark.slow
 def test_a_large_instance_is_a_matrix_and_a_notebook_can_show_it(monkeypatch):
     monkeypatch.setattr(writing, "_DRAWING_SECONDS", 1)
-    picture = draw(load(FAILING / "draw-300.json"))
+    picture = draw(load(DATA / "draw-300.json"))
     width, height = struct.unpack(">II", picture._repr_png_()[16:24])
-    assert (picture.solution.status, max(width, height) < 1600) == ("feasible", True)
+    assert picture.solution.status == "feasible"
+    assert max(width, height) < 1600
 
 
 def test_what_cannot_be_drawn_is_refused_before_it_is_solved(monkeypatch):

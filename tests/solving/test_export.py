@@ -77,7 +77,8 @@ def test_the_simplified_export_asks_the_same_question(instance):
 
 
 def test_any_label_text_is_safe():
-    assert (answers(AWKWARD), answers(AWKWARD.with_budget(11))) == ({True}, {False})
+    assert answers(AWKWARD) == {True}
+    assert answers(AWKWARD.with_budget(11)) == {False}
     assert all(write(AWKWARD, NASTY).isascii() for write in FORMULAS.values())
     assert f"used({json.dumps(NASTY)})" in dimacs(AWKWARD, "")
 
@@ -156,4 +157,5 @@ def test_outside_programs_agree(tmp_path, program, name):
 )
 def test_outside_programs_pass_the_crosscheck(cli, command, name):
     run = cli("crosscheck", "--solver", command, "--format", name, "--timeout", 120, "--json")
-    assert (run.status, run.json["right"]) == (0, 200)
+    assert run.status == 0
+    assert run.json["right"] == 200

@@ -48,7 +48,9 @@ def test_a_model_is_costed_and_never_trusted(cli, tmp_path):
     model = tmp_path / "model"
     model.write_text(output_on(load(TEST_B), "dimacs"))
     run = cli("check", TEST_B, "--budget", 292, "--model", model)
-    assert (run.status, "cost 292" in run.out, "E4" in run.out) == (0, True, True)
+    assert run.status == 0
+    assert "cost 292" in run.out
+    assert "E4" in run.out
     assert cli("check", TEST_B, "--budget", 291, "--model", model).status == 1
     model.write_text("s SATISFIABLE\nv 1 0\n")
     assert "is not covered" in check(load(TEST_B), model=model).reason
@@ -66,7 +68,8 @@ def test_a_proof_of_the_export(cli, tmp_path):
     command = ["check", TEST_B, "--proof", tmp_path / "proof.lrat", "--budget"]
     assert [cli(*command, budget).status for budget in (291, 292)] == [0, 1]
     run = cli("check", TEST_B, "--budget", 291, "--proof", tmp_path / "proof.drat")
-    assert (run.status, "cadical --lrat" in run.err) == (3, True)
+    assert run.status == 3
+    assert "cadical --lrat" in run.err
     (tmp_path / "proof.lrat").write_text((tmp_path / "proof.lrat").read_text()[:-4])
     assert cli(*command, 291).status == 1
 
@@ -77,7 +80,9 @@ def test_a_raw_sweep_solves_each_formula_once(monkeypatch):
     start = solver.Solver.__init__
     monkeypatch.setattr(solver.Solver, "__init__", lambda *a, **k: solvers.append(start(*a, **k)))
     [row] = Examination(plan.problem.smallest_hard_no, plan).examine()
-    assert (row.certified, "drat" in row.record.passed, len(solvers)) == (True, True, 1)
+    assert row.certified is True
+    assert "drat" in row.record.passed
+    assert len(solvers) == 1
 
 
 def test_a_pseudo_boolean_model_is_compared_with_each_constraint():
@@ -118,7 +123,8 @@ def test_the_models_of_real_solvers(cli, tmp_path, command, format):
 def test_a_real_pseudo_boolean_solver_passes_the_crosscheck(cli):
     options = ["--format", "opb", "--count", 60, "--timeout", 60, "--json"]
     run = cli("crosscheck", "--solver", "minisat+ {}", *options)
-    assert (run.status, run.json["models_checked"] > 20) == (0, True), json.dumps(run.json)
+    assert run.status == 0, json.dumps(run.json)
+    assert run.json["models_checked"] > 20, json.dumps(run.json)
 
 
 @outside

@@ -16,7 +16,9 @@ def test_a_changed_reduction_is_checked_again(cli, tmp_path, edited_package):
     assert cli("verify", *RANGE, tmp_path / "out").json["ok"]
     edited = edited_package("return t + b + (m - 1).bit_length() + 1", "return b + 1")
     run = apart("verify", *RANGE, tmp_path / "out", cwd=edited)
-    assert (run.status, run.json["reused"], run.json["ok"]) == (1, 0, False)
+    assert run.status == 1
+    assert run.json["reused"] == 0
+    assert run.json["ok"] is False
 
 
 @pytest.mark.slow

@@ -71,7 +71,9 @@ def test_an_outcome_records_just_what_ran(source, how, record):
     assert outcome.failure is None
     assert sorted(row.record.split()) == sorted(f"{record} code={engine_code()}".split())
     assert outcome.certified == how.certify
-    assert (outcome.bundle, outcome.digest, outcome.orders) == (None, None, None)
+    assert outcome.bundle is None
+    assert outcome.digest is None
+    assert outcome.orders is None
     assert row.reused(certified=how.certify) == outcome._replace(reused=True)
 
 
@@ -182,11 +184,9 @@ def test_a_no_that_becomes_a_yes_shows_where_the_proof_breaks():
     for backward in (None, PAPER.backward):
         outcome = last_outcome(NO, plan(changed(build=generous, backward=backward), certify=True))
         broken, _, reason, _ = outcome.failure
-        assert (broken, outcome.certified, "`backward`" in reason) == (
-            "soundness",
-            True,
-            bool(backward),
-        )
+        assert broken == "soundness"
+        assert outcome.certified is True
+        assert ("`backward`" in reason) == bool(backward)
         assert "`forward`" not in reason
         assert ("not a valid partition" in reason) == bool(backward)
 

@@ -41,7 +41,8 @@ def test_a_users_range_is_listed_and_claims_only_what_instances_gave():
 
 def test_given_sources_are_no_range():
     sources = Range.of_only(BUILT_IN, [ThreePartition([1, 1, 1])] * 2)
-    assert (sources.options, sources.scope) == ({}, "the 1 given source of 3-Partition")
+    assert sources.options == {}
+    assert sources.scope == "the 1 given source of 3-Partition"
 
 
 def test_a_drawn_source_is_one_of_its_cell():
@@ -115,3 +116,14 @@ def test_a_given_source_may_use_lists_for_tuples():
 def test_a_source_of_the_wrong_shape_is_shown_a_right_one(given, cause):
     with pytest.raises(InputError, match=cause):
         given_source(BUILT_IN, given)
+
+
+QUICK = ["--engine", "dp", "--jobs", 1]
+
+
+@pytest.mark.slow
+def test_size_0_can_be_swept(cli, slips):
+    options = [*slips("wrong_when_empty"), "--max-size", 2, "--min-size", 0, *QUICK, "--json"]
+    [found] = cli("verify", *options).json["counterexamples"]
+    assert found["size"] == 0
+    assert found["arguments"] == [0, [], 0]

@@ -1,12 +1,12 @@
 """`is_witness` and `solve` are tested against each other."""
 
 import pytest
-from conftest import FAILING
+from conftest import DATA
 
 from ocp_verify import InputError, Instance, Problem, verify
 from ocp_verify.sweep.examining import offers
 
-LAX = FAILING / "sweeps" / "lax.py"
+LAX = DATA / "sweeps" / "lax.py"
 
 
 def test_a_lax_is_witness_is_bad_input(cli):

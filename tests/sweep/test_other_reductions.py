@@ -7,8 +7,10 @@ from examining import counterexample
 
 from ocp_verify import InputError, ThreePartition, load, reduce, verify
 from ocp_verify.reductions.choice import choose
-from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO
+from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO, sources
+from ocp_verify.reductions.three_partition.fast_phi import construct, triplets_for
 from ocp_verify.reductions.three_partition.mutants import MUTANTS
+from ocp_verify.solving.answers import decide_here
 from ocp_verify.sweep.plan import Plan
 
 HARD = SMALLEST_HARD_NO.items
@@ -33,7 +35,8 @@ EXAMPLE = f"{CASES / 'my_reduction.py'}:reduction"
 def test_each_mutant_fails_first_where_documented(name):
     result = verify(max_m=3, max_b=15, engine="sat", reduction=name)
     first = next(((found.items, found.broken) for found in result.counterexamples), None)
-    assert (first, result.undecided) == (FIRST_FAILURE[name], 0)
+    assert first == FIRST_FAILURE[name]
+    assert result.undecided == 0
     assert list(result.counterexamples) == sorted(result.counterexamples)
 
 
@@ -113,3 +116,21 @@ def test_a_users_file_travels_with_the_reduction(tmp_path):
     packed = pickle.dumps(choose(f"{mine}:reduction"))
     mine.unlink()
     assert pickle.loads(packed).image(ThreePartition([1, 1, 1])).budget == 40
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("t", [1, 2, 5])
+def test_the_least_opening_weight_that_works_is_t_plus_b_plus_1(t):
+    """docs/audit.md argues this for all sizes."""
+
+    def counterexamples(extra):
+        found = 0
+        for source in sources(3, 20):
+            triplets = triplets_for(source, source.m)
+            image = construct(source, triplets, bins=source.m, t=t, w=t + source.b + extra)
+            is_yes = decide_here(image, image.budget, "sat").answer == "yes"
+            found += is_yes != (source.solve() is not None)
+        return found
+
+    assert counterexamples(1) == 0
+    assert counterexamples(0) > 0

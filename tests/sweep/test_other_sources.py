@@ -62,7 +62,9 @@ def test_each_reduction_fails_first_where_documented(source, name):
 )
 def test_the_census_by_both_solvers(source, sets, instances, yes):
     result = verify(source=source, max_sets=sets)
-    assert (result.ok, result.instances, result.yes) == (True, instances, yes)
+    assert result.ok is True
+    assert result.instances == instances
+    assert result.yes == yes
 
 
 @pytest.mark.parametrize(
@@ -76,10 +78,8 @@ def test_a_users_mutant_is_explained_drawn_and_replayed(cli, tmp_path, source, n
         "verify", *options(source), "--reduction", spec, "--engine", "sat", "--out", out, "--json"
     )
     found = run.json["counterexamples"][0]
-    assert (run.status, {key: found[key] for key in first.fields}) == (
-        1,
-        json.loads(json.dumps(first.fields)),
-    )
+    assert run.status == 1
+    assert {key: found[key] for key in first.fields} == json.loads(json.dumps(first.fields))
     assert "m" not in found
     assert cli(*shlex.split(found["replay"])[1:], "--json").json["failed"] == 1
     assert "<img" in (out / "report.html").read_text()
@@ -90,7 +90,8 @@ def test_a_users_mutant_is_explained_drawn_and_replayed(cli, tmp_path, source, n
 def test_certify_check_and_resume(cli, tmp_path, source):
     first = cli("verify", *options(source), "--certify", "--out", tmp_path, "--json").json
     again = cli("verify", *options(source), "--certify", "--out", tmp_path, "--json").json
-    assert (first["ok"], again["reused"]) == (True, first["instances"])
+    assert first["ok"] is True
+    assert again["reused"] == first["instances"]
     assert cli("check", tmp_path, "--json").json["certificates"] == first["instances"]
     assert cli("check", tmp_path, "--reduction", "budget-minus-1").status == 1
     assert (
@@ -125,7 +126,8 @@ def test_a_range_with_no_no_says_so(cli):
 )
 def test_bad_usage(cli, arguments, cause):
     run = cli(*arguments)
-    assert (run.status, cause in run.err) == (2, True)
+    assert run.status == 2
+    assert cause in run.err
 
 
 def test_reduce_takes_a_family(cli):

@@ -7,14 +7,14 @@ import threading
 from pathlib import Path
 
 import pytest
-from conftest import COMMAND, FAILING, run_script
+from conftest import COMMAND, DATA, run_script
 from processes import wait_for
 
 from ocp_verify import InputError, crosscheck, load, verify
 from ocp_verify.workers import process
 
 slow = pytest.mark.slow
-NUMBERED = FAILING / "files" / "numbered.json"
+NUMBERED = DATA / "files" / "numbered.json"
 POOLED = """
 import functools, multiprocessing, os, pathlib, time, vc
 

@@ -83,7 +83,8 @@ def test_a_sweep_of_each_release_resumes_twice(tmp_path, sample):
     options, size = STORED[sample]
     for _ in range(2):
         result = ocp.verify(**options(), out=folder)
-        assert (result.ok, result.reused) == (True, size)
+        assert result.ok is True
+        assert result.reused == size
     if result.plan.certify:
         assert result.certified == ocp.check_certificate(folder).certificates == size
 
@@ -102,7 +103,8 @@ def test_a_failure_that_was_erased_is_worked_out_again(tmp_path, change):
     folder = shutil.copytree(SAMPLES / "sweep-3-failed-uncertified", tmp_path / "sweep")
     run_sql(folder, f"UPDATE results SET {change} WHERE b = 6")
     result = ocp.verify(**SMALL, reduction="budget-minus-1", out=folder)
-    assert (result.failed, result.reused) == (2, 1)
+    assert result.failed == 2
+    assert result.reused == 1
 
 
 @pytest.mark.parametrize("change", ["record = NULL", "record = 'sat=formula'", "image_size = '1'"])
@@ -110,7 +112,8 @@ def test_a_changed_record_is_worked_out_again(tmp_path, change):
     first = ocp.verify(**SMALL, out=tmp_path)
     run_sql(tmp_path, f"UPDATE results SET {change} WHERE b = 6")
     again = ocp.verify(**SMALL, out=tmp_path)
-    assert (again.reused, again.record) == (1, first.record)
+    assert again.reused == 1
+    assert again.record == first.record
 
 
 @pytest.mark.slow
@@ -122,7 +125,9 @@ def test_a_resume_asks_no_engine_about_the_same_image(tmp_path, monkeypatch):
     monkeypatch.setattr(Questions, "_ask", None)  # the workers are forks, so this reaches them
     monkeypatch.setattr(Questions, "_certify", None)
     again = ocp.verify(**options)
-    assert (again.ok, again.reused, again.certified) == (True, 8, 8)
+    assert again.ok is True
+    assert again.reused == 8
+    assert again.certified == 8
     assert again.record == first.record
 
 

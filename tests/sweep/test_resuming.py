@@ -5,26 +5,13 @@ import runpy
 import shutil
 import signal
 import subprocess
-import sys
-from contextlib import closing
-from dataclasses import replace
 
-import psutil
 import pytest
 from conftest import CASES, COMMAND, ROOT, apart, rows
-from processes import is_gone, wait_for
+from processes import wait_for
 
 from ocp_verify import InputError, check_certificate, verify
-from ocp_verify.reductions.choice import choose
-from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
-from ocp_verify.report.sweep_text import expected_time
 from ocp_verify.sweep import listing
-from ocp_verify.sweep.listing import Range
-from ocp_verify.sweep.plan import Plan
-from ocp_verify.sweep.running import cluster as on_cluster
-from ocp_verify.sweep.running.backends import Local
-from ocp_verify.sweep.running.forecast import forecast
-from ocp_verify.workers import Pool
 
 RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
 SMALL = {"max_m": 2, "max_b": 9, "engine": "sat"}
@@ -63,7 +50,8 @@ def test_a_killed_sweep_of_another_source_resumes(tmp_path, source):
         wait_for(lambda: len(rows(tmp_path)) >= 20)
         process.kill()
     result = verify(source=source, engine="sat", certify=True, out=tmp_path)
-    assert (result.ok, 20 <= result.reused < result.instances) == (True, True)
+    assert result.ok is True
+    assert 20 <= result.reused < result.instances
     assert check_certificate(tmp_path)
 
 
@@ -79,7 +67,9 @@ def test_a_larger_range_reuses_and_other_options_do_not(tmp_path):
     ):
         assert verify(**SMALL | other, out=tmp_path).reused == 0
     again = verify(**SMALL, reduction="budget-minus-1", out=tmp_path)
-    assert (again.ok, again.reused, again.failed) == (False, first.instances, first.yes)
+    assert again.ok is False
+    assert again.reused == first.instances
+    assert again.failed == first.yes
     assert again.counterexamples[0].instance.budget == 47
 
 
@@ -122,7 +112,9 @@ def test_a_worker_that_dies(tmp_path, deaths, undecided):
         return reduce(items)
 
     result = verify(max_m=1, max_b=7, engine="sat", reduction=reduction)
-    assert (result.ok, result.undecided, result.failed) == (not undecided, undecided, 0)
+    assert result.ok == (not undecided)
+    assert result.undecided == undecided
+    assert result.failed == 0
 
 
 @pytest.mark.slow
@@ -131,7 +123,8 @@ def test_a_full_disk_loses_nothing(tmp_path, undisturbed):
         tmp_path, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (70_000, 70_000))
     )
     out, err = process.communicate()
-    assert (process.returncode, out) == (3, b"")
+    assert process.returncode == 3
+    assert out == b""
     assert b"cannot write" in err
     assert "VERIFIED" not in (tmp_path / "report.html").read_text()
     result = verify(**RANGE, out=tmp_path)
@@ -160,7 +153,8 @@ def test_the_stored_sample_still_opens(cli, tmp_path):
     assert cli("check", folder, "--json").json["certificates"] == 2
     assert verify(max_m=1, max_b=6, engine="sat", certify=True, out=folder).reused == 2
     failed = verify(max_m=1, max_b=3, engine="sat", reduction="budget-minus-1", out=folder)
-    assert (failed.reused, failed.counterexamples[0].broken) == (1, "completeness")
+    assert failed.reused == 1
+    assert failed.counterexamples[0].broken == "completeness"
 
 
 @pytest.mark.slow
@@ -171,7 +165,8 @@ def test_the_stored_sample_still_opens(cli, tmp_path):
 def test_an_instance_that_the_enumeration_skips_or_repeats_is_caught(edited_package, planted, said):
     edited = edited_package("yield ThreePartition(items, b)", f"{planted} ThreePartition(items, b)")
     run = apart("verify", "--max-m", 2, "--max-b", 9, "--engine", "dp", "--json", cwd=edited)
-    assert (run.status, said in run.out + run.err) == (3, True)
+    assert run.status == 3
+    assert said in run.out + run.err
 
 
 def test_a_range_too_long_to_count_can_still_finish(monkeypatch):
@@ -180,116 +175,10 @@ def test_a_range_too_long_to_count_can_still_finish(monkeypatch):
     assert not verify(**SMALL, max_time=1e-9).ok
 
 
-@pytest.mark.slow
-def test_a_huge_range_says_its_size_and_time(cli):
-    run = cli("verify", "--max-m", 8, "--max-b", 80, "--engine", "sat", "--max-time", 15, "--json")
-    assert (run.status, run.json["ok"]) == (3, False)
-    assert f"this range holds {run.json['instances']:,} instances" in run.err
-    assert "expected time: " in run.err
-
-
-def sampled(plan, bounds, size):
-    sources = Range.of(THREE_PARTITION, bounds)
-    with closing(Pool(forked=True)) as pool:
-        return forecast(plan, sources, Local(pool, 1), size=size, seconds=600)
-
-
-def test_more_cores_do_not_shorten_the_time_to_hand_instances_out():
-    found = sampled(Plan(("sat",)), (8, 40), 2)
-    found = replace(found, core_seconds=7200, error=60, sampled=400)
-    assert "about 30 min for the whole range on 4 cores, give or take" in expected_time(found, 4)
-    assert "about 39 s for the whole range on 1,000 cores, which" in expected_time(found, 1000)
-
-
-@pytest.mark.slow
-def test_the_forecast_finds_a_tail_that_an_even_sample_would_miss():
-    def slow_when_tiny(items, b):
-        import time
-
-        began = time.process_time()
-        while b == 3 and time.process_time() < began + 0.05:
-            pass
-        return {"weights": {}, "edges": {}, "budget": 0}
-
-    plan = Plan(("dp",), choose(slow_when_tiny))
-    found = sampled(plan, (6, 36), 400)
-    assert (found.sampled, found.cut_short, found.slowest >= 0.05) == (400, 0, True)
-
-
-@pytest.mark.slow
-def test_a_cluster_that_loses_a_worker(cluster, tmp_path, undisturbed):
-    address, (doomed, survivor) = cluster
-    orphans = []
-
-    def kill_one(counts):
-        if counts.instances == 80:
-            orphans.extend(psutil.Process(doomed.pid).children())
-            doomed.send_signal(signal.SIGKILL)
-
-    result = verify(**RANGE, scheduler=address, out=tmp_path / "out", progress=kill_one)
-    assert (result, rows(tmp_path / "out")) == undisturbed
-    assert orphans
-    wait_for(lambda: all(map(is_gone, orphans)) and not psutil.Process(survivor.pid).children())
-
-    mine = shutil.copy(CASES / "my_reduction.py", tmp_path / "only here.py")
-    options = {"reduction": f"{mine}:reduction", "certify": True, "out": tmp_path / "mine"}
-    remote = verify(**SMALL, **options, scheduler=address)
-    assert remote.ok
-    assert check_certificate(tmp_path / "mine").certificates == remote.instances
-    assert verify(source="set-cover", max_elements=2, engine="sat", scheduler=address).ok
-
-
-def test_a_cluster_compares_our_own_code_and_no_other(tmp_path):
-    def digest():
-        script = "from ocp_verify.sweep.running.cluster import _code_digest; print(_code_digest())"
-        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
-
-    shutil.copytree(ROOT / "ocp_verify", tmp_path / "ocp_verify")
-    (tmp_path / "another_package.py").write_text("version = 2\n")
-    assert digest().strip() == on_cluster._code_digest()
-    with (tmp_path / "ocp_verify/engines/sat/pricing.py").open("a") as file:
-        file.write("MOST_WEIGHED = 9\n")
-    with pytest.raises(InputError, match="another version"):
-        on_cluster._run_batch("sweep", digest().strip(), b"")
-
-
 def test_the_slowest_source_of_3_partition_is_given_by_its_items():
     seconds, items = verify(max_m=1, max_b=3, engine="sat", jobs=1).timings["sat"].slowest
     assert seconds > 0
     assert items == (1, 1, 1)
-
-
-@pytest.mark.slow
-def test_the_time_limit_holds_when_the_last_worker_is_lost_with_a_result(cluster, monkeypatch):
-    address, workers = cluster
-    later = on_cluster.Cluster._later
-
-    def lose_it_first(self, ask):
-        if ask != self._client.nthreads:
-            wait_for(ask().done)
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-        return later(self, ask)
-
-    monkeypatch.setattr(on_cluster.Cluster, "_later", lose_it_first)
-    result = verify(max_m=1, max_b=3, engine="dp", scheduler=address, max_time=6)
-    assert (result.ok, result.not_reached) == (False, 1)
-
-
-@pytest.mark.slow
-def test_the_time_is_announced_for_the_cores_of_the_cluster(cluster):
-    said = []
-    verify(
-        max_m=5,
-        max_b=40,
-        engine="dp",
-        jobs=7,
-        scheduler=cluster[0],
-        max_time=9,
-        announce=said.append,
-    )
-    assert "on 2 cores" in said[1]
 
 
 @pytest.mark.slow
@@ -304,7 +193,8 @@ def test_ctrl_c_gives_the_counts_and_how_to_resume(tmp_path):
         wait_for(lambda: rows(tmp_path))
         process.send_signal(signal.SIGINT)
         said = process.stdout.read()
-    assert (process.returncode, "same command again to resume" in said) == (130, True)
+    assert process.returncode == 130
+    assert "same command again to resume" in said
     assert re.search("INTERRUPTED: [0-9,]+ of 13,527 instances decided", said)
 
 

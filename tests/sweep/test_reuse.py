@@ -53,7 +53,8 @@ def test_only_a_users_code_is_watched_and_only_a_folder_gives_memory(monkeypatch
     how = plan(reduction)
     [outcome] = Examiner(how, None).examine((YES.cell, YES.key, stored_row(YES, how), None))
     is_users = reduction is build
-    assert (bool(started), outcome.reads is not None) == (is_users, is_users)
+    assert bool(started) == is_users
+    assert (outcome.reads is not None) == is_users
     assert not outcome.reused
 
 

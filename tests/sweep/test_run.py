@@ -73,18 +73,26 @@ def is_finished(folder):
 
 def test_a_whole_run_passes_and_the_next_needs_no_worker(workers, tmp_path):
     first = swept(out=tmp_path, fail_fast=True, all_or_nothing=True, max_time=60)
-    assert (first.ok, first.reused, workers.given) == (True, 0, KEYS)
+    assert first.ok is True
+    assert first.reused == 0
+    assert workers.given == KEYS
     assert is_finished(tmp_path)
     second = swept(out=tmp_path)
-    assert (second.ok, second.reused, workers.given) == (True, 3, [])
+    assert second.ok is True
+    assert second.reused == 3
+    assert workers.given == []
 
 
 def test_a_time_out_is_undecided_and_is_tried_again(workers, tmp_path):
     workers.ends[KEYS[0]] = TIMED_OUT
     first = swept(out=tmp_path, fail_fast=True)
-    assert (first.ok, first.undecided, first.not_reached, first.stopped) == (False, 1, 0, None)
+    assert first.ok is False
+    assert first.undecided == 1
+    assert first.not_reached == 0
+    assert first.stopped is None
     workers.ends.clear()
-    assert (swept(out=tmp_path).ok, workers.given) == (True, KEYS[:1])
+    assert swept(out=tmp_path).ok is True
+    assert workers.given == KEYS[:1]
 
 
 @pytest.mark.parametrize(
@@ -100,14 +108,18 @@ def test_a_time_out_is_undecided_and_is_tried_again(workers, tmp_path):
 def test_why_a_run_stops(workers, tmp_path, plan, ends, conditions, stopped, not_reached):
     workers.ends.update(ends)
     result = swept(plan, out=tmp_path, **conditions)
-    assert (result.ok, result.stopped, result.not_reached) == (False, stopped, not_reached)
+    assert result.ok is False
+    assert result.stopped == stopped
+    assert result.not_reached == not_reached
     assert is_finished(tmp_path) == (stopped is None)
 
 
 def test_a_stored_counterexample_stops_a_run_too(workers, tmp_path):
     swept(TOO_TIGHT, ONE_CELL, out=tmp_path)
     result = swept(TOO_TIGHT, ONE_CELL, out=tmp_path, fail_fast=True)
-    assert (result.failed, result.stopped, result.not_reached) == (1, "counterexample", 2)
+    assert result.failed == 1
+    assert result.stopped == "counterexample"
+    assert result.not_reached == 2
 
 
 def test_nothing_counts_after_the_first_counterexample(workers, monkeypatch):
@@ -120,7 +132,9 @@ def test_a_source_that_the_workers_lose_is_no_pass(workers, tmp_path, monkeypatc
     real = workers.run
     monkeypatch.setattr(workers, "run", lambda *given: (end for end in list(real(*given))[1:]))
     result = swept(out=tmp_path)
-    assert (result.ok, result.not_reached, is_finished(tmp_path)) == (False, 1, False)
+    assert result.ok is False
+    assert result.not_reached == 1
+    assert is_finished(tmp_path) is False
 
 
 @pytest.mark.parametrize(("place", "reached"), [(1, 1), (2, 2)])
@@ -129,7 +143,9 @@ def test_an_exception_ends_the_run_with_what_was_found(workers, tmp_path, place,
     with pytest.raises(Aborted, match="it raised") as caught:
         swept(out=tmp_path)
     result = caught.value.result
-    assert (result.yes, result.stopped, is_finished(tmp_path)) == (reached, "error", False)
+    assert result.yes == reached
+    assert result.stopped == "error"
+    assert is_finished(tmp_path) is False
 
 
 def test_after_an_exception_the_other_workers_are_not_awaited_for_ever(workers, monkeypatch):

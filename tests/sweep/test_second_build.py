@@ -2,14 +2,13 @@
 
 import json
 import shlex
-import sqlite3
 import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
 
 import pytest
-from conftest import apart, dask_cluster, run_script
+from conftest import apart, run_script
 
 from ocp_verify import InputError, Problem, verify
 from ocp_verify.sweep.outcomes import Outcome
@@ -22,7 +21,9 @@ ALONE = "`build` gave another image when it ran alone"
 
 def test_a_cache_that_solve_changes(impure, cli):
     run = impure("state.py:crossing_off", "state.py:forgets_the_links", "--certify", "--out", "out")
-    assert (run.status, "FAILED" in run.out, ALONE in run.out) == (1, True, True)
+    assert run.status == 1
+    assert "FAILED" in run.out
+    assert ALONE in run.out
     assert "a counterexample" in cli("check", "out").out
     [replay] = [line for line in run.out.splitlines() if line.startswith("Replay:")]
     assert cli(*shlex.split(replay)[2:]).status == 1
@@ -32,7 +33,9 @@ def test_a_cache_that_solve_changes(impure, cli):
 def test_a_resumed_run_builds_twice_too(impure):
     for _ in range(2):
         run = impure("state.py:crossing_off", "state.py:forgets_the_links", "--out", "o", "--json")
-        assert (run.status, run.json["rebuilt"], run.json["failed"]) == (1, 40, 12)
+        assert run.status == 1
+        assert run.json["rebuilt"] == 40
+        assert run.json["failed"] == 12
 
 
 @slow
@@ -48,19 +51,22 @@ def test_a_resumed_run_builds_twice_too(impure):
 )
 def test_further_impure_reductions_fail_in_the_second_build(impure, name):
     run = impure("more.py:problem", f"more.py:{name}", "--json")
-    assert (run.status, run.json["unstable"] > 0) == (1, True)
+    assert run.status == 1
+    assert run.json["unstable"] > 0
     assert all(ALONE in found["reason"] for found in run.json["counterexamples"])
 
 
 def test_a_right_reduction_whose_images_vary_passes_with_a_warning(impure):
     run = impure("more.py:problem", "more.py:numbers_its_labels", "--certify")
-    assert (run.status, "VERIFIED" in run.out) == (0, True)
+    assert run.status == 0
+    assert "VERIFIED" in run.out
     assert f"WARNING: {ALONE}, for 40 of 40 sources. The smallest is (1, (), 0)" in run.out
 
 
 def test_a_generator_that_is_used_up(impure):
     run = impure("state.py:read_once", "state.py:wrong_from_size_3", "--min-size", 2)
-    assert (run.status, "`instances(3)` differs between runs" in run.err) == (2, True)
+    assert run.status == 2
+    assert "`instances(3)` differs between runs" in run.err
 
 
 def one_label(n):
@@ -74,7 +80,10 @@ def always_yes(instances):
 def test_a_size_that_really_is_empty_passes_and_is_named():
     problem = always_yes(lambda n: [(n,)] * (n % 2))
     result = verify(source=problem, reduction=one_label, max_size=4, engine="dp", jobs=1)
-    assert (result.ok, result.empty_sizes, result.rebuilt, result.unstable) == (True, [2, 4], 2, 0)
+    assert result.ok is True
+    assert result.empty_sizes == [2, 4]
+    assert result.rebuilt == 2
+    assert result.unstable == 0
     assert result.scope.endswith("at the sizes 1 and 3")
 
 
@@ -99,12 +108,14 @@ def test_both_hash_seeds_are_checked_and_recorded(impure, monkeypatch, seed):
     assert json.loads(Path("out/sweep.json").read_text())["hash_seeds"] == [seed, seed + 2]
     seeds = [str(seed), str(seed + 2)]
     orders = {run_with_seed(one) for one in seeds}
-    assert (run.status, run.json["unstable"] > 0) == (orders != {"link"}, len(orders) == 2)
+    assert run.status == (orders != {"link"})
+    assert (run.json["unstable"] > 0) == (len(orders) == 2)
 
 
 def test_a_counterexample_that_does_not_recur_gets_no_replay(impure):
     run = impure("vc.py:problem", "state.py:mutable_default")
-    assert (run.status, "Replay:" in run.out) == (1, False)
+    assert run.status == 1
+    assert "Replay:" not in run.out
     assert "not reproducible" in run.out
     assert "depends on earlier calls" in run.out
 
@@ -133,7 +144,9 @@ def test_a_second_build_that_raises_or_hangs_is_not_a_pass():
         return one_label(n)
 
     result = verify(reduction=hangs_alone, timeout=0.5, **options)
-    assert (result.ok, result.yes, result.undecided) == (False, 0, 1)
+    assert result.ok is False
+    assert result.yes == 0
+    assert result.undecided == 1
     assert "in the second build" in result.undecided_sources[0].reason
 
 
@@ -160,26 +173,8 @@ def test_a_helper_that_is_edited_during_the_run(impure):
         "    return vc.build(n, links, k + (n == helper.WRONG_AT))\n"
     )
     run = impure("vc.py:problem", "edited.py:build")
-    assert (run.status, "changed during the run" in run.err) == (2, True)
-
-
-@slow
-def test_a_stale_table_on_a_worker(impure, tmp_path):
-    """The table is right on the cluster and wrong here, at a size that no sample is sure to hit."""
-    (tmp_path / "worker").mkdir()
-    for folder, slack in ((Path(), 1), (tmp_path / "worker", 0)):
-        with closing(sqlite3.connect(folder / "t.db")) as db, db:
-            db.execute("CREATE TABLE t AS SELECT ? AS slack", (slack,))
-    Path("table.py").write_text(
-        "import sqlite3, vc\n"
-        "def build(n, links, k):\n"
-        "    db = sqlite3.connect('file:t.db?mode=ro', uri=True)\n"
-        "    [slack] = db.execute('SELECT slack FROM t').fetchone()\n"
-        "    return vc.build(n, links, k + slack * (len(links) == 6 and k == 2))\n"
-    )
-    with dask_cluster(tmp_path / "worker", workers=1) as (address, _):
-        run = impure("vc.py:problem", "table.py:build", "--max-size", 4, "--scheduler", address)
-    assert (run.status, "1 counterexample" in run.out) == (1, True)
+    assert run.status == 2
+    assert "changed during the run" in run.err
 
 
 @slow

@@ -7,7 +7,7 @@ from itertools import islice, permutations
 from pathlib import Path
 
 import pytest
-from conftest import CASES, FAILING, rows
+from conftest import CASES, DATA, rows
 
 import ocp_verify as ocp
 from ocp_verify.reductions.choice import PROBLEMS
@@ -27,7 +27,7 @@ SMALL = ["--max-m", 2, "--max-b", 13, "--engine", "dp", "--jobs", 1]
 
 @pytest.fixture(autouse=True)
 def _in_a_copy(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(FAILING / "sweeps", tmp_path / "sweeps"))
+    monkeypatch.chdir(shutil.copytree(DATA / "sweeps", tmp_path / "sweeps"))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)

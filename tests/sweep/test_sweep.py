@@ -23,8 +23,12 @@ def found(source, *engines, **options):
 def test_the_default_range(cli):
     run = cli("verify", "--engine", "sat", "--json")
     counts = [run.json[key] for key in ("instances", "yes", "no_uncoverable", "no_hard")]
-    assert (run.status, run.json["ok"], counts) == (0, True, [163, 132, 27, 4])
-    assert (run.json["undecided"], run.json["counterexamples"], run.err) == (0, [], "")
+    assert run.status == 0
+    assert run.json["ok"] is True
+    assert counts == [163, 132, 27, 4]
+    assert run.json["undecided"] == 0
+    assert run.json["counterexamples"] == []
+    assert run.err == ""
 
 
 def test_a_range_without_a_hard_no_says_so(cli):
@@ -37,13 +41,16 @@ def test_a_range_without_a_hard_no_says_so(cli):
 @pytest.mark.slow
 def test_the_smallest_hard_no(raw):
     row = last_outcome(SMALLEST_HARD_NO, Plan(("sat", "smt"), raw=raw))
-    assert (row.kind, row.failure) == ("no_hard", None)
+    assert row.kind == "no_hard"
+    assert row.failure is None
     assert set(row.seconds) == {"sat", "smt"}
 
 
 def test_a_time_out_is_not_a_pass():
     result = verify(max_m=1, max_b=6, engine="sat", timeout=1e-9)
-    assert (result.ok, result.undecided, result.yes) == (False, 2, 0)
+    assert result.ok is False
+    assert result.undecided == 2
+    assert result.yes == 0
 
 
 @pytest.mark.parametrize(

@@ -32,12 +32,19 @@ def test_a_pass_needs_every_source_decided_and_none_failed():
     one = last_outcome(ONES, plan(coverings=1))
     other = last_outcome(TWOS, plan(certify=True))._replace(reused=True)
     passed = added_up(one, other)
-    assert (passed.ok, passed.budget_tested, passed.counterexamples) == (True, False, ())
-    assert (passed.reused, passed.certified, passed.coverings, passed.all_coverings) == (1, 1, 1, 1)
-    assert (passed.settled_by, passed.largest_images[0]["size"]) == ({"sat": {"counting": 2}}, 1)
+    assert passed.ok is True
+    assert passed.budget_tested is False
+    assert passed.counterexamples == ()
+    assert passed.reused == 1
+    assert passed.certified == 1
+    assert passed.coverings == 1
+    assert passed.all_coverings == 1
+    assert passed.settled_by == {"sat": {"counting": 2}}
+    assert passed.largest_images[0]["size"] == 1
     assert added_up(one._replace(kind="no_hard"), other).budget_tested
     late = added_up(one, undecided(TWOS.cell, TWOS.key, "late"))
-    assert (late.undecided_sources[0].reason, late.settled_by) == ("late", {"sat": {"counting": 1}})
+    assert late.undecided_sources[0].reason == "late"
+    assert late.settled_by == {"sat": {"counting": 1}}
     assert added_up(one).cells[1, 6].undecided == 1
     for result in (
         late,
@@ -67,9 +74,11 @@ def test_times_sizes_and_rows_of_earlier_releases_are_added_up():
     slow = last_outcome(ONES, plan())._replace(seconds={"sat": 2.0})
     quick = last_outcome(TWOS, plan())._replace(seconds={"sat": 0.5})
     timing = added_up(slow, quick).timings["sat"]
-    assert (timing.total, timing.slowest) == (2.5, (2.0, (1, 1, 1)))
+    assert timing.total == 2.5
+    assert timing.slowest == (2.0, (1, 1, 1))
     earlier = added_up(slow._replace(record=None, image_size=None, seconds=None))
-    assert (earlier.settled_by, earlier.largest_images) == ({"sat": {"unrecorded": 1}}, [])
+    assert earlier.settled_by == {"sat": {"unrecorded": 1}}
+    assert earlier.largest_images == []
     alone = replace(RANGE, sizes={(NO_SIZE, 3): 1})
     assert (
         added_up(slow._replace(cell=(NO_SIZE, 3)), sources=alone).largest_images[0]["size"] is None

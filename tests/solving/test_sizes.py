@@ -1,13 +1,10 @@
-"""What is too large is refused at once, and what is wrongly installed is said once."""
+"""What is too large is refused at once."""
 
-import os
 import resource
 import subprocess
-import sys
 
 import pytest
-from conftest import CASES, COMMAND, TEST_A, TEST_B, apart
-from processes import busy_children, is_gone, wait_for
+from conftest import CASES, COMMAND, apart
 
 from ocp_verify import LimitError, ThreePartition, load, reduce, save
 from ocp_verify.formats import files, nmr
@@ -20,7 +17,8 @@ MEMORY = [(resource.RLIMIT_AS, 1 << 30)]
 
 def test_a_vast_reduction_is_refused():
     run = apart("reduce", *[1] * 120, limits=MEMORY)
-    assert (run.status, "22,467,200 edges, and the limit is" in run.err) == (3, True)
+    assert run.status == 3
+    assert "22,467,200 edges, and the limit is" in run.err
 
 
 @pytest.mark.parametrize("to", ["dimacs", "opb", "smtlib"])
@@ -30,63 +28,31 @@ def test_a_vast_export_is_refused_and_can_be_simplified(cli, tmp_path, to):
     (tmp_path / "a.nmr").write_text("".join(f"{i} {j}\n" for i, j in rows))
     arguments = ["export", tmp_path / "a.nmr", "--to", to, "--budget", 6000]
     run = apart(*arguments, limits=MEMORY)
-    assert (run.status, "--simplify" in run.err) == (3, True)
+    assert run.status == 3
+    assert "--simplify" in run.err
     assert cli(*arguments, "--simplify").status == 0
 
 
 def test_an_export_that_times_out_writes_nothing(cli, tmp_path):
     arguments = ["export", CASES / "smallest-hard-no.json", "--to", "dimacs", "-o", tmp_path / "a"]
-    assert (cli(*arguments, "--timeout", 1e-9).status, list(tmp_path.iterdir())) == (3, [])
+    assert cli(*arguments, "--timeout", 1e-9).status == 3
+    assert list(tmp_path.iterdir()) == []
     assert cli(*arguments, "--timeout", 60).status == 0
 
 
 def test_running_out_of_memory_shows_no_traceback():
     run = apart("reduce", *[1] * 60, limits=[(resource.RLIMIT_AS, 150 << 20)])
-    assert (run.status, run.err) == (3, "ocp-verify: ran out of memory\n")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "arguments", [["verify"], ["solve", TEST_A, TEST_B, "--engine", "sat"]], ids=["verify", "solve"]
-)
-def test_the_wrong_pysat_is_named_once(tmp_path, arguments):
-    (tmp_path / "pysat").mkdir()
-    (tmp_path / "pysat" / "__init__.py").touch()
-    run = apart(*arguments, PYTHONPATH=tmp_path)
-    assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
-    assert "pip install --force-reinstall python-sat" in run.err
-
-
-@pytest.mark.slow
-def test_workers_end_with_their_parent_where_sigio_does_not_kill(tmp_path):
-    (tmp_path / "sitecustomize.py").write_text("import fcntl\nfcntl.F_SETOWN = None\n")
-    script = (
-        "import ocp_verify as o, ocp_verify.workers.process as w\n"
-        "w._SIGIO_KILLS = False\n"
-        "hard = o.reduce([1] * 18)\n"
-        "o.decide(hard, budget=hard.budget - 1, raw=True, engine='sat')\n"
-    )
-    process = subprocess.Popen([sys.executable, "-c", script], env={"PYTHONPATH": str(tmp_path)})
-    try:
-        children = wait_for(lambda: busy_children(process))
-    finally:
-        process.kill()
-        process.wait()
-    wait_for(lambda: all(map(is_gone, children)), 10)
-
-
-def test_the_cores_are_counted_without_affinity(monkeypatch):
-    from ocp_verify import workers
-
-    monkeypatch.delattr(os, "sched_getaffinity", raising=False)
-    assert workers.job_count(None) == os.cpu_count()
+    assert run.status == 3
+    assert run.err == "ocp-verify: ran out of memory\n"
 
 
 def test_a_file_that_could_not_be_read_back_is_refused_before_it_is_built(tmp_path):
     run = apart(
         "reduce", *[5] * 75, "-o", tmp_path / "r.json", limits=[(resource.RLIMIT_AS, 200 << 20)]
     )
-    assert (run.status, "more than 256 MiB" in run.err, [*tmp_path.iterdir()]) == (3, True, [])
+    assert run.status == 3
+    assert "more than 256 MiB" in run.err
+    assert [*tmp_path.iterdir()] == []
 
 
 @pytest.mark.parametrize("items", [[1] * 3, [5] * 18, [4, 4, 4, 4, 5, 6, 6, 6, 6]])
@@ -107,13 +73,15 @@ def test_nothing_is_saved_that_is_too_large_to_load(tmp_path, monkeypatch, name)
 @pytest.mark.parametrize("mutant", ["all-triples", "w-b-plus-1"])
 def test_a_vast_variant_is_refused_too(mutant):
     run = apart("reduce", *[1] * 900, "--reduction", mutant, limits=MEMORY)
-    assert (run.status, "edges, and the limit is" in run.err) == (3, True)
+    assert run.status == 3
+    assert "edges, and the limit is" in run.err
 
 
 def test_a_limit_advises_no_option_that_the_command_lacks(cli, monkeypatch):
     monkeypatch.setattr(hypergraph, "MAX_PAIRS", 3)
     run = cli("reduce", 1, 1, 1)
-    assert (run.status, run.err.endswith("and the limit is 3\n")) == (3, True)
+    assert run.status == 3
+    assert run.err.endswith("and the limit is 3\n")
 
 
 @pytest.mark.slow

@@ -1,17 +1,14 @@
-"""Solvers that must not pass, and one that must."""
+"""Judging an answer: solvers that must not pass, and some that must."""
 
 import json
 import shlex
 import sys
 
 import pytest
-from conftest import COMMAND, FAILING, ROOT, TEST_A, TEST_B
-
-from ocp_verify import load
+from conftest import COMMAND, DATA, ROOT, TEST_A, TEST_B
 
 OURS = shlex.join([*COMMAND, "solve", "--competition"]) + " {}"
 PLANTED = shlex.join([sys.executable, "-IS", str(ROOT / "tests" / "planted_solver.py")])
-AUTHORS = ["--cost-pattern", r"costBB[ .]+(\d+)", "--order-pattern", r"orderBB[ .]+([\d ]+)"]
 GREEDY = {"cost": 336, "order": ["E4", "E1", "E2"]}
 BEST = {"status": "optimal", "cost": 292, "order": ["E4", "E3", "E2", "E1"]}
 
@@ -39,7 +36,9 @@ def test_any_unknown_is_no_pass_unless_allowed(crosscheck):
     solver = f"{PLANTED} knows-292 {{}}"
     assert crosscheck(solver, TEST_A, TEST_B).status == 3
     allowed = crosscheck(solver, TEST_A, TEST_B, "--allow-unknown")
-    assert (allowed.status, allowed.json["right"], allowed.json["declined"]) == (0, 1, 1)
+    assert allowed.status == 0
+    assert allowed.json["right"] == 1
+    assert allowed.json["declined"] == 1
     assert crosscheck(solver, TEST_A, "--allow-unknown").status == 3
 
 
@@ -83,25 +82,9 @@ def test_our_competition_lines_read_back(crosscheck, monkeypatch, tmp_path, enco
     data = {"weights": dict.fromkeys(names, 1), "edges": {name: [name] for name in names}}
     (tmp_path / "odder.json").write_text(json.dumps(data))
     monkeypatch.setenv("PYTHONIOENCODING", encoding)
-    run = crosscheck(OURS, FAILING / "odd-names.json", tmp_path / "odder.json", "--timeout", 60)
-    assert (run.status, run.json["right"]) == (0, 2)
-
-
-def test_reversed_rows_shrink_to_one_and_are_named(crosscheck):
-    [fault] = crosscheck(f"{PLANTED} honest {{}}", FAILING / "reversed-rows.nmr").json["faults"]
-    with open(fault["file"]) as shrunk:
-        assert shrunk.read() == "6 1 1 1 X X X X\n"
-    assert "if rows are written i j" in fault["cause"]
-
-
-@pytest.mark.slow
-def test_a_hang_among_many_rows_shrinks_to_one_edge(crosscheck, tmp_path):
-    rows = [f"{i} {i + 4}\n" for i in range(1, 3000, 100)]
-    rows.insert(17, "5000 5032\n")
-    (tmp_path / "many.nmr").write_text("".join(rows))
-    options = [*AUTHORS, "--timeout", 0.4, tmp_path / "many.nmr"]
-    [fault] = crosscheck(f"{PLANTED} overflow {{}} -verbose", *options).json["faults"]
-    assert (fault["kind"], load(fault["file"]).edge_names) == ("timeout", ("1-33",))
+    run = crosscheck(OURS, DATA / "odd-names.json", tmp_path / "odder.json", "--timeout", 60)
+    assert run.status == 0
+    assert run.json["right"] == 2
 
 
 @pytest.mark.slow
@@ -144,7 +127,8 @@ def test_a_model_is_checked_or_reported_and_the_pass_is_accounted_for(
     run = crosscheck(saying(output), "--format", format, tmp_path / "one.json")
     keys = ("orders_costed", "models_checked", "nothing_to_check", "unjudged")
     found = [key for key in keys if run.json[key]] + [f["kind"] for f in run.json["faults"]]
-    assert (found, run.status) == ([result], {"invalid_model": 1, "unjudged": 3}.get(result, 0))
+    assert found == [result]
+    assert run.status == {"invalid_model": 1, "unjudged": 3}.get(result, 0)
 
 
 def test_the_text_accounts_for_the_pass(cli, saying):

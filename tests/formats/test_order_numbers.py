@@ -1,54 +1,13 @@
-"""A Python solver gets many cases in one process, and its numbers are read by one rule."""
-
-import os
-import random
-import shlex
-import time
+"""Numbers in an order are read by one rule."""
 
 import pytest
-from conftest import FAILING, TEST_B
+from conftest import DATA, TEST_B
 
-from ocp_verify import InputError, Instance, check, crosscheck, load, solve
+from ocp_verify import InputError, Instance, check, crosscheck, load
 from ocp_verify.formats.solver_output import Patterns, UnreadableError, read_output
 from ocp_verify.testing import assert_solves
 
-NUMBERED = FAILING / "files" / "numbered.json"
-ERRATIC = "depends on chance or on earlier calls"
-
-
-def optimum(instance):
-    return solve(instance, engine="dp").cost
-
-
-def test_a_solver_that_is_never_wrong_on_its_first_call(impure, cli):
-    run = cli("crosscheck", "--solver", "solvers.py:sometimes_wrong", "--count", 60, "--json")
-    [fault, *_] = run.json["faults"]
-    assert (run.status, fault["recurs"], ERRATIC in fault["cause"]) == (1, False, True)
-    assert cli(*shlex.split(fault["replay"])[1:]).status == 1
-
-
-def test_the_same_as_a_python_object():
-    rng = random.Random(0)
-
-    def sometimes_wrong(instance):
-        return 0 if rng.random() < 0.3 else optimum(instance)
-
-    [fault] = crosscheck(sometimes_wrong, [TEST_B] * 5).faults
-    assert (fault.count, ERRATIC in fault.cause) == (1, True)
-
-
-@pytest.mark.parametrize("trouble", [lambda: os._exit(9), lambda: time.sleep(60)])
-def test_a_new_process_takes_over_after_a_crash_or_a_time_out(trouble):
-    calls = []
-
-    def fails_on_its_second_call(instance):
-        calls.append(instance)
-        if len(calls) == 2:
-            trouble()
-        return optimum(instance)
-
-    result = crosscheck(fails_on_its_second_call, [TEST_B] * 3, timeout=1)
-    assert (result.right, [(one.count, one.recurs) for one in result.faults]) == (2, [(1, False)])
+NUMBERED = DATA / "files" / "numbered.json"
 
 
 def test_numbers_in_an_order_mean_the_same_everywhere(cli):
@@ -78,7 +37,8 @@ def test_names_and_positions_are_never_mixed():
 def test_answers_as_r_writes_them(output):
     names = load(TEST_B).edge_names
     said = read_output(output, Patterns(), names, names)
-    assert (said.cost, said.order) == (292, ("E4", "E3", "E2", "E1"))
+    assert said.cost == 292
+    assert said.order == ("E4", "E3", "E2", "E1")
 
 
 def test_numbers_are_shown_as_they_were_written():

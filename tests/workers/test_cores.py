@@ -1,12 +1,17 @@
-"""What a job gets by default, and what it shows."""
+"""How many processes run by default."""
 
 import os
-import sys
 
 import pytest
-from conftest import TEST_A, TEST_B
 
 from ocp_verify.workers import cores
+
+
+def test_the_cores_are_counted_without_affinity(monkeypatch):
+    from ocp_verify import workers
+
+    monkeypatch.delattr(os, "sched_getaffinity", raising=False)
+    assert workers.job_count(None) == os.cpu_count()
 
 
 @pytest.mark.parametrize(
@@ -36,10 +41,3 @@ def test_the_default_is_the_share_of_cores(monkeypatch, tmp_path, files, environ
         monkeypatch.setenv(name, value)
     assert cores.job_count(None) == jobs
     assert cores.job_count(100) == 100
-
-
-def test_progress_names_the_file_and_the_count(cli, monkeypatch):
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    shown = cli("solve", TEST_A, TEST_B).err
-    assert "1 of 2, testA.json: " in shown
-    assert "2 of 2, testB.json: so far" in shown

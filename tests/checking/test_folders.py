@@ -1,29 +1,23 @@
-"""Each rule of `check` by itself: what it finds in a folder, and how it adds the verdicts up."""
+"""`check` on a folder: what it finds there, and how it adds up the verdicts."""
 
 import json
 import shutil
-from contextlib import ExitStack, nullcontext
-from dataclasses import replace
 
 import pytest
-from conftest import CASES, ROOT, TEST_B, edit_json, run_sql
+from conftest import CASES, ROOT, edit_json
 
-from ocp_verify import InputError, Instance, LimitError, check, check_certificate, load
+from ocp_verify import InputError, Instance, LimitError, check_certificate
 from ocp_verify.certificates.checker.claims import Claim
 from ocp_verify.checking import folders, items
 from ocp_verify.checking.finding import find
 from ocp_verify.checking.items import Item, check_item
 from ocp_verify.checking.results import CertificateCheck
-from ocp_verify.checking.sweeps import StoredSweep
-from ocp_verify.formats.certificate import InvalidError, UnknownFormatError
+from ocp_verify.formats.certificate import UnknownFormatError
 from ocp_verify.model.errors import SetupError, UnreadError
-from ocp_verify.reductions.choice import problem_named
 from ocp_verify.sweep import listing
 from ocp_verify.workers import WAIT, Ended, run_here
 
 SAMPLES = ROOT / "tests" / "samples"
-PROBLEM = f"{CASES}/vertex_cover.py:problem"
-REDUCTION = f"{CASES}/vertex_cover.py:reduction"
 
 
 class Here:
@@ -108,7 +102,10 @@ def test_what_a_valid_folder_says(sample, tmp_path):
     folder = sample("certificate-2-drat")
     alone = check_certificate(folder / "certificate.json")
     [proved] = alone.proved
-    assert (alone.ok, alone.certificates, alone.proofs, alone.reason) == (1, 1, 1, proved.statement)
+    assert alone.ok == 1
+    assert alone.certificates == 1
+    assert alone.proofs == 1
+    assert alone.reason == proved.statement
     assert Here.made is False
     named = shutil.copytree(sample("certificate-3-kinds"), tmp_path / "sweep.json")
     assert check_certificate(named).certificates == 1
@@ -117,7 +114,8 @@ def test_what_a_valid_folder_says(sample, tmp_path):
     assert several.reason == "each of 2 claims"
     sweep = check_certificate(sample("sweep-4"))
     assert Here.made is False
-    assert ([one.claim for one in sweep.proved], sweep.certificates > 1) == (["sweep"], True)
+    assert [one.claim for one in sweep.proved] == ["sweep"]
+    assert sweep.certificates > 1
 
 
 def test_an_instance_with_no_name_is_described_by_its_size():
@@ -130,7 +128,8 @@ def test_a_fault_names_its_place_and_an_unread_file_is_no_fault(sample, monkeypa
     edit_json(folder / "2-testB.json" / "certificate.json", cost="291")
     assert check_certificate(folder).reason.startswith("2-testB.json: the covering is invalid")
     alone = check_certificate(folder / "2-testB.json")
-    assert (alone.failed, alone.reason.startswith("the covering")) == (True, True)
+    assert alone.failed is True
+    assert alone.reason.startswith("the covering")
     with pytest.raises(InputError, match="--checker"):
         check_certificate(folder, checker="true")
     monkeypatch.setattr(folders, "find", raising(UnreadError))
@@ -189,128 +188,3 @@ LATE = Ended(None, "it was late")
 def test_adding_up(ends, expected, verdict):
     total = folders._add_up([(Item(SAMPLES, ""), end) for end in ends], expected, lambda *_: None)
     assert (total.ok, total.failed, total.reason) == verdict
-
-
-AS_STORED = {"sources": "their answers were taken as stored", "images": "images were taken as"}
-
-
-@pytest.mark.parametrize(
-    ("name", "given", "said"),
-    [
-        ("sweep-1", {}, {"none is missing"}),
-        ("sweep-4", {"source": "3-partition"}, {"none is missing"}),
-        ("sweep-4-only", {}, {"No range was checked"}),
-        ("sweep-4-own", {}, {*AS_STORED.values(), "leaves no source out"}),
-        ("sweep-4-own", {"source": PROBLEM}, {AS_STORED["images"], "leaves no source out"}),
-        ("sweep-4-own", {"reduction": REDUCTION}, {AS_STORED["sources"], "leaves no source out"}),
-        ("sweep-4-own", {"source": PROBLEM, "reduction": REDUCTION}, {"leaves no source out"}),
-        ("sweep-3-own", {}, {*AS_STORED.values(), "leaves no source out"}),
-    ],
-)
-def test_a_sweep_says_what_was_taken_as_stored(sample, name, given, said):
-    result = check_certificate(sample(name), **given)
-    phrases = {
-        "none is missing",
-        "No range was checked",
-        "leaves no source out",
-        *AS_STORED.values(),
-    }
-    assert result.ok, result.reason
-    assert {phrase for phrase in phrases if phrase in result.reason} == said
-    assert result.reason.startswith("a stored image") == (AS_STORED["images"] in said)
-
-
-@pytest.mark.parametrize(
-    ("name", "changes", "given", "cause"),
-    [
-        ("sweep-4", {"certify": False}, {}, "stored no certificates"),
-        ("sweep-4", {"max_b": 20}, {}, "its certificate is missing"),
-        ("sweep-4", {"finished": False}, {}, None),
-        ("sweep-4", {}, {"reduction": "budget-plus-1"}, "budget is not that of the instance"),
-        ("sweep-4-only", {"only": []}, {}, "names no source"),
-        ("sweep-4-own", {"min_size": 1}, {}, "a source is missing"),
-        ("sweep-4-own", {"min_size": 7, "max_size": 8, "sources": {}}, {}, "a source is missing"),
-        ("sweep-4-own", {"finished": False}, {"source": PROBLEM}, "did not finish"),
-        ("sweep-4-own", {"finished": False}, {"reduction": REDUCTION}, "did not finish"),
-        ("sweep-4-own", {"finished": False}, {"source": PROBLEM, "reduction": REDUCTION}, None),
-    ],
-)
-def test_a_manifest_that_claims_more_than_is_there(sample, name, changes, given, cause):
-    folder = sample(name)
-    edit_json(folder / "sweep.json", **changes)
-    result = check_certificate(folder, **given)
-    assert (result.ok, result.failed) == (cause is None, cause is not None)
-    assert cause is None or cause in result.reason
-
-
-def test_a_failure_in_a_sweep_names_its_source(sample):
-    folder = sample("sweep-4")
-    run_sql(folder, "DELETE FROM certificates WHERE items = '1 1 1'")
-    assert check_certificate(folder).reason.startswith("m = 1, B = 3, items 1 1 1: ")
-
-
-def test_a_sweep_about_something_else(sample):
-    folder = sample("sweep-4")
-    with pytest.raises(InputError, match="is about 3-partition, not set-cover"):
-        check_certificate(folder, source="set-cover")
-    for changes in ({"reduction": "later"}, {"source": "later"}):
-        edit_json(folder / "sweep.json", **changes)
-        with pytest.raises(UnknownFormatError, match="this version has no"):
-            check_certificate(folder)
-
-
-@pytest.mark.parametrize("only", [False, True])
-def test_given_code_must_list_the_sources_of_a_range(sample, only):
-    import vertex_cover
-
-    fewer = replace(vertex_cover.problem, instances=lambda n: [(n, (), 0)])
-    folder = sample("sweep-4-own")
-    if only:
-        edit_json(folder / "sweep.json", only=[[1, [], 0]])
-    refused = pytest.raises(InvalidError, match="does not give the sources")
-    with ExitStack() as stack, nullcontext() if only else refused:
-        StoredSweep.open(folder, "", problem_named(fewer), None, stack, None)
-    for given in ({"source": vertex_cover.problem}, {"reduction": vertex_cover.reduction}):
-        assert check_certificate(folder, **given).ok
-        assert Here.made is True
-
-
-BEST = "E4 E3 E2 E1"
-
-
-@pytest.mark.parametrize(
-    ("order", "ok", "cost"),
-    [
-        (BEST, True, 292),
-        ("E4, E3,\n E2,E1,", True, 292),
-        ("[4, 3, 2, 1]", True, 292),
-        ('{"order": [4, 3, 2, 1]}', True, 292),
-        ('{"order": [4, 3, 2, 1], "cost": "292"}', True, 292),
-        ('{"order": [4, 3, 2, 1], "cost": "291"}', False, 292),
-        (f"s OPTIMUM FOUND\no 291\nv {BEST}", False, 292),
-        ("E4 E1 E2", False, 336),
-        ("E4", False, None),
-        ("E9", False, None),
-    ],
-)
-def test_an_order_however_it_is_written(order, ok, cost):
-    checked = check(load(TEST_B), order)
-    assert (checked.ok, checked.cost) == (ok, cost)
-
-
-def test_odd_names_and_what_is_no_order():
-    odd = Instance({"a": 1}, {" a b": ["a"], "[x": [], "c d": []}, required=[])
-    assert [check(odd, text).cost for text in (" a b,[x", "c d,[x [x", "E9")] == [2, 0, None]
-    assert check(odd, " [x ,").ok
-    vast = Instance({"a": 10**6, "b": 1}, [["a"], ["b"]], required=["a"], budget=9)
-    assert (check(vast, "E1").cost == 2**10**6, check(vast, "E1 E2").cost) == (True, None)
-    assert "not covered" in check(load(TEST_B), '{"order": [4], "cost": 16}').reason
-    assert "costs 292, which" in check(load(TEST_B), '{"order": [4, 3, 2, 1], "cost": 1}').reason
-    for order, cause in (
-        (7, "must be a list"),
-        ([1.5], "step 1 is"),
-        ("s UNSATISFIABLE", "gives no order"),
-        ('{"order": 7}', "expected a list"),
-    ):
-        with pytest.raises(InputError, match=cause):
-            check(odd, order)
