@@ -1,6 +1,6 @@
 """Break each comparison and condition of some files in turn, and list what the tests let pass.
 
-    python tests/mutate.py ocp_verify/sweep/storage/certificates.py -- tests/sweep/test_verdict.py
+    python tests/mutate.py ocp_verify/certificates/checker/duals.py -- tests/certificates/test_duals.py
 
 The checker states its conditions as calls of `require`, which general tools of this kind do not
 take for conditions. The mutants are made in a copy of the package. CI does not run this.
@@ -85,7 +85,7 @@ def tests_pass(folder, arguments):
 def main(files, arguments):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for part in ("ocp_verify", "tests", "cases"):
+        for part in ("ocp_verify", "tests", "cases", "benchmarks"):
             shutil.copytree(ROOT / part, folder / part)
         shutil.copy(ROOT / "pyproject.toml", folder)
         if not tests_pass(folder, arguments):

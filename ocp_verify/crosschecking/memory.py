@@ -1,5 +1,6 @@
 """Measure the resident memory of a solver. A limit on address space would stop a small JVM."""
 
+import os
 import re
 import resource
 import sys
@@ -37,20 +38,23 @@ class Memory:
                 total += other.memory_info().rss
             except psutil.Error:
                 self.descendants.discard(other)
-        return max(total, self._peak()) - self._inherited
-
-    def _peak(self) -> int:
-        with suppress(OSError):  # only Linux has this file
-            status = Path(f"/proc/{self._pid}/status").read_text(errors="replace")
-            if peak := re.search(r"^VmHWM:\s*(\d+) kB", status, re.MULTILINE):
-                return int(peak[1]) << 10
-        return 0
+        return max(total, _peak_of(self._pid)) - self._inherited
 
     def at_exit(self, usage: resource.struct_rusage) -> int:
         """Return the peak of a process that has ended, or 0 if it cannot be told from ours.
 
         The system starts a child's peak from its parent's, even if it then runs another program.
         """
-        if usage.ru_maxrss <= resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
-            return 0
-        return usage.ru_maxrss * _RUSAGE_UNIT - self._inherited
+        peak = usage.ru_maxrss * _RUSAGE_UNIT
+        ours = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _RUSAGE_UNIT
+        ours = _peak_of(os.getpid()) or ours  # which leaves out our own parent's
+        return peak - self._inherited if peak > ours else 0
+
+
+def _peak_of(pid: int) -> int:
+    """Return the most bytes that a living process has held, or 0 except on Linux."""
+    with suppress(OSError):
+        status = Path(f"/proc/{pid}/status").read_text(errors="replace")
+        if peak := re.search(r"^VmHWM:\s*(\d+) kB", status, re.MULTILINE):
+            return int(peak[1]) << 10
+    return 0

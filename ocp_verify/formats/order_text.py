@@ -72,10 +72,15 @@ def _entries(text: str, names: Collection[str]) -> list[Field]:
     if all(isinstance(word, int) for _, word in entries):
         _refuse_unclear_numbers(written, names)
         return [word for _, word in entries]
-    is_one_line = "\n" not in text.strip()
+    # In a short list of names, such as that of --order, any other word is an unknown edge.
+    is_a_list = "\n" not in text.strip() and all(isinstance(word, str) for _, word in entries)
+    in_any_case = {name.casefold() for name in names}
     for place, word in entries:
-        is_a_plain_word = is_one_line and str(word).isalnum()
-        if not is_a_plain_word and not could_be_an_edge(str(word)):
+        name = str(word)
+        is_a_plain_word = is_a_list and name.isalnum() and name.lower() not in _HEADERS
+        if name not in names and name.casefold() in in_any_case:
+            raise InputError(f"{place}: {quote(word)} differs from an edge only in its capitals")
+        if not is_a_plain_word and not could_be_an_edge(name):
             raise InputError(
                 f"{place}: {quote(word)} is not an edge. Give only the edges, all by name or all "
                 "by position, and begin any other line with #"

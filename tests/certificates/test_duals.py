@@ -14,6 +14,7 @@ from tiny import graph
 import ocp_verify as ocp
 from ocp_verify.certificates.checker import duals
 from ocp_verify.certificates.duals import by_duals
+from ocp_verify.engines.lp.search import BranchAndCut
 from ocp_verify.engines.protocol import Bounds, finish
 from ocp_verify.solving.answers import solve_here
 
@@ -147,9 +148,10 @@ def test_the_optimum_is_proved_and_no_forgery_proves_more(instance, rng):
             duals.check(instance.graph, best + 1, forged)
 
 
-def test_a_proof_with_both_kinds_of_decision():
+def test_a_proof_with_both_kinds_of_decision(monkeypatch):
+    monkeypatch.setattr(BranchAndCut, "_has_stalled", lambda *_: True)  # so that it branches
     kinds = set()
-    for family, size in (("mostly_optional", 60), ("dense", 16)):
+    for family, size in (("mostly_optional", 15), ("dense", 6)):
         for seed in range(6):
             instance = families.make(family, size, seed)
             best = solve_here(instance, "dp").cost

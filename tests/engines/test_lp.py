@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from contextlib import suppress
+from itertools import islice
 from random import Random
 
 import families
@@ -41,6 +42,12 @@ def test_it_agrees_with_the_search_over_states(family, size):
 def test_it_is_exact_on_deceptive_cases_without_simplification(seed):
     instance = next(deceptive(Random(seed), 6))
     assert solve_here(instance, "lp", raw=True).cost == optimum(instance)
+
+
+def test_it_is_exact_if_it_branches_as_soon_as_it_can(monkeypatch):
+    monkeypatch.setattr(search.BranchAndCut, "_has_stalled", lambda *_: True)
+    for instance in islice(deceptive(Random(0), 6), 30):
+        assert solve_here(instance, "lp", raw=True).cost == solve_here(instance, "dp").cost
 
 
 @given(set_systems(), st.randoms())

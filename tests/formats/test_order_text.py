@@ -34,6 +34,9 @@ def test_the_usual_layouts(cli, name):
         ("E4\n3\n2\n1", 2),
         ("E4 -> E3 -> E2 -> E1", 2),
         ("# nothing", 2),
+        ("edge", 2),
+        ("e4,e3,e2,e1", 2),
+        ("NaN,3,2,1", 2),
     ],
 )
 def test_only_an_order_that_was_understood_gets_a_verdict(cli, tmp_path, text, status):
