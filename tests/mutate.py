@@ -1,6 +1,7 @@
 """Break each comparison and condition of some files in turn, and list what the tests let pass.
 
-    python tests/mutate.py ocp_verify/certificates/checker/duals.py -- tests/certificates/test_duals.py
+    python tests/mutate.py ocp_verify/certificates/checker/duals.py -- \\
+        tests/certificates/test_duals.py
 
 The checker states its conditions as calls of `require`, which general tools of this kind do not
 take for conditions. The mutants are made in a copy of the package. CI does not run this.

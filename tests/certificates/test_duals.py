@@ -151,7 +151,7 @@ def test_the_optimum_is_proved_and_no_forgery_proves_more(instance, rng):
 def test_a_proof_with_both_kinds_of_decision(monkeypatch):
     monkeypatch.setattr(BranchAndCut, "_has_stalled", lambda *_: True)  # so that it branches
     kinds = set()
-    for family, size in (("mostly_optional", 15), ("dense", 6)):
+    for family, size in (("mostly_optional", 15), ("sparse", 8)):
         for seed in range(6):
             instance = families.make(family, size, seed)
             best = solve_here(instance, "dp").cost
