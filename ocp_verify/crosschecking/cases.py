@@ -19,7 +19,7 @@ from ocp_verify.solving.export import FORMULAS
 from ocp_verify.solving.run import run_solve
 
 SUFFIXES = {"json": ".json", "nmr": ".nmr", "dimacs": ".cnf", "opb": ".opb", "smtlib": ".smt2"}
-SMALL_EDGES = 100
+SMALL_EDGES = 64
 SMALL_LABELS = 300
 EXACT_SECONDS = 60
 _PATIENCE = 500
