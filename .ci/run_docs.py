@@ -1,9 +1,9 @@
 """Run the examples, and each `sh` and `python` block of the docs, with this Python's ocp-verify.
 
-Each page gets a new folder, with the cases and the examples unless it is a guide. A command must
-exit 0, or with the status in its comment `# exits N`. A `text` block must be in the output of the
-`sh` block before it, with `…` for anything. A block after `<!-- file: NAME -->` is saved under that
-name, and one after `<!-- not run: why -->` is left out.
+Each page gets a new folder, with the cases and the examples. A guide gets only the cases that it
+links to. A command must exit 0, or with the status in its comment `# exits N`. A `text` block must
+be in the output of the `sh` block before it, with `…` for anything. A block after
+`<!-- file: NAME -->` is saved under that name, and one after `<!-- not run: why -->` is left out.
 """
 
 import os
@@ -17,6 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BLOCK = re.compile(r"(?:<!-- ([\w ]+): ([^\n]+) -->\n)?^```(\w*)\n(.*?)^```$", re.M | re.DOTALL)
+LINK_TO_A_CASE = re.compile(r"\]\(\.\./\.\./(cases/[^)]+)\)")
 PAGES = ["README.md", "docs/*.md", "docs/guides/*.md", "encodings/*.md", "examples/*.py"]
 
 
@@ -61,14 +62,23 @@ def checks(page: Path) -> Iterator[str | None]:
                 yield fault
 
 
+def copy_files_for(page: Path) -> None:
+    if page.parent.name != "guides":
+        for name in ("cases", "examples"):
+            shutil.copytree(ROOT / name, name)
+        return
+    for path in LINK_TO_A_CASE.findall(page.read_text()):
+        Path(path).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / path, path)
+
+
 def main(names: list[str]) -> None:
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     passed = failed = 0
     for page in (page for pattern in names or PAGES for page in sorted(ROOT.glob(pattern))):
         with tempfile.TemporaryDirectory() as folder:
             os.chdir(folder)
-            for name in () if page.parent.name == "guides" else ("cases", "examples"):
-                shutil.copytree(ROOT / name, name)
+            copy_files_for(page)
             for fault in checks(page):
                 passed, failed = passed + (not fault), failed + bool(fault)
                 if fault:

@@ -2,6 +2,16 @@
 
 Powers of two are integer symbols: W is 2^w, P is 2^(t+B) and K is 2^⌈log2 m⌉. All that is
 assumed about them is in `facts` and in the cost of each kind of step in `steps`.
+
+Call an assignment edge *unopened* if it comes before its opening edge. The first steps of a
+covering are summarised by their cost and five counters: o opening edges, a assignment edges, u
+unopened ones, s that covered fewer than three new items, and c covered items. A step is empty, or
+an opening edge, or an opened or unopened assignment edge. Each kind preserves this invariant:
+
+    0 ≤ u ≤ a     0 ≤ s     a - u ≤ o     c ≤ 3a - s
+    cost ≥ (o + 2u) · W     cost ≥ (o + 2u) · W + (a - u - s) · P
+
+With c = 3m and cost ≤ C, it gives u = 0 (Lemma 1), a = m (Lemma 2), s = 0 (Lemma 3) and cost = C.
 """
 
 from collections.abc import Iterator

@@ -3,6 +3,9 @@
 A swap maps coverings to coverings of the same cost. Among all coverings within a budget, take the
 one whose vector of used edges is lexicographically greatest. That vector is at least as great as
 its image under every swap, so an engine may require this (Crawford et al., 1996).
+
+Each label is tried against the next one of the same weight and degree, and only where its groups
+are small.
 """
 
 from collections import defaultdict

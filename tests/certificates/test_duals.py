@@ -55,6 +55,7 @@ OPENED_ROWS = [label(1), edge(0, 1), label(0)]
         (TWICE, proof([BOTH], [9]), 16),
         (OPENED, proof(OPENED_ROWS, [8, 8, 8]), 16),
         (OPENED, proof(OPENED_ROWS, covered(0), [99, 99, 0], [0, 0, 8]), 16),
+        (graph("Ab b", 3), proof([label(0)], [8]), 8),  # the optional label may stay uncovered
         (graph("ab", 2), proof([label(0), label(1), edge(0, 0)], [8, 8, 8]), 16),
         (graph("ab ab b", 2), proof([label(0), BOTH], {"label": 0, "edge": 0}, [], []), 8),
     ],
@@ -63,6 +64,12 @@ def test_prices_prove_so_much_and_no_more(part, written, most):
     duals.check(part, most, written)
     with pytest.raises(ocp.InputError, match="do not reach the bound"):
         duals.check(part, most + 1, written)
+
+
+def test_the_floor_needs_no_prices():
+    duals.check(TWICE, 8, {})
+    with pytest.raises(ocp.InputError, match="scale"):
+        duals.check(TWICE, 9, {})
 
 
 def test_a_bound_rounds_up_to_a_multiple_of_every_excess():

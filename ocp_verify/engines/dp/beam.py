@@ -1,4 +1,9 @@
-"""Beam search, which finds a good covering quickly but does not prove that it is optimal."""
+"""Beam search, which finds a good covering quickly but does not prove that it is optimal.
+
+For each number of labels left, it keeps only the few cheapest states. It gets half the work while
+the lower bound is still far from the best covering. Between beams, it undoes a random move of the
+best covering that any engine has found, and completes the covering again.
+"""
 
 from bisect import insort
 from collections import defaultdict

@@ -1,4 +1,13 @@
-"""Branch and bound over states, remembering a bound for each. Exponential in the worst case."""
+"""Branch and bound over states, remembering a bound for each. Exponential in the worst case.
+
+At each state, the search does the following. Rules 2 and 3 are those of docs/engines.md.
+
+- It takes every step that has no excess, by rule 2.
+- It splits the state into components, by rule 3, and remembers a bound for each.
+- It tries the moves, least excess first. After a later move it skips those already tried, unless
+  their residual has shrunk. A covering that made such a move later could make it first.
+- It uses the bound of any later state for this one too, since fewer labels never have more excess.
+"""
 
 from bisect import bisect_left
 from collections.abc import Generator

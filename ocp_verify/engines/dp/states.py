@@ -1,4 +1,4 @@
-"""States and moves for the search over any instance. docs/engines.md has the arguments.
+"""States and moves for the search over any instance.
 
 A *state* is the set of labels still uncovered, as a bit mask. A *move* is a residual. Costs are
 counted as *excess*: what a step pays beyond 2^weight for each required label that it covers.

@@ -2,6 +2,10 @@
 
 This is OLL (Morgado, Dodaro and Marques-Silva, 2014), with the most expensive literals first. The
 *penalty* of a literal is its MaxSAT weight. It is a Python integer, and the solver never sees it.
+
+The solver is asked to make the penalised literals false. A *core* is a set of them that cannot all
+be false. Its least penalty must be paid, which raises the lower bound, and a totalizer then charges
+for each further literal of the core that is true. A model that pays nothing more is optimal.
 """
 
 from collections.abc import Iterator

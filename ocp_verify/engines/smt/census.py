@@ -1,9 +1,20 @@
-"""The *census*: a relaxation that only counts the steps of each profile. See encodings/smt.md.
+"""The *census*: a relaxation that only counts the steps of each profile.
 
 Labels have the same *colour* if they have the same weight and degree, and are both required or both
 optional. The *profile* of a step is the colours of its edge together with those of its residual.
 The size of the formula depends on the number of profiles. That is small if the instance is
 repetitive, which is where Z3 is otherwise slowest.
+
+Every covering satisfies these constraints:
+
+- The steps own all the labels of a required colour, and at most all those of an optional colour.
+  That is because each covered label is in exactly one residual.
+- Take an optional colour whose labels are each in d edges. Steps contain such a label without
+  owning it at most d - 1 times as often as they own one, since it has only d - 1 other edges.
+- The sum of count * 2^weight is at most the budget, in enough bits that nothing overflows.
+
+The census is used if edges repeat their colours, some label is optional, and neither the number of
+profiles nor the length of the budget is too great.
 """
 
 from collections import Counter, defaultdict

@@ -1,5 +1,8 @@
 """Redundant constraints that speed Z3 up. They are never exported, nor used with `raw`.
 
+They lose no answer. Each label has one owner, so the excesses of the steps add up to the cost less
+the floor. And the labels can be ordered by the step that covers them.
+
 Z3's own pseudo-Boolean terms wrap at 2^31, so they are given only numbers below 2^30.
 """
 
