@@ -52,7 +52,8 @@ def ratios(whole: Popen[str], less: Popen[str], names: list[str]) -> dict[str, f
 
 def without(file: str, old: str, new: str, folder: Path) -> Path:
     path = shutil.copytree(ROOT / "ocp_verify", folder / "ocp_verify") / file
-    if (text := path.read_text()).count(old) != 1:
+    text = path.read_text()
+    if text.count(old) != 1:
         sys.exit(f"{file} should hold this once: {old}")
     path.write_text(text.replace(old, new))
     return folder

@@ -42,7 +42,8 @@ def solve_mip(graph: Hypergraph, budget: int, **options: float) -> Solved:
         for edge in edges:
             owns[edge] = model.qsum(x for residual, x in steps[edge].items() if label in residual)
         model.addConstr(model.qsum(owns.values()) - covered == 0)
-        for edge in edges if len(edges) > 1 else ():
+        rivals = edges if len(edges) > 1 else ()
+        for edge in rivals:
             is_later = used[edge] - owns[edge]
             model.addConstr(covered_at - stamps[edge] - horizon * owns[edge] >= -horizon)
             model.addConstr(stamps[edge] - covered_at - (horizon + 1) * is_later >= -horizon)

@@ -119,9 +119,11 @@ def local_search(instance):
         return cost_of(instance, covering(order))
 
     order = list(dict.fromkeys([*completed(instance, []), *instance.edges]))
-    while cost(better := min(neighbours(order), key=cost, default=order)) < cost(order):
-        order = better
-    return covering(order)
+    while True:
+        best = min(neighbours(order), key=cost, default=order)
+        if cost(best) >= cost(order):
+            return covering(order)
+        order = best
 
 
 def labels_in_32_bits(instance):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from processes import wait_for
+from processes import Here, wait_for
 
 import ocp_verify
 from ocp_verify.cli import main
@@ -181,3 +181,19 @@ def run_script(text, timeout=120):
     command = [sys.executable, "script.py"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=timeout)
     return Run(done.returncode, done.stdout, done.stderr)
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Have `check` use no worker, so that a patch reaches the code that it runs."""
+    monkeypatch.setattr("ocp_verify.checking.folders.Pool", Here)
+    monkeypatch.setattr("ocp_verify.sweep.listing.Pool", Here)
+    monkeypatch.setattr("ocp_verify.sweep.listing.shared_pool", Here())
+    monkeypatch.setattr("ocp_verify.shipping.reads.start", lambda: None)
+    monkeypatch.syspath_prepend(CASES)
+
+
+@pytest.fixture
+def sample(tmp_path):
+    """Copy one of the stored samples, by its name."""
+    return lambda name: shutil.copytree(ROOT / "tests" / "samples" / name, tmp_path / name)

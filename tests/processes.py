@@ -1,8 +1,11 @@
-"""Helpers for tests that start the command and interrupt it."""
+"""Helpers for tests that watch processes, or do without them."""
 
 import time
 
 import psutil
+
+from ocp_verify import Instance, reduce
+from ocp_verify.workers import WAIT, run_here
 
 
 def wait_for(condition, seconds=60):
@@ -24,3 +27,35 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+class Here:
+    """Stands for a pool of workers, and runs each task in this process."""
+
+    made = None
+
+    def __init__(self, *, hash_seed=None, forked=False):
+        Here.made = forked
+
+    def run(self, function, tasks, **_):
+        return ((task, run_here(function, task)) for task in tasks if task is not WAIT)
+
+    def stream(self, function, task, **_):
+        yield WAIT
+        yield from function(task)
+
+    def close(self):
+        pass
+
+
+def _hard():
+    """Make an instance that keeps an engine busy: with unequal weights, nothing repeats."""
+    image = reduce([1] * 18)
+    weights = dict(image.weights)
+    for place, label in enumerate(weights):
+        if label.startswith("tau") and place > 900:
+            weights[label] += place % 97
+    return Instance(weights, image.edges, image.required, image.budget - 1)
+
+
+HARD = _hard()

@@ -71,8 +71,9 @@ _FOR_INTERVALS: tuple[tuple[Pad, str], ...] = (
 
 def padded_cases(rng: Random, *, intervals: bool) -> Iterator[Instance]:
     """Yield the cases of each size in turn."""
+    layouts = _FOR_INTERVALS if intervals else _FOR_SETS
     for size in SIZES:
-        for pad, where in _FOR_INTERVALS if intervals else _FOR_SETS:
+        for pad, where in layouts:
             drawn = [
                 deceptive_shape(rng, _CORE_EDGES, intervals=intervals) for _ in range(_CORES_DRAWN)
             ]

@@ -4,7 +4,8 @@ import json
 import shutil
 
 import pytest
-from conftest import CASES, ROOT, edit_json
+from conftest import ROOT, edit_json
+from processes import Here
 
 from ocp_verify import InputError, Instance, LimitError, check_certificate
 from ocp_verify.certificates.checker.claims import Claim
@@ -14,43 +15,12 @@ from ocp_verify.checking.items import Item, check_item
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.formats.certificate import UnknownFormatError
 from ocp_verify.model.errors import SetupError, UnreadError
-from ocp_verify.sweep import listing
-from ocp_verify.workers import WAIT, Ended, run_here
+from ocp_verify.workers import Ended
 
 SAMPLES = ROOT / "tests" / "samples"
 
 
-class Here:
-    """Stands for a pool of workers, and runs each task in this process."""
-
-    made = None
-
-    def __init__(self, *, hash_seed=None, forked=False):
-        Here.made = forked
-
-    def run(self, function, tasks, **_):
-        return ((task, run_here(function, task)) for task in tasks if task is not WAIT)
-
-    def stream(self, function, task, **_):
-        yield WAIT
-        yield from function(task)
-
-    def close(self):
-        pass
-
-
-@pytest.fixture(autouse=True)
-def in_this_process(monkeypatch):
-    monkeypatch.setattr(folders, "Pool", Here)
-    monkeypatch.setattr(listing, "Pool", Here)
-    monkeypatch.setattr(listing, "shared_pool", Here())
-    monkeypatch.setattr("ocp_verify.shipping.reads.start", lambda: None)
-    monkeypatch.syspath_prepend(CASES)
-
-
-@pytest.fixture
-def sample(tmp_path):
-    return lambda name: shutil.copytree(SAMPLES / name, tmp_path / name)
+pytestmark = pytest.mark.usefixtures("in_this_process")
 
 
 def version(number):

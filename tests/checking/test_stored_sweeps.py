@@ -1,56 +1,22 @@
 """`check` on a sweep's folder: what it confirms, and what it takes as stored."""
 
-import shutil
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 
 import pytest
-from conftest import CASES, ROOT, edit_json, run_sql
+from conftest import CASES, edit_json, run_sql
+from processes import Here
 
 from ocp_verify import InputError, check_certificate
-from ocp_verify.checking import folders
 from ocp_verify.checking.sweeps import StoredSweep
 from ocp_verify.formats.certificate import InvalidError, UnknownFormatError
 from ocp_verify.reductions.choice import problem_named
-from ocp_verify.sweep import listing
-from ocp_verify.workers import WAIT, run_here
 
-SAMPLES = ROOT / "tests" / "samples"
 PROBLEM = f"{CASES}/vertex_cover.py:problem"
 REDUCTION = f"{CASES}/vertex_cover.py:reduction"
 
 
-class Here:
-    """Stands for a pool of workers, and runs each task in this process."""
-
-    made = None
-
-    def __init__(self, *, hash_seed=None, forked=False):
-        Here.made = forked
-
-    def run(self, function, tasks, **_):
-        return ((task, run_here(function, task)) for task in tasks if task is not WAIT)
-
-    def stream(self, function, task, **_):
-        yield WAIT
-        yield from function(task)
-
-    def close(self):
-        pass
-
-
-@pytest.fixture(autouse=True)
-def in_this_process(monkeypatch):
-    monkeypatch.setattr(folders, "Pool", Here)
-    monkeypatch.setattr(listing, "Pool", Here)
-    monkeypatch.setattr(listing, "shared_pool", Here())
-    monkeypatch.setattr("ocp_verify.shipping.reads.start", lambda: None)
-    monkeypatch.syspath_prepend(CASES)
-
-
-@pytest.fixture
-def sample(tmp_path):
-    return lambda name: shutil.copytree(SAMPLES / name, tmp_path / name)
+pytestmark = pytest.mark.usefixtures("in_this_process")
 
 
 AS_STORED = {"sources": "their answers were taken as stored", "images": "images were taken as"}

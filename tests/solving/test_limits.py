@@ -1,21 +1,10 @@
 import pytest
+from processes import HARD
 
-from ocp_verify import Instance, decide, reduce, solve
+from ocp_verify import decide, reduce, solve
 from ocp_verify.certificates import attach
 from ocp_verify.formats.instance_json import dumps
 from ocp_verify.workers import Ended
-
-HARD = reduce([1] * 18)
-HARD = Instance(  # with all weights different, there is no repetition for an engine to use
-    {
-        s: w + (place % 97 if s.startswith("tau") else 0) * (place > 900)
-        for place, (s, w) in enumerate(HARD.weights.items())
-    },
-    HARD.edges,
-    HARD.required,
-    HARD.budget,
-)
-HARD = HARD.with_budget(HARD.budget - 1)
 
 
 @pytest.mark.parametrize("engine", ["sat", "smt"])

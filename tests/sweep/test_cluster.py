@@ -7,7 +7,6 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -196,14 +195,12 @@ def parity(x):
     return {"weights": {"a": 1}, "edges": [["a"]], "budget": 2 - x % 2}
 
 
-def even(reduction=parity, options=None, **changes):
-    given = {"max_size": 2, "engine": "dp", "jobs": 1} | (options or {})
-    return ocp.verify(source=replace(EVEN, **changes), reduction=reduction, **given)
-
-
 @pytest.mark.slow
 def test_it_runs_on_a_cluster(cli, cluster, tmp_path):
     options = ["--max-size", 3, "--certify", "--out", tmp_path / "out", "--scheduler", cluster[0]]
     assert cli("verify", *both(EXAMPLE), *options, "--json").json["certified"] == 40
     assert cli("check", tmp_path / "out", *both(EXAMPLE)).status == 0
-    assert even(options={"scheduler": cluster[0]}).instances == 4
+    result = ocp.verify(
+        source=EVEN, reduction=parity, max_size=2, engine="dp", scheduler=cluster[0]
+    )
+    assert result.instances == 4

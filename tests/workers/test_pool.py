@@ -10,27 +10,13 @@ from contextlib import closing
 
 import pytest
 from conftest import COMMAND
-from processes import busy_children, is_gone, wait_for
+from processes import HARD, busy_children, is_gone, wait_for
 
 from ocp_verify import (
-    Instance,
-    reduce,
     workers,
 )
 from ocp_verify.formats.instance_json import dumps
 from ocp_verify.workers import run_apart
-
-HARD = reduce([1] * 18)
-HARD = Instance(  # with all weights different, there is no repetition for an engine to use
-    {
-        s: w + (place % 97 if s.startswith("tau") else 0) * (place > 900)
-        for place, (s, w) in enumerate(HARD.weights.items())
-    },
-    HARD.edges,
-    HARD.required,
-    HARD.budget,
-)
-HARD = HARD.with_budget(HARD.budget - 1)
 
 
 def yield_then(fate):

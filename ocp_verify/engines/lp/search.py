@@ -62,8 +62,9 @@ class BranchAndCut:
         while queue and not self._bounds.settled:
             *_, node = heappop(queue)
             question = yield from self._solve(node)
-            for child in self._children(node, question) if question else ():
-                heappush(queue, (child.bound, child.objective, -next(serial), child))
+            if question:
+                for child in self._children(node, question):
+                    heappush(queue, (child.bound, child.objective, -next(serial), child))
             least = queue[0][0] if queue else self._room
             self._bounds.prove(self._floor + least, "search")
             yield 0

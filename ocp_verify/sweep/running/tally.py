@@ -281,7 +281,9 @@ class Tally:
     def _failed_checks(self) -> dict[Check, int]:
         totals: Counter[Check] = Counter()
         for record, count in self._records.items():
-            for check in record.failed if record else ():
+            if record is None:
+                continue
+            for check in record.failed:
                 totals[check] += count
         return dict(totals)
 
