@@ -120,11 +120,6 @@ _EDITS = {
             "rounded(self._steps, support, label_prices)",
         ),
         ("growing sets", "lp: mostly optional", "*separator.grown()", "*[]"),
-        ("shrinking sets", "lp: mostly optional", "if added <= _ENOUGH_CUTS", "if False"),
-        ("dropping rows", "lp: mostly optional", "relaxation.drop_idle_rows()", "pass"),
-    ],
-    "engines/lp/steps.py": [
-        ("the unit of excess", "auto: triples", "gcd(*self.excess) or 1", "2"),
     ],
 }
 TECHNIQUES = {

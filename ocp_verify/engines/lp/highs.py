@@ -1,4 +1,4 @@
-"""Run HiGHS on a linear program that gains and loses rows. Nothing that it returns is trusted."""
+"""Run HiGHS on a linear program that gains rows. Nothing that it returns is trusted."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -81,11 +81,6 @@ class Highs:
         with _giving_up():
             _require(self._lp.addRows(len(rows), np.zeros(len(rows)), upper, len(columns), *matrix))
         self._rows += len(rows)
-
-    def delete(self, rows: Sequence[int]) -> None:
-        with _giving_up():
-            _require(self._lp.deleteRows(len(rows), np.array(rows, dtype=np.int32)))
-        self._rows -= len(rows)
 
     def set_bounds(self, bounds: dict[int, tuple[int, int]]) -> None:
         columns = np.array(list(bounds), dtype=np.int32)

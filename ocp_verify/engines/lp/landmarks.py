@@ -3,21 +3,17 @@
 Let the edges X and Y both hold a and b. The rows of the labels allow X to cover only a, and Y only
 b, although one of them must come first and cover both. The landmark {a, b} rules that out. The
 *flow* into a set is the value of the steps that can be the first to touch it. Finding a set of
-least flow is hard, so small sets are grown from each label, and large ones are shrunk.
+least flow is hard, so small sets are grown from each label.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from heapq import heapify, heappop, heappush
-from random import Random
 
 from ocp_verify.engines.lp.relaxation import Row
 from ocp_verify.engines.lp.support import EPSILON, Support
 
 _MOST_GROWN = 7
 _VIOLATION = 0.02
-_NOISE = 0.02
-"""Shrinking breaks near ties at random, so that each attempt finds other sets."""
 
 
 class _Set:
@@ -48,9 +44,8 @@ class _Set:
 
 
 class Separator:
-    def __init__(self, support: Support, rng: Random) -> None:
+    def __init__(self, support: Support) -> None:
         self._support = support
-        self._rng = rng
         self._near: dict[int, set[int]] = {}
         edges = support.graph.edges
         for label, places in support.places.items():
@@ -92,34 +87,6 @@ class Separator:
                 self.work += 3 + len(self._near[label])
             if grown.flow < wanted:
                 rows.append(self._row(grown.labels))
-        return rows
-
-    def shrunk(self) -> list[Row]:
-        """Take labels out of the whole, best first, and try each local minimum of the flow."""
-        rows: list[Row] = []
-        rng = self._rng
-        rest = _Set(self._support, self._near)
-        options = {label: rest.change(label) + _NOISE * rng.random() for label in self._near}
-        if options:
-            del options[rng.choice(list(options))]
-        queue = [(change, label) for label, change in options.items()]
-        heapify(queue)
-        was_falling = True
-        while queue:
-            change, label = heappop(queue)
-            if options.get(label) != change:
-                continue
-            del options[label]
-            is_falling = rest.change(label) <= EPSILON
-            if was_falling and not is_falling:
-                rows += self._violated_pieces(rest.labels)
-            was_falling = is_falling
-            rest.toggle(label)
-            for other in self._near[label]:
-                if other in options:
-                    options[other] = rest.change(other) + _NOISE * rng.random()
-                    heappush(queue, (options[other], other))
-            self.work += 6 + len(self._near[label])
         return rows
 
     def _violated_pieces(self, labels: set[int]) -> Iterator[Row]:

@@ -19,8 +19,6 @@ from ocp_verify.engines.lp.steps import Steps
 
 SCALE = 1 << 20
 """Dual values are rounded to integer *prices*, in units of 1 / SCALE."""
-_IDLE_SOLVES = 10
-"""A landmark is dropped once it has had no price in this many solutions in a row."""
 
 
 class Row(NamedTuple):
@@ -48,7 +46,6 @@ class Relaxation:
         self._costs = [*steps.excess, *[0] * len(graph.weights)]
         self._highs = Highs(self._costs)
         self._rows: dict[Row, Constraint] = {}
-        self._idle = np.zeros(0, dtype=int)
         self._fixed: dict[int, int] = {}
         """The columns whose value is set, by a decision or as their label is required."""
         self._work = 3 * len(steps)
@@ -57,7 +54,6 @@ class Relaxation:
             optional = [label for label in labels if not graph.required[label]]
             rows += [Row("edge", label, edge) for label in optional or labels[:1]]
         self.add(rows)
-        self._first_landmark = len(rows)
         self.decide(())
 
     def covered(self, label: int) -> int:
@@ -70,7 +66,6 @@ class Relaxation:
         if new:
             self._highs.add(list(new.values()))
             self._rows |= new
-            self._idle = np.append(self._idle, np.zeros(len(new), dtype=int))
             self._work += sum(20 + len(row.plus) // 3 for row in new.values())
         return len(new)
 
@@ -87,17 +82,6 @@ class Relaxation:
         for edge, mask in within.items():
             first += steps.containing(edge, mask)
         return Constraint(first, covered, is_equation=row.kind == "label")
-
-    def drop_idle_rows(self) -> None:
-        is_idle = self._idle >= _IDLE_SOLVES
-        is_idle[: self._first_landmark] = False
-        if is_idle.sum() > len(is_idle) // 10:
-            places = np.flatnonzero(is_idle).tolist()
-            self._highs.delete(places)
-            rows = list(self._rows)
-            for place in places:
-                del self._rows[rows[place]]
-            self._idle = self._idle[~is_idle]
 
     def decide(self, decisions: Iterable[Decision]) -> None:
         """Set the bounds of the columns for a node of the search."""
@@ -120,11 +104,8 @@ class Relaxation:
         self._work += 30 + len(fixed) // 2
 
     def solve(self) -> Suggestion:
-        suggestion = self._highs.solve()
         self._work += len(self._costs) // 10
-        if suggestion.state == "optimal":
-            self._idle = np.where(suggestion.duals == 0, self._idle + 1, 0)
-        return suggestion
+        return self._highs.solve()
 
     def spent(self) -> int:
         """Return the work done since the last call."""

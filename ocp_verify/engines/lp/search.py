@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from itertools import count
-from random import Random
 
 from ocp_verify.engines.lp.branching import Question, best_question
 from ocp_verify.engines.lp.descent import improved
@@ -20,8 +19,6 @@ from ocp_verify.model.errors import LimitError
 _ROOT_PATIENCE = 8
 _LEAST_PROGRESS = 0.05
 """Cutting goes on while it closes this much of the gap: in one round, or at the root in several."""
-_ENOUGH_CUTS = 10
-_SHRINKING_TRIES = 2
 _MOST_SOLVES = 5000
 """The most calls of the solver for one node. Only a solver that misbehaves needs so many."""
 
@@ -46,7 +43,6 @@ class BranchAndCut:
         self._for_a_proof = for_a_proof
         self._steps = Steps(bounds.graph, self._room)
         self._relaxation = Relaxation(self._steps)
-        self._rng = Random(0)
         self.root = Node()
         self.has_solved_the_root = False
 
@@ -148,12 +144,7 @@ class BranchAndCut:
         yield 2 * sum(map(len, graph.edges))
 
     def _cut(self, support: Support) -> Work[bool]:
-        relaxation = self._relaxation
-        relaxation.drop_idle_rows()
-        separator = Separator(support, self._rng)
-        added = relaxation.add([*separator.unreachable(), *separator.grown()])
-        for _ in range(_SHRINKING_TRIES):
-            if added <= _ENOUGH_CUTS:
-                added += relaxation.add(separator.shrunk())
+        separator = Separator(support)
+        added = self._relaxation.add([*separator.unreachable(), *separator.grown()])
         yield separator.work
         return added > 0
