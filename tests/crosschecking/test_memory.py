@@ -1,5 +1,6 @@
 """`--memory` holds, however short a call is."""
 
+import mmap
 import shlex
 import sys
 
@@ -22,7 +23,11 @@ def test_a_leak_over_many_short_calls_is_a_crash(cli):
 
 def test_a_peak_between_two_samples_is_seen(monkeypatch):
     def spike(instance):
-        return ORDER if len(b"x" * (150 << 20)) else None
+        # New pages, because a fork may serve a plain allocation from the free heap of pytest.
+        with mmap.mmap(-1, 300 << 20, flags=mmap.MAP_PRIVATE) as pages:
+            for place in range(0, len(pages), mmap.PAGESIZE):
+                pages[place] = 1
+        return ORDER
 
     monkeypatch.setattr(launch, "_TICK", 60)
     monkeypatch.setattr(shrink, "EFFORT", 0)
