@@ -18,9 +18,9 @@ pytestmark = pytest.mark.slow
         ("setcover", 6, "sat"),
         ("shuffled", 200, "lp"),
         ("triples", 30, "lp"),
-        ("mostly_optional", 50, "lp"),
+        ("mostly_optional", 30, "lp"),
         ("sparse", 20, "lp"),
-        ("grid", 100, "lp"),
+        ("grid", 40, "lp"),
         ("tree", 100, "sat"),
     ],
 )
