@@ -94,12 +94,6 @@ PLANTED = {
         "witness",
         "not a list of edges",
     ),
-    "a solve that misses a yes": (
-        "range(k + 1):\n        for cover",
-        "range(k):\n        for cover",
-        "soundness",
-        "`solve` is wrong",
-    ),
 }
 
 
@@ -115,6 +109,19 @@ def test_a_planted_fault_is_caught_and_explained(cli, mine, old, new, broken, sa
     assert first["broken"] == broken
     assert len(first["arguments"]) == 3
     assert said in first["reason"]
+    assert cli(*shlex.split(first["replay"])[1:]).status == 1
+
+
+@pytest.mark.slow
+def test_a_solve_that_misses_a_yes_is_blamed(cli, mine):
+    edit(mine, "range(k + 1):\n        for cover", "range(k):\n        for cover")
+    run = cli("verify", *both(mine), "--max-size", 3, "--engine", "sat", "--json")
+    first = run.json["counterexamples"][0]
+    assert run.status == 2
+    assert "`solve` misses a witness" in run.err
+    assert first["broken"] == "soundness"
+    assert len(first["arguments"]) == 3
+    assert "`solve` is wrong" in first["reason"]
     assert cli(*shlex.split(first["replay"])[1:]).status == 1
 
 
