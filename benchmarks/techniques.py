@@ -103,6 +103,7 @@ _EDITS = {
     ],
     "engines/sharing.py": [
         ("less for the idle", "auto: sparse protein", "IDLE_RATE * work", "work"),
+        ("a share for the close", "auto: sparse", "CLOSE * own_rise", "own_rise"),
     ],
     "solving/registry.py": [
         ("sat in auto", "auto: 3-Partition", "not needs_no_solver(self._graph)", "False"),
@@ -110,14 +111,15 @@ _EDITS = {
         ("a trial for lp", "auto: tree", "trial=lp_engine.TRIAL", "trial=0"),
     ],
     "engines/lp/engine.py": [
-        ("less for a weak lp", "auto: large dense", "WEAK_RATE * work if", "work if"),
+        ("less for a weak lp", "auto: sparse", "WEAK_RATE * work if", "work if"),
+        ("a grace for lp", "auto: large tree", "_GRACE * len", "0 * len"),
     ],
     "engines/lp/search.py": [
         (
             "descent",
             "lp: mostly optional",
-            "yield from improved(graph, rounded(self._steps, support, label_prices))",
-            "rounded(self._steps, support, label_prices)",
+            "yield from improved(graph, rounded(self.steps, support, label_prices))",
+            "rounded(self.steps, support, label_prices)",
         ),
         ("growing sets", "lp: mostly optional", "*separator.grown()", "*[]"),
     ],

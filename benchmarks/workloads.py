@@ -144,6 +144,8 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "auto: triples": partial(family, "auto", "triples", 1000, 5),
     "auto: grid": partial(family, "auto", "grid", 400, 4),
     "auto: tree": partial(family, "auto", "tree", 600, 4),
+    "auto: large tree": partial(family, "auto", "tree", 1000, 4),
+    "auto: sparse": partial(family, "auto", "sparse", 50, 18),
     "lp: mostly optional": partial(family, "lp", "mostly_optional", 85, 12),
     "auto: protein": partial(protein, "protein"),
     "auto: sparse protein": partial(protein, "sparse protein"),

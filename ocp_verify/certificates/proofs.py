@@ -13,6 +13,7 @@ from ocp_verify.certificates.duals import by_duals
 from ocp_verify.engines.dp.branching import Branching
 from ocp_verify.engines.dp.consecutive import interval_order
 from ocp_verify.engines.dp.states import States
+from ocp_verify.engines.heuristics import lower_bound
 from ocp_verify.engines.lp import engine as lp_engine
 from ocp_verify.engines.protocol import Bounds, Work, finish
 from ocp_verify.engines.sat.choices import choose
@@ -98,7 +99,7 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
         Sharer(attempt(_by_states(graph, least))),
         Sharer(attempt(_by_lrat(graph, least, raw=False)), wait=HEAD_START),
     ]
-    shared = Bounds(graph)
+    shared = Bounds(graph, lower=lower_bound(graph))
     if graph.required_intervals is None:
         # It starts early, because solving has imported HiGHS already if the instance needs it.
         steps = attempt(_by_duals(shared, least))

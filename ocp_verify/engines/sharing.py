@@ -8,6 +8,11 @@ from ocp_verify.model.errors import LimitError
 
 IDLE_RATE = 8
 """A computation that has improved neither bound gets only 1 / IDLE_RATE of its usual share."""
+CLOSE = 4
+"""It keeps its share while its own lower bound has risen at least 1 / CLOSE as far as the best.
+
+A search that doubles its limit is silent for long, and must not lose to one that creeps ahead.
+"""
 PATIENCE = 2
 """After it finds a better covering, it keeps its share until its work has grown by this factor."""
 FAR = 2
@@ -33,13 +38,11 @@ def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
     charged: dict[Sharer, int] = {}
     done = dict.fromkeys(sharers, 0)
     favoured_until = {sharer: sharer.trial for sharer in sharers}
-    prover: object = None  # whoever last raised the lower bound
-    first_lower = last_lower = bounds.lower
+    first_lower = bounds.lower
+    proved: dict[Sharer, int] = {}  # the last lower bound from each
     while not bounds.settled and any(sharer.complete for sharer in (*charged, *waiting)):
         while waiting and (waiting[0].wait <= sum(done.values()) or not charged):
             charged[waiting.pop(0)] = min(charged.values(), default=0)
-        if bounds.lower > last_lower:
-            prover = "a computation outside these"
         sharer = min(charged, key=charged.__getitem__)
         lower_before = bounds.lower
         upper_before = bounds.upper
@@ -53,12 +56,14 @@ def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
                 raise
             continue
         done[sharer] += work
+        first_lower = first_lower or bounds.lower  # the first bound is a trivial one
         if bounds.lower > lower_before:
-            prover = sharer
-        last_lower = bounds.lower
+            proved[sharer] = bounds.lower
         if bounds.upper < upper_before:
             favoured_until[sharer] = max(PATIENCE * done[sharer], sharer.trial)
-        is_moving = prover in (None, sharer) or done[sharer] <= favoured_until[sharer]
+        own_rise = proved.get(sharer, first_lower) - first_lower
+        is_close = CLOSE * own_rise >= bounds.lower - first_lower
+        is_moving = is_close or done[sharer] <= favoured_until[sharer]
         is_far = FAR * (bounds.lower - first_lower) < bounds.upper - first_lower
         if is_far and not sharer.complete and bounds.enough < bounds.target:
             is_moving = True  # a better covering is then all that can be hoped for

@@ -17,8 +17,10 @@ WAIT = 500_000
 """The work that other engines do before this one starts: about what it takes to import HiGHS."""
 TRIAL = 1_000_000
 """The work that it may then do on equal terms, as its bound is weak until it has some cuts."""
-WEAK_RATE = 4
+WEAK_RATE = 8
 """Where its bound is weak, its work counts so many times, which leaves more to the others."""
+_GRACE = 40
+"""The work, for each variable, before its bound can count as weak: enough for the first cuts."""
 
 
 class LpEngine:
@@ -37,9 +39,21 @@ class LpEngine:
         if bounds.settled:
             return
         search = start_search(bounds, floor)
+        inherited = bounds.lower - floor
+        grace = _GRACE * len(search.steps)
         for work in search.run():
-            is_weak = search.has_solved_the_root and 2 * search.root.bound <= bounds.lower - floor
+            grace -= work
+            can_be_judged = grace < 0 and search.has_solved_the_root
+            is_weak = can_be_judged and _is_weak(search.root.bound, inherited, search.room)
             yield WEAK_RATE * work if is_weak else work
+
+
+def _is_weak(own: int, inherited: int, room: int) -> bool:
+    """Say whether the relaxation closes a smaller share of its gap than the other engines did.
+
+    All three are excesses. The others closed `inherited` out of `room`, and the rest is its gap.
+    """
+    return (own - inherited) * room < inherited * (room - inherited)
 
 
 def start_search(bounds: Bounds, floor: int, *, for_a_proof: bool = False) -> "BranchAndCut":

@@ -41,13 +41,13 @@ class BranchAndCut:
         self._bounds = bounds
         self._floor = floor
         self._for_a_proof = for_a_proof
-        self._steps = Steps(bounds.graph, self._room)
-        self._relaxation = Relaxation(self._steps)
+        self.steps = Steps(bounds.graph, self.room)
+        self._relaxation = Relaxation(self.steps)
         self.root = Node()
         self.has_solved_the_root = False
 
     @property
-    def _room(self) -> int:
+    def room(self) -> int:
         """The least excess that is of no use."""
         return self._bounds.target + 1 - self._floor
 
@@ -61,7 +61,7 @@ class BranchAndCut:
             if question:
                 for child in self._children(node, question):
                     heappush(queue, (child.bound, child.objective, -next(serial), child))
-            least = queue[0][0] if queue else self._room
+            least = queue[0][0] if queue else self.room
             self._bounds.prove(self._floor + least, "search")
             yield 0
 
@@ -87,7 +87,7 @@ class BranchAndCut:
             suggestion = relaxation.solve()
             self._raise_bound(node, suggestion)
             yield relaxation.spent()
-            if node.bound >= self._room:
+            if node.bound >= self.room:
                 return None
             if suggestion.state == "paused":
                 continue
@@ -97,12 +97,12 @@ class BranchAndCut:
             node.objective = suggestion.objective
             objectives.append(suggestion.objective)
 
-            support = Support(self._steps, suggestion.values)
+            support = Support(self.steps, suggestion.values)
             question = best_question(support)
             is_worth_rounding = node is self.root or len(objectives) == 1
             if question is None or (is_worth_rounding and not self._for_a_proof):
                 yield from self._round(support, suggestion)
-            if node.bound >= self._room:
+            if node.bound >= self.room:
                 return None
             if question and self._has_stalled(node, objectives):
                 return question
@@ -118,13 +118,13 @@ class BranchAndCut:
         if len(objectives) <= patience:
             return False
         progress = objectives[-1] - objectives[-1 - patience]
-        return progress / _LEAST_PROGRESS < self._room - node.bound
+        return progress / _LEAST_PROGRESS < self.room - node.bound
 
     def _raise_bound(self, node: Node, suggestion: Suggestion) -> None:
         relaxation = self._relaxation
         if suggestion.state == "infeasible":
             # Any multiple of a ray is a ray, and a large enough one gives any bound.
-            prices = relaxation.prices(suggestion.duals, multiple=SCALE * self._room)
+            prices = relaxation.prices(suggestion.duals, multiple=SCALE * self.room)
         elif suggestion.objective > node.bound + EPSILON:
             prices = relaxation.prices(suggestion.duals)
         else:
@@ -137,9 +137,9 @@ class BranchAndCut:
             self._bounds.prove(self._floor + node.bound, "search")
 
     def _round(self, support: Support, suggestion: Suggestion) -> Iterator[int]:
-        graph = self._steps.graph
+        graph = self.steps.graph
         label_prices = suggestion.duals[: len(graph.weights)].tolist()
-        order = yield from improved(graph, rounded(self._steps, support, label_prices))
+        order = yield from improved(graph, rounded(self.steps, support, label_prices))
         self._bounds.offer(order, "search")
         yield 2 * sum(map(len, graph.edges))
 

@@ -1,0 +1,44 @@
+"""How computations that take turns divide the work."""
+
+from collections import Counter
+from itertools import islice
+
+import pytest
+
+from ocp_verify import Instance
+from ocp_verify.engines.protocol import Bounds
+from ocp_verify.engines.sharing import IDLE_RATE, Sharer, share
+
+
+def turns(early_bound, creeping_from):
+    """Count the turns of one that proves a bound and falls silent, and one that creeps ahead."""
+    bounds = Bounds(Instance({"a": 20}, [["a"]]).graph)
+    taken = Counter()
+
+    def silent():
+        bounds.prove(100, "no_solver")
+        yield 1
+        bounds.prove(early_bound, "search")
+        while True:
+            taken["silent"] += 1
+            yield 1
+
+    def creeping():
+        yield 1
+        while True:
+            bounds.prove(max(creeping_from, bounds.lower + 1), "search")
+            taken["creeping"] += 1
+            yield 1
+
+    list(islice(share(bounds, [Sharer(silent()), Sharer(creeping())]), 400))
+    return taken
+
+
+def test_a_computation_that_is_a_little_behind_keeps_its_share():
+    taken = turns(early_bound=1000, creeping_from=1100)
+    assert taken["creeping"] == taken["silent"]
+
+
+def test_a_computation_that_is_far_behind_loses_most_of_its_share():
+    taken = turns(early_bound=1000, creeping_from=10_000)
+    assert taken["creeping"] / taken["silent"] == pytest.approx(IDLE_RATE, rel=0.1)
