@@ -102,7 +102,7 @@ _EDITS = {
         ("a start for the others", "auto: shuffled", "yield len(edges) ** 3 // 12", "pass"),
     ],
     "engines/sharing.py": [
-        ("less for the idle", "auto: sparse protein", "IDLE_RATE * work", "work"),
+        ("less for the idle", "auto: sparse", "IDLE_RATE * work", "work"),
         ("a share for the close", "auto: sparse", "CLOSE * own_rise", "own_rise"),
     ],
     "solving/registry.py": [

@@ -62,8 +62,8 @@ def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
         if bounds.upper < upper_before:
             favoured_until[sharer] = max(PATIENCE * done[sharer], sharer.trial)
         own_rise = proved.get(sharer, first_lower) - first_lower
-        is_close = CLOSE * own_rise >= bounds.lower - first_lower
-        is_moving = is_close or done[sharer] <= favoured_until[sharer]
+        is_close = sharer in proved and CLOSE * own_rise >= bounds.lower - first_lower
+        is_moving = is_close or not proved or done[sharer] <= favoured_until[sharer]
         is_far = FAR * (bounds.lower - first_lower) < bounds.upper - first_lower
         if is_far and not sharer.complete and bounds.enough < bounds.target:
             is_moving = True  # a better covering is then all that can be hoped for
