@@ -3,8 +3,6 @@
 from collections import Counter
 from itertools import islice
 
-import pytest
-
 from ocp_verify import Instance
 from ocp_verify.engines.protocol import Bounds
 from ocp_verify.engines.sharing import IDLE_RATE, Sharer, share
@@ -30,7 +28,10 @@ def turns(early_bound, creeping_from):
             taken["creeping"] += 1
             yield 1
 
-    list(islice(share(bounds, [Sharer(silent()), Sharer(creeping())]), 400))
+    steps = share(bounds, [Sharer(silent()), Sharer(creeping())])
+    list(islice(steps, 20))  # until each has proved a bound
+    taken.clear()
+    list(islice(steps, 360))
     return taken
 
 
@@ -41,4 +42,4 @@ def test_a_computation_that_is_a_little_behind_keeps_its_share():
 
 def test_a_computation_that_is_far_behind_loses_most_of_its_share():
     taken = turns(early_bound=1000, creeping_from=10_000)
-    assert taken["creeping"] / taken["silent"] == pytest.approx(IDLE_RATE, rel=0.1)
+    assert taken["creeping"] / taken["silent"] == IDLE_RATE
