@@ -70,7 +70,8 @@ def _attempt(task: tuple[int, Instance, str, float]) -> Iterator[Reached]:
                 reached = Reached(solution.cost, None, solution.lower_bound, _megabytes())
                 yield reached
         else:
-            reached = Reached(answers.decide_here(instance, instance.budget, engine).answer)
+            decision = answers.decide_here(instance, instance.budget, engine)
+            reached = Reached(decision.answer, megabytes=_megabytes())
         yield reached._replace(seconds=time.process_time() - began)
 
 
