@@ -121,7 +121,7 @@ _EDITS = {
             "yield from improved(graph, rounded(self.steps, support, label_prices))",
             "rounded(self.steps, support, label_prices)",
         ),
-        ("growing sets", "lp: mostly optional", "*separator.grown()", "*[]"),
+        ("growing sets", "auto: grid", "*separator.grown()", "*[]"),
     ],
 }
 TECHNIQUES = {
