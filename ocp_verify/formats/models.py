@@ -32,6 +32,7 @@ _SORT = r"\(\s*\)\s+(?:Bool|\(_\s+BitVec\s+\d+\))"
 _BINDING = re.compile(
     rf"\(\s*(?:define-fun\s+|=\s+)?\|?([\w!]+)\|?\s+(?:{_SORT}\s+)?({_VALUE})\s*\)"
 )
+_PARENTHESIS = re.compile(r"\((?:define-fun\s+\|?([\w!]+))?|\)")
 _TRUTHS = {"true": True, "#b1": True, "(_ bv1 1)": True}
 _TRUTHS |= {"false": False, "#b0": False, "(_ bv0 1)": False}
 
@@ -64,7 +65,7 @@ class Reply(NamedTuple):
             if match is None:
                 raise UnreadableError("its model holds something other than literals")
             true.add(-int(match[2]) if match[1] else int(match[2]))
-        for name, value in self._bindings():
+        for name, value in _bindings(self.output):
             if numbered := _NUMBERED_NAME.fullmatch(name):
                 variable = int(numbered[1])
                 true.add(variable if _truth(name, value) else -variable)
@@ -75,22 +76,45 @@ class Reply(NamedTuple):
 
         A solver may leave a constant out, but if it names one, the value must be understood.
         """
+        constants = {*booleans, *others}
         found = []
-        for name, value in self._bindings():
+        for name, value in _bindings(_without_other_definitions(self.output, constants)):
             if name in booleans:
                 found.append((name, "true" if _truth(name, value) else "false"))
             elif name in others:
                 found.append((name, value))
-        unbound = {*booleans, *others}.difference(name for name, _ in found)
-        for line in self.after:  # Z3 repeats our own definitions, which test a constant in an `ite`
-            if not unbound.isdisjoint(re.findall(r"(?<!\(ite )\b\w+", line)):
+        unbound = constants.difference(name for name, _ in found)
+        for line in _without_other_definitions("\n".join(self.after), constants).splitlines():
+            if not unbound.isdisjoint(re.findall(r"\w+", line)):
                 raise UnknownLayoutError(line)
         return found
 
-    def _bindings(self) -> list[tuple[str, str]]:
-        """Find each `(define-fun name () sort value)`, `(name value)` or `(= name value)`."""
-        found = _BINDING.findall(self.output)
-        return [(name, re.sub("^0b", "#b", " ".join(value.split()))) for name, value in found]
+
+def _bindings(text: str) -> list[tuple[str, str]]:
+    """Find each `(define-fun name () sort value)`, `(name value)` or `(= name value)`."""
+    found = _BINDING.findall(text)
+    return [(name, re.sub("^0b", "#b", " ".join(value.split()))) for name, value in found]
+
+
+def _without_other_definitions(text: str, constants: Collection[str]) -> str:
+    """Remove each complete `define-fun` that defines none of the constants.
+
+    Z3 repeats the formula's own definitions in a model. They mention constants, but give no values.
+    """
+    kept = []
+    kept_until = 0
+    start = 0
+    depth = 0  # of parentheses, within a definition that is being removed
+    for match in _PARENTHESIS.finditer(text):
+        if depth:
+            depth += -1 if match[0] == ")" else 1
+            if not depth:
+                kept.append(text[kept_until:start])
+                kept_until = match.end()
+        elif match[1] and match[1] not in constants:
+            start = match.start()
+            depth = 1
+    return " ".join([*kept, text[kept_until:]])
 
 
 def _truth(name: str, value: str) -> bool:

@@ -94,3 +94,24 @@ def test_a_cost_that_was_printed_as_a_float_is_named_as_one():
         ocp.check(heavy, '{"status": "optimal", "cost": 3.602879701896397e+16, "order": ["E1"]}')
     with pytest.raises(AssertionError, match="but its order costs"):
         assert_solves(lambda instance: (2.0**56, ["E1"]), heavy)
+
+
+@pytest.mark.parametrize(
+    "body", ["(ite a #b1 #b0)", "(ite (or (not a)\n  b) #b1 #b0)", "(ite (= n #b01) #b1 #b0)"]
+)
+def test_a_repeated_definition_gives_no_value_to_a_constant(body):
+    output = f"sat\n((define-fun w () (_ BitVec 1)\n  {body})\n(define-fun b () Bool true))"
+    assert read_reply(output).values({"a", "b"}, {"n"}) == [("b", "true")]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "(define-fun a () Bool (not b))",
+        "(define-fun w () Bool (not b)) a -> 1",
+        "(define-fun w () Bool (not b) a -> 1",
+    ],
+)
+def test_a_constant_outside_a_complete_other_definition_needs_a_value(model):
+    with pytest.raises(UnreadableError, match="no known layout"):
+        read_reply(f"sat\n{model}").values({"a"}, ())
