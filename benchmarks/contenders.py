@@ -23,7 +23,7 @@ PEERS = {
     "cp-sat owners": "peer_cp_sat",
     "highs mip": "peer_mip",
 }
-OURS = ["ocp_verify.engines.dp.engine", "ocp_verify.engines.sat.engine", "highspy", "z3"]
+OURS = ["highspy", *(f"ocp_verify.engines.{name}.engine" for name in ("dp", "sat", "smt"))]
 GRACE_SECONDS = 2
 """A peer stops itself at the limit, and then has this long to report its bounds."""
 
@@ -51,7 +51,8 @@ def _megabytes() -> float:
 
 def _attempt(task: tuple[int, Instance, str, float]) -> Iterator[Reached]:
     """The clock covers simplifying, encoding, solving and checking the covering."""
-    _, instance, engine, limit = task
+    _, instance, contender, limit = task
+    engine = contender.removesuffix(" --raw")
     start = search.start_engine
     until = time.monotonic() + limit
     if engine in PEERS:
@@ -70,7 +71,9 @@ def _attempt(task: tuple[int, Instance, str, float]) -> Iterator[Reached]:
                 reached = Reached(solution.cost, None, solution.lower_bound, _megabytes())
                 yield reached
         else:
-            decision = answers.decide_here(instance, instance.budget, engine)
+            decision = answers.decide_here(
+                instance, instance.budget, engine, raw=engine != contender
+            )
             reached = Reached(decision.answer, megabytes=_megabytes())
         yield reached._replace(seconds=time.process_time() - began)
 

@@ -8,6 +8,7 @@ from statistics import fmean
 
 import families
 import samples
+import textbook
 from contenders import PEERS, Question, Race, Reached, run
 from processes import unpack, whole
 
@@ -69,6 +70,30 @@ def reduced(options: argparse.Namespace) -> None:
         race.enter(engine, [engine])
     race.enter("best peer", options.peers)
     show(race)
+
+
+def reductions(options: argparse.Namespace) -> None:
+    """Decide the no-instances of other people's reductions. A time-out counts as the limit."""
+    sizes = textbook.TUNED | textbook.HELD_OUT
+    seeds = range(options.seed, options.seed + options.seeds)
+    engines = ("sat", "sat --raw", "smt", "smt --raw")
+    with tempfile.TemporaryDirectory() as folder:
+        earlier = unpack(options.revision, Path(folder))
+        for make, n in sizes.items():
+            name = f"{make.__name__} {n}"
+            questions = [Question(name, f"{name}, seed {seed}", make(n, seed)) for seed in seeds]
+            race = Race(questions, options.limit)
+            for engine in engines:
+                race.enter(engine, [engine])
+                race.enter(f"{engine}, {options.revision}", [engine], earlier)
+            race.enter("CP-SAT", ["cp-sat owners", "cp-sat partition"])
+            rows = []
+            for contender, reached in race.reached.items():
+                seconds = [race.limit if one.seconds is None else one.seconds for one in reached]
+                late = sum(one.seconds is None for one in reached)
+                rows.append((contender, f"{fmean(seconds):.2f}", f"{max(seconds):.2f}", late))
+            header = (name, "mean, s", "most, s", "time-outs")
+            print(table(header, rows, "<>>>"), end="\n\n", flush=True)
 
 
 def _race(questions: list[Question], options: argparse.Namespace) -> Race:
@@ -175,7 +200,10 @@ def released(options: argparse.Namespace) -> None:
     print(table(("core seconds", options.revision, "now", "ratio"), rows, "<>>>"))
 
 
-BENCHMARKS = {f.__name__: f for f in (general, large, anytime, reduced, proteins, released)}
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (general, large, anytime, reduced, reductions, proteins, released)
+}
 
 
 def main() -> None:

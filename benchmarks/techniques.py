@@ -23,23 +23,25 @@ _EDITS = {
         ("pricing", "sat: 3-Partition", "not self._prices.beat_the_floor", "True"),
         ("cores", "sat: Set Cover", "not self._prices.beat_the_floor", "False"),
         ("tallies", "sat: 3-Partition", "bounds.lower == least", "False"),
-        ("priced edges", "sat: Exact Cover", "self._prices.at(budget)", "None"),
+        ("priced edges", "sat: Exact Cover", "priced = prices.at(budget)", "priced = Priced()"),
         ("sat's symmetry", "sat: 3-Partition, optima", "symmetry=True", "symmetry=False"),
         ("sat keeps its solver", "sat: 3-Partition, optima", "if self._session:", "if False:"),
         (
             "late layers",
             "sat: Exact Cover",
-            "Encoding(graph, budget, hubs_of(graph), priced)",
-            "encode(graph, budget, choose(graph)); encoding.tighten(budget, priced)",
+            'encoding.add("weights")',
+            'for family in ("weights", "counters", "sum", "order", "slack"): encoding.add(family)',
         ),
     ],
     "engines/sat/pricing.py": [
         ("prices by weight", "sat: 3-Partition", "self.least < budget", "False"),
     ],
     "engines/sat/choices.py": [
-        ("sat's trie", "sat: 3-Partition, raw", "_tree(graph), h", "[*range(len(graph.edges))], h"),
+        ("sat's trie", "sat: 3-Partition, raw", "(_tree(graph)", "([*range(len(graph.edges))]"),
         ("sat's hubs", "sat: 3-Partition, raw", "degree >= HUB_DEGREE", "False"),
-        ("precedence for cost", "sat: 3-Partition, raw", "_elimination(graph))", "None)"),
+        ("precedence for cost", "sat: 3-Partition, raw", "_elimination(graph),", "None,"),
+        ("sat's slack", "sat: textbook, raw", "_slack(graph, budget))", "None)"),
+        ("no second counter", "sat: 3-Partition, raw", "if is_heavy and", "if False and"),
     ],
     "engines/sat/weights.py": [
         ("tables of subsets", "sat: 3-Partition, raw", "len(choices) <= TABLE_LABELS", "False"),
@@ -54,22 +56,33 @@ _EDITS = {
     ],
     "engines/smt/engine.py": [
         ("census", "smt: 3-Partition", "self._census.helps", "False"),
-        ("smt's excess", "smt: Set Cover", "excess.bound()", "[]"),
-        ("precedence", "smt: Set Cover", "*precedence(graph)", "*[]"),
-        ("smt's symmetry", "smt: 3-Partition, optima", "symmetry(graph))", "[])"),
+        ("a short census", "smt: matching", "THE_FLOOR = 1000", "THE_FLOOR = 20_000"),
+        ("smt's symmetry", "smt: 3-Partition, optima", "lex_leader(self._graph)", "[]"),
+        ("late order and total", "smt: Vertex Cover", '"weights", "slack")', "*list(missing)[2:])"),
+    ],
+    "engines/smt/census.py": [
+        ("no loose census", "smt: textbook", "default=0) <= 2", "default=0)"),
+    ],
+    "engines/smt/library.py": [
         ("late inprocessing", "smt: 3-Partition, raw", "DELAY = 5000", "DELAY = 0"),
     ],
     "engines/smt/steps.py": [
         ("cases", "smt: 3-Partition, raw", "len(choices) <= MAX_CHOICES", "False"),
     ],
-    "engines/smt/heavy.py": [
-        ("heavy labels", "smt: 3-Partition, raw", "0 < most <= MAX_COUNT", "False"),
+    "engines/smt/slack.py": [
+        ("optional labels", "smt: textbook", "yield from _optional_labels(steps)", "[]"),
+        ("lighter labels", "smt: max cut", "define(too_light", "define([]"),
+        ("surpluses", "smt: textbook, yes, raw", "define(edges", "define([]"),
+        ("no far surpluses", "smt: 3-Partition, raw", "not steps.is_near_the_floor", "False"),
+        ("smt's trie", "smt: 3-Partition, raw", "TRIE_DEPTH = 6", "TRIE_DEPTH = 0"),
     ],
     "engines/smt/total.py": [
-        ("hubs", "smt: Vertex Cover, raw", "len(edges) >= HUB_DEGREE", "False"),
+        ("hubs", "smt: 3-Partition, raw", "len(edges) >= HUB_DEGREE", "False"),
     ],
     "engines/smt/order.py": [
-        ("pairs of stamps", "smt: Vertex Cover, raw", "len(labels) <= MAX_PAIRED", "False"),
+        ("pairs of stamps", "smt: 3-Partition, raw", "len(labels) <= MAX_PAIRED", "False"),
+        ("precedence", "smt: Set Cover", "elif steps.is_near_the_floor", "elif False"),
+        ("far stamps", "smt: 3-Partition, raw", "elif steps.is_near_the_floor", "elif True"),
     ],
     "engines/dp/engine.py": [
         (

@@ -13,6 +13,7 @@ from random import Random
 
 import families
 import samples
+import textbook
 
 from ocp_verify import Instance, LimitError, reduce
 from ocp_verify.formats import nmr
@@ -78,6 +79,16 @@ def vertex_cover(engine: str, *, raw: bool = False) -> Jobs:
     return [partial(decide_here, image, image.budget, engine, raw=raw) for image in images]
 
 
+def others(engine: str, sizes: dict, *, raw: bool = False, extra: int = 0) -> Jobs:
+    """Other people's reductions. With an `extra` budget, most are barely yes-instances."""
+    jobs = []
+    for make, n in sizes.items():
+        for seed in range(SEED, SEED + 3):
+            image = make(n, seed)
+            jobs.append(partial(decide_here, image, image.budget + extra, engine, raw=raw))
+    return jobs
+
+
 def family(engine: str, name: str, n: int, count: int, *, raw: bool = False) -> Jobs:
     instances = (families.make(name, n, seed) for seed in range(SEED, SEED + count))
     return [partial(solve_here, instance, engine, raw=raw) for instance in instances]
@@ -122,6 +133,11 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "sat: Vertex Cover": partial(vertex_cover, "sat"),
     "sat: dense": partial(family, "sat", "dense", 25, 6),
     "sat: dense, raw": partial(family, "sat", "dense", 12, 6, raw=True),
+    "sat: textbook, raw": partial(others, "sat", textbook.TUNED, raw=True),
+    "smt: textbook": partial(others, "smt", textbook.TUNED),
+    "smt: textbook, yes, raw": partial(others, "smt", textbook.TUNED, raw=True, extra=8),
+    "smt: matching": partial(others, "smt", {textbook.matching: 8}, extra=100),
+    "smt: max cut": partial(others, "smt", {textbook.max_cut: 10}),
     "smt: 3-Partition": partial(phi, "smt", 50, 6, 40),
     "smt: 3-Partition, raw": partial(phi, "smt", 80, 4, 40, raw=True),
     "smt: Vertex Cover, raw": partial(vertex_cover, "smt", raw=True),

@@ -25,6 +25,8 @@ settings.register_profile("full", derandomize=True, max_examples=120, **common)
 settings.register_profile("thorough", max_examples=3000, **common)
 settings.load_profile("quick")
 
+collect_ignore = ["data", "samples", "mutate.py", "planted_solver.py"]  # they have no doctests
+
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "cases"
 DATA = ROOT / "tests" / "data"

@@ -125,21 +125,43 @@ def save(instance: Instance, path: PathLike) -> None:
     write_output(path, text_for(given_instance(instance), path))
 
 
+@overload
 def export(
     instance: Instance,
     path: PathLike,
+    *,
+    to: str,
+    budget: int | str | None = ...,
+    simplify: bool = ...,
+    timeout: float | None = ...,
+    origin: str | None = ...,
+) -> None: ...
+@overload
+def export(
+    instance: Instance,
+    *,
+    to: str,
+    budget: int | str | None = ...,
+    simplify: bool = ...,
+    timeout: float | None = ...,
+    origin: str | None = ...,
+) -> str: ...
+def export(
+    instance: Instance,
+    path: PathLike | None = None,
     *,
     to: str,
     budget: int | str | None = None,
     simplify: bool = False,
     timeout: float | None = None,
     origin: str | None = None,
-) -> None:
+) -> str | None:
     """Write the decision problem for another solver, as "dimacs", "opb", "smtlib" or "json".
 
     `budget` defaults to the instance's own. With `simplify`, only what simplification leaves is
     written. `timeout` is a hard limit in seconds. A comment in the file names the `origin`.
 
+    Without a path, the text is returned, for PySAT's `CNF(from_string=…)` or Z3's `from_string`.
     Raises `InputError` for a bad argument or a missing budget, and `LimitError` if the formula
     would be too large or the time runs out.
     """
@@ -148,7 +170,10 @@ def export(
     instance = given_instance(instance, budget)
     origin = origin or instance.name or "Python"
     text = export_text(instance, to, origin, simplified=simplify, timeout=seconds(timeout))
+    if path is None:
+        return text
     write_output(path, text)
+    return None
 
 
 @overload

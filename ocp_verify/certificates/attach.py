@@ -7,13 +7,15 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ocp_verify.certificates import layout
-from ocp_verify.certificates.make import certify, claim_of, decide_with_proof
+from ocp_verify.certificates.make import certify, claim_of
 from ocp_verify.formats.files import PathLike
 from ocp_verify.model.errors import InternalError, known_to_exist
 from ocp_verify.model.instance import Instance
-from ocp_verify.solving.answers import Decision, Solution
+from ocp_verify.solving.answers import Decision, Solution, decide_with
 from ocp_verify.solving.registry import modules_of
 from ocp_verify.solving.run import budget_of
+from ocp_verify.solving.search import Search
+from ocp_verify.solving.simplify import simplify
 from ocp_verify.workers import Ended, call_apart, run_apart, too_late
 
 Answer = TypeVar("Answer", Decision, Solution)
@@ -54,10 +56,11 @@ def decide_and_attach(instance: Instance, folder: PathLike, timeout: float | Non
 
 
 def _decide_and_certify(instance: Instance) -> Iterator[tuple[Decision, dict[str, str] | None]]:
-    decision, proof = decide_with_proof(instance, budget_of(instance))
+    search = Search(simplify(instance.graph, raw=True), "sat", raw=True, proof=True)
+    decision = decide_with(search, instance, budget_of(instance))
     yield decision, None
     claim = known_to_exist(claim_of(instance, decision), "the claim")
-    yield decision, certify(claim, raw=True, raw_proof=proof)
+    yield decision, certify(claim, raw=True, raw_proof=search.proof)
 
 
 def _stored(

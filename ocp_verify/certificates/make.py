@@ -8,7 +8,8 @@ from typing import Any
 from ocp_verify.certificates.checker.claims import Claim, check
 from ocp_verify.certificates.checker.proof_files import OutsideChecker
 from ocp_verify.certificates.counting import by_counting
-from ocp_verify.certificates.proofs import CONTRADICTED, Proof, covering_or_proof, in_runs, prove
+from ocp_verify.certificates.proofs import CONTRADICTED, in_runs, prove
+from ocp_verify.engines.protocol import Proof
 from ocp_verify.formats import instance_json, nmr
 from ocp_verify.formats.certificate import (
     FORMAT,
@@ -25,7 +26,7 @@ from ocp_verify.model.errors import ContradictedError, LimitError, UnprovedError
 from ocp_verify.model.hypergraph import Hypergraph
 from ocp_verify.model.instance import Instance
 from ocp_verify.model.release import __version__
-from ocp_verify.solving.answers import Decision, Solution, recost, why_infeasible
+from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.solving.search import Search
 from ocp_verify.solving.simplify import Part, Simplified, simplify
 from ocp_verify.solving.simplify.repeats import Block
@@ -136,7 +137,7 @@ def files_of(
         names = proof_names(index)
         files[names.lrat] = known_to_exist(proof.lrat, "the proof")
         if for_others:
-            files[names.formula] = known_to_exist(proof.formula, "the formula").dimacs()
+            files[names.formula] = known_to_exist(proof.dimacs, "the formula")()
             files[names.drat] = as_drat(text_steps(files[names.lrat]))
     if max(map(len, files.values())) > MAX_PROOF_BYTES:
         raise LimitError("a formula or its proof would be above the limit of 1 GiB")
@@ -173,11 +174,3 @@ def certify(claim: Claim, *, raw: bool, raw_proof: Proof | None = None) -> dict[
     if "instance.json" in stored and claim.needs_proof:  # JSON does not promise an order of keys
         claim = replace(claim, extra={"labels": instance.labels, "edges": instance.edge_names})
     return checked_files(claim, raw=raw, raw_proof=raw_proof) | stored
-
-
-def decide_with_proof(instance: Instance, budget: int) -> tuple[Decision, Proof | None]:
-    """Decide as the raw SAT engine does, and keep any refutation for the certificate."""
-    found = covering_or_proof(instance.graph, budget)
-    if isinstance(found, Proof):
-        return Decision("no", reason=why_infeasible(instance)), found
-    return Decision("yes", *recost(instance, found, budget)), None

@@ -5,7 +5,6 @@ from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import groupby
 from math import inf
-from typing import NamedTuple
 
 from ocp_verify.certificates.checker import intervals
 from ocp_verify.certificates.counting import by_counting
@@ -15,13 +14,13 @@ from ocp_verify.engines.dp.consecutive import interval_order
 from ocp_verify.engines.dp.states import States
 from ocp_verify.engines.heuristics import lower_bound
 from ocp_verify.engines.lp import engine as lp_engine
-from ocp_verify.engines.protocol import Bounds, Work, finish
+from ocp_verify.engines.protocol import Bounds, Proof, Work
 from ocp_verify.engines.sat.choices import choose
-from ocp_verify.engines.sat.encoding import EXACT_LAYERS, encode
-from ocp_verify.engines.sat.formula import Formula
+from ocp_verify.engines.sat.encoding import encode
 from ocp_verify.engines.sharing import Sharer, share
 from ocp_verify.model.errors import ContradictedError, LimitError, known_to_exist
-from ocp_verify.model.hypergraph import Hypergraph, Order
+from ocp_verify.model.hypergraph import Hypergraph
+from ocp_verify.solving.search import PartSearch
 
 CONTRADICTED = "the engines disagree: a covering was found where one had said there is none"
 
@@ -32,19 +31,16 @@ MOST_PATIENCE = 2_000_000
 """The most work to spend on finding a shorter proof for long intervals: about two seconds."""
 
 
-class Proof(NamedTuple):
-    fields: dict[str, object]
-    formula: Formula | None = None
-    lrat: str | None = None
-
-
 def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
     """Prove that every covering costs at least `least`.
 
     With `raw`, the proof is an LRAT proof of the full encoding, without symmetry breaking.
     """
     if raw:
-        return finish(_by_lrat(graph, least, raw=True))
+        search = PartSearch(graph, "sat", raw=True, proof=True)
+        if search.settle(least - 1, enough=least - 1):
+            raise ContradictedError(CONTRADICTED)
+        return known_to_exist(search.proof, "the proof")
     line = _line_of(graph)
     if line is None:
         fields = by_counting(graph, least)
@@ -97,7 +93,7 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
 
     rivals = [
         Sharer(attempt(_by_states(graph, least))),
-        Sharer(attempt(_by_lrat(graph, least, raw=False)), wait=HEAD_START),
+        Sharer(attempt(_by_lrat(graph, least)), wait=HEAD_START),
     ]
     shared = Bounds(graph, lower=lower_bound(graph))
     if graph.required_intervals is None:
@@ -111,16 +107,17 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
     return found[0] if found else None
 
 
-def covering_or_proof(graph: Hypergraph, budget: int) -> Order | Proof:
-    """Solve the full encoding once, for either a covering within the budget or an LRAT proof."""
-    return finish(_solve(graph, budget, raw=True))
+def _by_lrat(graph: Hypergraph, least: int) -> Work[Proof]:
+    """Refute a formula that has only the layers that turn out to be needed."""
+    from ocp_verify.engines.sat.session import Session
 
-
-def _by_lrat(graph: Hypergraph, least: int, *, raw: bool) -> Work[Proof]:
-    found = yield from _solve(graph, least - 1, raw=raw)
-    if not isinstance(found, Proof):
+    encoding = encode(graph, least - 1, choose(graph, least - 1), layers=["slack"])
+    session = Session(encoding, symmetry=True, proof=True)
+    yield encoding.formula.work
+    covering = yield from session.search()
+    if covering is not None:
         raise ContradictedError(CONTRADICTED)
-    return found
+    return session.proof()
 
 
 def _by_duals(shared: Bounds, least: int) -> Work[Proof]:
@@ -128,25 +125,6 @@ def _by_duals(shared: Bounds, least: int) -> Work[Proof]:
     if fields is None:
         raise ContradictedError(CONTRADICTED)
     return Proof(fields)
-
-
-def _solve(graph: Hypergraph, budget: int, *, raw: bool) -> Work[Order | Proof]:
-    from ocp_verify.engines.sat.session import Session
-
-    choices = choose(graph, budget)
-    encoding = encode(graph, budget, choices, EXACT_LAYERS if raw else ())
-    session = Session(encoding, symmetry=not raw, proof=True)
-    yield 3 * len(encoding.formula.clauses)
-    covering = yield from session.search()
-    if covering is not None:
-        return covering
-    fields: dict[str, object] = {
-        "rule": "lrat",
-        "layers": encoding.layers,
-        "symmetries": [list(images.items()) for images in encoding.swaps],
-        **choices._asdict(),
-    }
-    return Proof(fields, encoding.formula, session.solver.proof())
 
 
 def _by_states(graph: Hypergraph, least: int) -> Work[Proof]:

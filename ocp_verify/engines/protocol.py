@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
-from typing import Literal, Protocol, TypeVar
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from ocp_verify.model.costs import LIMIT
 from ocp_verify.model.covering import order_cost
@@ -24,6 +24,15 @@ argument, or a trivial one such as the floor or the greedy covering.
 """
 
 
+class Proof(NamedTuple):
+    """The proof of a lower bound, as the fields that a certificate stores for it."""
+
+    fields: dict[str, object]
+    dimacs: Callable[[], str] | None = None
+    """For a clausal proof, this writes its formula."""
+    lrat: str | None = None
+
+
 @dataclass
 class Bounds:
     """What is known of a hypergraph: no covering costs below `lower`, and `order` costs `upper`.
@@ -40,6 +49,9 @@ class Bounds:
     enough: int = -1
     lower_by: Method = "no_solver"
     upper_by: Method = "no_solver"
+    wants_proof: bool = False
+    proof: Proof | None = None
+    """If it is wanted, the raw SAT engine leaves its proof of `lower` here."""
 
     @property
     def target(self) -> int:

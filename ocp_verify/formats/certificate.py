@@ -11,8 +11,8 @@ from ocp_verify.formats.loading import load
 from ocp_verify.model.errors import InputError, UnreadError, quote
 from ocp_verify.model.instance import Instance
 
-FORMAT = "ocp-certificate/5"
-FORMATS = ("ocp-certificate/2", "ocp-certificate/3", "ocp-certificate/4", FORMAT)
+FORMAT = "ocp-certificate/6"
+FORMATS = (*(f"ocp-certificate/{version}" for version in (2, 3, 4, 5)), FORMAT)
 """What the checker reads. Each version only adds rules to the one before."""
 MANIFEST = "certificate.json"
 UNFINISHED = "unfinished.txt"

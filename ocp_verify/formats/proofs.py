@@ -116,7 +116,8 @@ def steps_of(proof: bytes, clauses: int) -> Iterator[ProofStep]:
 def _is_binary_drat(proof: bytes, clauses: int) -> bool:
     """Tell whether a binary proof is not LRAT.
 
-    The first LRAT step has a new clause number, and only given clauses as its hints.
+    The first LRAT step has only given clauses as its hints, and a number above those. It may be
+    the number of a given clause: the proof of an earlier export does not know the last family.
     """
     if _has_only_marked_lists(proof):
         return True
@@ -124,7 +125,7 @@ def _is_binary_drat(proof: bytes, clauses: int) -> bool:
     if first is None:
         return True
     number, _, hints = first
-    return number <= clauses or max(hints, default=0) > clauses
+    return max(hints, default=0) >= min(number, clauses + 1)
 
 
 def _has_only_marked_lists(proof: bytes) -> bool:

@@ -13,6 +13,7 @@ from itertools import compress
 from ocp_verify.engines.sat import encoding as sat
 from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.formula import Clause
+from ocp_verify.engines.sat.total import add_terms
 from ocp_verify.engines.size import require_room
 from ocp_verify.engines.smt import encoding as smt
 from ocp_verify.formats import instance_json
@@ -22,6 +23,34 @@ from ocp_verify.model.instance import Instance
 from ocp_verify.solving.run import budget_of
 from ocp_verify.solving.simplify import simplify
 from ocp_verify.workers import call_apart
+
+_MEANINGS = {
+    "owners": (
+        "used(e): edge e is a step. owns(s, e): it is the first to cover label s.",
+        "A label has at most one owner, and has one if it is required or in a used edge.",
+    ),
+    "weights": (
+        "No edge owns labels that cost more than the budget together.",
+        "The variables are the partial sums of the weights of wide edges.",
+    ),
+    "counters": (
+        "At most budget / 2^k steps weigh k or more, for each k at which that is 16 or less.",
+        "The variables are the outputs of totalizers, which count in unary.",
+    ),
+    "sum": (
+        "The cost is at most the budget. A step of weight k forces literals that are worth 2^k.",
+        "The other variables are the digits and carries of the adders that add those up.",
+    ),
+    "terms": ("A step of weight k forces literals that are worth 2^k in the cost.",),
+    "order": (
+        "The owners form no cycle, so some order of the edges gives each its own labels.",
+        "The variables say which of two labels is covered first, or are digits of time stamps.",
+    ),
+    "slack": (
+        "The covered optional labels cost at most what the required ones leave of the budget.",
+        "The variables are the outputs of a totalizer. The sum implies this, but less directly.",
+    ),
+}
 
 
 def export_text(
@@ -79,7 +108,7 @@ def full_cnf(instance: Instance) -> sat.Encoding:
 
 def dimacs(instance: Instance, origin: str) -> str:
     encoding = full_cnf(instance)
-    comments = [*_header(instance, origin), *_sat_names(instance, encoding)]
+    comments = [*_header(instance, origin), *_families(encoding), *_sat_names(instance, encoding)]
     return "".join(f"c {line}\n" for line in comments) + encoding.formula.dimacs()
 
 
@@ -88,9 +117,10 @@ def opb(instance: Instance, origin: str) -> str:
     graph = instance.graph
     budget = budget_of(instance)
     require_room(graph, budget, "opb")
-    encoding = sat.encode(graph, budget, choose(graph), ["order"])
-    paid = encoding.terms()
+    encoding = sat.encode(graph, budget, choose(graph, budget), ["order", "slack"])
     formula = encoding.formula
+    formula.begin("terms")
+    paid = add_terms(formula, encoding.cases, encoding.counters, budget)
     rows = [_inequality(clause) for clause in formula.clauses]
     # The format has only ">=", so the budget is written as: minus the cost >= minus the budget.
     costs: Counter[int] = Counter()
@@ -103,7 +133,9 @@ def opb(instance: Instance, origin: str) -> str:
     rows += [({x: 1}, 0) for x in sorted(idle)]
     bits = max((abs(least) + sum(map(abs, terms.values()))).bit_length() for terms, least in rows)
     size = f"#variable= {formula.variables} #constraint= {len(rows)} #equal= 0 intsize= {bits}"
-    comments = [size, *_header(instance, origin), *_sat_names(instance, encoding, "x")]
+    comments = [size, *_header(instance, origin), *_families(encoding)]
+    comments.append("Each clause is one constraint. The next bounds the cost, if that is needed.")
+    comments += _sat_names(instance, encoding, "x")
     lines = [f"* {line}\n" for line in comments]
     for terms, least in rows:
         left_side = "".join(f"{_signed(k, '+')} x{x} " for x, k in terms.items())
@@ -142,6 +174,7 @@ def smtlib(instance: Instance, origin: str) -> str:
         "(set-option :produce-models true)",
         "(set-logic QF_BV)",
         formula,
+        "",
         "(check-sat)\n",
     ]
     return "\n".join(lines)
@@ -160,10 +193,27 @@ def _header(instance: Instance, origin: str) -> list[str]:
     return lines
 
 
+def _families(encoding: sat.Encoding) -> Iterator[str]:
+    """Say which variables and clauses each family has, and what they mean."""
+    yield "Variable 1 is true, by clause 1. The other clauses come in families:"
+    for family, variables, clauses in encoding.formula.families():
+        yield f"{family}: {_span('variable', variables)}, {_span('clause', clauses)}"
+        if clauses:
+            yield from (f"  {line}" for line in _MEANINGS[family])
+
+
+def _span(noun: str, numbers: range) -> str:
+    if not numbers:
+        return f"no {noun}"
+    if len(numbers) == 1:
+        return f"{noun} {numbers[0]}"
+    return f"{noun}s {numbers[0]} to {numbers[-1]}"
+
+
 def _sat_names(instance: Instance, encoding: sat.Encoding, prefix: str = "") -> Iterator[str]:
-    yield "used(e): edge e is a step. owns(s, e): it is the first to cover label s."
-    yield "Other variables are auxiliary. `ocp-verify check --model` turns a model into a covering."
+    owners = encoding.owners
+    yield "`ocp-verify check --model` turns a model into a covering, from these variables:"
     for edge, name in enumerate(map(json.dumps, instance.edge_names)):
-        yield f"{prefix}{encoding.used[edge]} used({name})"
-        for label, literal in encoding.owns[edge].items():
+        yield f"{prefix}{owners.used[edge]} used({name})"
+        for label, literal in owners.owns[edge].items():
             yield f"{prefix}{literal} owns({json.dumps(instance.labels[label])}, {name})"

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from graphlib import CycleError, TopologicalSorter
 
-from ocp_verify.engines.sat.owners import Owners
+from ocp_verify.engines.sat.formula import Formula
+from ocp_verify.engines.sat.owners import add_owners
 from ocp_verify.engines.size import require_room
 from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.formats.models import read_reply
@@ -63,5 +64,5 @@ def _ownership(graph: Hypergraph, budget: int, output: str) -> Callable[[int, in
             "its model, as by `z3 -model` or `cvc5 --dump-models`"
         )
     require_room(graph, budget, "cnf")  # as the export does
-    variables = Owners(graph).owns
+    variables = add_owners(Formula(), graph).owns
     return lambda edge, label: variables[edge][label] in true_literals

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import get_args
 
 from ocp_verify.engines.heuristics import greedy, lower_bound
-from ocp_verify.engines.protocol import Bounds, Engine, Method
+from ocp_verify.engines.protocol import Bounds, Engine, Method, Proof
 from ocp_verify.model.costs import LIMIT
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.hypergraph import Hypergraph, Order
@@ -16,8 +16,8 @@ from ocp_verify.solving.simplify import Simplified
 class PartSearch(Bounds):
     """The bounds of one part, with the engine that narrows them."""
 
-    def __init__(self, graph: Hypergraph, engine: str, raw: bool) -> None:
-        super().__init__(graph)
+    def __init__(self, graph: Hypergraph, engine: str, raw: bool, *, proof: bool = False) -> None:
+        super().__init__(graph, wants_proof=proof)
         self._name = engine
         self._raw = raw
         self._engine: Engine | None = None
@@ -54,10 +54,17 @@ class PartSearch(Bounds):
 class Search:
     """One engine at work on one simplified instance. Later questions reuse earlier ones."""
 
-    def __init__(self, simplified: Simplified, engine: str, *, raw: bool) -> None:
+    def __init__(
+        self, simplified: Simplified, engine: str, *, raw: bool, proof: bool = False
+    ) -> None:
         self._simplified = simplified
         self._raw = raw
-        self.parts = [PartSearch(part.graph, engine, raw) for part in simplified.parts]
+        self.parts = [PartSearch(part.graph, engine, raw, proof=proof) for part in simplified.parts]
+
+    @property
+    def proof(self) -> Proof | None:
+        """The raw SAT engine's proof of "no", if it was asked for. A raw search has one part."""
+        return self.parts[0].proof
 
     def order(self) -> Order:
         return self._simplified.lift(part.order for part in self.parts)

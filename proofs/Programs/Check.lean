@@ -55,7 +55,7 @@ def readRefutation (folder : FilePath) (manifest : Json) : Reading (Option Refut
   let [part] ← valid (field (List Json) manifest "parts") | throw other
   let isRaw := manifest.getObjValD "steps" == .arr #[] &&
     part.getObjValD "rule" == "lrat" &&
-    part.getObjValD "layers" == toJson ["sum", "order"] &&
+    [["sum", "order"], ["sum", "order", "slack"]].any (toJson · == part.getObjValD "layers") &&
     part.getObjValD "symmetries" == .arr #[]
   unless isRaw do throw other
   let least ← readable "certificate.json" (field Json part "least" >>= costOf)
@@ -74,7 +74,7 @@ def verify (folder : FilePath) : Reading (List String) := do
       `ocp-verify check FOLDER --checker 'ocp-check {folder}'`")
   let manifest ← readable "certificate.json" (parseJson (← readText path))
   let format ← valid (field String manifest "format")
-  unless format ∈ [2, 3, 4, 5].map (s!"ocp-certificate/{·}") do
+  unless format ∈ [2, 3, 4, 5, 6].map (s!"ocp-certificate/{·}") do
     throw (.unsupported s!"its format is \"{format}\"")
   let (named, file) ← readNamed folder manifest
   requireReadableCosts manifest

@@ -39,12 +39,18 @@ partial def treeOf : Json → Except String Cnf.Tree
   | .arr branches => do
     let half := branches.size / 2
     return .pair (← treeOf (.arr (branches.take half))) (← treeOf (.arr (branches.drop half)))
-  | edge => .edge <$> edge.getNat?
+  | leaf => .leaf <$> leaf.getNat?
+
+/-- Certificates before version 6 have no such key. -/
+def slackOf : Json → Except String (Option (Nat × Cnf.Tree))
+  | .null => pure none
+  | count => return some (← field Nat count "unit", ← treeOf (← field Json count "tree"))
 
 def choicesOf (json : Json) : Except String Cnf.Choices := do
   return {
     tree := ← treeOf (← field Json json "tree")
     hubs := ← field (List Nat) json "hubs"
-    elimination := ← field (Option (List Nat)) json "elimination" }
+    elimination := ← field (Option (List Nat)) json "elimination"
+    slack := ← slackOf (json.getObjValD "slack") }
 
 end Programs

@@ -76,7 +76,7 @@ def test_each_rule_proves_up_to_the_optimum_and_no_further(instance):
         assert holds(prices.check, graph, found.least, {"measure": found.measure})
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(session, "EASY_CONFLICTS", 1)
-        proof = finish(proofs._by_lrat(graph, best, raw=False))
+        proof = finish(proofs._by_lrat(graph, best))
     part, read = json.loads(json.dumps(proof.fields)), {"proof.lrat": proof.lrat}.get
     names = proof_names(0)
     verdicts = [holds(clauses.check, graph, c, part, names, read, None) for c in (best, best + 1)]

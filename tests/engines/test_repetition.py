@@ -78,7 +78,7 @@ def test_a_census_in_which_no_step_is_affordable():
 
 
 def test_counting_alone_settles_phi(monkeypatch):
-    monkeypatch.setattr(SatEngine, "_within", None)
+    monkeypatch.setattr(SatEngine, "_by_layers", lambda *_: pytest.fail("it built a formula"))
     monkeypatch.setattr(SmtEngine, "_by_layers", None)
     for name in ("sat", "smt"):
         hard, equal = reduce(SMALLEST_HARD_NO), reduce([5] * 12)

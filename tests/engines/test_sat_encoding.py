@@ -67,11 +67,11 @@ def test_the_size_is_polynomial_on_wide_edges_and_huge_weights(width):
     weights = {label: 1 + label % 3 for label in range(width)} | {"vast": 10**18, "big": 20_000}
     edges = [list(weights), list(range(width)), [*range(width // 2), "big"]]
     graph = Instance(weights, edges, required=list(range(width))).graph
-    assert len(encode(graph, 2**20_001, choose(graph)).formula.clauses) < 20 * width**2
+    assert len(encode(graph, 2**20_001, choose(graph, 2**20_001)).formula.clauses) < 20 * width**2
 
 
 def test_too_many_pairs_are_refused_before_any_choice_is_made(monkeypatch):
     monkeypatch.setattr(hypergraph, "MAX_PAIRS", 3)
     graph = Instance({"a": 1, "b": 1}, [["a", "b"], ["a", "b"]]).graph
     with pytest.raises(LimitError, match="would list 4 "):
-        choose(graph)
+        choose(graph, 4)

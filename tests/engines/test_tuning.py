@@ -15,7 +15,6 @@ from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.pricing import Priced, Prices
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.engines.smt import encoding as smt
-from ocp_verify.engines.smt.shortcuts import ExcessBound
 from ocp_verify.engines.smt.total import Total
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.covering import order_cost, residuals
@@ -77,7 +76,7 @@ def test_breaking_symmetry_keeps_an_optimal_covering(instance):
     best = solve_here(instance, "dp", raw=True).cost
     if best is not None:
         graph = instance.graph
-        encoding = sat.encode(graph, best, choose(graph), ["symmetry"], swaps(graph))
+        encoding = sat.encode(graph, best, choose(graph, best), ["symmetry"], swaps(graph))
         assert Session(encoding).find() is not None
         assert (
             within(start_engine("smt", instance.graph, raw=False), instance.graph, best) is not None
@@ -132,9 +131,9 @@ def test_the_narrowed_bit_vector_sum_is_exact(weights, data):
 
 
 def test_a_layer_that_does_not_hold_is_caught(monkeypatch):
-    monkeypatch.setattr(sat.Encoding, "_add_sum", lambda self: None)
-    monkeypatch.setattr(Total, "bound", lambda self, budget: [])
-    monkeypatch.setattr(ExcessBound, "bound", lambda self: [])
+    monkeypatch.setattr(sat, "add_sum", lambda *_: [])
+    monkeypatch.setattr(Total, "bound", lambda self: [])
+    monkeypatch.setattr(smt, "slack", lambda steps: [])
     graph = Instance({"a": 9, "b": 1}, {"E": ["a"], "F": ["b"]}).graph
     for engine in ("sat", "smt"):
         with pytest.raises(EngineError, match="breaks the"):

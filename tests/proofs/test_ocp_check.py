@@ -7,6 +7,7 @@ from collections import Counter
 
 import oracle
 import pytest
+import textbook
 from conftest import ROOT, TEST_B, edit, edit_json, halve
 from hypothesis import given, settings
 from lean import OCP_CHECK, ocp_check
@@ -272,3 +273,13 @@ def test_a_whole_raw_sweep_is_verified(cli, tmp_path):
     run = cli("check", tmp_path, "--checker", f"'{OCP_CHECK}' {{folder}}", "--json")
     assert run.status == 0
     assert run.json["outside_accepted"] == 163
+
+
+def test_a_proof_that_needs_the_count_of_optional_labels_is_verified(tmp_path):
+    k4 = textbook.colouring(4, seed=0)
+    folder = write(tmp_path / "c", certify(Claim("no", k4), raw=True))
+    assert verdict(folder) == VERIFIED
+    edit(
+        folder / "certificate.json", '"slack":{"unit":1,"tree":[0,', '"slack":{"unit":1,"tree":[1,'
+    )
+    assert verdict(folder) == NOT_VERIFIED

@@ -3,6 +3,7 @@ import re
 import subprocess
 
 import pytest
+import textbook
 import z3
 from conftest import CASES, ROOT, TEST_A, TEST_B
 from hypothesis import given, settings
@@ -10,7 +11,7 @@ from oracle import INSTANCES, optimum
 from pysat.formula import CNF
 from pysat.solvers import Minisat22
 
-from ocp_verify import Instance, load
+from ocp_verify import Instance, export, load
 from ocp_verify.crosschecking.formulas import judge_formula
 from ocp_verify.solving.export import FORMULAS, dimacs, opb, simplified_instance, smtlib
 
@@ -87,6 +88,36 @@ def test_any_label_text_is_safe():
 def test_the_worked_examples_are_current(cli, name):
     stored = (ROOT / "encodings" / f"testB.{SUFFIXES[name]}").read_text()
     assert cli("export", TEST_B, "--to", name).out == stored
+
+
+def test_without_a_path_the_text_is_returned():
+    for budget, is_yes in ((292, True), (291, False)):
+        cnf = export(load(TEST_B), to="dimacs", budget=budget)
+        assert (sat_model(cnf) is not None) == is_yes
+        script = export(load(TEST_B), to="smtlib", budget=budget)
+        assert (smt_solver(script).check() == z3.sat) == is_yes
+
+
+def test_the_header_accounts_for_every_variable_and_clause():
+    text = dimacs(textbook.colouring(4, seed=0), "")
+    comments, _, rest = text.partition("p cnf ")
+    assert "c " not in rest
+    found = re.findall(r"^c (\w+): (.*), (.*)$", comments, re.MULTILINE)
+    assert [row[0] for row in found] == ["owners", "weights", "counters", "sum", "order", "slack"]
+    for column, total in enumerate(map(int, rest.split()[:2]), 1):
+        numbers = [1]
+        for row in found:
+            if ends := [int(word) for word in row[column].split() if word.isdigit()]:
+                numbers += range(ends[0], ends[-1] + 1)
+        assert numbers == list(range(1, total + 1))
+
+
+def test_the_bit_vector_export_explains_its_scale():
+    text = smtlib(Instance({0: 1, 1: 2}, [[0, 1], [1]], budget=6), "")
+    assert "; A step of weight 2 costs 2^2, and adds 2^1 to the total." in text
+    assert "; the budget 6 is 3.\n(assert (bvule total #b0011))" in text
+    assert "(not (not" not in text
+    assert "(not (or" not in text
 
 
 def test_export_to_json_and_without_a_budget(cli, tmp_path):

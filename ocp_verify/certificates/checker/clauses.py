@@ -7,6 +7,8 @@ The formula is built here, and never taken from the certificate. That records on
 its `Choices`, and every covering gives a model whatever those are.
 """
 
+from typing import Any
+
 from ocp_verify.certificates.checker import lrat
 from ocp_verify.certificates.checker.proof_files import (
     OutsideChecker,
@@ -18,9 +20,10 @@ from ocp_verify.certificates.checker.proof_files import (
 )
 from ocp_verify.certificates.checker.symmetries import read_symmetries
 from ocp_verify.engines.sat.encoding import LAYERS, Choices, encode
+from ocp_verify.engines.sat.slack import MAX_SLACK_CLAUSES, SlackCount, size_of_count
 from ocp_verify.formats.certificate import ProofNames, RefusedProofError, field, numbers, require
 from ocp_verify.formats.proofs import UnsupportedProofError, as_drat, text_steps
-from ocp_verify.model.errors import InputError
+from ocp_verify.model.errors import InputError, TooLargeError
 from ocp_verify.model.hypergraph import Hypergraph
 
 MAX_TREE_DEPTH = 32
@@ -36,7 +39,7 @@ def check(
 ) -> None:
     layers = read_layers(part, LAYERS, least)
     swaps = read_symmetries(graph, part)
-    formula = encode(graph, least - 1, _read_choices(graph, part), layers, swaps).formula
+    formula = encode(graph, least - 1, _read_choices(graph, least - 1, part), layers, swaps).formula
     stored_formula = read(names.formula)
     if stored_formula is not None:
         require_the_same_clauses(stored_formula, formula.dimacs(), names.formula)
@@ -66,16 +69,31 @@ def check(
             raise RefusedProofError(f"{names.lrat} does not refute its formula: {fault}")
 
 
-def _read_choices(graph: Hypergraph, part: object) -> Choices:
+def _read_choices(graph: Hypergraph, budget: int, part: Any) -> Choices:
     labels = len(graph.weights)
     tree = field(part, "tree", list)
     # An edge that came twice would be counted twice, so `numbers` refuses that.
     numbers(_leaves(tree, MAX_TREE_DEPTH), below=len(graph.edges))
     hubs = numbers(field(part, "hubs", list), below=labels)
-    has_time_stamps = isinstance(part, dict) and part.get("elimination", []) is None
-    if has_time_stamps:
-        return Choices(tree, hubs, None)
-    return Choices(tree, hubs, numbers(field(part, "elimination", list), below=labels))
+    elimination = None
+    if part.get("elimination", []) is not None:
+        elimination = numbers(field(part, "elimination", list), below=labels)
+    slack = None
+    if part.get("slack") is not None:  # versions before 6 have no such key
+        slack = _read_slack(graph, budget, part["slack"])
+    return Choices(tree, hubs, elimination, slack)
+
+
+def _read_slack(graph: Hypergraph, budget: int, count: object) -> SlackCount:
+    unit = field(count, "unit", int)
+    require(unit >= 0, "the unit of the count of optional labels is negative")
+    tree = field(count, "tree", list)
+    labels = numbers(_leaves(tree, MAX_TREE_DEPTH), below=len(graph.weights))
+    if size_of_count(graph, budget, unit, labels) > MAX_SLACK_CLAUSES:
+        raise TooLargeError(
+            f"the count of optional labels is above the limit of {MAX_SLACK_CLAUSES:,} clauses"
+        )
+    return SlackCount(unit, tree)
 
 
 def _leaves(tree: object, depth: int) -> list[object]:

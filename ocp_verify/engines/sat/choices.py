@@ -4,13 +4,18 @@ from collections import Counter
 from itertools import groupby
 
 from ocp_verify.engines.groups import groups
-from ocp_verify.engines.sat.encoding import Choices, Tree
+from ocp_verify.engines.sat.encoding import Choices
+from ocp_verify.engines.sat.formula import Tree
 from ocp_verify.engines.sat.order import fewest_neighbours_first, neighbours_among
+from ocp_verify.engines.sat.slack import MAX_SLACK_CLAUSES, SlackCount, size_of_count
+from ocp_verify.engines.sat.weights import MAX_COUNT
 from ocp_verify.engines.size import require_room
 from ocp_verify.model.hypergraph import Hypergraph
 
 HUB_DEGREE = 4
 TRIE_DEPTH = 6
+SLACK_CLAUSES_PER_PAIR = 50
+"""For each (edge, label) pair, the family `slack` may take about this many clauses."""
 SMALL_PRECEDENCE = 20_000
 """Precedence is used if it needs no more clauses than this, or few more than time stamps do."""
 
@@ -18,14 +23,14 @@ _Keyed = list[tuple[tuple[int, ...], list[int]]]
 """Groups of edges, each with its required labels."""
 
 
-def choose(graph: Hypergraph, budget: int = 0) -> Choices:
+def choose(graph: Hypergraph, budget: int) -> Choices:
     """Make the choices, unless the formula for `budget` is too large for them to be of use."""
     graph.check_pairs()  # the tree and the elimination both go through every pair
     require_room(graph, budget, "steps")
-    return Choices(_tree(graph), hubs_of(graph), _elimination(graph))
+    return Choices(_tree(graph), _hubs(graph), _elimination(graph), _slack(graph, budget))
 
 
-def hubs_of(graph: Hypergraph) -> list[int]:
+def _hubs(graph: Hypergraph) -> list[int]:
     return [label for label, degree in enumerate(graph.degrees) if degree >= HUB_DEGREE]
 
 
@@ -69,3 +74,23 @@ def _elimination(graph: Hypergraph) -> list[int] | None:
             return None
         elimination.append(label)
     return elimination
+
+
+def _slack(graph: Hypergraph, budget: int) -> SlackCount | None:
+    """Count the optional labels in the smallest unit that keeps the totalizer small."""
+    optional = []
+    for label, weight in enumerate(graph.weights):
+        if graph.degrees[label] and not graph.required[label] and weight < budget.bit_length():
+            optional.append(label)
+    most_clauses = min(SLACK_CLAUSES_PER_PAIR * sum(graph.degrees), MAX_SLACK_CLAUSES)
+    for unit in sorted({graph.weights[s] for s in optional}):
+        labels = [s for s in optional if graph.weights[s] >= unit]
+        if size_of_count(graph, budget, unit, labels) > most_clauses:
+            continue
+        # A heavy label in two edges is paid for by one of two neighbours in the tree of the
+        # counters, so those count it already. A second counter would only distract the solver.
+        is_heavy = budget >> unit <= MAX_COUNT
+        if is_heavy and all(graph.degrees[s] <= 2 for s in labels):
+            return None
+        return SlackCount(unit, labels)
+    return None

@@ -62,7 +62,7 @@ class _Cores:
             waiting = yield from self._pay_for_cores(level)
             if bounds.settled:
                 return
-            order = self._encoding.decode(self._solver.model())
+            order = self._encoding.owners.decode(self._solver.model())
             if order is None:
                 raise EngineError("a SAT model breaks the order constraints")
             bounds.offer(order, "formula")

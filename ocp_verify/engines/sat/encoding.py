@@ -1,215 +1,132 @@
 """The CNF whose models are the coverings within a budget. encodings/sat.md specifies it.
 
+Take the labels a of weight 1 and b of weight 2, and the edges X = {a, b} and Y = {b}. The cheapest
+order is Y, X, which costs 4 + 2. The examples in the modules of the families use it too.
+
+>>> from pysat.solvers import Cadical195
+>>> graph = Hypergraph(weights=(1, 2), required=(True, True), edges=((0, 1), (1,)))
+>>> choices = Choices(tree=[0, 1], hubs=[], elimination=[])
+>>> for budget in (5, 6):
+...     clauses = encode(graph, budget, choices).formula.clauses
+...     print(budget, Cadical195(bootstrap_with=clauses).solve())
+5 False
+6 True
+
 Stored proofs fit exactly these clauses, in this order, with these variable numbers, and
-proofs/Ocp/Cnf builds the same ones in Lean. That also holds for owners.py, weights.py, order.py and
-formula.py. What affects only speed is in `Choices`, which a certificate records.
+proofs/Ocp/Cnf builds the same ones in Lean. That also holds for formula.py and for the module of
+each family. What affects only speed is in `Choices`, which a certificate records.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from collections.abc import Collection, Sequence
+from typing import Literal, NamedTuple
 
-from ocp_verify.engines.sat.formula import TRUE, Term
-from ocp_verify.engines.sat.order import add_precedence, add_time_stamps
-from ocp_verify.engines.sat.owners import Owners
-from ocp_verify.engines.sat.weights import WeightCase, weight_cases
+from ocp_verify.engines.sat.counters import Counters, add_counters, bound_counters
+from ocp_verify.engines.sat.formula import Formula, Term, Tree
+from ocp_verify.engines.sat.lex_leader import Swap, add_lex_leader
+from ocp_verify.engines.sat.order import add_order
+from ocp_verify.engines.sat.owners import Owners, add_owners
+from ocp_verify.engines.sat.slack import SlackCount, add_slack, bound_slack
+from ocp_verify.engines.sat.total import add_sum
+from ocp_verify.engines.sat.weights import Cases, add_weights
 from ocp_verify.engines.size import require_room
-from ocp_verify.model.hypergraph import Hypergraph, compared_edges
+from ocp_verify.model.hypergraph import Hypergraph
 
-MAX_COUNT = 16
-"""A step is *heavy* if the budget has room for no more than this many of its weight."""
+Layer = Literal["sum", "order", "slack", "symmetry"]
+"""A family that a formula may lack, or get late. A certificate lists the layers of its formula."""
+Family = Literal["owners", "weights", "counters"] | Layer
 
-Layer = Literal["sum", "order", "symmetry"]
-EXACT_LAYERS: tuple[Layer, ...] = ("sum", "order")
-LAYERS: tuple[Layer, ...] = (*EXACT_LAYERS, "symmetry")
-
-Tree: TypeAlias = "int | Sequence[Tree]"
-"""An edge, or a list of trees."""
+FIRST_FAMILIES: tuple[Family, ...] = ("owners", "weights", "counters")
+FULL_LAYERS: tuple[Layer, ...] = ("sum", "order", "slack")
+"""`slack` is last, so a proof of an export of release 0.5, which had no such layer, still fits."""
+LAYERS: tuple[Layer, ...] = (*FULL_LAYERS, "symmetry")
 
 
 class Choices(NamedTuple):
     """Choices that affect only speed. For any of them, every covering gives a model."""
 
     tree: Tree
-    """The shape of the totalizers. No edge may be in it twice."""
+    """The shape of the totalizers of the family `counters`. No edge may be in it twice."""
     hubs: Sequence[int]
     """The labels at which light steps are paid for."""
     elimination: Sequence[int] | None
     """The labels in the order in which precedence eliminates them, or None for time stamps."""
+    slack: SlackCount | None = None
+    """How the optional labels are counted, or None if they are not."""
+
+    def as_fields(self) -> dict[str, object]:
+        """Write the choices as a certificate stores them."""
+        return self._asdict() | {"slack": self.slack._asdict() if self.slack else None}
 
 
-@dataclass(frozen=True)
-class Priced:
-    """What pricing has proved about every covering within the budget. No certificate uses it."""
+class Encoding:
+    """A formula that grows by one family at a time, with the variables of the families so far.
 
-    unused: frozenset[int] = frozenset()
-    whole: frozenset[int] = frozenset()
-    """Edges that, if used, own all their required labels."""
+    An edge in `whole` owns all its required labels whenever it is used.
+    """
 
-
-class Encoding(Owners):
-    """The CNF. It starts with owners and weights. The counters come next, and then any layers."""
+    owners: Owners
+    cases: Cases
+    counters: Counters
+    digits: list[Term]
+    optional_count: list[int]
 
     def __init__(
-        self, graph: Hypergraph, budget: int, hubs: Iterable[int], priced: Priced | None = None
+        self, graph: Hypergraph, budget: int, choices: Choices, whole: Collection[int] = ()
     ) -> None:
-        require_room(graph, budget, "steps")
-        super().__init__(graph, priced.whole if priced else ())
+        self.graph = graph
         self.budget = budget
-        self.layers: list[Layer] = []
-        self.elimination: Sequence[int] | None = None
-        """As in `Choices`. Set before the layer `order`."""
-        self.swaps: Sequence[Mapping[int, int]] = ()
-        """Symmetries, each as the images of the edges that it moves. Set before their layer."""
-        self._first_budget = budget
-        self._light: list[list[WeightCase]] = []
-        self._heavy: list[list[WeightCase]] = []
-        self._weigh(set(hubs))
-        self.has_counters = False
-        self._counters: dict[int, list[int]] = {}
-        self._digits: list[Term] = []
-        self.tighten(budget, priced)
+        self.choices = choices
+        self.formula = Formula()
+        self._whole = whole
 
-    def add_counters(self, tree: Tree) -> None:
-        """For each heavy weight k, count in unary the steps that weigh k or more."""
-        self.has_counters = True
-        for k in sorted({case.weight for cases in self._heavy for case in cases}):
-            cap = (self._first_budget >> k) + 1
-            self._counters[k] = self._count(tree, k, cap)
-        self._bound_counts()
+    def add(self, family: Family, swaps: Sequence[Swap] = ()) -> None:
+        """Add the clauses of one family. Each uses only the variables of `FIRST_FAMILIES`."""
+        formula = self.formula
+        budget = self.budget
+        choices = self.choices
+        require_room(self.graph, budget, "cnf" if family in ("sum", "order") else "steps")
+        formula.begin(family)
+        match family:
+            case "owners":  # which edge is the first to cover each label
+                self.owners = add_owners(formula, self.graph, self._whole)
+            case "weights":  # what each step weighs
+                self.cases = add_weights(self.owners, budget, choices.hubs)
+            case "counters":  # few steps are heavy
+                self.counters = add_counters(formula, self.cases, budget, choices.tree)
+            case "sum":  # the cost is at most the budget
+                self.digits = add_sum(formula, self.cases, self.counters, budget)
+            case "order":  # the owners fit some order of the edges
+                add_order(self.owners, choices.elimination)
+            case "slack":  # few optional labels are covered
+                self.optional_count = add_slack(self.owners, budget, choices.slack)
+            case "symmetry":  # of a covering and its mirror image, only one is needed
+                add_lex_leader(self.owners, swaps)
 
-    def add(self, layer: Layer) -> None:
-        if layer in EXACT_LAYERS and not set(self.layers) & set(EXACT_LAYERS):
-            require_room(self.graph, self._first_budget, "cnf")
-        self.layers.append(layer)
-        add_clauses = {
-            "sum": self._add_sum,
-            "order": self._add_order,
-            "symmetry": self._break_symmetry,
-        }[layer]
-        add_clauses()
+    def has(self, family: Family) -> bool:
+        return family in self.formula.starts
 
-    def tighten(self, budget: int, priced: Priced | None = None) -> None:
-        """Lower the budget, keeping the counters and the adder."""
+    def tighten(self, budget: int) -> None:
+        """Lower the budget. The circuits stay, and only get new bounds."""
         self.budget = budget
-        self._bound_counts()
-        self.formula.at_most_constant(self._digits, budget)
-        if priced:
-            self.formula.clauses += [(-self.used[edge],) for edge in sorted(priced.unused)]
-            for edge in sorted(priced.whole):
-                used = self.used[edge]
-                for label, owned in self.owns[edge].items():
-                    if owned != used and self.graph.required[label]:
-                        self.formula.add(-used, owned)
-
-    def _weigh(self, hubs: set[int]) -> None:
-        """Sort the cases of each edge into light and heavy ones."""
-        limit = max(self.budget.bit_length(), 1)  # a step of this weight is over the budget
-        least_heavy = (self.budget // (MAX_COUNT + 1)).bit_length()
-        for edge in range(len(self.graph.edges)):
-            cases = weight_cases(self, edge, limit, hubs)
-            self._light.append([case for case in cases if case.weight < least_heavy])
-            self._heavy.append([case for case in cases if case.weight >= least_heavy])
-
-    def _count(self, tree: Tree, k: int, cap: int) -> list[int]:
-        if isinstance(tree, int):
-            return self._weighs_at_least(tree, k)
-        if len(tree) < 2:
-            return self._count(tree[0], k, cap) if tree else []
-        half = len(tree) // 2
-        left = self._count(tree[:half], k, cap)
-        right = self._count(tree[half:], k, cap)
-        return self.formula.merge(left, right, cap)
-
-    def _weighs_at_least(self, edge: int, k: int) -> list[int]:
-        """Return a literal that is forced if this step weighs k or more, or none if it cannot."""
-        conditions = [case.holds for case in self._heavy[edge] if case.weight >= k]
-        if not conditions:
-            return []
-        if len(conditions) == 1 and len(conditions[0]) == 1:
-            return list(conditions[0])
-        heavy = self.formula.new()
-        for holds in conditions:
-            self.formula.add(*(-x for x in holds), heavy)
-        return [heavy]
-
-    def _bound_counts(self) -> None:
-        """Add the clauses that allow at most budget >> k steps of weight k or more."""
-        for k, more_than in self._counters.items():
-            most = self.budget >> k
-            if most < len(more_than):
-                self.formula.add(-more_than[most])
-
-    def terms(self) -> list[Term]:
-        """Add literals that are together worth at least the cost. Call this only once."""
-        return [*self._light_terms(), *self._heavy_terms()]
-
-    def _light_terms(self) -> list[Term]:
-        """Charge each light step to the first hub that it owns, or else to its own edge.
-
-        A label has one owner, so one literal for each weight serves all the edges through a hub.
-        """
-        paid: dict[tuple[str, int, int], int] = {}
-        for edge, cases in enumerate(self._light):
-            for weight, holds, fails, hub in cases:
-                account = ("edge", edge, weight) if hub is None else ("hub", hub, weight)
-                if account not in paid:
-                    paid[account] = self.formula.new()
-                self.formula.clauses.append((*[-x for x in holds], *fails, paid[account]))
-        return [(weight, literal) for (_, _, weight), literal in paid.items()]
-
-    def _heavy_terms(self) -> list[Term]:
-        """Charge each heavy step for the lowest heavy weight, and for each rise up to its own."""
-        terms = []
-        below = None
-        for k, more_than in self._counters.items():
-            columns = [k] if below is None else range(below, k)  # 2^k − 2^below, in binary
-            steps = more_than[: self._first_budget >> k]
-            terms += [(column, step) for column in columns for step in steps]
-            below = k
-        return terms
-
-    def _add_sum(self) -> None:
-        """Add the exact budget: an adder over the terms, and a comparator."""
-        self._digits = self.formula.add_up(self.terms())
-        self.formula.at_most_constant(self._digits, self.budget)
-
-    def _add_order(self) -> None:
-        if self.elimination is None:
-            add_time_stamps(self)
-        else:
-            add_precedence(self, self.elimination)
-
-    def _break_symmetry(self) -> None:
-        """Add lex-leader constraints: the used edges are at least their image under each swap."""
-        for images in self.swaps:
-            level = TRUE  # holds while the two have been equal so far
-            for edge, image in compared_edges(self.graph, images):
-                x = self.used[edge]
-                y = self.used[image]
-                following = self.formula.new()
-                self.formula.clauses += [
-                    (-level, x, -y),
-                    (-level, x, following),
-                    (-level, -y, following),
-                ]
-                level = following
+        if self.has("counters"):
+            bound_counters(self.formula, self.counters, budget)
+        if self.has("sum"):
+            self.formula.at_most_constant(self.digits, budget)
+        if self.has("slack") and self.choices.slack:
+            bound_slack(self.owners, self.optional_count, budget, self.choices.slack.unit)
 
 
 def encode(
     graph: Hypergraph,
     budget: int,
     choices: Choices,
-    layers: Sequence[Layer] = EXACT_LAYERS,
-    swaps: Sequence[Mapping[int, int]] = (),
+    layers: Sequence[Layer] = FULL_LAYERS,
+    swaps: Sequence[Swap] = (),
 ) -> Encoding:
     """Build a formula whose models, by default, are the coverings that cost at most `budget`."""
-    if set(layers) & set(EXACT_LAYERS):  # before the time is spent on its first part
+    if "sum" in layers or "order" in layers:  # before the time is spent on its first part
         require_room(graph, budget, "cnf")
-    encoding = Encoding(graph, budget, choices.hubs)
-    encoding.add_counters(choices.tree)
-    encoding.elimination = choices.elimination
-    encoding.swaps = swaps
-    for layer in layers:
-        encoding.add(layer)
+    encoding = Encoding(graph, budget, choices)
+    for family in (*FIRST_FAMILIES, *layers):
+        encoding.add(family, swaps)
     return encoding

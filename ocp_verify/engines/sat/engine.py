@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from ocp_verify.engines.protocol import Bounds, Work, descend
 from ocp_verify.engines.sat import cores, tallies
-from ocp_verify.engines.sat.choices import choose, hubs_of
-from ocp_verify.engines.sat.encoding import Encoding, Priced, encode
-from ocp_verify.engines.sat.pricing import Prices
+from ocp_verify.engines.sat.choices import choose
+from ocp_verify.engines.sat.encoding import Encoding, encode
+from ocp_verify.engines.sat.pricing import Priced, Prices
 from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
@@ -20,17 +21,46 @@ class SatEngine:
         self._session: Session | None = None
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
-        if not self._raw:
-            self._prices = self._prices or Prices(self._graph, bounds.target)
-            if not self._prices.beat_the_floor:
-                yield from cores.minimise(bounds)
-                return
-            least = self._prices.least
-            bounds.prove(least, "counting")
-            yield 0
-            if bounds.lower == least and not bounds.settled:
-                yield from self._try_exact_cover(self._prices, bounds)
-        yield from descend(self._within, bounds)
+        if self._raw:
+            yield from descend(partial(self._by_full_encoding, bounds), bounds)
+            return
+        self._prices = self._prices or Prices(self._graph, bounds.target)
+        if not self._prices.beat_the_floor:
+            yield from cores.minimise(bounds)
+            return
+        least = self._prices.least
+        bounds.prove(least, "counting")
+        yield 0
+        if bounds.lower == least and not bounds.settled:
+            yield from self._try_exact_cover(self._prices, bounds)
+        yield from descend(partial(self._by_layers, self._prices), bounds)
+
+    def _by_full_encoding(self, bounds: Bounds, budget: int) -> Work[Order | None]:
+        """Solve the full encoding. Every raw question comes here, with a certificate or without."""
+        if self._session and not bounds.wants_proof:  # a proof cannot follow a falling budget
+            self._session.encoding.tighten(budget)
+        else:
+            encoding = encode(self._graph, budget, choose(self._graph, budget))
+            self._session = Session(encoding, proof=bounds.wants_proof)
+            yield encoding.formula.work
+        order = yield from self._session.search()
+        if order is None and bounds.wants_proof:
+            bounds.proof = self._session.proof()
+        return order
+
+    def _by_layers(self, prices: Prices, budget: int) -> Work[Order | None]:
+        """Start from the owners and the weights, less what pricing rules out."""
+        priced = prices.at(budget)
+        if self._session:
+            self._session.encoding.tighten(budget)
+        else:
+            encoding = Encoding(self._graph, budget, choose(self._graph, budget), priced.whole)
+            encoding.add("owners")
+            encoding.add("weights")
+            self._session = Session(encoding, symmetry=True)
+            yield encoding.formula.work
+        priced.impose(self._session.encoding.owners)
+        return (yield from self._session.search())
 
     def _try_exact_cover(self, prices: Prices, bounds: Bounds) -> Iterator[int]:
         """Try to solve the instance as an exact cover, if pricing leaves no slack."""
@@ -44,20 +74,6 @@ class SatEngine:
         order = tallies.realise(self._graph, kinds, times)
         if order is not None:
             bounds.offer(order, "counting")
-
-    def _within(self, budget: int) -> Work[Order | None]:
-        priced = self._prices.at(budget) if self._prices else None
-        if self._session:
-            self._session.encoding.tighten(budget, priced)
-        else:
-            graph = self._graph
-            if self._raw:
-                self._session = Session(encode(graph, budget, choose(graph, budget)))
-            else:
-                encoding = Encoding(graph, budget, hubs_of(graph), priced)
-                self._session = Session(encoding, symmetry=True)
-            yield 3 * len(self._session.encoding.formula.clauses)  # the work of building them
-        return (yield from self._session.search())
 
     def _exact_cover(
         self, prices: Prices, priced: Priced

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from ocp_verify.engines.sat.formula import Formula
 from ocp_verify.engines.sat.order import (
     add_time_stamps,
     adding_precedence,
     fewest_neighbours_first,
     neighbours_among,
 )
-from ocp_verify.engines.sat.owners import Owners
+from ocp_verify.engines.sat.owners import add_owners
 from ocp_verify.engines.size import require_room
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.hypergraph import Hypergraph
@@ -20,13 +21,15 @@ MAX_CLAUSES = 5_000_000
 """This formula shares the memory with other engines, so it stops well below the general limit."""
 
 
-class ExcessEncoding(Owners):
+class ExcessEncoding:
     """A covering costs the floor, plus the `penalty` of each literal that it forces."""
 
     def __init__(self, graph: Hypergraph, slack: int) -> None:
         """`build` allows at least the coverings whose excess is at most `slack`."""
         require_room(graph, slack, "steps")
-        super().__init__(graph)
+        self.graph = graph
+        self.formula = Formula()
+        self.owners = add_owners(self.formula, graph)
         self.penalty: Counter[int] = Counter()
         self._slack = slack
 
@@ -53,7 +56,7 @@ class ExcessEncoding(Owners):
         for label, edges in enumerate(graph.holders):
             if not graph.required[label]:
                 covered = formula.new()
-                formula.clauses += [(-self.used[edge], covered) for edge in edges]
+                formula.clauses += [(-self.owners.used[edge], covered) for edge in edges]
                 if graph.weights[label] < self._slack.bit_length():
                     self.penalty[covered] = 1 << graph.weights[label]
                 else:
@@ -64,8 +67,8 @@ class ExcessEncoding(Owners):
         formula = self.formula
         weights = self.graph.weights
         reaches: dict[int, int] = {}  # forced if some of the labels so far are owned and weigh u
-        for label in sorted(self.owns[edge], key=lambda s: -weights[s]):
-            owned = self.owns[edge][label]
+        for label in sorted(self.owners.owns[edge], key=lambda s: -weights[s]):
+            owned = self.owners.owns[edge][label]
             w = weights[label]
             grown = {w: formula.new()}
             formula.add(-owned, grown[w])
@@ -112,7 +115,7 @@ class ExcessEncoding(Owners):
                     break
                 yield
         if size <= MAX_TRIANGLES:
-            yield from adding_precedence(self, elimination)
+            yield from adding_precedence(self.owners, elimination)
         else:
-            add_time_stamps(self)
+            add_time_stamps(self.owners)
         yield

@@ -5,8 +5,9 @@ exactly these clauses, whatever version of PySAT is installed when it is checked
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
+from typing import TypeAlias
 
 TRUE = 1
 """Variable 1 is fixed, so that a contradiction needs no empty clause."""
@@ -14,12 +15,31 @@ TRUE = 1
 Clause = Sequence[int]
 Term = tuple[int, int]
 """A column k and a literal, which is worth 2^k if it holds."""
+Tree: TypeAlias = "int | Sequence[Tree]"
+"""The shape of a totalizer: a leaf, or a list of trees."""
 
 
 class Formula:
     def __init__(self) -> None:
         self.variables = 1
         self.clauses: list[Clause] = [(TRUE,)]
+        self.starts: dict[str, tuple[int, int]] = {}
+        """For each family of clauses, the numbers of its first variable and its first clause."""
+
+    def begin(self, family: str) -> None:
+        """Count the variables and clauses from here on as those of this family."""
+        self.starts[family] = self.variables + 1, len(self.clauses) + 1
+
+    def families(self) -> Iterator[tuple[str, range, range]]:
+        """Yield each family with the numbers of its variables and of its clauses, from 1."""
+        ends = [*self.starts.values(), (self.variables + 1, len(self.clauses) + 1)][1:]
+        for (family, start), end in zip(self.starts.items(), ends, strict=True):
+            yield family, range(start[0], end[0]), range(start[1], end[1])
+
+    @property
+    def work(self) -> int:
+        """About how many microseconds it took to build the clauses."""
+        return 3 * len(self.clauses)
 
     def new(self) -> int:
         self.variables += 1
@@ -38,7 +58,16 @@ class Formula:
         return f"p cnf {self.variables} {len(rows)}\n" + "".join(rows)
 
     def at_most_one(self, literals: Sequence[int]) -> None:
-        """Pairwise among four literals at a time, with one variable carrying on to the next."""
+        """Allow at most one of the literals, by excluding pairs within small batches.
+
+        Take the literals 2 to 6. The first batch is 2, 3, 4, 5 and "not 7", so that each of those
+        four forces the new variable 7. In the next batch, 7 stands for them all:
+
+        >>> formula = Formula()
+        >>> formula.at_most_one(formula.block(5))
+        >>> formula.clauses[-5:]
+        [(7, -2), (7, -3), (7, -4), (7, -5), (-6, -7)]
+        """
         first = list(literals[:1])
         for start in range(1, len(literals), 3):
             batch = first + list(literals[start : start + 3])
@@ -50,10 +79,23 @@ class Formula:
 
     def count(self, literals: Sequence[int], cap: int) -> list[int]:
         """Return up to `cap` outputs: output j is forced once more than j of the literals hold."""
-        if len(literals) <= 1:
-            return list(literals)
-        half = len(literals) // 2
-        return self.merge(self.count(literals[:half], cap), self.count(literals[half:], cap), cap)
+        return self.count_along(literals, lambda literal: [literal], cap)
+
+    def count_along(self, tree: Tree, leaf: Callable[[int], list[int]], cap: int) -> list[int]:
+        """Add up the unary counts that `leaf` gives for the leaves of a tree, up to `cap`."""
+        if isinstance(tree, int):
+            return leaf(tree)
+        if len(tree) < 2:
+            return self.count_along(tree[0], leaf, cap) if tree else []
+        half = len(tree) // 2
+        left = self.count_along(tree[:half], leaf, cap)
+        right = self.count_along(tree[half:], leaf, cap)
+        return self.merge(left, right, cap)
+
+    def at_most(self, count: Sequence[int], most: int) -> None:
+        """Keep a unary count at or below `most`."""
+        if most < len(count):
+            self.add(-count[most])
 
     def merge(self, left: list[int], right: list[int], cap: int) -> list[int]:
         """Add two unary counts: one node of the totalizer of Bailleux and Boufkhad (2003)."""

@@ -1,5 +1,6 @@
 """What we take from python-sat, whose import name `pysat` also belongs to another package."""
 
+import os
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
@@ -19,7 +20,17 @@ except Exception as error:  # the other package can fail in any way while it set
         f"Run: pip uninstall pysat && pip install --force-reinstall python-sat=={TESTED_VERSION}"
     ) from None
 
-__all__ = ["Cadical195", "CardEnc", "add_clauses", "read_lrat", "start_lrat"]
+__all__ = ["CardEnc", "add_clauses", "new_cadical", "read_lrat", "start_lrat"]
+
+
+def new_cadical() -> Any:
+    """Create a solver with default options. A new CaDiCaL would read others from CADICAL_*."""
+    hidden = {name: os.environ.pop(name) for name in os.environ if name.startswith("CADICAL_")}
+    try:
+        return Cadical195()
+    finally:
+        os.environ.update(hidden)  # they may be meant for a solver of the user's
+
 
 # The rest goes past the public interface of python-sat, to its compiled module. That may change in
 # any release, so it is tried on a small formula before it is used.
@@ -59,7 +70,7 @@ _EVERY_CASE = [(1, 2), (1, -2), (-1, 2), (-1, -2)]
 
 
 def _adds_clauses() -> bool:
-    with Cadical195() as solver:
+    with new_cadical() as solver:
         add_clauses(solver, _EVERY_CASE[:3])
         if not solver.solve() or solver.get_model() != [1, 2] or solver.solve([-2]):
             return False
@@ -68,7 +79,7 @@ def _adds_clauses() -> bool:
 
 
 def _writes_lrat() -> bool:
-    with Cadical195() as solver:
+    with new_cadical() as solver:
         _trace(solver)
         add_clauses(solver, _EVERY_CASE)
         solver.solve()

@@ -1,8 +1,23 @@
-"""Two ways to say that the owners fit some order of the edges.
+"""The family `order`: the owners fit some order of the edges.
 
 Let X and Y both hold the labels a and b. If X owns a and Y owns b, each would have to come before
-the other. Both encodings rule out every such cycle. Precedence propagates better, and time stamps
-are smaller where edges are wide or the labels are densely connected.
+the other. There are two ways to rule out every such cycle. *Precedence* propagates better, and has:
+
+    before(s, t)        the label s is covered before the label t
+
+*Time stamps* are smaller where edges are wide or the labels are densely connected. They have:
+
+    time(e, d)          digit d of the position of the edge e
+    covered_at(s, d)    digit d of the position at which the label s is covered
+
+In that example, X owns a and b by the variables 4 and 5. If it owns a and not b, then b is before
+a, which is variable 8. Y has the same clauses, and the last one rules out the cycle:
+
+>>> from ocp_verify.engines.sat.owners import add_owners
+>>> owners = add_owners(Formula(), Hypergraph((1, 1), (True, True), ((0, 1), (0, 1))))
+>>> add_order(owners, elimination=[0, 1])
+>>> owners.formula.clauses[-5:]
+[(-4, 5, 8), (-5, 4, 9), (-6, 7, 8), (-7, 6, 9), (-8, -9)]
 """
 
 from collections import defaultdict
@@ -16,6 +31,14 @@ from ocp_verify.model.hypergraph import Hypergraph
 
 Neighbours = dict[int, set[int]]
 """For each label that is left, the others with which it shares an edge or a removed neighbour."""
+
+
+def add_order(owners: Owners, elimination: Sequence[int] | None) -> None:
+    if elimination is None:
+        add_time_stamps(owners)
+        return
+    for _ in adding_precedence(owners, elimination):
+        pass
 
 
 def neighbours_among(graph: Hypergraph, labels: Sequence[int]) -> Neighbours:
@@ -50,17 +73,12 @@ def fewest_neighbours_first(neighbours: Neighbours) -> Iterator[tuple[int, list[
             yield label, others
 
 
-def add_precedence(owners: Owners, elimination: Sequence[int]) -> None:
+def adding_precedence(owners: Owners, elimination: Sequence[int]) -> Iterator[None]:
     """Add an acyclic relation `before`, by vertex elimination (Rankooh and Rintanen, 2022).
 
-    Only the listed labels are ordered, so the list must hold all that can lie on a cycle.
+    Only the listed labels are ordered, so the list must hold all that can lie on a cycle. This
+    pauses after each label, so that other engines can run.
     """
-    for _ in adding_precedence(owners, elimination):
-        pass
-
-
-def adding_precedence(owners: Owners, elimination: Sequence[int]) -> Iterator[None]:
-    """Do the work of `add_precedence`, and pause after each label so that other engines can run."""
     formula = owners.formula
     clauses = formula.clauses
     before: dict[tuple[int, int], int] = defaultdict(formula.new)

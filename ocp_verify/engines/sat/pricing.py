@@ -22,11 +22,29 @@ from itertools import accumulate, chain, compress
 from math import ceil
 from typing import NamedTuple
 
-from ocp_verify.engines.sat.encoding import Priced
+from ocp_verify.engines.sat.owners import Owners
 from ocp_verify.model.hypergraph import Hypergraph
 
 MOST_WEIGHED = 8
 """Pricing by weight lists the subsets of an edge's required labels, so it allows only this many."""
+
+
+class Priced(NamedTuple):
+    """What pricing has proved about every covering within the budget. No certificate uses it."""
+
+    unused: frozenset[int] = frozenset()
+    whole: frozenset[int] = frozenset()
+    """Edges that, if used, own all their required labels."""
+
+    def impose(self, owners: Owners) -> None:
+        """Add these facts to a formula."""
+        for edge in sorted(self.unused):
+            owners.formula.add(-owners.used[edge])
+        for edge in sorted(self.whole):
+            used = owners.used[edge]
+            for label, owned in owners.owns[edge].items():
+                if owned != used and owners.graph.required[label]:
+                    owners.formula.add(-used, owned)
 
 
 class Sort(NamedTuple):

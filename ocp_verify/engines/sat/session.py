@@ -1,10 +1,10 @@
-"""Solve the encoding of the cost with CaDiCaL, adding each layer only when a model violates it."""
+"""Solve the encoding of the cost with CaDiCaL, adding each family only when a model violates it."""
 
 from collections.abc import Sequence
 
-from ocp_verify.engines.protocol import Work, finish
-from ocp_verify.engines.sat.choices import choose
-from ocp_verify.engines.sat.encoding import Encoding, Layer
+from ocp_verify.engines.protocol import Proof, Work, finish
+from ocp_verify.engines.sat.encoding import LAYERS, Encoding, Family
+from ocp_verify.engines.sat.lex_leader import Swap
 from ocp_verify.engines.sat.solver import Solver
 from ocp_verify.engines.symmetry import swaps
 from ocp_verify.model.covering import order_cost
@@ -18,13 +18,14 @@ EASY_CONFLICTS = 200
 class Session:
     """One formula in one solver. Clauses added to `encoding` take effect in the next search.
 
-    A formula that lacks a layer is a relaxation. If it is unsatisfiable, so is the full encoding.
+    A formula that lacks a family is a relaxation. If it is unsatisfiable, so is the full encoding.
     If it has a model, that model is checked.
     """
 
     def __init__(self, encoding: Encoding, *, symmetry: bool = False, proof: bool = False) -> None:
         self.encoding = encoding
         self._symmetry = symmetry
+        self._swaps: Sequence[Swap] = ()
         self._proof = proof
         self.solver = self._new_solver()
 
@@ -43,27 +44,39 @@ class Session:
             if satisfiable is False:
                 return None
             if satisfiable is None:  # the search is not easy
-                encoding.swaps = swaps(encoding.graph)
+                self._swaps = swaps(encoding.graph)
                 self._add("symmetry")
                 continue
-            order = encoding.decode(self.solver.model())
+            order = encoding.owners.decode(self.solver.model())
             if order is not None and order_cost(encoding.graph, order) <= encoding.budget:
                 return order
-            if encoding.has_counters:
-                self._add("order" if order is None else "sum")
+            if not encoding.has("counters"):
+                self._add("counters")
+                self._add("slack")
+            elif order is None:
+                self._add("order")
             else:
-                choices = choose(encoding.graph)
-                encoding.add_counters(choices.tree)
-                encoding.elimination = choices.elimination
+                self._add("sum")
 
-    def _add(self, layer: Layer) -> None:
-        if layer in self.encoding.layers:
-            raise InternalError(f"a SAT model breaks the {layer} constraints")
-        self.encoding.add(layer)
+    def proof(self) -> Proof:
+        """Give the LRAT proof of a search that found nothing, with all that fixes its formula."""
+        formula = self.encoding.formula
+        fields: dict[str, object] = {
+            "rule": "lrat",
+            "layers": [family for family in formula.starts if family in LAYERS],
+            "symmetries": [list(images.items()) for images in self._swaps],
+            **self.encoding.choices.as_fields(),
+        }
+        return Proof(fields, formula.dimacs, self.solver.proof())
+
+    def _add(self, family: Family) -> None:
+        if self.encoding.has(family):
+            raise InternalError(f"a SAT model breaks the {family} constraints")
+        self.encoding.add(family, self._swaps)
         if self._proof:  # a proof cannot say that clauses came late, so start again
             self.solver = self._new_solver()
 
     def _solve(self, assumptions: Sequence[int]) -> Work[bool | None]:
-        if self._symmetry and "symmetry" not in self.encoding.layers:
+        if self._symmetry and not self.encoding.has("symmetry"):
             return self.solver.attempt(assumptions, EASY_CONFLICTS)
         return self.solver.solve(assumptions)

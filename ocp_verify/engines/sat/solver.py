@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ocp_verify.engines.protocol import Work
 from ocp_verify.engines.sat.formula import Formula
-from ocp_verify.engines.sat.library import Cadical195, add_clauses, read_lrat, start_lrat
+from ocp_verify.engines.sat.library import add_clauses, new_cadical, read_lrat, start_lrat
 from ocp_verify.engines.sat.trimming import trimmed
 from ocp_verify.model.errors import EngineError
 
@@ -20,7 +20,7 @@ class Solver:
         self._sent = 0
         """How many of its clauses the solver has."""
         self._reported_work = 0
-        self._cadical = Cadical195()
+        self._cadical = new_cadical()
         # Start from using no edge, and stay in the mode that suits unsatisfiable formulas.
         self._cadical.configure({"phase": 0, "lucky": 0, "stabilize": 0, **options})
         if proof:

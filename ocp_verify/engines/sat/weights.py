@@ -1,8 +1,26 @@
-"""The weights that one edge's step can have, as a list of cases.
+"""The family `weights`: what each step weighs, as a list of cases for each edge.
 
 Take an edge that may own a, of weight 2, and b, of weight 1. Its cases are "a and b: 3", "a, but
-not b: 2" and "b, but not a: 1". An edge with many labels has too many subsets, so it adds them up
-one by one instead, and has one case for each sum.
+not b: 2" and "b, but not a: 1". The other families refer to these directly, so no variable stands
+for a weight. An edge with many labels has too many subsets. It adds them up one by one instead, and
+has one case for each total:
+
+    reaches(e, i, u)    the labels that e owns among its first i weigh u or more
+
+A step that costs more than the budget by itself is forbidden. With the edges X = {a, b} and
+Y = {b}, and the budget 6, X may not own b. That leaves each edge one case:
+
+>>> from ocp_verify.engines.sat.formula import Formula
+>>> from ocp_verify.engines.sat.owners import add_owners
+>>> from ocp_verify.model.hypergraph import Hypergraph
+>>> graph = Hypergraph(weights=(1, 2), required=(True, True), edges=((0, 1), (1,)))
+>>> owners = add_owners(Formula(), graph)
+>>> for cases in add_weights(owners, 6, hubs=[]).heavy:
+...     print(cases)
+[WeightCase(weight=1, holds=(2,), fails=(), hub=None)]
+[WeightCase(weight=2, holds=(3,), fails=(), hub=None)]
+>>> owners.formula.clauses[-1] == (-owners.owns[0][1],)
+True
 """
 
 from collections.abc import Collection
@@ -11,6 +29,9 @@ from typing import NamedTuple
 
 from ocp_verify.engines.sat.owners import Owners
 from ocp_verify.engines.size import TABLE_LABELS
+
+MAX_COUNT = 16
+"""A step is *heavy* if the budget has room for no more than this many of its weight."""
 
 
 class WeightCase(NamedTuple):
@@ -25,7 +46,27 @@ class WeightCase(NamedTuple):
     """The first hub that the edge owns in this case, if any."""
 
 
-def weight_cases(owners: Owners, edge: int, limit: int, hubs: Collection[int]) -> list[WeightCase]:
+class Cases(NamedTuple):
+    """For each edge, the cases in which its step is light, and those in which it is heavy."""
+
+    light: list[list[WeightCase]]
+    heavy: list[list[WeightCase]]
+
+
+def add_weights(owners: Owners, budget: int, hubs: Collection[int]) -> Cases:
+    limit = max(budget.bit_length(), 1)  # a step of this weight is over the budget
+    least_heavy = (budget // (MAX_COUNT + 1)).bit_length()
+    hubs = set(hubs)
+    light = []
+    heavy = []
+    for edge in range(len(owners.graph.edges)):
+        cases = _cases_of(owners, edge, limit, hubs)
+        light.append([case for case in cases if case.weight < least_heavy])
+        heavy.append([case for case in cases if case.weight >= least_heavy])
+    return Cases(light, heavy)
+
+
+def _cases_of(owners: Owners, edge: int, limit: int, hubs: Collection[int]) -> list[WeightCase]:
     """List the cases of an edge, and forbid every step that weighs `limit` or more."""
     weights = owners.graph.weights
     used = owners.used[edge]

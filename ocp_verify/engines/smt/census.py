@@ -13,8 +13,9 @@ Every covering satisfies these constraints:
   owning it at most d - 1 times as often as they own one, since it has only d - 1 other edges.
 - The sum of count * 2^weight is at most the budget, in enough bits that nothing overflows.
 
-The census is used if edges repeat their colours, some label is optional, and neither the number of
-profiles nor the length of the budget is too great.
+The census is used if edges repeat their colours, and neither the number of profiles nor the length
+of the budget is too great. It sees the order of steps only through the second constraint, which is
+tight only for d = 2. So it also needs some optional label, and none in more than two edges.
 """
 
 from collections import Counter, defaultdict
@@ -80,9 +81,11 @@ class Census:
         for edge, labels in enumerate(graph.edges):
             self._edges[tuple(sorted(map(self._colour_of.__getitem__, labels)))].append(edge)
         possible = sum(prod(k + 1 for k in Counter(edge).values()) for edge in self._edges)
-        # It sees the order of steps only through optional labels, so it needs some.
-        repeats = 2 * len(self._edges) <= len(graph.edges) and not all(graph.required)
-        self.helps = repeats and possible <= MAX_KINDS and budget.bit_length() <= MAX_BITS
+        repeats = 2 * len(self._edges) <= len(graph.edges)
+        degrees = [colour.degree for colour in self._colours if not colour.required]
+        is_tight = 0 < max(degrees, default=0) <= 2
+        is_small = possible <= MAX_KINDS and budget.bit_length() <= MAX_BITS
+        self.helps = repeats and is_tight and is_small
         self._costs: list[tuple[int, Number]] = []
         """Each cost that a step can have, with the number of such steps. `counts` fills this."""
         self.profiles = dict(self._profiles(budget)) if self.helps else {}

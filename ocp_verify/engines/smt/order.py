@@ -1,7 +1,11 @@
-"""Constraints that make the owners fit some order of the edges, by ruling out cycles."""
+"""The family `order`: the owners fit some order of the edges, because they form no cycle.
+
+Near the floor, most steps own a single label, so the order is what the solver has to reason about.
+It does that best with a relation of precedence. Elsewhere, time stamps are smaller and faster.
+"""
 
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import combinations, permutations
 
 from ocp_verify.engines.smt.steps import Steps
 from ocp_verify.engines.smt.terms import bits_for
@@ -9,6 +13,8 @@ from ocp_verify.model.hypergraph import Hypergraph
 
 MAX_PAIRED = 4
 """In an edge with more labels than this, a time stamp of its own is smaller than all pairs."""
+MAX_LABELS = 64
+"""More labels than this are ordered by time stamps, as precedence takes cubic space."""
 
 
 def tangled_labels(graph: Hypergraph) -> dict[int, list[int]]:
@@ -39,9 +45,50 @@ def tangled_labels(graph: Hypergraph) -> dict[int, list[int]]:
 
 
 def order(steps: Steps) -> Iterator[str]:
-    """Write the time stamps: the labels that an edge owns are covered after its other labels."""
     tangled = tangled_labels(steps.graph)
-    stamped = sorted({s for labels in tangled.values() for s in labels})
+    labels = sorted({s for held in tangled.values() for s in held})
+    if not labels:
+        yield "; No cycle is possible here."
+    elif steps.is_near_the_floor and len(labels) <= MAX_LABELS:
+        yield from _precedence(tangled, labels)
+    else:
+        yield from _time_stamps(tangled, labels)
+
+
+def _precedence(tangled: dict[int, list[int]], ordered: list[int]) -> Iterator[str]:
+    """Write an acyclic relation `first_s_t`, in which an edge's owned labels follow its others.
+
+    Labels are eliminated one by one, fewest neighbours first. If the relation is transitive on a
+    label and any two of its neighbours, then a cycle through that label gives a shorter one without
+    it.
+    """
+    yield "; first_S_T: label S is covered before label T."
+    neighbours: dict[int, set[int]] = {s: set() for s in ordered}
+    for labels in tangled.values():
+        for s, t in permutations(labels, 2):
+            neighbours[s].add(t)
+    triangles = []
+    while neighbours:
+        r = min(neighbours, key=lambda label: len(neighbours[label]))
+        others = neighbours.pop(r)
+        for s in sorted(others):
+            yield f"(declare-const first_{min(r, s)}_{max(r, s)} Bool)"
+            neighbours[s] = (neighbours[s] | others) - {r, s}
+        triangles += [(r, s, t) for s, t in combinations(sorted(others), 2)]
+    for r, s, t in triangles:
+        yield f"(assert (or {_first(r, s)} {_first(s, t)} {_first(t, r)}))"
+        yield f"(assert (or {_first(s, r)} {_first(t, s)} {_first(r, t)}))"
+    for e, labels in tangled.items():
+        for s, t in permutations(labels, 2):
+            yield f"(assert (or (not owns_{s}_{e}) owns_{t}_{e} {_first(t, s)}))"
+
+
+def _first(s: int, t: int) -> str:
+    return f"first_{s}_{t}" if s < t else f"(not first_{t}_{s})"
+
+
+def _time_stamps(tangled: dict[int, list[int]], stamped: list[int]) -> Iterator[str]:
+    yield "; covered_S and time_E: when label S is covered, and when edge E is taken."
     width = bits_for(len(stamped))
     for s in stamped:
         yield f"(declare-const covered_{s} (_ BitVec {width}))"

@@ -5,11 +5,22 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ocp_verify.engines.size import require_room
-from ocp_verify.engines.smt.terms import Number, any_of, bits_for, constant, sum_of
+from ocp_verify.engines.smt.terms import Number, all_of, any_of, bits_for, constant, implies, sum_of
 from ocp_verify.model.hypergraph import Hypergraph
 
 MAX_CHOICES = 4
 """An edge is *narrow* if it has at most this many labels that it may or may not own."""
+NEAR = 64
+"""A budget is *near the floor* if it is at most this many times the floor."""
+
+
+def floor_of(graph: Hypergraph, budget: int) -> int:
+    """Return the floor. If that is far above the budget, return a smaller number that is too."""
+    return sum(1 << min(weight, budget.bit_length()) for weight in graph.required_weights)
+
+
+def is_near_the_floor(graph: Hypergraph, budget: int) -> bool:
+    return budget <= NEAR * floor_of(graph, budget)
 
 
 class Case(NamedTuple):
@@ -17,18 +28,24 @@ class Case(NamedTuple):
 
     owned: list[int]
     weight: int
-    otherwise: list[str]
-    """Literals that are all false exactly in this case."""
+    literals: list[str]
+    """They are all true exactly in this case."""
+
+    @property
+    def test(self) -> str:
+        return all_of(self.literals)
 
 
 class Steps:
-    """The constraints on owners and weights, for budgets up to this one. All others use them."""
+    """The constraints on owners and weights. All others use them."""
 
     def __init__(self, graph: Hypergraph, budget: int) -> None:
         require_room(graph, budget, "smt")
         self.graph = graph
+        self.budget = budget
         self.limit = budget.bit_length()
         """A step of this weight or more costs more than the budget by itself."""
+        self.is_near_the_floor = is_near_the_floor(graph, budget)
         self.weight = []
         """Each edge's weight. The term is defined only for edges that are not narrow."""
         for e, labels in enumerate(graph.edges):
@@ -45,6 +62,10 @@ class Steps:
             if len(choices) <= MAX_CHOICES:
                 cases[e] = self._cases_of(e, sure, choices)
         return cases
+
+    def least_cost(self, s: int) -> int:
+        """Return what a label costs at least, but never a number far above the budget."""
+        return 1 << min(self.graph.weights[s], self.limit)
 
     def is_sure(self, s: int, e: int) -> bool:
         """Tell whether the edge owns the label whenever it is used.
@@ -68,18 +89,18 @@ class Steps:
 
     def _cases_of(self, e: int, sure: list[int], choices: list[int]) -> list[Case]:
         """List the cases of a used edge. One that is already too heavy is not divided further."""
-        cases = [Case(sure, self.weigh(sure), [f"(not used_{e})"])]
+        cases = [Case(sure, self.weigh(sure), [f"used_{e}"])]
         for s in choices:
             owns = self.owns(s, e)
             divided = []
             for case in cases:
-                owned, weight, otherwise = case
+                owned, weight, literals = case
                 if owned and weight >= self.limit:
                     divided.append(case)
                     continue
                 heavier = weight + self.graph.weights[s]
-                divided.append(Case([*owned, s], heavier, [*otherwise, f"(not {owns})"]))
-                divided.append(Case(owned, weight, [*otherwise, owns]))
+                divided.append(Case([*owned, s], heavier, [*literals, owns]))
+                divided.append(Case(owned, weight, [*literals, f"(not {owns})"]))
             cases = divided
         return [case for case in cases if case.owned]
 
@@ -134,7 +155,7 @@ class Steps:
                 continue
             for case in self.cases[e]:
                 if case.weight >= self.limit:
-                    yield f"(assert {any_of(case.otherwise)})"
+                    yield f"(assert {implies(case.literals)})"
 
     def _add_up_weight(self, e: int) -> Iterator[str]:
         weight = self.weight[e]

@@ -17,6 +17,24 @@ def any_of(terms: Sequence[str]) -> str:
     return f"(or {' '.join(terms)})"
 
 
+def all_of(terms: Sequence[str]) -> str:
+    return terms[0] if len(terms) == 1 else f"(and {' '.join(terms)})"
+
+
+def negated(term: str) -> str:
+    """Negate a term, without ever writing `not` twice in a row."""
+    return term[len("(not ") : -1] if term.startswith("(not ") else f"(not {term})"
+
+
+def implies(literals: Sequence[str], *conclusions: str) -> str:
+    """Write as one clause that, if all the literals hold, so does one of the conclusions.
+
+    >>> implies(["a", "(not b)"], "c")
+    '(or (not a) b c)'
+    """
+    return any_of([*map(negated, literals), *conclusions])
+
+
 def sum_of(terms: Sequence[str], width: int) -> str:
     """Add bit-vectors of equal width. The caller must ensure that the sum fits."""
     if not terms:

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ocp_verify.engines.smt.steps import Steps
-from ocp_verify.engines.smt.terms import Number, any_of, constant, count_of, sum_of
+from ocp_verify.engines.smt.terms import Number, any_of, constant, count_of, implies, sum_of
+from ocp_verify.model.costs import readable
 
 HUB_DEGREE = 4
 """A label in this many edges is a *hub*. It has one owner, so one count serves all its edges."""
@@ -39,6 +40,9 @@ class Total:
     def define(self) -> Iterator[str]:
         steps = self._steps
         tests: Tests = defaultdict(list)
+        if self._paid:
+            yield "; A step is counted at the first label S that it owns and that has a paid_S,"
+            yield "; which is then the weight of that step. Any other step is counted at its edge."
         # If no step is counted at a hub, then `paid_s` is free, and can only add to the cost.
         for s, paid in self._paid.items():
             yield f"(declare-const {paid.text} (_ BitVec {paid.width}))"
@@ -52,25 +56,29 @@ class Total:
         terms = []
         for k in sorted(tests):
             place = self._place[k]
-            count = count_of(tests[k]).widened(self._width - place)
-            terms.append(f"(concat {count} (_ bv0 {place}))" if place else count)
+            count = count_of(tests[k])
+            yield f"; A step of weight {k} costs 2^{k}, and adds 2^{place} to the total."
+            yield f"(define-fun steps_of_weight_{k} () (_ BitVec {count.width}) {count.text})"
+            named = Number(f"steps_of_weight_{k}", count.most).widened(self._width - place)
+            terms.append(f"(concat {named} (_ bv0 {place}))" if place else named)
         yield f"(define-fun total () (_ BitVec {self._width}) {sum_of(terms, self._width)})"
 
     def _count_by_cases(self, e: int, tests: Tests) -> Iterator[str]:
         """Count the step of a narrow edge: charge a hub, or add a test of its own."""
         at_the_edge = defaultdict(list)
-        for owned, weight, otherwise in self._steps.cases[e]:
-            if weight >= self._steps.limit:
+        for case in self._steps.cases[e]:
+            if case.weight >= self._steps.limit:
                 continue
-            hubs = [s for s in owned if s in self._paid]
+            hubs = [s for s in case.owned if s in self._paid]
             if hubs:
-                is_charged = self._paid[min(hubs)].compared("=", weight)
-                yield f"(assert {any_of([*otherwise, is_charged])})"
+                is_charged = self._paid[min(hubs)].compared("=", case.weight)
+                yield f"(assert {implies(case.literals, is_charged)})"
             else:
-                at_the_edge[weight].append(f"(not {any_of(otherwise)})")
+                at_the_edge[case.weight].append(case.test)
         # The counts have room for only one test from each edge.
-        for weight, in_a_case in at_the_edge.items():
-            tests[weight].append(any_of(in_a_case))
+        for k, in_a_case in at_the_edge.items():
+            yield f"(define-fun edge_{e}_weighs_{k} () Bool {any_of(in_a_case)})"
+            tests[k].append(f"edge_{e}_weighs_{k}")
 
     def _count_by_weight(self, e: int, tests: Tests) -> Iterator[str]:
         """Count the step of any other edge in the same way, by comparing its `weight_e`."""
@@ -87,8 +95,9 @@ class Total:
             test = steps.weight[e].compared("=", k)
             tests[k].append(f"(and {test} (not {any_of(owns_a_hub)}))" if owns_a_hub else test)
 
-    def bound(self, budget: int) -> Iterator[str]:
+    def bound(self) -> Iterator[str]:
         """Compare the total with the budget, whose digits are moved to the same places."""
+        budget = self._steps.budget
         moved = 0
         end = self._width  # the places from here up have been filled
         for k, place in reversed(self._place.items()):
@@ -99,4 +108,6 @@ class Total:
             moved += (budget >> k) << place
             budget &= (1 << k) - 1
             end = place
+        yield "; The total leaves out the binary digits that are 0 in every cost. On that scale,"
+        yield f"; the budget {readable(self._steps.budget)} is {readable(moved)}."
         yield f"(assert (bvule total {constant(moved, self._width)}))"

@@ -13,19 +13,20 @@ from ocp_verify.solving.answers import recost
 
 def coverings(instance: Instance, budget: int) -> Iterator[tuple[str, ...]]:
     """Yield one order for each way to choose, for every label, the edge that first covers it."""
-    encoding = encode(instance.graph, budget, choose(instance.graph), layers=())
+    encoding = encode(instance.graph, budget, choose(instance.graph, budget), layers=["slack"])
+    owners = encoding.owners
     session = Session(encoding)
     seen = set()
     for found in iter(session.find, None):
         steps = zip(found, residuals(instance.graph, found), strict=True)
-        owned = frozenset(encoding.owns[edge][label] for edge, new in steps for label in new)
+        owned = frozenset(owners.owns[edge][label] for edge, new in steps for label in new)
         if owned in seen:
             raise EngineError("the SAT solver gave one covering twice")
         seen.add(owned)
         order, _ = recost(instance, found, budget)
         yield order
         # The next has another owner for some label, or takes one more edge.
-        unused = [used for edge, used in enumerate(encoding.used) if edge not in found]
+        unused = [used for edge, used in enumerate(owners.used) if edge not in found]
         encoding.formula.add(*(-literal for literal in sorted(owned)), *unused)
 
 

@@ -35,7 +35,9 @@ def broken_by(instance: Instance, m: int, order: Sequence[str]) -> set[int]:
 
 def violations(instance: Instance, m: int, budget: int) -> Iterator[tuple[int, tuple[str, ...]]]:
     """Yield each lemma that some covering within `budget` breaks, with such a covering."""
-    session = Session(encode(instance.graph, budget, choose(instance.graph), layers=()))
+    session = Session(
+        encode(instance.graph, budget, choose(instance.graph, budget), layers=["slack"])
+    )
     for lemma, selector in _negations(session, instance, m).items():
         found = session.find([selector])
         if found is not None:
@@ -62,19 +64,19 @@ def confirm_queries_can_fail(instance: Instance, source: ThreePartition) -> None
 
 def _negations(session: Session, instance: Instance, m: int) -> dict[int, int]:
     """For each lemma, add a literal that holds only if the covering breaks it."""
-    encoding = session.encoding
+    owners = session.encoding.owners
     graph = instance.graph
-    formula = encoding.formula
+    formula = owners.formula
     assignments = {e: name for e, name in enumerate(instance.edge_names) if is_assignment(name)}
 
     # An opening token is in two edges, so the assignment edge owns it just when it comes first.
     unopened = []
     for edge, name in assignments.items():
         (token,) = graph.edges[instance.edge_numbers[opening_of(name)]]
-        unopened.append(encoding.owns[edge][token])
+        unopened.append(owners.owns[edge][token])
 
     # Lemma 2 breaks if fewer than m assignment edges are used, or more.
-    active = [encoding.used[edge] for edge in assignments]
+    active = [owners.used[edge] for edge in assignments]
     too_few, too_many = formula.block(2)
     if len(active) >= m:
         formula.add(-too_few, -formula.count(active, m)[m - 1])
@@ -88,8 +90,8 @@ def _negations(session: Session, instance: Instance, m: int) -> dict[int, int]:
     # Lemma 3 breaks if one of them is used, and does not own all its items.
     short = formula.block(len(assignments))
     for literal, edge in zip(short, assignments, strict=True):
-        formula.add(-literal, encoding.used[edge])
-        formula.add(-literal, *(-x for s, x in encoding.owns[edge].items() if graph.required[s]))
+        formula.add(-literal, owners.used[edge])
+        formula.add(-literal, *(-x for s, x in owners.owns[edge].items() if graph.required[s]))
 
     selectors = dict(zip(LEMMAS, formula.block(3), strict=True))
     for lemma, ways in ((1, unopened), (2, [too_few, too_many]), (3, [*short])):

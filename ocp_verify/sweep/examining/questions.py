@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from ocp_verify.certificates.checker.claims import Claim
-from ocp_verify.certificates.make import checked_files, decide_with_proof
-from ocp_verify.certificates.proofs import Proof
+from ocp_verify.certificates.make import checked_files
+from ocp_verify.engines.protocol import Proof
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.errors import known_to_exist
 from ocp_verify.model.instance import Instance
@@ -39,10 +39,11 @@ class Questions:
     def at_the_budget(self, engine: str) -> Answer:
         if not self._raw:
             return self.with_shortcuts(engine, self._budget)
-        if engine == "sat" and self._will_certify:
-            return self._ask_with_proof()
         whole = simplify(self._image.graph, raw=True)
-        return self._ask(Search(whole, engine, raw=True), engine, self._budget)
+        search = Search(whole, engine, raw=True, proof=self._will_certify)
+        answer = self._ask(search, engine, self._budget)
+        self._raw_proof = search.proof or self._raw_proof  # so the certificate needs no new search
+        return answer
 
     def with_shortcuts(self, engine: str, budget: int) -> Answer:
         """Ask an engine about a budget. It reuses what its earlier questions have shown."""
@@ -59,14 +60,6 @@ class Questions:
         if self._image.graph.uncoverable is not None:
             return Answer(order, "uncoverable", seconds)
         return Answer(order, search.settled_by(is_yes=order is not None), seconds)
-
-    def _ask_with_proof(self) -> Answer:
-        """Ask the SAT engine and keep its proof, so that the certificate needs no second search."""
-        now_running("the sat engine")
-        began = time.perf_counter()
-        decision, self._raw_proof = decide_with_proof(self._image, self._budget)
-        method = "formula" if self._image.graph.uncoverable is None else "uncoverable"
-        return Answer(decision.order, method, time.perf_counter() - began)
 
     def certify_answer(
         self, order: tuple[str, ...] | None, about: Mapping[str, str]

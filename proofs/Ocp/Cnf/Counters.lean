@@ -1,5 +1,5 @@
 import Ocp.Cnf.Weights
-/-! # The totalizers, which count the heavy steps. See `_count` in encoding.py. -/
+/-! # The totalizers, which count the heavy steps. These are the clauses of counters.py. -/
 namespace Ocp.Cnf
 open List
 variable (I : Input)
@@ -23,20 +23,23 @@ def merge (total : Nat → Var) (size : Nat) (left right : List Var) : List (Cla
     left.zipIdx.flatMap fun (x, i) =>
       (below right (size - (i + 1))).map fun (y, j) => imply [x, y] [total (i + j + 1)]
 
-/-- Count the steps that weigh `k` or more, up to one more than the budget has room for. -/
-def counter (k : Nat) : Tree → Counter
+/-- Add up the counters of the leaves, as far as `cap`. `name` gives the outputs of a subtree. -/
+def totalizer (atLeaf : Nat → Counter) (name : List Nat → Nat → Var) (cap : Nat) : Tree → Counter
   | .empty => ⟨[], []⟩
-  | .edge e => leaf I k e
+  | .leaf n => atLeaf n
   | .pair a b =>
-    let left := counter k a
-    let right := counter k b
+    let left := totalizer atLeaf name cap a
+    let right := totalizer atLeaf name cap b
     let earlier := left.clauses ++ right.clauses
     if left.outputs = [] then ⟨earlier, right.outputs⟩
     else if right.outputs = [] then ⟨earlier, left.outputs⟩
     else
-      let total := Var.moreThan k (Tree.pair a b).leaves
-      let size := min (left.outputs.length + right.outputs.length) (I.budget / 2 ^ k + 1)
+      let total := name (Tree.pair a b).leaves
+      let size := min (left.outputs.length + right.outputs.length) cap
       ⟨earlier ++ merge total size left.outputs right.outputs, (range size).map total⟩
+
+/-- Count the steps that weigh `k` or more, up to one more than the budget has room for. -/
+def counter (k : Nat) : Tree → Counter := totalizer (leaf I k) (.moreThan k) (I.budget / 2 ^ k + 1)
 
 /-- The weights that a heavy step can have. Each gets a counter. -/
 def heavyWeights : List Nat :=
@@ -76,6 +79,29 @@ theorem merge_sat {σ : Var → Prop} {total : Nat → Var} {size a b : Nat} {le
     simp [means]
     grind
 
+/-- A totalizer counts any `amount` that adds up over its leaves. -/
+theorem totalizer_right {σ : Var → Prop} {atLeaf : Nat → Counter} {name : List Nat → Nat → Var}
+    {amount : List Nat → Nat} (adds : ∀ a b, amount (a ++ b) = amount a + amount b)
+    (leaves : ∀ n, Sat σ (atLeaf n).clauses ∧ Counts σ (atLeaf n).outputs (amount [n]))
+    (means : ∀ some j, σ (name some j) ↔ j < amount some) (cap : Nat) (tree : Tree) :
+    Sat σ (totalizer atLeaf name cap tree).clauses ∧
+      Counts σ (totalizer atLeaf name cap tree).outputs (amount tree.leaves) := by
+  induction tree with
+  | empty => simp [totalizer, Counts]
+  | leaf n => exact leaves n
+  | pair a b left right =>
+    have sum : amount (Tree.pair a b).leaves = amount a.leaves + amount b.leaves := adds ..
+    have earlier := sat_append.2 ⟨left.1, right.1⟩
+    simp only [totalizer]
+    split
+    · exact ⟨earlier, right.2.mono (by omega)⟩
+    split
+    · exact ⟨earlier, left.2.mono (by omega)⟩
+    refine ⟨sat_append.2 ⟨earlier, merge_sat left.2 right.2 fun j => sum ▸ means _ j⟩, ?_⟩
+    intro j x at_j
+    obtain rfl : x = name (Tree.pair a b).leaves j := by grind
+    exact (means _ j).1
+
 theorem heavyWeights_heavy {k : Nat} (mem : k ∈ heavyWeights I) : 0 < k ∧ I.leastHeavy ≤ k := by
   simp only [heavyWeights, mem_sortedSet, mem_flatMap, mem_map, heavyCases, mem_filter] at mem
   grind
@@ -106,23 +132,8 @@ theorem leaf_right (k e : Nat) : Sat (meaning I S) (leaf I k e).clauses ∧
       exact id
 
 theorem counter_right (k : Nat) (tree : Tree) : Sat (meaning I S) (counter I k tree).clauses ∧
-    Counts (meaning I S) (counter I k tree).outputs (S.heavySteps I k tree.leaves) := by
-  induction tree with
-  | empty => simp [counter, Counts]
-  | edge e => exact leaf_right fits k e
-  | pair a b left right =>
-    have sum : S.heavySteps I k (Tree.pair a b).leaves =
-        S.heavySteps I k a.leaves + S.heavySteps I k b.leaves := countP_append
-    have earlier := sat_append.2 ⟨left.1, right.1⟩
-    simp only [counter]
-    split
-    · exact ⟨earlier, right.2.mono (by omega)⟩
-    split
-    · exact ⟨earlier, left.2.mono (by omega)⟩
-    refine ⟨sat_append.2 ⟨earlier, merge_sat left.2 right.2 fun j => by rw [← sum]; rfl⟩, ?_⟩
-    intro j x at_j
-    obtain rfl : x = .moreThan k (Tree.pair a b).leaves j := by grind
-    exact id
+    Counts (meaning I S) (counter I k tree).outputs (S.heavySteps I k tree.leaves) :=
+  totalizer_right (fun _ _ => countP_append) (leaf_right fits k) (fun _ _ => .rfl) _ tree
 
 /-- Each of these steps costs at least 2^k. -/
 theorem heavySteps_le {k : Nat} (positive : 0 < k) :

@@ -118,6 +118,28 @@ theorem sum_le_cost {numbers : List Nat} (distinct : numbers.Nodup) (seen : List
     rw [sum_map_add, sum_indicator distinct, cost_cons]
     exact Nat.add_le_add (by split <;> omega) (ih _ (forall_mem_cons.1 edges).2)
 
+/-- To cover labels in one step costs at least as much as to cover each by itself. -/
+theorem sum_le_f (val : Nat → Nat) (labels : List Nat) :
+    (labels.map fun s => f (val s)).sum ≤ f (labels.map val).sum := by
+  induction labels with
+  | nil => simp
+  | cons s rest ih => exact Nat.le_trans (Nat.add_le_add_left ih _) (f_add ..)
+
+/-- Each label that an order newly covers pays for itself. -/
+theorem labels_le_cost {val : Nat → Nat} {labels : List Nat} (distinct : labels.Nodup)
+    (seen : List Nat) (new : ∀ s ∈ labels, s ∈ order.flatten ∧ s ∉ seen) :
+    (labels.map fun s => f (val s)).sum ≤ cost val seen order := by
+  induction order generalizing seen labels with
+  | nil => simp [eq_nil_iff_forall_not_mem.2 fun s mem => by simpa using new s mem]
+  | cons g rest ih =>
+    have now := Nat.le_trans (sum_le_f val (labels.filter (· ∈ g))) <| f_mono <|
+      sum_le_weight (s := residual seen g) (distinct.sublist filter_sublist) (by grind)
+    have later := ih (labels := labels.filter (· ∉ g)) (distinct.sublist filter_sublist)
+      (seen ++ g) (by grind)
+    refine Nat.le_trans ?_ (Nat.add_le_add now later)
+    rw [sum_map_filter, sum_map_filter, ← sum_map_add]
+    exact sum_map_le (by grind)
+
 theorem fits_of_covering (sets : ∀ g ∈ P.ℰ, g.Nodup) (leaves : choices.tree.leaves.Nodup)
     (covering : Covering P order) (cheap : F P.val order ≤ budget) :
     Fits (inputOf P budget choices) (scheduleOf P order) where
@@ -138,5 +160,8 @@ theorem fits_of_covering (sets : ∀ g ∈ P.ℰ, g.Nodup) (leaves : choices.tre
     rw [weight_eq_sum (d := ownedBy P order e) (isSet.sublist filter_sublist) (by simp)]
     simp [ownedBy, sum_map_filter, Schedule.step, Schedule.share]
     exact Nat.le_refl _
+  labels_within distinct owned := by
+    refine Nat.le_trans (labels_le_cost distinct [] fun s mem => ?_) cheap
+    simpa [scheduleOf] using owned s mem
 
 end Ocp.Cnf

@@ -1,5 +1,5 @@
 import Ocp.Cnf.Counters
-/-! # The terms whose sum is the cost. See `terms` in encoding.py. -/
+/-! # The terms whose sum is the cost. See `add_terms` in total.py. -/
 namespace Ocp.Cnf
 open List Classical
 variable (I : Input)

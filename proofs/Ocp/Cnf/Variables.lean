@@ -10,16 +10,16 @@ some of the clauses, and proves that those values satisfy them.
 namespace Ocp.Cnf
 open List
 
-/-- The shape of the totalizers. -/
+/-- The shape of a totalizer. Its leaves are edges or labels. -/
 inductive Tree
   | empty
-  | edge (e : Nat)
+  | leaf (n : Nat)
   | pair (left right : Tree)
   deriving Inhabited
 
 def Tree.leaves : Tree → List Nat
   | empty => []
-  | edge e => [e]
+  | leaf n => [n]
   | pair left right => left.leaves ++ right.leaves
 
 /-- What a certificate records because it affects only speed. -/
@@ -28,6 +28,8 @@ structure Choices where
   hubs : List Nat
   /-- The labels in the order in which precedence eliminates them, or `none` for time stamps. -/
   elimination : Option (List Nat)
+  /-- The unit and the tree in which the optional labels are counted, if they are. -/
+  slack : Option (Nat × Tree)
 
 /-- All that the encoder is given. The labels and the edges are numbered from 0. -/
 structure Input extends Choices where
@@ -58,6 +60,7 @@ inductive Var
   | time (e digit : Nat)
   | coveredAt (s digit : Nat)
   | lessBelow (e s digit : Nat)
+  | optionalCount (unit : Nat) (labels : List Nat) (j : Nat)
   deriving DecidableEq, Hashable
 
 namespace Input
@@ -68,6 +71,9 @@ def limit : Nat := max (bitLength I.budget) 1
 
 /-- The budget has room for at most 16 steps of this weight. Lighter steps are called light. -/
 def leastHeavy : Nat := bitLength (I.budget / 17)
+
+/-- What a label costs at least. It is never far above the budget. -/
+def leastCost (s : Nat) : Nat := f (min (I.weight s) I.limit)
 
 /-- A label in one edge, or an edge's one label, is owned whenever the edge is used. -/
 def isSure (e s : Nat) : Bool := I.edge e matches [_] || I.holders s matches [_]
@@ -116,6 +122,14 @@ def hub (e : Nat) : Option Nat := if I.hasTable e then S.firstHub I e (I.uncerta
 /-- How many of the `edges` take a step of weight `k` or more. -/
 def heavySteps (k : Nat) (edges : List Nat) : Nat := edges.countP (k ≤ S.step I ·)
 
+/-- Those of the `labels` that are optional and covered. -/
+def optionalCovered (labels : List Nat) : List Nat :=
+  labels.filter fun s => !I.required s && (S.owner s).isSome
+
+/-- What those are worth, each in whole units of 2^unit. -/
+def units (unit : Nat) (labels : List Nat) : Nat :=
+  ((S.optionalCovered I labels).map (I.leastCost · >>> unit)).sum
+
 /-- The edges that take a light step. -/
 def lightEdges : List Nat :=
   (range I.edges).filter fun e => 0 < S.step I e ∧ S.step I e < I.leastHeavy
@@ -135,6 +149,7 @@ def meaning (I : Input) (S : Schedule) : Var → Prop
   | .time e digit => (S.time e).testBit digit
   | .coveredAt s digit => (S.coverTime s).testBit digit
   | .lessBelow e s digit => S.coverTime s % 2 ^ digit < S.time e % 2 ^ digit
+  | .optionalCount unit labels j => j < S.units I unit labels
 
 /-! These unfold one kind of variable, where unfolding `meaning` everywhere would lose a fact. -/
 
@@ -161,6 +176,8 @@ structure Fits (I : Input) (S : Schedule) : Prop where
   time_le : ∀ e, S.time e ≤ I.edges
   within_budget : ∀ {edges : List Nat}, edges.Nodup →
     (edges.map fun e => f (S.step I e)).sum ≤ I.budget
+  labels_within : ∀ {labels : List Nat}, labels.Nodup → (∀ s ∈ labels, (S.owner s).isSome) →
+    (labels.map fun s => f (I.weight s)).sum ≤ I.budget
 
 variable {I : Input} {S : Schedule} {e s : Nat}
 
