@@ -10,17 +10,22 @@ import families
 import samples
 import textbook
 from contenders import PEERS, Question, Race, Reached, run
-from processes import unpack, whole
+from processes import ROOT, unpack, whole
 
 from ocp_verify.report.tables import table
 
 PROVERS = [name for name in PEERS if name != "didp lnbs"]
 FINDERS = ["didp cabs", "didp lnbs"]
+CASES = ROOT / "cases"
 SWEEPS = {
     "3-Partition, sat": "--max-m 6 --max-b 24 --engine sat",
     "3-Partition, smt": "--max-m 4 --max-b 22 --engine smt",
     "Exact Cover": "--source exact-cover --max-elements 9 --max-sets 5",
     "Set Cover": "--source set-cover --max-sets 3",
+    "make run": "--raw --certify",
+    "your own reduction": f"--reduction {CASES}/paper_reduction.py:reduction --max-b 17",
+    "your own problem": f"--source {CASES}/vertex_cover.py:problem --max-size 4 "
+    f"--reduction {CASES}/vertex_cover.py:reduction",
 }
 
 

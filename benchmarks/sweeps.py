@@ -16,7 +16,7 @@ from processes import whole
 from ocp_verify.reductions.protocol import answer
 from ocp_verify.reductions.three_partition.enumeration import count_at, source_at
 from ocp_verify.report.sweep_text import expected_time
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.running.backends import Local

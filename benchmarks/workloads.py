@@ -21,7 +21,7 @@ from ocp_verify.reductions.choice import choose, problem_named
 from ocp_verify.reductions.protocol import answer
 from ocp_verify.reductions.three_partition.enumeration import count_at, source_at
 from ocp_verify.solving.answers import decide_here, solve_here
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.plan import Plan
 
 SEED = 50

@@ -6,7 +6,7 @@ from pathlib import Path
 from ocp_verify import ThreePartition, reduce
 from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.three_partition.definition import PAPER
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.running.jobs import Examiner
 from ocp_verify.sweep.storage.reuse import ReuseRules

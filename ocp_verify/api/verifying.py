@@ -15,6 +15,7 @@ from ocp_verify.reductions.own_problem import own_problem
 from ocp_verify.reductions.protocol import Source, SourceProblem, flag, range_size
 from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
 from ocp_verify.solving.registry import EXACT, check_engine
+from ocp_verify.sweep.findings import SlowSource
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Counts, SweepResult
 from ocp_verify.workers import job_count
@@ -54,6 +55,7 @@ def verify(
     progress: Callable[[Counts], None] | None = None,
     announce: Callable[[str], None] | None = None,
     log: Callable[[str], None] | None = None,
+    waiting: Callable[[str], None] | None = None,
 ) -> SweepResult:
     """Check a reduction on every instance of the `source` problem, up to the given bounds.
 
@@ -67,15 +69,16 @@ def verify(
     each yes-instance on which the backward map is tested. `lemmas` checks the paper's lemmas, and
     `certify` has the checker confirm every answer.
 
-    `shuffles` is the number of other orders in which each source of a built-in problem is checked
-    too. The default is 3 for your own reduction on a range, and otherwise 0.
+    `shuffles` is the number of other orders in which each source is checked too. The default is 3
+    for your own reduction on a range of a built-in problem, and otherwise 0.
 
     With `out`, results are stored in that folder and reused. The work runs in `jobs` processes, or
     on the Dask cluster at `scheduler`. `timeout` is in seconds for each instance, and `max_time`
     for the whole run. With `fail_fast`, the first counterexample ends the run.
 
     `progress` is called with the counts after each instance. `announce` is called with the size of
-    a large range and its estimated time, and `log` with a line about once a minute.
+    a large range and its estimated time, and `log` with a line about once a minute. `waiting` is
+    called about once a second, with a line on the slowest source or with an empty one.
 
     Returns a `SweepResult`. Raises `InputError` for a bad argument, or if your code raises an
     exception; the error's `result` then has what was found so far. Raises `LimitError` if the disk
@@ -106,6 +109,7 @@ def verify(
         watchers=Watchers(
             progress=progress,
             log=partial(_log, log) if log else None,
+            waiting=partial(_waiting, waiting, plan) if waiting else None,
             announce=partial(_announce, announce) if announce else None,
             publish=partial(_publish, folder) if folder else None,
         ),
@@ -118,25 +122,17 @@ def verify(
         "max_size": max_size,
     }
     if only is None:
-        shuffles = _shuffles(problem, shuffles, plan.usual_shuffles)
+        shuffles = _shuffles(shuffles, plan.usual_shuffles)
         return sweep(plan, problem.bounds(bounds), conditions, shuffles=shuffles)
     for name, value in {**bounds, "min_size": min_size}.items():
         if value is not None:
             raise InputError(f"--only takes no range, so leave {flag(name)} out")
-    shuffles = _shuffles(problem, shuffles, 0)
+    shuffles = _shuffles(shuffles, 0)
     return sweep(plan, (), conditions, _given_sources(problem, only), shuffles)
 
 
-def _shuffles(problem: SourceProblem, given: int | None, default: int) -> int:
-    if given is None:
-        return default
-    shuffles = at_least(0, given, "--shuffles")
-    if shuffles and not problem.is_built_in:
-        raise InputError(
-            "--shuffles is for the built-in problems. To check your own sources in other orders, "
-            "have `instances` give them"
-        )
-    return shuffles
+def _shuffles(given: int | None, default: int) -> int:
+    return default if given is None else at_least(0, given, "--shuffles")
 
 
 def _starting_at(problem: SourceProblem, min_size: int | None) -> SourceProblem:
@@ -162,6 +158,12 @@ def _log(say: Callable[[str], None], so_far: SweepResult) -> None:
     from ocp_verify.report.sweep_text import log_line
 
     say(log_line(so_far))
+
+
+def _waiting(say: Callable[[str], None], plan: Plan, slow: tuple[SlowSource, ...]) -> None:
+    from ocp_verify.report.sweep_remarks import waiting_for
+
+    say(waiting_for(slow[0], plan) if slow else "")
 
 
 def _publish(folder: Path, result: SweepResult, manifest: dict[str, Any], left: float) -> None:
@@ -203,7 +205,8 @@ def keep_counterexample(result: SweepResult) -> SweepResult:
 
     if not result.counterexamples or result.counterexamples[0].file:
         return result
-    return with_saved_counterexamples(result, Path(tempfile.mkdtemp(prefix="ocp-verify-")))
+    folder = Path(tempfile.mkdtemp(prefix="ocp-verify-"))
+    return with_saved_counterexamples(result, folder, result.plan.key)
 
 
 def _engine_names(engine: str | Iterable[str]) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
@@ -26,7 +26,7 @@ from ocp_verify.cli.common import (
     say_json,
 )
 from ocp_verify.report import sweep_text
-from ocp_verify.report.tables import plural
+from ocp_verify.report.tables import plural, printable
 
 
 def verify(
@@ -79,8 +79,8 @@ def verify(
         int | None,
         typer.Option(
             metavar="N",
-            help="Also check N other orders of each source of a built-in problem. "
-            "Default: 3 for your own reduction on a range, and otherwise 0.",
+            help="Also check N other orders of each source. "
+            "Default: 3 for your own reduction on a range of a built-in problem, and otherwise 0.",
         ),
     ] = None,
     lemmas: Annotated[
@@ -131,10 +131,7 @@ def verify(
     signals: list[int] = []
     try:
         with _signals_as_ctrl_c(signals), progress_bar(size) as show:
-
-            def progress(counts: api.Counts) -> None:
-                show(counts.instances, plural(counts.failed, "counterexample"))
-
+            line = _ProgressLine(show)
             result = api.verify(
                 source=source,
                 **bounds,
@@ -153,7 +150,8 @@ def verify(
                 timeout=timeout,
                 max_time=max_time,
                 fail_fast=fail_fast,
-                progress=progress if on_a_terminal else None,
+                progress=line.count if on_a_terminal else None,
+                waiting=line.wait if on_a_terminal else None,
                 announce=complain,
                 log=None if on_a_terminal else complain,
             )
@@ -162,11 +160,30 @@ def verify(
             _show(interrupt.result, out, as_json=as_json)
         leave(128 + signals[0] if signals else Exit.INTERRUPTED)
     except api.Aborted as error:
+        complain(str(error))
         if error.result is not None:
             _show(error.result, out, as_json=as_json)
-        raise
+        leave(Exit.BAD_INPUT)
     _show(result, out, as_json=as_json)
     leave_check(failed=result.failed > 0, ok=result.ok)
+
+
+class _ProgressLine:
+    """The text beside the progress bar: the counterexamples, and the source that is slow."""
+
+    def __init__(self, show: Callable[[int, str], None]) -> None:
+        self._show = show
+        self._counts = api.Counts()
+        self._slow = ""
+
+    def count(self, counts: api.Counts) -> None:
+        self._counts = counts
+        self.wait(self._slow)
+
+    def wait(self, slow: str) -> None:
+        self._slow = slow
+        found = plural(self._counts.failed, "counterexample")
+        self._show(self._counts.instances, printable(f"{found}; {slow}" if slow else found))
 
 
 def _show(result: api.SweepResult, out: Path | None, *, as_json: bool) -> None:

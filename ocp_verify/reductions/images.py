@@ -8,6 +8,9 @@ from ocp_verify.formats import instance_json
 from ocp_verify.model.errors import LimitError, known_to_exist
 from ocp_verify.model.instance import Instance
 
+UNKNOWN_DEGREE = 1 << 62
+"""The degree in a row from before ocp-sweep/7. It is above any other, so a maximum keeps it."""
+
 
 def digest(instance: Instance) -> str:
     """Fingerprint all that bears on the answer, names included, whatever their order."""
@@ -57,6 +60,8 @@ class ImageSize(NamedTuple):
     weight: int
     """The greatest weight of a label."""
     budget_bits: int
+    label_degree: int = UNKNOWN_DEGREE
+    """The most edges that hold one label."""
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -67,4 +72,5 @@ class ImageSize(NamedTuple):
             edge_size=max(map(len, graph.edges), default=0),
             weight=max(graph.weights, default=0),
             budget_bits=known_to_exist(instance.budget, "the budget").bit_length(),
+            label_degree=max(graph.degrees, default=0),
         )

@@ -1,7 +1,9 @@
 """Adapt a user's `Reduction` to a sweep, and check everything that its functions return."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
@@ -22,6 +24,8 @@ class OwnReduction:
     user: UserCode
     maps: tuple[str, ...] = ()
     """The names of the maps that it has. They are known once it is `loaded`."""
+    argument_names: tuple[str, ...] = field(default=(), compare=False)
+    """What `build` calls the parts of a source. They too are known once it is `loaded`."""
 
     least_cost = None
     has_lemmas = False
@@ -84,7 +88,9 @@ class OwnReduction:
         if problem.user:
             problem = with_code(problem, load_problem(problem.user).name, problem.user)
         with errors_prefixed_with(self.title), self.user.running():
-            return replace(self, problem=problem, maps=tuple(self._functions().maps))
+            functions = self._functions()
+        names = _positional_names(functions.build)
+        return replace(self, problem=problem, maps=tuple(functions.maps), argument_names=names)
 
     def shipped(self) -> Self:
         problem = self.problem
@@ -104,3 +110,9 @@ class OwnReduction:
         if from_disk and isinstance(user, Original):
             user = importable(self._functions().build) or user
         return replace(self, problem=problem, user=user, maps=())
+
+
+def _positional_names(function: Callable[..., object]) -> tuple[str, ...]:
+    with suppress(TypeError):  # compiled code may have no signature
+        return tuple(inspect.getfullargspec(function).args[inspect.ismethod(function) :])
+    return ()

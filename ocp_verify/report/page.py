@@ -16,11 +16,12 @@ from ocp_verify.formats.files import write_file
 from ocp_verify.model.covering import Step, check_covering
 from ocp_verify.model.errors import LimitError
 from ocp_verify.reductions.protocol import Cell
-from ocp_verify.report import sweep_checks, sweep_remarks, sweep_text, tables
+from ocp_verify.report import sweep_classes, sweep_remarks, sweep_text, tables
 from ocp_verify.report.drawing import picture
 from ocp_verify.report.pictures import Covering, Subject
-from ocp_verify.sweep.commands import dependable_replay
+from ocp_verify.sweep.commands import checking_commands, dependable_replay
 from ocp_verify.sweep.findings import Counterexample
+from ocp_verify.sweep.outcomes import BUILDING
 from ocp_verify.sweep.results import TIME_BOUNDS, Counts, SweepResult
 from ocp_verify.sweep.storage.evidence import places_of_given_files
 from ocp_verify.sweep.storage.names import REPORT
@@ -85,8 +86,11 @@ def _render(result: SweepResult, manifest: dict[str, Any], folder: Path, left: f
         verdict=sweep_text.verdict(result),
         scope=sweep_text.scope(result),
         warnings=sweep_remarks.warnings(result),
-        classes=sweep_checks.classes(result),
-        checks=tables.checks_columns(sweep_checks.checks(result)),
+        classes=sweep_classes.classes(result),
+        checks=tables.checks_columns(result.rows),
+        has_results=sweep_text.has_results(result),
+        times=_times(result),
+        checking=checking_commands(result.plan, manifest, folder, places),
         remarks=sweep_remarks.remarks(result),
         problem=result.plan.problem,
         by_size=sweep_text.by_size(result),
@@ -98,6 +102,13 @@ def _render(result: SweepResult, manifest: dict[str, Any], folder: Path, left: f
         ],
         smallest=smallest and _counterexample(smallest, left),
     )
+
+
+def _times(result: SweepResult) -> list[tuple[str, float]]:
+    """List the core time of each part of the work."""
+    building = result.check_seconds.get(BUILDING, 0.0)
+    checks = [(row.check, row.seconds) for row in result.rows]
+    return [("solving the sources and building their images", building), *checks]
 
 
 def _state(result: SweepResult) -> str:

@@ -5,9 +5,12 @@ Code stands between backticks.
 
 from collections.abc import Iterator
 
-from ocp_verify.report.tables import plural
+from ocp_verify.reductions.own_reduction import OwnReduction
+from ocp_verify.report.tables import duration, plural
+from ocp_verify.sweep.findings import SlowSource
 from ocp_verify.sweep.listing import sizes_in_words
-from ocp_verify.sweep.outcomes import UNRECORDED, Check
+from ocp_verify.sweep.outcomes import UNRECORDED
+from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import SweepResult, about_other_counterexamples, listed_form
 
 _WHY_STOPPED = {
@@ -31,7 +34,8 @@ _FAILURES = {
 def warnings(result: SweepResult) -> list[str]:
     """List what must be read together with the verdict."""
     sentences: list[str] = []
-    for section in (_on_the_failures, _on_the_folder, _on_the_second_build, _on_the_range):
+    sections = (_on_the_failures, _on_the_folder, _on_the_users_code, _on_the_order, _on_the_range)
+    for section in sections:
         sentences += section(result)
     return sentences
 
@@ -68,7 +72,33 @@ def _on_the_folder(result: SweepResult) -> Iterator[str]:
         yield f"{about_other_counterexamples(result.known_counterexamples)}."
 
 
-def _on_the_second_build(result: SweepResult) -> Iterator[str]:
+def _on_the_order(result: SweepResult) -> Iterator[str]:
+    if result.plan.problem.is_built_in:
+        return
+    if result.shuffles and not result.always_sorted:
+        yield "--shuffles had nothing to rearrange, as no tuple is in order in every source."
+    if result.always_sorted and result.ok and not result.shuffles and not result.only:
+        yield (
+            f"In all these sources, the tuples of {_arguments(result)} are in ascending order, so a "
+            "reduction that relies on that would pass. If other orders are valid sources too, "
+            "add --shuffles 3."
+        )
+
+
+def _arguments(result: SweepResult) -> str:
+    reduction = result.plan.reduction
+    known = reduction.argument_names if isinstance(reduction, OwnReduction) else ()
+    names = [f"`{known[n]}`" if n < len(known) else f"`source[{n}]`" for n in result.always_sorted]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _on_the_users_code(result: SweepResult) -> Iterator[str]:
+    if result.smallest_warning:
+        source, reason = result.smallest_warning
+        yield (
+            "WARNING: `forward` fails on a valid witness that `backward` gave, so it may rely on "
+            f"the form of those from `solve`. The smallest such source is {source}: {reason}."
+        )
     if result.unstable:
         yield (
             f"WARNING: `build` gave another image when it ran alone, for {result.unstable:,} of "
@@ -79,7 +109,7 @@ def _on_the_second_build(result: SweepResult) -> Iterator[str]:
 
 
 def _on_the_range(result: SweepResult) -> Iterator[str]:
-    if result.only:
+    if result.only or (result.error and result.undecided == result.instances):
         return
     if result.empty_sizes:
         yield f"`instances` gave no source at {sizes_in_words(result.empty_sizes)}."
@@ -115,7 +145,7 @@ def _not_checked(result: SweepResult) -> list[str]:
     unchecked = []
     if result.ok:
         unchecked.append("any other source" if result.only else "other sizes")
-    if result.ok and not result.only and result.plan.problem.is_built_in:
+    if result.ok and not result.only and (result.plan.problem.is_built_in or result.shuffled):
         unchecked += _other_orders(result)
     if result.shuffles and result.failed > result.shuffled_failed and not result.shuffled:
         unchecked.append("rearranged sources, since a listed source has failed")
@@ -128,13 +158,15 @@ def _not_checked(result: SweepResult) -> list[str]:
         unchecked.append("the three lemmas (--lemmas applies only to the paper's reduction)")
     if not result.ok:
         return unchecked
-    if record.get(Check.FORWARD):
+    if record.get("other-witnesses"):
+        unchecked.append("the forward map on witnesses that `backward` did not give")
+    elif record.get("forward"):
         unchecked.append("the forward map on other witnesses")
-    if record.get(Check.OTHER_ORDERS):
+    if record.get("other-orders"):
         unchecked.append("the backward map on every order, or on steps that cover nothing new")
-    elif record.get(Check.COVERINGS):
+    elif record.get("coverings"):
         unchecked.append("the backward map on steps that cover nothing new")
-    elif record.get(Check.BACKWARD):
+    elif record.get("backward"):
         unchecked.append(
             "the backward map on other coverings (see --coverings), "
             "or on steps that cover nothing new"
@@ -181,10 +213,34 @@ def _on_the_run(result: SweepResult) -> Iterator[str]:
     if result.stopped or result.not_reached:
         why = _WHY_STOPPED[result.stopped] if result.stopped else "ended early"
         missing = f"with no result for {plural(result.not_reached, 'instance')}"
-        if not result.not_reached and result.shuffles and not result.rebuilt:
-            missing = "after the listed sources, but before its other checks were complete"
-        elif not result.not_reached and result.plan.reduction.user:
-            missing = "before the second build of the images was complete"
+        if not result.not_reached and result.unfinished_check:
+            missing = f'before the check "{result.unfinished_check}" was complete'
         yield f"The run {why}, {missing}."
+        for slow in result.slow_sources[:3]:
+            yield f"It was {waiting_for(slow, result.plan)}."
     for one in result.undecided_sources[:3]:
         yield f"Undecided: {one.source}: {one.reason}."
+
+
+def waiting_for(slow: SlowSource, plan: Plan) -> str:
+    """Name a slow source and what is running on it, with the flag that would help."""
+    phrase = (
+        f"waiting for {slow.running or 'a worker'} on {slow.source}, for {duration(slow.seconds)}"
+    )
+    if slow.known:
+        phrase += f", after {slow.known}"
+    return f"{phrase} ({_advice(slow.running, plan)})"
+
+
+def _advice(running: str, plan: Plan) -> str:
+    limit = "--timeout limits each source"
+    others = [engine for engine in plan.engines if running != f"the {engine} engine"]
+    if others and len(others) < len(plan.engines):
+        return f"--engine {','.join(others)} leaves that engine out, and {limit}"
+    if not others and plan.raw:
+        return f"the engine may be faster without --raw, and {limit}"
+    if not others:
+        return f"another --engine may be faster, and {limit}"
+    if "coverings" in running:
+        return f"fewer --coverings would be faster, and {limit}"
+    return limit

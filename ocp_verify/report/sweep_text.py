@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import Checked, check_covering
 from ocp_verify.reductions.protocol import NO_SIZE
-from ocp_verify.report.sweep_checks import checks, class_names, classes
-from ocp_verify.report.sweep_remarks import remarks, warnings
+from ocp_verify.report.sweep_classes import class_names, classes
+from ocp_verify.report.sweep_remarks import remarks, waiting_for, warnings
 from ocp_verify.report.tables import (
     checks_table,
     classes_table,
@@ -33,6 +33,7 @@ _MEASURES = {
     "labels": "labels",
     "edges": "edges",
     "edge_size": "labels in an edge",
+    "label_degree": "edges at a label",
     "weight": "weight",
     "budget_bits": "bits of budget",
 }
@@ -67,7 +68,9 @@ def verdict(result: SweepResult) -> str:
     if result.shuffled_undecided:
         decided += f", with {plural(result.shuffled_undecided, 'rearrangement')} undecided"
     if result.failed:
-        return f"FAILED: {counterexamples} among {_examined(result)}."
+        return f"FAILED: {counterexamples} among {_examined(result)}.{_only_the_proof(result)}"
+    if result.stopped and not result.undecided:
+        decided += _unfinished_check(result)
     if result.only and result.ok:
         given = plural(result.instances, "given instance")
         return f"HOLDS: the reduction preserves the answer on the {given}. No range was checked."
@@ -77,6 +80,26 @@ def verdict(result: SweepResult) -> str:
         every = "the" if result.instances == 1 else "all"
         return f"VERIFIED: the reduction preserves the answer on {every} {instances}."
     return f"UNDECIDED: {decided}. The range is not verified."
+
+
+def _only_the_proof(result: SweepResult) -> str:
+    """If no answer changed, say so, and name what failed."""
+    if not result.answers_agree:
+        return ""
+    if set(result.failures_by_kind) != {"witness"} or not result.failed_maps:
+        return " Every answer agreed, so only the proof fails."
+    if len(result.failed_maps) > 1:
+        return " Every answer agreed, and only the witness maps fail."
+    return f" Every answer agreed, and only the {next(iter(result.failed_maps))} map fails."
+
+
+def _unfinished_check(result: SweepResult) -> str:
+    """Name the check at which a run stopped, although it had decided every source."""
+    if result.unfinished_check is None:
+        return ""
+    has_failed = any(row.failed for row in result.rows if row.check == result.unfinished_check)
+    how = "failed" if has_failed and result.error else "did not finish"
+    return f', but the check "{result.unfinished_check}" {how}'
 
 
 def _examined(result: SweepResult) -> str:
@@ -90,10 +113,11 @@ def _examined(result: SweepResult) -> str:
 
 def log_line(so_far: SweepResult) -> str:
     rearranged = f"{plural(so_far.shuffled, 'rearrangement')}, " if so_far.shuffled else ""
+    waiting = "".join(f"; {waiting_for(slow, so_far.plan)}" for slow in so_far.slow_sources[:1])
     return (
         f"after {duration(so_far.seconds)}: {so_far.checked:,} of {so_far.instances:,} instances, "
         f"{rearranged}{plural(so_far.failed, 'counterexample')}, "
-        f"{so_far.undecided - so_far.not_reached:,} undecided"
+        f"{so_far.undecided - so_far.not_reached:,} undecided{waiting}"
     )
 
 
@@ -128,7 +152,9 @@ def by_size(result: SweepResult) -> HeaderAndRows:
 def largest_images(result: SweepResult) -> HeaderAndRows:
     rows = []
     for largest in result.largest_images:
-        measures = [readable(largest[key] or 0) for key in _MEASURES]
+        measures = [
+            "-" if largest[key] is None else readable(largest[key] or 0) for key in _MEASURES
+        ]
         rows.append([_size_text(largest["size"]), *measures])
     return [result.plan.problem.axes[0].symbol, *_MEASURES.values()], rows
 
@@ -142,16 +168,35 @@ def _numbers_table(content: HeaderAndRows) -> str:
     return table(header, rows, ">" * len(header))
 
 
+def about_hard_nos(result: SweepResult) -> str:
+    """Introduce the list of the smallest hard no-instances."""
+    kind = f"{class_names(result)['no_hard']}-instance"
+    listed = plural(len(result.smallest_hard_nos), kind)
+    is_all = len(result.smallest_hard_nos) == result.no_hard
+    which = f"the {listed}" if is_all else f"{plural(result.no_hard, kind)}. The smallest are"
+    return f"Soundness rests on {which}"
+
+
+def has_results(result: SweepResult) -> bool:
+    """Tell whether tables would show anything. After an early error they would hide the error."""
+    return result.error is None or result.undecided < result.instances
+
+
 def summary(result: SweepResult, folder: Path | None) -> str:
     blocks = [prose(f"{scope(result)} ({result.seconds:.1f} s).")]
-    if not result.only:
+    has_tables = has_results(result)
+    if has_tables and not result.only:
         blocks.append(_numbers_table(by_size(result)))
     if result.plan.reduction.user and result.largest_images:
         blocks.append(f"The largest images:\n{_numbers_table(largest_images(result))}")
     blocks.append("\n".join(map(prose, [verdict(result), *warnings(result)])))
-    blocks.append(classes_table(classes(result)))
-    if checked := checks(result):
-        blocks.append(checks_table(checked))
+    if has_tables:
+        blocks.append(classes_table(classes(result)))
+    if has_tables and result.rows:
+        blocks.append(checks_table(result.rows))
+    if result.ok and result.smallest_hard_nos and not result.only:
+        sources = [f"  {prose(str(source))}" for source in result.smallest_hard_nos]
+        blocks.append("\n".join([prose(f"{about_hard_nos(result)}:"), *sources]))
     sentences = remarks(result)
     if result.stopped and folder:
         sentences.append(f"The results are kept in {folder}. Run the same command again to resume.")
@@ -225,6 +270,7 @@ def as_json(result: SweepResult) -> dict[str, Any]:
         by_m.append({size_name: None if size == NO_SIZE else size, **_counts(counts)})
     described = {
         "ok": result.ok,
+        "answers_agree": result.answers_agree,
         **_counts(result),
         "counterexamples": [
             {**_flat(found), "replay": found.replay} for found in result.counterexamples
@@ -240,6 +286,7 @@ def as_json(result: SweepResult) -> dict[str, Any]:
         "budget_tested": result.budget_tested,
         "rebuilt": result.rebuilt,
         "unstable": result.unstable,
+        "always_sorted": result.always_sorted,
         "empty_sizes": result.empty_sizes,
         "failures_by_kind": result.failures_by_kind,
         "contradiction": result.contradiction,

@@ -13,6 +13,7 @@ from ocp_verify.model.costs import readable, step_cost
 from ocp_verify.model.covering import Step
 from ocp_verify.model.display import plural as plural
 from ocp_verify.model.display import printable as printable
+from ocp_verify.sweep.results import CheckRow as CheckRow
 
 MAX_STEPS = 40
 MAX_LABELS = 8
@@ -58,18 +59,6 @@ class ClassRow(NamedTuple):
     size: int
     name: str
     meaning: str
-
-
-class CheckRow(NamedTuple):
-    check: str
-    passed: int
-    total: int
-    method: str
-    failed: int = 0
-
-    @property
-    def not_run(self) -> int:
-        return self.total - self.passed - self.failed
 
 
 def classes_table(classes: Iterable[ClassRow]) -> str:

@@ -36,6 +36,11 @@ class UserCode(ABC):
     path: str | None
     """The file, if it was given as FILE.py:NAME."""
 
+    @property
+    def home(self) -> str | None:
+        """The file that defines it, if it has one."""
+        return self.path
+
     @abstractmethod
     def load(self) -> Any:
         """Give the function or object. This may run the user's code."""
@@ -194,6 +199,13 @@ class Original(UserCode):
         self._functions = [getattr(function, "func", function) for function in functions]
         self._token = os.urandom(16)
         _originals[self._token] = self
+
+    @property
+    def home(self) -> str | None:
+        code = getattr(self._functions[0], "__code__", None) if self._functions else None
+        if code is None or not os.path.isfile(code.co_filename):  # as in a notebook
+            return None
+        return os.path.realpath(str(code.co_filename))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _original, (self._token, self.name)

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ocp_verify.reductions.protocol import Source, flag
@@ -34,6 +35,29 @@ def repeat(plan: Plan, sources: Range, places: Places) -> str:
     if sources.shuffles != (0 if sources.only else plan.usual_shuffles):
         which["shuffles"] = sources.shuffles
     return _written({**_keywords(plan, which, places), "out": "repeat"})
+
+
+def checking_commands(
+    plan: Plan, manifest: Mapping[str, Any], folder: Path, places: Places
+) -> list[str]:
+    """Write the commands that confirm a sweep from the copies in its folder, run beside that."""
+    name = folder.resolve().name
+    name = f"./{name}" if name.startswith("-") else name
+    commands = []
+    checked = name
+    if not plan.certify:
+        repeated = str(manifest["command"])
+        if needs_a_fork(plan.user_code):
+            commands.append(f"# First, in Python in that folder: {repeated[:-1]}, certify=True)")
+        else:
+            commands.append(f"(cd {shlex.quote(name)} && {repeated} --certify)")
+        checked = f"{name}/repeat"
+    words = ["ocp-verify", "check", checked]
+    copies = {path: f"{name}/{place}" for path, place in places.items()}
+    for option, user in (("--source", plan.problem.user), ("--reduction", plan.reduction.user)):
+        if user and user.path:
+            words += [option, _named(user.name, user, copies)]
+    return [*commands, shlex.join(words)]
 
 
 def replay(plan: Plan, source: Source, places: Places | None = None) -> str:

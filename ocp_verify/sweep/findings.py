@@ -1,7 +1,7 @@
-"""A source on which a sweep found a fault, or reached no verdict."""
+"""A source on which a sweep found a fault, reached no verdict, or is slow."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ocp_verify.model.display import ShortRepr
 from ocp_verify.model.instance import Instance
@@ -61,3 +61,14 @@ class Counterexample(_About):
 @dataclass(frozen=True, repr=False)
 class Undecided(_About):
     reason: str
+
+
+class SlowSource(NamedTuple):
+    """A source that a run has been waiting for."""
+
+    source: Source
+    seconds: float
+    running: str
+    """The engine or function, such as "the smt engine". Empty if that is not known."""
+    known: str
+    """What the other engines have answered, if any has."""

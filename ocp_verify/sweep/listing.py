@@ -1,12 +1,13 @@
 """The sources of a sweep. They are listed in a worker, so that a time limit applies there too."""
 
 import hashlib
+import json
 import time
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from random import Random, getstate, setstate
 from typing import Any, NamedTuple, Self
 
@@ -15,6 +16,7 @@ from ocp_verify.model.display import plural, short
 from ocp_verify.model.errors import InputError, LimitError, in_python
 from ocp_verify.reductions.own_problem import own_problem
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem, cell_sizes
+from ocp_verify.reductions.rearranging import Places, sorted_places
 from ocp_verify.shipping import reads
 from ocp_verify.shipping.code import needs_a_fork
 from ocp_verify.shipping.reads import Reads
@@ -63,7 +65,7 @@ class Range:
     empty_sizes: tuple[int, ...] = ()
     """The sizes at which a user's `instances` gives no source."""
     shuffles: int = 0
-    """How many rearrangements of each source are checked too. See running/shuffles.py."""
+    """How many rearrangements of each source are checked too."""
 
     @classmethod
     def of(
@@ -117,6 +119,13 @@ class Range:
     @property
     def size(self) -> int:
         return sum(self.sizes.values())
+
+    @cached_property
+    def sorted_tuples(self) -> Places:
+        """For a user's problem, the places of the tuples that are in order in every source."""
+        if self.problem.is_built_in or self.listed is None:
+            return ()
+        return sorted_places(json.loads(key) for keys in self.listed.values() for key in keys)
 
     def spans(self, cell: Cell) -> bool:
         """Tell whether the sources of these sizes are in the range. `only` is no range."""

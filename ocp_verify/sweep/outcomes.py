@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Mapping
-from enum import StrEnum
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -18,8 +17,18 @@ UNRECORDED = "unrecorded"
 """Stands for the methods and the checks of a result that an earlier release stored."""
 UNCOVERABLE_IMAGE = "uncoverable-image"
 """Marks a hard no-instance whose image has a required label in no edge."""
+CLAUSAL_PROOF = "drat"
+"""Marks a certificate that holds a clausal proof, in LRAT or, from an earlier release, in DRAT."""
+BUILDING = "build"
+"""Among the times of the checks, the time to solve the source and to build its image."""
 
 Order = tuple[str, ...]
+Record = tuple[str, ...]
+"""What ran on a source, in words, such as ("sat=counting", "sat", "failed=forward", "code=5e0c").
+
+A check that passed has its name, one that failed has "failed=NAME", and one that did not run has
+neither. "NAME=METHOD" says how an engine decided, and "code=" gives its `engine_code`.
+"""
 
 
 @cache
@@ -33,35 +42,9 @@ def engine_code() -> str:
     return digest.hexdigest()[:8]
 
 
-class Check(StrEnum):
-    """The checks on a source, apart from the comparison of the engines' answers with its own."""
-
-    FORWARD = "forward"
-    BACKWARD = "backward"
-    OPTIMUM = "optimum"
-    """`forward` reaches the stated optimum, and no engine finds a cheaper covering."""
-    COVERINGS = "coverings"
-    OTHER_ORDERS = "other-orders"
-    LEMMAS = "lemmas"
-    LOOSENED = "loosened"
-    """The queries for the lemmas do find violations under a looser budget."""
-    CERTIFICATE = "certificate"
-    DRAT = "drat"
-    """The certificate holds a clausal proof, in LRAT or, from an earlier release, in DRAT."""
-
-
-class Record(NamedTuple):
-    """What ran on a source. A check that has neither passed nor failed has not run."""
-
-    methods: tuple[tuple[str, str], ...]
-    """Each engine that answered, with the method that decided its answer."""
-    methods_below: tuple[tuple[str, str], ...] = ()
-    """Each engine that showed that nothing is cheaper than the optimum, with its method."""
-    passed: tuple[Check, ...] = ()
-    failed: tuple[Check, ...] = ()
-    has_uncoverable_image: bool = False
-    code: str | None = None
-    """The `engine_code` that found the answers, if it is known."""
+def failed(check: str) -> str:
+    """Give the word that records the failure of a check."""
+    return f"failed={check}"
 
 
 class Failure(NamedTuple):
@@ -83,8 +66,9 @@ class Outcome(NamedTuple):
     reason: str | None = None
     """Why it is undecided."""
     record: Record | None = None
-    """None if it is undecided, or if an early release stored it."""
+    """None if an early release stored it. If it is undecided, it has only a check that failed."""
     seconds: Mapping[str, float] | None = None
+    """The time of each check, by its name."""
     image_size: ImageSize | None = None
     failure: Failure | None = None
     packed_image: bytes | None = None
@@ -99,6 +83,8 @@ class Outcome(NamedTuple):
     certified: bool = False
     reused: bool = False
     reads: Reads | None = None
+    warning: str | None = None
+    """Why a check that only warns has failed."""
 
     def counterexample(self, source: Source, *, with_instance: bool = False) -> Counterexample:
         instance = None

@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from ocp_verify.model.display import ShortRepr, plural
 from ocp_verify.model.errors import InputError
 from ocp_verify.reductions.protocol import Cell, Source, SourceProblem
-from ocp_verify.sweep.findings import CHANGED_ANSWERS, Counterexample, Undecided
-from ocp_verify.sweep.outcomes import UNCOVERABLE_IMAGE, Check
+from ocp_verify.sweep.findings import CHANGED_ANSWERS, Counterexample, SlowSource, Undecided
+from ocp_verify.sweep.outcomes import UNCOVERABLE_IMAGE
 from ocp_verify.sweep.plan import Plan
 
 Stopped = Literal[
@@ -19,6 +19,21 @@ Stopped = Literal[
 
 TIME_BOUNDS = (0.001, 0.01, 0.1, 1.0, 10.0)
 """The bounds, in seconds, between the buckets of the histogram of solve times."""
+
+
+class CheckRow(NamedTuple):
+    """How often one check passed and failed, out of the times that it should have run."""
+
+    check: str
+    passed: int
+    total: int
+    method: str
+    failed: int = 0
+    seconds: float = 0.0
+
+    @property
+    def not_run(self) -> int:
+        return self.total - self.passed - self.failed
 
 
 @dataclass(frozen=True)
@@ -83,9 +98,12 @@ class SweepResult(Counts):
     timings: Mapping[str, Timing] = field(compare=False, repr=False)
     seconds: float = field(compare=False)
     record: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
-    """How many listed sources passed each `Check`, and had each answer `ENGINE=METHOD`."""
-    failed_checks: Mapping[Check, int] = field(default_factory=dict, compare=False, repr=False)
-    """On how many listed sources each check failed."""
+    """For each word of a `Record`, how many listed sources have it."""
+    rows: tuple[CheckRow, ...] = field(default=(), compare=False, repr=False)
+    """One row for each check of the run, in the order in which they run."""
+    checks: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
+    """For each check, the number of sources on which it ran and held."""
+    check_seconds: Mapping[str, float] = field(default_factory=dict, compare=False, repr=False)
     failed_maps: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
     """For "forward" and "backward", how many of the failures of a witness map involve it."""
     shuffles: int = field(default=0, repr=False)
@@ -116,12 +134,40 @@ class SweepResult(Counts):
     """The sizes in the range for which a user's `instances` gave no source."""
     failures_by_kind: dict[str, int] = field(default_factory=dict, compare=False)
     """For each value of `broken` that occurred, the number of counterexamples."""
-    changed_answers: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
-    """For each engine, on how many sources its answer for the image differs from the source's."""
     from_other_code: int = field(default=0, compare=False, repr=False)
     """How many reused answers have no certificate, and were found by other engine code."""
     contradiction: str | None = field(default=None, compare=False, repr=False)
     """How our own engines or checker contradicted each other, if that stopped the run."""
+    error: str | None = field(default=None, compare=False, repr=False)
+    """The error in the user's code, if one stopped the run."""
+    unfinished_check: str | None = field(default=None, compare=False, repr=False)
+    """The check of the whole range that was running when the run stopped."""
+    slow_sources: tuple[SlowSource, ...] = field(default=(), compare=False, repr=False)
+    """The sources that the run was waiting for when it stopped, the slowest first."""
+    smallest_hard_nos: tuple[Source, ...] = field(default=(), compare=False, repr=False)
+    smallest_warning: tuple[Source, str] | None = field(default=None, compare=False, repr=False)
+    """The smallest source on which `forward` failed for a witness from `backward`, and how."""
+    always_sorted: list[int] = field(default_factory=list, compare=False, repr=False)
+    """For a user's problem, the positions of the arguments whose tuples are always in order."""
+
+    @property
+    def failed_checks(self) -> dict[str, int]:
+        """On how many listed sources each check failed."""
+        return dict(self.means("failed"))
+
+    @property
+    def changed_answers(self) -> dict[str, int]:
+        """For each engine, on how many sources its answer for the image is not the source's."""
+        return {name: count for name, count in self.failed_checks.items() if name in self.engines}
+
+    @property
+    def answers_agree(self) -> bool:
+        """Whether every engine gave the source's answer on every source, whatever else failed."""
+        if self.contradiction or self.shuffled_undecided or not self.instances:
+            return False
+        if any(kind in self.failures_by_kind for kind in CHANGED_ANSWERS):
+            return False
+        return all(self.record.get(engine) == self.instances for engine in self.engines)
 
     @property
     def explained(self) -> list[Counterexample]:
@@ -181,7 +227,7 @@ class SweepResult(Counts):
         counts: Counter[str] = Counter()
         for word, count in self.record.items():
             name, _, method = word.partition("=")
-            if name == question:
+            if name == question and method:
                 counts[method] = count
         return counts
 
@@ -192,11 +238,6 @@ class SweepResult(Counts):
         for (m, *_), counts in self.cells.items():
             totals[m].update(vars(counts))
         return {m: Counts(**total) for m, total in totals.items()}
-
-    @property
-    def checks(self) -> dict[str, int]:
-        """For each check, the number of sources on which it ran and held."""
-        return {check.value: self.record.get(check, 0) for check in Check}
 
     @property
     def taken_on_trust(self) -> list[str]:
@@ -276,9 +317,11 @@ def shared_assumptions(problem: SourceProblem, *, is_a_range: bool) -> list[str]
 
 
 def listed_form(problem: SourceProblem) -> str:
-    """Describe the one form in which a range of a built-in problem lists each source."""
+    """Describe the one form in which a range lists each source."""
     if problem.name == "3-partition":
         return "with the items in ascending order"
+    if not problem.is_built_in:
+        return "with its tuples in ascending order"
     return "with one numbering of the elements and one order of the sets"
 
 

@@ -6,12 +6,12 @@ cluster worker. A task is a generator. If it times out, the last value that it y
 """
 
 from ocp_verify.workers.batches import WAIT, Batches, Wait
+from ocp_verify.workers.board import known_so_far, now_running
 from ocp_verify.workers.children import Child, Fork, describe_exit, kill_group
 from ocp_verify.workers.cores import job_count
 from ocp_verify.workers.pool import Pool, call_apart, run_apart, shared_pool
 from ocp_verify.workers.process import too_late
-from ocp_verify.workers.serving import now_running
-from ocp_verify.workers.tasks import Ended, Function, Watch, once, run_here
+from ocp_verify.workers.tasks import Ended, Function, UnderWay, Watch, once, run_here
 
 __all__ = [
     "WAIT",
@@ -21,12 +21,14 @@ __all__ = [
     "Fork",
     "Function",
     "Pool",
+    "UnderWay",
     "Wait",
     "Watch",
     "call_apart",
     "describe_exit",
     "job_count",
     "kill_group",
+    "known_so_far",
     "now_running",
     "once",
     "run_apart",

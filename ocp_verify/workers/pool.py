@@ -12,7 +12,7 @@ from typing import Any
 from ocp_verify.model.errors import LimitError
 from ocp_verify.workers.batches import WAIT, Batches, Wait
 from ocp_verify.workers.process import Worker
-from ocp_verify.workers.tasks import Ended, Function, Task, Value, Watch, once
+from ocp_verify.workers.tasks import Ended, Function, Task, UnderWay, Value, Watch, once
 
 BATCH_SECONDS = 0.4
 _LONGEST_WAIT = 0.25
@@ -30,6 +30,7 @@ class Pool:
         self._hash_seed = hash_seed
         self._forked = forked
         self._idle: list[Worker] = []
+        self._busy: set[Worker] = set()
 
     def run(
         self,
@@ -63,6 +64,7 @@ class Pool:
                         break
                     busy.append(self._take())
                     busy[-1].start(function, batch, timeout, preload)
+                    self._busy.add(busy[-1])
                 is_starved = bool(batches) and len(busy) < jobs
                 if not is_starved:  # otherwise the stream of tasks does the waiting
                     _wait_for(busy, _LONGEST_WAIT)
@@ -79,9 +81,15 @@ class Pool:
                 yield from finished
         finally:
             for worker in busy:
+                self._busy.discard(worker)
                 worker.kill()
 
+    def under_way(self) -> list[UnderWay]:
+        """List the tasks of `run` that have been running for a second or more."""
+        return [slow for worker in self._busy.copy() if (slow := worker.slow_task())]
+
     def _release(self, worker: Worker, batches: Batches[Task]) -> None:
+        self._busy.discard(worker)
         batches.put_back(worker.left)
         done = worker.size - len(worker.left)
         batches.note(done, time.monotonic() - worker.began)

@@ -15,15 +15,17 @@ from typing import Any
 from weakref import WeakSet
 
 from ocp_verify.model.errors import FORK_ADVICE, SetupError
+from ocp_verify.workers import board
 from ocp_verify.workers.children import STUCK_SECONDS, Child, Fork, describe_exit, kill_group
 from ocp_verify.workers.serving import WorkRequest, serve
-from ocp_verify.workers.tasks import Ended, Function, Watch
+from ocp_verify.workers.tasks import Ended, Function, UnderWay, Watch
 
 _BOOT = (
-    "import sys; sys.path[:] = sys.argv[4:]; from ocp_verify.workers.serving import main; main()"
+    "import sys; sys.path[:] = sys.argv[5:]; from ocp_verify.workers.serving import main; main()"
 )
 _SIGIO_KILLS = sys.platform == "linux"
 _START_SECONDS = 120
+SLOW_SECONDS = 1
 # Z3 never gives all its memory back, so a worker is replaced after so many tasks and seconds.
 _TASKS_PER_WORKER = 1000
 _SHORTEST_LIFE = 20
@@ -43,10 +45,15 @@ class Worker:
         self.alive = True
         self.died = False
         self.busy = False
+        self._board = board.new_board()
+        their_board = os.dup(self._board)  # a fork closes ours
         _living.add(self)
-        self._process = _start(their_channel, their_lifeline, forked=forked, hash_seed=hash_seed)
+        self._process = _start(
+            their_channel, their_lifeline, their_board, forked=forked, hash_seed=hash_seed
+        )
         their_channel.close()
         os.close(their_lifeline)
+        os.close(their_board)
         self._arrivals = _Selector()  # `channel.poll` would set one up at every call
         self._arrivals.register(self.channel, selectors.EVENT_READ)
         self._tasks_done = 0
@@ -66,14 +73,24 @@ class Worker:
         self.deadline = self.began + _START_SECONDS
         self._timeout = timeout
         self._value = None
-        self._running: str | None = None
+        self._task_began = math.inf  # until its imports are done
         if isinstance(self._process, Fork):
             self._process.note_activity()
         with suppress(OSError):  # a dead worker is noticed by `poll`
-            self.channel.send(WorkRequest(function, batch, tuple(preload), timeout is not None))
+            self.channel.send(WorkRequest(function, batch, tuple(preload)))
 
     def restart_clock(self) -> None:
-        self.deadline = math.inf if self._timeout is None else time.monotonic() + self._timeout
+        self._task_began = time.monotonic()
+        self.deadline = math.inf if self._timeout is None else self._task_began + self._timeout
+
+    def slow_task(self) -> UnderWay | None:
+        """Describe the running task, if it has taken a while."""
+        seconds = time.monotonic() - self._task_began
+        if seconds < SLOW_SECONDS:
+            return None
+        with suppress(OSError, IndexError):  # another thread may have just seen it end
+            return UnderWay(self.left[0], seconds, self._value, *board.read(self._board))
+        return None
 
     def poll(self, watch: Watch[Any] | None) -> list[tuple[Any, Ended[Any]]]:
         """Read what has arrived, and return the tasks that have ended."""
@@ -98,10 +115,7 @@ class Worker:
                     reason, error, self.busy = payload
                     yield Ended(self._value, reason, error)
                     self._value = None
-                    self._running = None
                     self.restart_clock()
-                elif kind == "running":
-                    self._running = payload
                 else:  # it has started
                     self.began = time.monotonic()
                     self.restart_clock()
@@ -116,12 +130,13 @@ class Worker:
         """End the running task if the worker has died, has run out of time, or is stuck."""
         if has_exited:
             self.died = True
+            place = self._place()
             self.kill()
             status = describe_exit(self._process.returncode or 0)
-            yield self._cut_short(f"the worker died ({status})", timed_out=False)
+            yield Ended(self._value, f"the worker died ({status}){place}")
         elif time.monotonic() >= self.deadline:
             limit = self._timeout or _START_SECONDS
-            ended = self._cut_short(too_late(limit), timed_out=True)
+            ended: Ended[Any] = Ended(self._value, too_late(limit) + self._place(), timed_out=True)
             if self._is_stuck(limit / 2):
                 ended = replace(ended, reason=f"{ended.reason}, while it was idle. {FORK_ADVICE}")
             self.kill()
@@ -135,10 +150,10 @@ class Worker:
     def _is_stuck(self, seconds: float) -> bool:
         return isinstance(self._process, Fork) and self._process.is_stuck(seconds)
 
-    def _cut_short(self, reason: str, *, timed_out: bool) -> Ended[Any]:
-        if self._running:
-            reason += f" in {self._running}"
-        return Ended(self._value, reason, timed_out=timed_out)
+    def _place(self) -> str:
+        """Say where the task has got to, as the end of a sentence."""
+        running, known = board.read(self._board)
+        return (f" in {running}" if running else "") + (f", after {known}" if known else "")
 
     def is_fit(self) -> bool:
         has_done_much = self._tasks_done >= _TASKS_PER_WORKER
@@ -159,13 +174,16 @@ class Worker:
         _living.discard(self)
         self.channel.close()
         os.close(self._lifeline)
+        os.close(self._board)
 
 
-def _start(channel: Connection, lifeline: int, *, forked: bool, hash_seed: int | None) -> Child:
+def _start(
+    channel: Connection, lifeline: int, own_board: int, *, forked: bool, hash_seed: int | None
+) -> Child:
     """Start the process. Its standard output goes to our standard error, away from results."""
     if forked:
-        return Fork(lambda: serve(channel, lifeline, by_sigio=_SIGIO_KILLS))
-    pipes = (channel.fileno(), lifeline)
+        return Fork(lambda: serve(channel, lifeline, own_board, by_sigio=_SIGIO_KILLS))
+    pipes = (channel.fileno(), lifeline, own_board)
     how = "sigio" if _SIGIO_KILLS else "watchdog"
     search_path = [os.path.abspath(folder) for folder in sys.path]
     environment = dict(os.environ)

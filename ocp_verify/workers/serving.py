@@ -1,7 +1,7 @@
 """The main loop of a worker. process.py is the parent's end of it.
 
-The parent sends a `WorkRequest`. For each task in it, the worker sends any number of the messages
-"value" and "running", and then "ended". Once, before the first, it sends "started".
+The parent sends a `WorkRequest`. For each task in it, the worker sends any number of the message
+"value", and then "ended". Once, before the first, it sends "started".
 """
 
 import fcntl
@@ -17,13 +17,11 @@ from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
+from ocp_verify.workers import board
 from ocp_verify.workers.tasks import Function, run_here
 
 _LONGEST_BATCH = 1
 """After this many seconds, a worker returns the rest of its batch for others to share."""
-
-_listener: Connection | None = None
-"""The channel to the parent, while the parent wants to know what is running."""
 
 
 class WorkRequest(NamedTuple):
@@ -31,23 +29,17 @@ class WorkRequest(NamedTuple):
     batch: list[Any]
     preload: tuple[str, ...]
     """Modules to import before the clock starts."""
-    is_timed: bool
-
-
-def now_running(what: str) -> None:
-    """Record what this worker is doing now, so that the message of a time-out can name it."""
-    if _listener is not None:
-        _listener.send(("running", what))
 
 
 def main() -> None:
-    """Serve in a new Python, which has been given its two pipes by number."""
-    channel, lifeline, how = sys.argv[1:4]
-    serve(Connection(int(channel)), int(lifeline), by_sigio=how == "sigio")
+    """Serve in a new Python, which has been given its pipes and its board by number."""
+    channel, lifeline, own_board, how = sys.argv[1:5]
+    serve(Connection(int(channel)), int(lifeline), int(own_board), by_sigio=how == "sigio")
 
 
-def serve(channel: Connection, lifeline: int, *, by_sigio: bool) -> None:
+def serve(channel: Connection, lifeline: int, own_board: int, *, by_sigio: bool) -> None:
     _end_with_parent(lifeline, channel, by_sigio=by_sigio)
+    board.write_to(own_board)
     gc.set_threshold(50_000)  # tasks make many small tuples, and hardly any cycles
     with suppress(EOFError, OSError, MemoryError):
         while not wait([lifeline], 0):
@@ -55,10 +47,9 @@ def serve(channel: Connection, lifeline: int, *, by_sigio: bool) -> None:
 
 
 def _run_batch(channel: Connection, request: WorkRequest) -> None:
-    global _listener
-    _listener = channel if request.is_timed else None
     until = time.monotonic() + _LONGEST_BATCH
     for place, task in enumerate(request.batch, 1):
+        board.clear()
         ended = run_here(partial(_relay, channel, request, is_first=place == 1), task)
         goes_on = place < len(request.batch) and time.monotonic() < until
         channel.send(("ended", (ended.reason, ended.error, goes_on)))
@@ -94,12 +85,3 @@ def _end_with_parent(lifeline: int, channel: Connection, *, by_sigio: bool) -> N
             os.read(lifeline, 1)
         finally:
             os.killpg(0, signal.SIGKILL)
-
-
-def _stop_listening() -> None:
-    global _listener
-    _listener = None
-
-
-# A process that a user's function forks must not write into this worker's channel.
-os.register_at_fork(after_in_child=_stop_listening)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from ocp_verify.model.errors import EngineError, InputError, LimitError
 
@@ -32,6 +32,16 @@ class Ended(Generic[Value]):
         if isinstance(self.error, InputError):
             raise self.error
         return self
+
+
+class UnderWay(NamedTuple):
+    """A task that is still running, with its last value and with what its worker says of it."""
+
+    task: Any
+    seconds: float
+    value: Any
+    running: str
+    known: str
 
 
 def once(function: Callable[[Task], Value]) -> Function[Task, Value]:

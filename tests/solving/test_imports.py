@@ -17,7 +17,7 @@ from ocp_verify.crosschecking.formulas import judge_formula
 from ocp_verify.engines.sat import solver
 from ocp_verify.solving.export import FORMULAS
 from ocp_verify.solving.imports import order_in_model
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 
 outside = pytest.mark.outside
 
@@ -81,7 +81,7 @@ def test_a_raw_sweep_solves_each_formula_once(monkeypatch):
     monkeypatch.setattr(solver.Solver, "__init__", lambda *a, **k: solvers.append(start(*a, **k)))
     [row] = Examination(plan.problem.smallest_hard_no, plan).examine()
     assert row.certified is True
-    assert "drat" in row.record.passed
+    assert "drat" in row.record
     assert len(solvers) == 1
 
 

@@ -1,11 +1,13 @@
 """Sweeps on a Dask cluster."""
 
 import json
+import pickle
 import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -17,6 +19,8 @@ from processes import is_gone, wait_for
 import ocp_verify as ocp
 from ocp_verify import InputError, check_certificate, verify
 from ocp_verify.sweep.running import cluster as on_cluster
+from ocp_verify.sweep.running.backends import Settings
+from ocp_verify.workers import once
 
 RANGE = {"max_m": 3, "max_b": 24, "engine": "sat"}
 SMALL = {"max_m": 2, "max_b": 9, "engine": "sat"}
@@ -71,7 +75,7 @@ def test_the_time_limit_holds_when_the_last_worker_is_lost_with_a_result(cluster
     later = on_cluster.Cluster._later
 
     def lose_it_first(self, ask):
-        if ask != self._client.nthreads:
+        if "_submit" in ask.__qualname__:
             wait_for(ask().done)
             for worker in workers:
                 worker.kill()
@@ -204,3 +208,57 @@ def test_it_runs_on_a_cluster(cli, cluster, tmp_path):
         source=EVEN, reduction=parity, max_size=2, engine="dp", scheduler=cluster[0]
     )
     assert result.instances == 4
+
+
+@pytest.mark.slow
+def test_the_batches_of_a_restarted_cluster_are_run_again(tmp_path, undisturbed):
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+
+        def restart(counts):
+            if counts.instances == 80:
+                client.restart()
+
+        result = verify(**RANGE, scheduler=cluster.scheduler_address, progress=restart)
+        assert result == undisturbed[0]
+
+        def sweeps():
+            return sum(client.run(lambda: len(sys.modules[on_cluster.__name__]._sweeps)).values())
+
+        wait_for(lambda: sweeps() == 0)
+
+
+def test_a_worker_ends_a_sweep_whose_client_has_fallen_silent(monkeypatch):
+    monkeypatch.setattr(on_cluster, "HEARTBEAT_SECONDS", 0.05)
+    monkeypatch.setattr(on_cluster, "IDLE_SECONDS", 1)
+    before = set(psutil.Process().children())
+    packed = pickle.dumps((once(time.sleep), [1000], Settings(None, ())))
+    ends, _ = pickle.loads(on_cluster._run_batch(("lost", 0), on_cluster._code_digest(), packed))
+    assert ends == []
+    wait_for(lambda: not on_cluster._sweeps)
+    assert all(map(is_gone, set(psutil.Process().children()) - before))
+
+
+@pytest.mark.slow
+def test_a_slow_source_on_a_cluster_is_named(cluster, tmp_path):
+    (tmp_path / "slow.py").write_text(
+        f"import os, time, ocp_verify\n"
+        f"def build(items, b):\n"
+        f"    time.sleep(0 if os.getcwd() != {str(tmp_path)!r} else 1000)\n"
+        f"    return ocp_verify.reduce(items)\n"
+    )
+
+    def stop(line):
+        if line:
+            raise KeyboardInterrupt
+
+    reduction = f"{tmp_path}/slow.py:build"
+    with pytest.raises(KeyboardInterrupt) as stopped:
+        verify(reduction=reduction, max_m=1, max_b=3, scheduler=cluster[0], waiting=stop)
+    [slow] = stopped.value.result.slow_sources
+    assert slow.running == "`build`"

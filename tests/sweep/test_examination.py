@@ -21,11 +21,12 @@ from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.exact_cover import EXACT_COVER
 from ocp_verify.reductions.three_partition.definition import PAPER
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO as NO
-from ocp_verify.sweep.examining import coverings, lemmas
+from ocp_verify.sweep.examining import lemmas
 from ocp_verify.sweep.examining.answers import Answer, StoredAnswers
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.checks import maps
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.examining.questions import Questions
-from ocp_verify.sweep.outcomes import Failure, Record, engine_code
+from ocp_verify.sweep.outcomes import engine_code, failed
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +70,8 @@ def test_an_outcome_records_just_what_ran(source, how, record):
     [outcome] = Examination(source, how).examine()
     row = as_row(outcome)
     assert outcome.failure is None
-    assert sorted(row.record.split()) == sorted(f"{record} code={engine_code()}".split())
+    words = {*record.split(), *(word.partition("=")[0] for word in record.split())}
+    assert sorted(row.record.split()) == sorted([*words, f"code={engine_code()}"])
     assert outcome.certified == how.certify
     assert outcome.bundle is None
     assert outcome.digest is None
@@ -84,7 +86,7 @@ def test_coverings_are_counted_and_are_all_only_if_they_ran_out(monkeypatch):
     some = last_outcome(TWO, plan(coverings=2))
     assert some.coverings == 2
     assert not some.has_no_other_coverings
-    monkeypatch.setattr(coverings, "coverings", lambda *_: [])
+    monkeypatch.setattr(maps, "coverings", lambda *_: [])
     with pytest.raises(EngineError, match="no covering of a yes-instance"):
         last_outcome(YES, plan(coverings=1))
 
@@ -132,8 +134,8 @@ def built_like(name, **parts):
         (
             YES,
             changed(least_cost=lambda *given: 1),
-            "witness",
-            "cost exactly 1",
+            "tightness",
+            "does not reach the stated optimum, 1",
             ["A_1_1", "E_1_1"],
         ),
         (YES, built_like("budget-plus-1"), "tightness", "less than the stated", ["A_1_1", "E_1_1"]),
@@ -143,7 +145,7 @@ def test_each_failure_is_named(source, reduction, broken, reason, order):
     outcomes = list(Examination(source, plan(reduction, certify=True)).examine())
     for outcome in outcomes:
         assert outcome.failure.broken == broken
-        assert not set(outcome.record.passed) & set(outcome.record.failed)
+        assert not set(outcome.record) & {failed(word) for word in outcome.record}
     last = outcomes[-1]
     assert reason in last.failure.reason
     assert last.failure.order == (order and tuple(order))
@@ -152,27 +154,27 @@ def test_each_failure_is_named(source, reduction, broken, reason, order):
 
 
 @pytest.mark.parametrize(
-    ("reduction", "passed", "failed"),
+    ("reduction", "passed", "failing"),
     [
-        (changed(forward=lambda *_: 7), "backward", "forward"),
-        (changed(backward=lambda *_: None), "forward", "backward"),
-        (changed(backward=lambda *_: None, forward=raising), "", "backward"),
-        (changed(backward=lambda *_: None, forward=lambda *_: 7), "", "backward forward"),
-        (built_like("budget-plus-1"), "", "optimum"),
-        (built_like("budget-minus-1"), "", "forward"),
-        ("budget-minus-1", "", ""),
+        (changed(forward=lambda *_: 7), "sat backward", "forward"),
+        (changed(backward=lambda *_: None), "sat forward", "backward"),
+        (changed(backward=lambda *_: None, forward=raising), "sat", "backward forward"),
+        (changed(backward=lambda *_: None, forward=lambda *_: 7), "sat", "backward forward"),
+        (built_like("budget-plus-1"), "sat backward forward", "sat-below"),
+        (built_like("budget-minus-1"), "", "sat forward"),
+        ("budget-minus-1", "", "sat"),
     ],
 )
-def test_each_check_has_passed_or_failed_or_not_run(reduction, passed, failed):
+def test_each_check_has_passed_or_failed_or_not_run(reduction, passed, failing):
     record = last_outcome(YES, plan(reduction)).record
-    assert record.passed == tuple(passed.split())
-    assert record.failed == tuple(failed.split())
+    assert [word for word in record if "=" not in word] == passed.split()
+    assert [word for word in record if "failed" in word] == list(map(failed, failing.split()))
 
 
 def test_a_failure_is_sent_before_the_next_engine_starts(monkeypatch):
     outcomes = Examination(YES, plan("budget-minus-1", ("sat", "dp"))).examine()
-    assert next(outcomes).record == Record((("sat", "counting"),), code=engine_code())
-    assert [outcome.failure.engine for outcome in outcomes] == ["sat", "sat"]
+    assert next(outcomes).record == ("sat=counting", "failed=sat", f"code={engine_code()}")
+    assert {outcome.failure.engine for outcome in outcomes} == {"sat"}
     outcomes = Examination(YES, plan(changed(backward=lambda *_: None), ("sat", "dp"))).examine()
     assert {outcome.failure.engine for outcome in outcomes} == {"sat"}
 
@@ -227,7 +229,7 @@ def test_engines_that_disagree_give_no_verdict_and_a_lone_no_blames_itself(monke
 
     monkeypatch.setattr(Questions, "at_the_budget", sat_says_no)
     with pytest.raises(InternalError, match="sat says no, yet dp has a covering"):
-        last_outcome(YES, plan(engines=("sat", "dp")))
+        last_outcome(YES, plan(engines=("dp", "sat")))
     with pytest.raises(InternalError, match="sat says no, yet the checker accepts a covering"):
         last_outcome(YES, plan())
 
@@ -244,16 +246,12 @@ def test_a_remembered_covering_is_costed_again(answer, means):
         StoredAnswers({"sat": answer}, None, False, engine_code())
     )
     assert outcome.failure is None
-    assert outcome.record == Record((("sat", means),), code=engine_code())
+    assert outcome.record == (f"sat={means}", "sat", f"code={engine_code()}")
 
 
 def test_other_problems_and_reductions_without_steps():
     exact = plan(choose("budget-minus-1", EXACT_COVER))
     assert "an exact cover exists" in last_outcome(ExactCover([(0, 1, 2)]), exact).failure.reason
-    nothing_required = Instance({"a": 1}, {}, required=[], budget=0)
-    case = Examination(YES, plan(changed(build=lambda _: nothing_required, forward=None)))
-    unexplained = Failure("completeness", "sat", "")
-    assert case._explained(unexplained).order is None
     with_lemmas = plan(replace(choose(None, EXACT_COVER), has_lemmas=True), lemmas=True)
     with pytest.raises(EngineError, match="about 3-Partition"):
         last_outcome(ExactCover([(0, 1, 2)]), with_lemmas)

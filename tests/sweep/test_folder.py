@@ -83,7 +83,7 @@ def test_a_manifest_need_not_list_earlier_runs(tmp_path):
 def test_only_the_same_plan_of_a_user_goes_on_under_an_old_key(plan, change, goes_on, tmp_path):
     sources = COUNTED if plan is PAPER else listed("a")
     manifest(tmp_path, plan, sources)
-    change_manifest(tmp_path, **change)
+    change_manifest(tmp_path, **change, owners={})
     assert manifest(tmp_path, plan, sources)["key"] == (OLD_KEY if goes_on else plan.key)
 
 
@@ -120,5 +120,5 @@ def test_a_counterexample_without_its_image_names_no_file(tmp_path):
     result = verify(only=[((1, 1, 1), 3)], reduction="budget-minus-1", engine="dp", jobs=1)
     [found] = result.counterexamples
     bare = replace(result, counterexamples=(replace(found, instance=None),))
-    assert with_saved_counterexamples(bare, tmp_path).counterexamples[0].file is None
+    assert with_saved_counterexamples(bare, tmp_path, "key").counterexamples[0].file is None
     assert not list(tmp_path.iterdir())

@@ -73,6 +73,7 @@ STORED = {
     "sweep-3-objects-uncertified": (objects, 8),
     "sweep-4": (lambda: SMALL | {"certify": True}, 2),
     "sweep-6": (lambda: SMALL | {"certify": True, "max_b": 7, "shuffles": 3}, 3),
+    "sweep-7": (lambda: OWN | {"certify": True, "shuffles": 2}, 8),
     "sweep-4-own": (lambda: OWN | {"certify": True, "min_size": 0}, 9),
 }
 

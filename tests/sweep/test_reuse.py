@@ -22,7 +22,7 @@ from ocp_verify.reductions.choice import choose
 from ocp_verify.reductions.images import ordered_digest
 from ocp_verify.reductions.three_partition.definition import PAPER
 from ocp_verify.reductions.three_partition.enumeration import SMALLEST_HARD_NO as NO
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.examining.questions import Questions
 from ocp_verify.sweep.running.jobs import Examiner
 from ocp_verify.sweep.storage import reuse
@@ -65,7 +65,9 @@ def test_a_resume_reuses_a_no_and_its_certificate(monkeypatch):
     assert bundles.INSTANCE in bundles.unpack(first.bundle)
     monkeypatch.setattr(Questions, "_ask", None)
     monkeypatch.setattr(Questions, "_certify", None)
-    assert examined(NO, how, as_row(first)) == first._replace(reused=True)
+    again = examined(NO, how, as_row(first))
+    assert again == first._replace(reused=True, seconds=again.seconds)
+    assert again.seconds["sat"] == first.seconds["sat"]
 
 
 def test_a_resume_reuses_a_covering():

@@ -14,11 +14,12 @@ from ocp_verify import InputError, LimitError, Reduction, Solution, ThreePartiti
 from ocp_verify.model.errors import SetupError
 from ocp_verify.reductions.choice import choose
 from ocp_verify.shipping.reads import FileRead, Reads, sha256_of
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Aborted, Interrupted
-from ocp_verify.sweep.running import diagnosis, loading, run, user_code
+from ocp_verify.sweep.running import diagnosis, ledger, loading, run
 from ocp_verify.sweep.running.conditions import Conditions, Watchers
+from ocp_verify.sweep.running.passes import second_builds
 from ocp_verify.sweep.running.run import sweep
 from ocp_verify.workers import WAIT, Ended, run_here
 
@@ -42,6 +43,9 @@ def workers(monkeypatch):
         def __init__(self, pool, cores):
             self.pool = pool
 
+        def under_way(self):
+            return []
+
         def run(self, function, jobs, settings, stop):
             if getattr(function, "__name__", None) != "examine":  # a later pass
                 yield from ((row, run_here(function, row)) for row in jobs)
@@ -58,7 +62,7 @@ def workers(monkeypatch):
                     yield job, ended
 
     monkeypatch.setattr(run, "Local", Scripted)
-    monkeypatch.setattr(user_code, "Local", Scripted)
+    monkeypatch.setattr(second_builds, "Local", Scripted)
     monkeypatch.setattr("ocp_verify.shipping.reads.start", lambda: None)
     return Scripted
 
@@ -154,7 +158,7 @@ def test_after_an_exception_the_other_workers_are_not_awaited_for_ever(workers, 
         assert stop()
 
     monkeypatch.setattr(workers, "run", one_raises_and_one_hangs)
-    monkeypatch.setattr(run, "DRAINING_SECONDS", 0)
+    monkeypatch.setattr(ledger, "DRAINING_SECONDS", 0)
     with pytest.raises(Aborted):
         swept()
 

@@ -13,7 +13,7 @@ import ocp_verify as ocp
 from ocp_verify.reductions.choice import PROBLEMS
 from ocp_verify.reductions.protocol import answer
 from ocp_verify.reductions.rearranging import arranged, nearer_arrangements, rearrangements
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.running.backends import Local
@@ -221,17 +221,7 @@ def test_a_cluster_finds_the_same_counterexamples(cluster):
     assert there.shuffled == here.shuffled
 
 
-@pytest.mark.parametrize(
-    ("options", "cause"),
-    [
-        (["--shuffles", -1], "--shuffles"),
-        (
-            ["--shuffles", 1, "--source", "maps.py:problem", "--reduction", "maps.py:build"],
-            "built-in",
-        ),
-    ],
-)
-def test_shuffles_that_cannot_be_made_are_refused(cli, options, cause):
-    run = cli("verify", *options)
+def test_a_negative_number_of_shuffles_is_refused(cli):
+    run = cli("verify", "--shuffles", -1)
     assert run.status == 2
-    assert cause in run.err
+    assert "--shuffles" in run.err

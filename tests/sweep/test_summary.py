@@ -99,6 +99,7 @@ def test_the_growth_of_the_images_is_shown(cli, slips):
         "edge_size": 1,
         "weight": 1,
         "budget_bits": 2,
+        "label_degree": 6,
     }
     said = cli("verify", *options, "--out", "a").out
     for text in (said, Path("a/report.html").read_text()):

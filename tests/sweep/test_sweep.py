@@ -43,7 +43,7 @@ def test_the_smallest_hard_no(raw):
     row = last_outcome(SMALLEST_HARD_NO, Plan(("sat", "smt"), raw=raw))
     assert row.kind == "no_hard"
     assert row.failure is None
-    assert set(row.seconds) == {"sat", "smt"}
+    assert set(row.seconds) == {"build", "sat", "smt"}
 
 
 def test_a_time_out_is_not_a_pass():
@@ -101,4 +101,4 @@ def test_a_miscount_in_one_engine_does_not_reach_the_other(monkeypatch, fault):
     monkeypatch.setattr(*planted)
     assert found(YES, sound) is None
     with pytest.raises(InternalError, match=f"{faulty} says no, yet {sound} has a covering"):
-        found(YES, "sat", "smt")
+        found(YES, sound, faulty)

@@ -93,10 +93,7 @@ class Highs:
         """Run the dual simplex method for a while. Its dual values give a bound at any time."""
         statuses = highspy.HighsModelStatus
         with _giving_up():
-            if self._lp.run() == highspy.HighsStatus.kError:
-                # A process that has run HiGHS with more threads refuses to run it with one.
-                self._lp.setOptionValue("threads", 0)
-                _require(self._lp.run())
+            self._run()
             status = self._lp.getModelStatus()
             iterations = min(max(self._lp.getInfo().simplex_iteration_count, 0), 10**6)
             entries = self._lp.getNumNz()
@@ -114,6 +111,19 @@ class Highs:
             [objective] = _finite([self._lp.getObjectiveValue()], 1).tolist()
         state: Literal["optimal", "paused"] = "optimal" if status == statuses.kOptimal else "paused"
         return Suggestion(state, values, duals, objective)
+
+    def _run(self) -> None:
+        """Run HiGHS, and leave its pool of threads as a user's own HiGHS needs it.
+
+        The first run in a thread fixes the size of that pool, and a later run that asks for
+        another size fails.
+        """
+        if self._lp.run() == highspy.HighsStatus.kError:  # the user's pool is there, so share it
+            self._lp.setOptionValue("threads", 0)
+            _require(self._lp.run())
+            self._lp.setOptionValue("threads", 1)
+        else:
+            highspy.Highs.resetGlobalScheduler(False)
 
 
 def _finite(values: object, length: int) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.encoding import encode
-from ocp_verify.engines.sat.session import Session
 from ocp_verify.model.covering import residuals
 from ocp_verify.model.errors import EngineError
 from ocp_verify.model.instance import Instance
@@ -13,6 +12,8 @@ from ocp_verify.solving.answers import recost
 
 def coverings(instance: Instance, budget: int) -> Iterator[tuple[str, ...]]:
     """Yield one order for each way to choose, for every label, the edge that first covers it."""
+    from ocp_verify.engines.sat.session import Session
+
     encoding = encode(instance.graph, budget, choose(instance.graph, budget), layers=["slack"])
     owners = encoding.owners
     session = Session(encoding)
@@ -49,6 +50,21 @@ def other_orders(instance: Instance, order: Sequence[str]) -> Iterator[tuple[str
             if arranged not in seen:
                 seen.add(arranged)
                 yield tuple(order[place] for place in arranged)
+
+
+def latest_first(instance: Instance, order: Sequence[str]) -> tuple[str, ...]:
+    """Reverse an order as far as that keeps the residual of each step.
+
+    >>> instance = Instance({"a": 1, "b": 1, "c": 1}, {"A": ["a"], "B": ["a", "b"], "C": ["c"]})
+    >>> latest_first(instance, ["A", "B", "C"])
+    ('C', 'A', 'B')
+    """
+    waits_for = _earlier_steps(instance, order)
+    places: dict[int, None] = {}
+    for step in reversed(range(len(order))):
+        if step not in places:
+            places |= dict.fromkeys([*sorted(waits_for[step]), step])
+    return tuple(order[place] for place in places)
 
 
 def _earlier_steps(instance: Instance, order: Sequence[str]) -> list[set[int]]:

@@ -5,6 +5,7 @@ would let a wrong backward map pass. But a no-instance has no witness. If `is_wi
 for it, then either that function is too lax or `solve` has missed a witness.
 """
 
+import time
 from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -45,22 +46,24 @@ def offers(cell: Cell, listed: Sequence[str], is_yes: Mapping[str, bool]) -> Ite
         yield Offer(cell, listed[place], [listed[other] for other in near])
 
 
-def count_refusals(problem: SourceProblem, offer: Offer) -> int:
-    """Make an offer, and return how often it was refused. Raise `InputError` if it is accepted."""
+def make_offer(problem: SourceProblem, offer: Offer) -> Iterator[tuple[int, float]]:
+    """Yield how often an offer was refused, and its seconds. Then raise if it was accepted."""
+    began = time.perf_counter()
     owner = problem.parse(offer.cell, offer.yes_key)
     witness = owner.solve()
     if witness is None:
         raise InputError(f"on {owner}, `solve` found a witness at first, and then found none")
-    for key in offer.no_keys:
+    for refused, key in enumerate(offer.no_keys):
         source = problem.parse(offer.cell, key)
         try:
             is_accepted = source.is_witness(witness)
         except InputError:  # it need not expect the witness of another source
             is_accepted = False
         if is_accepted:
+            yield refused, time.perf_counter() - began
             raise InputError(
                 f"`solve` finds no witness for {source}, yet `is_witness` accepts "
                 f"{in_python(witness)} for it. So either `is_witness` accepts too much, or "
                 f"`solve` misses a witness. That witness is the one that `solve` gave for {owner}"
             )
-    return len(offer.no_keys)
+    yield len(offer.no_keys), time.perf_counter() - began

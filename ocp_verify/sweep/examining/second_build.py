@@ -6,6 +6,7 @@ this machine, with another hash seed, without `solve`, and on the sources in rev
 correct reduction may also give different images, so a second image that differs is checked too.
 """
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -16,7 +17,7 @@ from ocp_verify.reductions.own_reduction import OwnReduction
 from ocp_verify.shipping import reads
 from ocp_verify.shipping.code import Imported, needs_a_fork
 from ocp_verify.shipping.reads import Reads
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.outcomes import Outcome
 from ocp_verify.sweep.plan import Plan
 
@@ -24,6 +25,7 @@ from ocp_verify.sweep.plan import Plan
 class Rebuilt(NamedTuple):
     differs: bool
     reads: Reads
+    seconds: float
     counterexample: Outcome | None = None
     """The outcome of the second image, if that is a counterexample."""
 
@@ -56,17 +58,20 @@ class SecondBuild:
         return "when it ran alone"
 
     def run(self, first: Outcome) -> Iterator[Rebuilt]:
+        began = time.perf_counter()
         reads.start()
         source = self.plan.problem.parse(first.cell, first.key)
         image = self.plan.reduction.image(source)
         differs = digest(image) != first.digest
-        yield Rebuilt(differs, reads.so_far())
+        rebuilt = Rebuilt(differs, reads.so_far(), time.perf_counter() - began)
+        yield rebuilt
         if not differs or first.failure:
             return
         examination = Examination(source, self.plan, known=(first.kind, image))
         for outcome in examination.examine(keep_bundle=self.has_a_folder):
             if outcome.failure:
-                yield Rebuilt(differs, reads.so_far(), self._with_circumstances(outcome))
+                found = self._with_circumstances(outcome)
+                yield rebuilt._replace(reads=reads.so_far(), counterexample=found)
 
     def _with_circumstances(self, outcome: Outcome) -> Outcome:
         failure = known_to_exist(outcome.failure, "the failure")

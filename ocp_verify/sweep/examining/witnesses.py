@@ -1,11 +1,10 @@
 """Run the two maps of a proof on one source. Each check says what is wrong, or returns None."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ocp_verify.formats.orders import read_order
-from ocp_verify.model.costs import readable
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.display import short
 from ocp_verify.model.errors import InputError, in_python, known_to_exist
@@ -27,14 +26,14 @@ class Witnesses:
     reduction: AnyReduction
     source: Source
     image: Instance
+    accepted: list[Any] = field(default_factory=list)
+    """The witnesses that `backward` has given so far."""
 
     @property
     def _noun(self) -> str:
         return self.reduction.problem.witness
 
-    def forward(
-        self, witness: Any, optimum: int | None
-    ) -> tuple[tuple[str, ...] | None, str | None]:
+    def forward(self, witness: Any) -> tuple[tuple[str, ...] | None, str | None]:
         """Return the order that a witness maps to, and what is wrong with it."""
         given = f"the {self._noun} {self.source.describe(witness)}"
         start = f"from {given}, `forward`"
@@ -50,8 +49,6 @@ class Witnesses:
         checked = check_covering(self.image, order, self.image.budget)
         if not checked.ok:
             return order, f"{start} does not give a covering within the budget: {checked.reason}"
-        if optimum is not None and checked.cost != optimum:
-            return order, f"{start} does not give a covering of cost exactly {readable(optimum)}"
         return order, None
 
     def _as_order(self, made: object) -> tuple[str, ...] | None:
@@ -73,6 +70,7 @@ class Witnesses:
             raise self._failed("backward", error, f"the covering {short(tuple(order))}") from None
         try:
             if self._accepts(made):
+                self.accepted.append(made)
                 return None
         except InputError as error:
             covering = short(tuple(order))

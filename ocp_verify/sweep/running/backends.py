@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
-from ocp_verify.workers import Ended, Function, Pool, Wait
+from ocp_verify.workers import Ended, Function, Pool, UnderWay, Wait
 from ocp_verify.workers.tasks import Task, Value
 
 
@@ -21,6 +21,9 @@ class Settings:
 class Backend(Protocol):
     @property
     def cores(self) -> int: ...
+
+    def under_way(self) -> list[UnderWay]:
+        """List the tasks that have been running for a while."""
 
     def run(
         self,
@@ -36,6 +39,9 @@ class Backend(Protocol):
 class Local:
     pool: Pool
     cores: int
+
+    def under_way(self) -> list[UnderWay]:
+        return self.pool.under_way()
 
     def run(
         self,

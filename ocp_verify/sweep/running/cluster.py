@@ -8,7 +8,7 @@ import threading
 import time
 import uuid
 from collections.abc import Awaitable, Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -16,12 +16,15 @@ from typing import Any
 
 from ocp_verify.model.errors import InputError, LimitError, quote
 from ocp_verify.sweep.running.backends import Backend, Local, Settings
-from ocp_verify.workers import Batches, Ended, Function, Pool, Wait
+from ocp_verify.workers import Batches, Ended, Function, Pool, UnderWay, Wait
 from ocp_verify.workers.tasks import Task, Value
 
 BATCH_SECONDS = 2
 """Long enough that the scheduler does little, and short enough that a killed run loses little."""
 NO_WORKER_SECONDS = 120
+HEARTBEAT_SECONDS = 2
+IDLE_SECONDS = 120
+"""A worker ends a sweep's subprocesses if it has not heard from its client for this long."""
 _CONNECTING_SECONDS = 10
 _TICK = 0.1
 
@@ -59,11 +62,28 @@ class Cluster:
         self._client = client
         self._address = address
         self._threads = 0
+        self._running: dict[Future[bytes], list[Any]] = {}
         self._asked_at = time.monotonic()
         self._had_a_worker_at = time.monotonic()
         self._counting = self._later(client.nthreads)
         with suppress(Exception):  # `cores` reports it
             self._counting.result(timeout=1)
+        self._heartbeat = self._beat()
+        self._slow: list[UnderWay] = []
+
+    def _beat(self) -> Future[Any]:
+        self._beat_at = time.monotonic()
+        return self._later(lambda: self._client.run(_hear, self.id, on_error="ignore"))
+
+    def under_way(self) -> list[UnderWay]:
+        """Give the slow tasks at the last heartbeat, which also tells the workers that we live."""
+        if time.monotonic() > self._beat_at + HEARTBEAT_SECONDS:
+            with suppress(Exception):  # a worker that does not answer has nothing to show
+                answers = self._heartbeat.result(timeout=0).values()
+                self._slow = [slow for packed in answers for slow in pickle.loads(packed)]
+            self._heartbeat = self._beat()
+        out = [task for batch in self._running.values() for task in batch] if self._slow else []
+        return [slow for slow in self._slow if slow.task in out]
 
     def _later(self, ask: Callable[[], Awaitable[Any]]) -> Future[Any]:
         """Run a request on Dask's own thread, so that this thread never waits for a lost result."""
@@ -98,10 +118,10 @@ class Cluster:
         settings: Settings,
         stop: Callable[[], bool],
     ) -> Generator[tuple[Task, Ended[Value]], None, None]:
-        """Keep two batches in flight for each thread. Dask reruns those of a lost worker."""
+        """Keep two batches in flight for each thread. Those that get lost are run again."""
         batches = Batches(tasks, BATCH_SECONDS)
         finished: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
-        running: dict[Future[bytes], list[Task]] = {}
+        running = self._running = {}
         try:
             while (batches or running) and not stop():
                 room = 2 * self.cores
@@ -134,6 +154,8 @@ def _ends(result: Future[bytes], size: int) -> tuple[list[Ended[Any]], float]:
         ends, seconds = pickle.loads(result.result())
     except InputError:
         raise
+    except CancelledError:  # the cluster was restarted, so all of the batch is still to do
+        return [], BATCH_SECONDS
     except Exception as error:
         lost: Ended[Any] = Ended(None, f"the cluster lost it: {type(error).__name__}: {error}")
         return [lost] * size, BATCH_SECONDS
@@ -146,14 +168,43 @@ def _code_digest() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 
-# The rest runs on the cluster's workers. Each sweep has its own subprocesses there, as they
-# remember the modules that a user's code imported.
-_sweeps: dict[_SweepId, tuple[Pool, threading.Event]] = {}
+# The rest runs on the cluster's workers.
 
 
-def _pool_and_end(sweep_id: _SweepId) -> tuple[Pool, threading.Event]:
-    name, hash_seed = sweep_id
-    return _sweeps.setdefault((name, hash_seed), (Pool(hash_seed=hash_seed), threading.Event()))
+class _Sweep:
+    """The subprocesses of one sweep. No other may use them, as they remember a user's modules."""
+
+    def __init__(self, sweep_id: _SweepId) -> None:
+        self.pool = Pool(hash_seed=sweep_id[1])
+        self.over = threading.Event()
+        self.heard_at = time.monotonic()
+        threading.Thread(target=self._end_in_time, args=[sweep_id], daemon=True).start()
+
+    def _end_in_time(self, sweep_id: _SweepId) -> None:
+        """Wait until the client finishes or falls silent, as it does if it is killed."""
+        while not self.over.wait(HEARTBEAT_SECONDS):
+            if time.monotonic() > self.heard_at + IDLE_SECONDS:
+                self.over.set()
+        del _sweeps[sweep_id]
+        self.pool.close()
+
+
+_sweeps: dict[_SweepId, _Sweep] = {}
+_starting = threading.Lock()
+
+
+def _sweep_of(sweep_id: _SweepId) -> _Sweep:
+    name, hash_seed = sweep_id  # Dask may have made a list of it
+    with _starting:
+        sweep = _sweeps.get((name, hash_seed))
+        if sweep is None:
+            sweep = _sweeps[name, hash_seed] = _Sweep((name, hash_seed))
+    sweep.heard_at = time.monotonic()
+    return sweep
+
+
+def _hear(sweep_id: _SweepId) -> bytes:
+    return pickle.dumps(_sweep_of(sweep_id).pool.under_way())
 
 
 def _run_batch(sweep_id: _SweepId, code_digest: str, packed: bytes) -> bytes:
@@ -161,20 +212,18 @@ def _run_batch(sweep_id: _SweepId, code_digest: str, packed: bytes) -> bytes:
     if code_digest != _code_digest():
         raise InputError("a worker has another version of ocp-verify; install the same everywhere")
     function, batch, settings = pickle.loads(packed)
-    pool, over = _pool_and_end(sweep_id)
+    sweep = _sweep_of(sweep_id)
     began = time.monotonic()
     ends = []
-    with closing(Local(pool, 1).run(function, batch, settings, over.is_set)) as results:
+    with closing(Local(sweep.pool, 1).run(function, batch, settings, sweep.over.is_set)) as results:
         for _, ended in results:
             ends.append(ended)
             if time.monotonic() > began + 2 * BATCH_SECONDS:
                 break
-    if over.is_set():
-        pool.close()
+    if sweep.over.is_set():
+        sweep.pool.close()
     return pickle.dumps((ends, time.monotonic() - began))
 
 
 def _finish(sweep_id: _SweepId) -> None:
-    pool, over = _pool_and_end(sweep_id)
-    over.set()
-    pool.close()
+    _sweep_of(sweep_id).over.set()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ocp_verify.sweep.findings import SlowSource
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import Counts, SweepResult
@@ -19,6 +20,8 @@ class Watchers:
     """Is called after each source."""
     log: Callable[[SweepResult], None] | None = None
     """Is called about once a minute, whether or not a source has finished."""
+    waiting: Callable[[tuple[SlowSource, ...]], None] | None = None
+    """Is called about once a second, with the sources that are taking long."""
     announce: Callable[[Plan, Range, Backend, float], None] | None = None
     """Is called before the work, with the seconds that are left."""
     publish: Callable[[SweepResult, dict[str, Any], float], None] | None = None

@@ -7,7 +7,6 @@ from ocp_verify.model.costs import readable
 from ocp_verify.model.errors import InputError, InternalError, LimitError, known_to_exist
 from ocp_verify.reductions.protocol import Source
 from ocp_verify.reductions.rearranging import (
-    Arrangement,
     arranged,
     nearer_arrangements,
     rearrangements,
@@ -15,30 +14,30 @@ from ocp_verify.reductions.rearranging import (
 from ocp_verify.solving.run import run_solve
 from ocp_verify.sweep.findings import Counterexample
 from ocp_verify.sweep.results import SweepResult
-from ocp_verify.sweep.running.backends import Local, Settings
 from ocp_verify.sweep.running.conditions import Clock
 from ocp_verify.sweep.running.jobs import Examiner, Job
-from ocp_verify.workers import Pool
+from ocp_verify.sweep.running.ledger import Ledger
 
 BEST_COVERING_SECONDS = 2
 REORDERING_SECONDS = 20
 
 
 def near_the_listed_order(
-    found: Counterexample, examiner: Examiner, pool: Pool, settings: Settings, seconds: float
+    found: Counterexample, examiner: Examiner, ledger: Ledger
 ) -> Counterexample:
     """Undo the swaps of a rearranged counterexample for as long as it fails in the same way."""
     listed = found.listed_as
     if listed is None:
         return found
-    clock = Clock(min(seconds, REORDERING_SECONDS))
+    clock = Clock(min(ledger.clock.left(), REORDERING_SECONDS))
+    places = ledger.sources.sorted_tuples
     passing = {listed.key}
 
     def failure_on(source: Source) -> Counterexample | None:
         if source.key in passing:
             return None
         job: Job = (source.cell, source.key, None, listed.key)
-        ends = Local(pool, 1).run(examiner.examine, [job], settings, clock.has_run_out)
+        ends = ledger.here.run(examiner.examine, [job], ledger.settings, clock.has_run_out)
         for _, ended in list(ends):
             outcome = None if ended.reason else ended.value
             if outcome and outcome.failure and outcome.failure.broken == found.broken:
@@ -46,12 +45,14 @@ def near_the_listed_order(
         passing.add(source.key)
         return None
 
-    arrangement = _arrangement_of(found.source, listed)
+    arrangement = next(
+        how for how, other in rearrangements(listed, places) if other == found.source
+    )
     has_moved = True
     while has_moved and not clock.has_run_out():
         has_moved = False
         for nearer in nearer_arrangements(arrangement):
-            source = arranged(listed, nearer)
+            source = arranged(listed, nearer, places)
             failure = found if source == found.source else failure_on(source)
             if failure:
                 found = replace(failure, listed_as=listed)
@@ -59,10 +60,6 @@ def near_the_listed_order(
                 has_moved = True
                 break
     return found
-
-
-def _arrangement_of(source: Source, listed: Source) -> Arrangement:
-    return next(how for how, other in rearrangements(listed) if other == source)
 
 
 def with_best_covering(found: Counterexample, seconds: float) -> Counterexample:

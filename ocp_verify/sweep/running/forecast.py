@@ -12,10 +12,10 @@ from itertools import islice
 from random import Random
 from statistics import fmean, stdev
 
-from ocp_verify.reductions.rearranging import rearrangements
+from ocp_verify.reductions.rearranging import Places, rearrangements
 from ocp_verify.shipping import reads
 from ocp_verify.solving.registry import modules_of
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.listing import Drawn, Range
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.running.backends import Backend, Settings
@@ -54,7 +54,7 @@ def forecast(
 
     limit = seconds / 2
     settings = Settings(limit, tuple(modules_of(*plan.engines)))
-    task = once(partial(_timed, plan, sources.shuffles))
+    task = once(partial(_timed, plan, sources.shuffles, sources.sorted_tuples))
     times = []
     estimates = []
     cut_short = 0
@@ -77,14 +77,14 @@ def forecast(
     )
 
 
-def _timed(plan: Plan, shuffles: int, drawn: Drawn) -> float:
+def _timed(plan: Plan, shuffles: int, places: Places, drawn: Drawn) -> float:
     """Return the processor time for a source and its rearrangements."""
     if plan.reduction.user:  # this worker goes on to the sweep, and may read a file only once
         reads.start()
     source = drawn.source(plan.problem)
     forms = [source]
     if shuffles:
-        forms += [other for _, other in islice(rearrangements(source), shuffles)]
+        forms += [other for _, other in islice(rearrangements(source, places), shuffles)]
     began = time.process_time()
     for form in forms:
         list(Examination(form, plan).examine())

@@ -9,7 +9,7 @@ from ocp_verify.model.errors import SetupError
 from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.protocol import Cell
 from ocp_verify.shipping import reads
-from ocp_verify.sweep.examining.checks import Examination
+from ocp_verify.sweep.examining.examination import Examination
 from ocp_verify.sweep.outcomes import Outcome
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.storage.reuse import ReuseRules

@@ -3,21 +3,23 @@
 import bisect
 import time
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from ocp_verify.model.errors import EngineError
-from ocp_verify.reductions.images import ImageSize
-from ocp_verify.reductions.protocol import NO_SIZE, Cell, Source
+from ocp_verify.reductions.images import UNKNOWN_DEGREE, ImageSize
+from ocp_verify.reductions.protocol import NO_SIZE, Cell, Source, rank
+from ocp_verify.sweep.examining.checks import CHECKS, checks_of
 from ocp_verify.sweep.findings import CHANGED_ANSWERS, Counterexample, Undecided
 from ocp_verify.sweep.listing import Range
 from ocp_verify.sweep.outcomes import (
     UNCOVERABLE_IMAGE,
     UNRECORDED,
-    Check,
     Outcome,
     Record,
     engine_code,
+    failed,
 )
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import TIME_BOUNDS, Counts, Stopped, SweepResult, Timing
@@ -25,12 +27,7 @@ from ocp_verify.sweep.results import TIME_BOUNDS, Counts, Stopped, SweepResult, 
 MAX_LISTED = 1000
 """Counterexamples and undecided instances beyond the smallest this many are only counted."""
 _MAX_REMEMBERED_SIZES = 50_000
-_MAP_OF = {
-    Check.FORWARD: "forward",
-    Check.BACKWARD: "backward",
-    Check.COVERINGS: "backward",
-    Check.OTHER_ORDERS: "backward",
-}
+SHOWN_HARD_NOS = 5
 
 
 class _EngineTimes:
@@ -65,10 +62,12 @@ class _LargestImages:
         self._largest[size] = list(map(max, image_size, self._largest.get(size, image_size)))
 
     def table(self) -> list[dict[str, int | None]]:
-        rows = []
+        rows: list[dict[str, int | None]] = []
         for size, measures in sorted(self._largest.items()):
             stated = None if size == NO_SIZE else size
             rows.append({"size": stated, **ImageSize(*measures)._asdict()})
+            if rows[-1]["label_degree"] == UNKNOWN_DEGREE:
+                rows[-1]["label_degree"] = None
         return rows
 
 
@@ -84,35 +83,66 @@ class Tally:
         self._shuffled: Counter[str] = Counter()
         self.total: dict[str, int] = defaultdict(int)
         self._cells: dict[Cell, dict[str, int]] = defaultdict(lambda: defaultdict(int))
-        self._records: dict[Record | None, int] = defaultdict(int)
+        self._records: dict[Record, int] = defaultdict(int)
         self._images = _LargestImages()
         self._counterexamples: list[Counterexample] = []
         self._smallest_changed: Counterexample | None = None
         self._failures: Counter[str] = Counter()
         self._failed_maps: Counter[str] = Counter()
-        self._changed_answers: Counter[str] = Counter()
+        self._map_of = {failed(check.name): check.witness_map for check in checks_of(plan)}
+        self._seconds: dict[str, float] = defaultdict(float)
+        self.rearranged_seconds = 0.0
+        self._hard_nos: list[Source] = []
+        self._warning: tuple[Source, str] | None = None
         self._undecided: list[Undecided] = []
         self._times = {engine: _EngineTimes() for engine in plan.engines}
 
     def add(self, outcome: Outcome) -> None:
         """Count a listed source."""
         self._count(outcome, 1)
+        self._records[self._record_of(outcome)] += 1
         if outcome.reason is not None:
             self._list_undecided(outcome, outcome.reason)
             return
-        self._records[outcome.record] += 1
         if outcome.image_size:
             self._images.add(outcome.cell[0], outcome.image_size)
         if outcome.seconds:
-            for engine, seconds in outcome.seconds.items():
-                self._times[engine].add(seconds, outcome)
-        if outcome.failure is None:
-            return
-        self._list_counterexample(outcome, None)
-        if outcome.failure.broken in CHANGED_ANSWERS:
-            # A limit may have ended the examination after the first engine.
-            answered = dict(outcome.record.methods) if outcome.record else self._plan.engines
-            self._changed_answers.update(list(answered))
+            self._add_seconds(outcome.seconds, outcome)
+        if outcome.warning:
+            self._note_warning(outcome, outcome.warning)
+        if outcome.failure is not None:
+            self._list_counterexample(outcome, None)
+        elif outcome.kind == "no_hard":
+            self._list_hard_no(outcome)
+
+    def _record_of(self, outcome: Outcome) -> Record:
+        """Give the record. A row of an early release shows only whether the engines agreed."""
+        if outcome.record is not None or outcome.reason is not None:
+            return outcome.record or ()
+        has_changed = outcome.failure is not None and outcome.failure.broken in CHANGED_ANSWERS
+        words = [UNRECORDED]
+        for engine in self._plan.engines:
+            words += [f"{engine}={UNRECORDED}", failed(engine) if has_changed else engine]
+        return tuple(words)
+
+    def _add_seconds(self, seconds: Mapping[str, float], outcome: Outcome) -> None:
+        for check, spent in seconds.items():
+            self._seconds[check] += spent
+        for engine, times in self._times.items():
+            if engine in seconds:
+                times.add(seconds[engine] + seconds.get(f"{engine}-below", 0), outcome)
+
+    def _note_warning(self, outcome: Outcome, warning: str) -> None:
+        source = self._source(outcome)
+        if self._warning is None or rank(source) < rank(self._warning[0]):
+            self._warning = source, warning
+
+    def _list_hard_no(self, outcome: Outcome) -> None:
+        smallest = self._hard_nos
+        is_too_large = len(smallest) == SHOWN_HARD_NOS and outcome.cell > smallest[-1].cell
+        if not is_too_large and UNCOVERABLE_IMAGE not in (outcome.record or ()):
+            bisect.insort(smallest, self._source(outcome), key=rank)
+            del smallest[SHOWN_HARD_NOS:]
 
     def add_rearranged(self, outcome: Outcome, listed_key: str) -> None:
         """Count a rearranged source. It belongs to no class, but can be a counterexample."""
@@ -121,6 +151,9 @@ class Tally:
             self._list_undecided(outcome, outcome.reason)
             return
         self._shuffled["checked"] += 1
+        self.rearranged_seconds += sum((outcome.seconds or {}).values())
+        if outcome.warning:
+            self._note_warning(outcome, outcome.warning)
         if outcome.failure is not None:
             for counts in (self._shuffled, self.total, self._cells[outcome.cell]):
                 counts["failed"] += 1
@@ -137,7 +170,8 @@ class Tally:
     def withdraw(self, outcome: Outcome) -> None:
         """Take back a source that was counted, but whose second image failed or is undecided."""
         self._count(outcome, -1)
-        self._records[outcome.record] -= 1
+        self._records[self._record_of(outcome)] -= 1
+        self._hard_nos = [source for source in self._hard_nos if source.key != outcome.key]
 
     def discard_counterexamples(self) -> None:
         """Forget every counterexample, as the engines that found them cannot be trusted."""
@@ -145,7 +179,6 @@ class Tally:
         self._smallest_changed = None
         self._failures.clear()
         self._failed_maps.clear()
-        self._changed_answers.clear()
         for counts in (self._shuffled, self.total, *self._cells.values()):
             counts["failed"] = 0
 
@@ -181,7 +214,7 @@ class Tally:
         found = counterexample(with_instance=False)
         self._failures[found.broken] += 1
         if found.broken == "witness" and outcome.record:
-            self._failed_maps.update(_MAP_OF[check] for check in outcome.record.failed)
+            self._failed_maps.update(filter(None, map(self._map_of.get, outcome.record)))
         changed = self._smallest_changed
         if found.broken in CHANGED_ANSWERS and (changed is None or found < changed):
             self._smallest_changed = counterexample(with_instance=True)
@@ -219,6 +252,7 @@ class Tally:
             lost = self.rearranged - self._shuffled["checked"] - self._shuffled["undecided"]
         counts_and_bounds: dict[str, Any] = {**(Counter(self.total) + Counter(undecided=unseen))}
         counts_and_bounds |= self._range.options
+        record = self._record()
         return SweepResult(
             **counts_and_bounds,
             cells=self._counts_by_cell(),
@@ -228,21 +262,24 @@ class Tally:
             shuffled=self._shuffled["checked"],
             shuffled_failed=self._shuffled["failed"],
             shuffled_undecided=self._shuffled["undecided"] + lost,
-            failed_checks=self._failed_checks(),
             failed_maps=dict(sorted(self._failed_maps.items())),
             only=self._range.only,
             scope=self._range.scope,
             plan=self._plan,
             counterexamples=self._listed_counterexamples(),
             failures_by_kind=dict(sorted(self._failures.items())),
-            changed_answers=dict(self._changed_answers),
             empty_sizes=list(self._range.empty_sizes),
             from_other_code=self._from_other_code(),
             undecided_sources=tuple(self._undecided),
             sizes=self._range.sizes,
             timings={engine: self._timing(times) for engine, times in self._times.items()},
             seconds=time.monotonic() - self._began,
-            record=self._record(),
+            record=record,
+            checks={word: record.get(word, 0) for kind in CHECKS for word in kind.counted},
+            check_seconds=dict(self._seconds),
+            smallest_hard_nos=tuple(self._hard_nos),
+            smallest_warning=self._warning,
+            always_sorted=sorted({position for position, _ in self._range.sorted_tuples}),
             largest_images=self._images.table(),
         )
 
@@ -261,37 +298,20 @@ class Tally:
         return dict(sorted(cells.items()))
 
     def _record(self) -> dict[str, int]:
-        """Count the records, under the names that `SweepResult.record` has."""
-        unrecorded = Record(tuple((engine, UNRECORDED) for engine in self._plan.engines))
+        """Count the sources whose record has each word."""
         totals: Counter[str] = Counter()
         for record, count in self._records.items():
-            if record is None:
-                totals[UNRECORDED] += count
-                record = unrecorded
-            for engine, method in record.methods:
-                totals[f"{engine}={method}"] += count
-            for engine, method in record.methods_below:
-                totals[f"{engine}-below={method}"] += count
-            for check in record.passed:
-                totals[check.value] += count
-            if record.has_uncoverable_image:
-                totals[UNCOVERABLE_IMAGE] += count
-        return {name: count for name, count in totals.items() if count}
-
-    def _failed_checks(self) -> dict[Check, int]:
-        totals: Counter[Check] = Counter()
-        for record, count in self._records.items():
-            if record is None:
-                continue
-            for check in record.failed:
-                totals[check] += count
-        return dict(totals)
+            for word in record:
+                if not word.startswith("code="):
+                    totals[word] += count
+        return {word: count for word, count in totals.items() if count}
 
     def _from_other_code(self) -> int:
         if self._plan.certify:  # the checker has confirmed each answer, whatever found it
             return 0
-        total = 0
-        for record, count in self._records.items():
-            if record is None or record.code != engine_code():
-                total += count
-        return total
+        ours = sum(count for record, count in self._records.items() if _is_ours(record))
+        return self.counts().instances - self.counts().undecided - ours
+
+
+def _is_ours(record: Record) -> bool:
+    return f"code={engine_code()}" in record

@@ -11,7 +11,7 @@ from typing import Any
 from ocp_verify.formats.certificate import UnknownFormatError
 from ocp_verify.model.errors import InputError, LimitError, UnreadError
 from ocp_verify.reductions.protocol import Cell
-from ocp_verify.sweep.storage.rows import Row, cell_of
+from ocp_verify.sweep.storage.rows import REARRANGED, Row, cell_of
 from ocp_verify.sweep.storage.schema import VERSION, migrate, query_for_a_row
 
 _ALWAYS_SET = (
@@ -106,7 +106,9 @@ class Store:
         return {items: cell_of(m, b) for items, m, b in rows}
 
     def sources_by_size(self, least: int, largest: int) -> dict[int, list[str]]:
+        """List the stored sources of a user's problem, without their rearrangements."""
         query = "SELECT m, CAST(items AS TEXT) FROM results WHERE key = ? AND m BETWEEN ? AND ?"
+        query += f" AND b != {REARRANGED}"
         # SQLite takes no number of more than 64 bits.
         sizes = (min(least, 1 << 62), min(largest, 1 << 62))
         found = defaultdict(list)

@@ -25,7 +25,7 @@ from ocp_verify.sweep.outcomes import Outcome
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.results import SweepResult
 from ocp_verify.sweep.seeds import hash_seeds
-from ocp_verify.sweep.storage import legacy
+from ocp_verify.sweep.storage import legacy, owners
 from ocp_verify.sweep.storage.database import Store
 from ocp_verify.sweep.storage.evidence import Evidence
 from ocp_verify.sweep.storage.names import DATABASE, FORMAT, FORMATS, MANIFEST, REPORT, source_name
@@ -60,6 +60,7 @@ class Folder:
             "date": datetime.now(UTC).isoformat(timespec="seconds"),
             "command": commands.repeat(plan, sources, self.evidence.places),
             "earlier_runs": _earlier_runs(earlier, rules),
+            "owners": owners.with_this_run(plan, rules.plan_key, rules.folder, earlier),
         }
         if plan.reduction.user:
             self._intent["hash_seeds"] = _used_hash_seeds(plan)
@@ -70,6 +71,7 @@ class Folder:
         with _locked(path):
             earlier = _earlier_manifest(path)
             plan_key = legacy.key_to_resume_under(plan, _plan_entries(plan), earlier)
+            plan_key = owners.key_of_its_file(plan, plan_key, path, earlier)
             with closing(Store(path / DATABASE, plan_key)) as store:
                 folder = cls(ReuseRules(path.absolute(), plan_key), plan, sources, store, earlier)
                 folder.write_manifest(finished=False)
@@ -133,8 +135,8 @@ class Folder:
                 self._unvisited_counterexamples.pop(key, None)
         return self._store.get(sources)
 
-    def put(self, outcome: Outcome) -> None:
-        self._waiting.append(Row.of(outcome, self.rules.plan_key))
+    def put(self, outcome: Outcome, *, is_rearranged: bool = False) -> None:
+        self._waiting.append(Row.of(outcome, self.rules.plan_key, is_rearranged=is_rearranged))
 
     def commit(self, *, now: bool = False) -> None:
         if self._waiting and (now or time.monotonic() >= self._due):
@@ -226,9 +228,9 @@ def _forget_other_sources(store: Store, sources: Range) -> None:
     store.forget([key for keys in stored.values() for key in keys if key not in wanted])
 
 
-def with_saved_counterexamples(result: SweepResult, folder: Path) -> SweepResult:
+def with_saved_counterexamples(result: SweepResult, folder: Path, key: str) -> SweepResult:
     """Write the images of the explained counterexamples, in place of those of an earlier run."""
-    ending = f"-{result.plan.key[:8]}.json"
+    ending = f"-{key[:8]}.json"
     with writing(folder):
         for stale in folder.glob(f"counterexample-*{ending}"):
             stale.unlink()

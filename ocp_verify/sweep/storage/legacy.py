@@ -5,7 +5,8 @@ ocp-sweep/2    moved the certificates into the database, compressed by xz
 ocp-sweep/3    added a checksum to each row; the key still held a hash of the user's code
 ocp-sweep/4    recorded the checks and the engines' answers, and whether a run had finished
 ocp-sweep/5    required the copies of the user's files; it had no rearranged sources
-ocp-sweep/6    is the current format
+ocp-sweep/6    did not record the verdict of each engine, nor which file each key is about
+ocp-sweep/7    is the current format
 
 An earlier folder is checked as it is, and gets the current format when it is resumed.
 """

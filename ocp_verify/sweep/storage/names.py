@@ -4,8 +4,8 @@ import hashlib
 
 from ocp_verify.reductions.protocol import Source
 
-FORMAT = "ocp-sweep/6"
-FORMATS = ("ocp-sweep/1", "ocp-sweep/2", "ocp-sweep/3", "ocp-sweep/4", "ocp-sweep/5", FORMAT)
+FORMAT = "ocp-sweep/7"
+FORMATS = (*(f"ocp-sweep/{version}" for version in range(1, 7)), FORMAT)
 MANIFEST = "sweep.json"
 DATABASE = "results.sqlite"
 REPORT = "report.html"

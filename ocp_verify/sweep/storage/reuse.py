@@ -13,7 +13,7 @@ from ocp_verify.formats.certificate import InvalidError, require
 from ocp_verify.model.errors import InputError, SetupError, known_to_exist
 from ocp_verify.reductions.images import digest, ordered_digest
 from ocp_verify.sweep.examining.answers import Answer, Recomputed, StoredAnswers
-from ocp_verify.sweep.outcomes import CLASSES, Check
+from ocp_verify.sweep.outcomes import CLASSES, CLAUSAL_PROOF
 from ocp_verify.sweep.plan import Plan
 from ocp_verify.sweep.storage import legacy
 from ocp_verify.sweep.storage.certificates import confirm, require_answer
@@ -78,10 +78,11 @@ class ReuseRules:
         if orders.keys() != set(plan.engines):  # a limit struck after the first had found a fault
             return None
         seconds = known_to_exist(outcome.seconds, "the time")
+        stated = dict(word.split("=") for word in record if "=" in word)
         answers = {}
-        for engine, method in record.methods:
-            answers[engine] = Answer(orders[engine], method, seconds[engine])
-        return StoredAnswers(answers, outcome.bundle, Check.DRAT in record.passed, record.code)
+        for engine in plan.engines:
+            answers[engine] = Answer(orders[engine], stated[engine], seconds[engine])
+        return StoredAnswers(answers, outcome.bundle, CLAUSAL_PROOF in record, stated.get("code"))
 
     def check(
         self, row: Row | None, recomputed: Recomputed, outside_checker: OutsideChecker | None = None

@@ -7,7 +7,11 @@ from typing import NamedTuple, Self
 
 from ocp_verify.reductions.images import ImageSize
 from ocp_verify.reductions.protocol import Cell
-from ocp_verify.sweep.outcomes import UNCOVERABLE_IMAGE, Check, Failure, Order, Outcome, Record
+from ocp_verify.sweep.findings import CHANGED_ANSWERS
+from ocp_verify.sweep.outcomes import Failure, Order, Outcome, Record, failed
+
+REARRANGED = -1
+"""The second size of a rearranged source of a user's problem, which `instances` did not list."""
 
 _read_json = json.JSONDecoder().raw_decode
 """Every row passes through one process, and `json.loads` would also search for spaces."""
@@ -34,11 +38,11 @@ class Row(NamedTuple):
     bundle: bytes | None = None
 
     @classmethod
-    def of(cls, outcome: Outcome, plan_key: str) -> Self:
+    def of(cls, outcome: Outcome, plan_key: str, *, is_rearranged: bool = False) -> Self:
         """Serialise an outcome, with its checksum."""
         row = cls(
             outcome.key,
-            *_size_columns(outcome.cell),
+            *_size_columns(outcome.cell, is_rearranged=is_rearranged),
             outcome.kind,
             outcome.reason,
             seconds=_json_or_none(outcome.seconds),
@@ -47,7 +51,7 @@ class Row(NamedTuple):
             instance=outcome.packed_image,
             coverings=outcome.coverings,
             all_coverings=int(outcome.has_no_other_coverings),
-            record=_record_text(outcome.record),
+            record=None if outcome.record is None else " ".join(outcome.record),
             image_size=_size_text(outcome.image_size),
             orders=_json_or_none(outcome.orders),
             bundle=outcome.bundle,
@@ -56,15 +60,16 @@ class Row(NamedTuple):
 
     def reused(self, *, certified: bool) -> Outcome:
         """Read the outcome back. The caller must have decided that the row can be trusted."""
+        failure = self.read_failure()
         return Outcome(
             self.cell,
             self.items,
             self.kind,
             self.reason,
-            record=_record(self.record),
+            record=_record(self.record, failure and failure[:2]),
             seconds=_read_json(self.seconds)[0] if self.seconds else None,
             image_size=_image_size(self.image_size),
-            failure=self.read_failure(),
+            failure=failure,
             packed_image=self.instance,
             digest=self.digest,
             orders=_orders(self.orders),
@@ -100,13 +105,13 @@ class Row(NamedTuple):
 
 
 def cell_of(m: int, b: int) -> Cell:
-    return (m, b) if b else (m,)
+    return (m, b) if b > 0 else (m,)
 
 
-def _size_columns(cell: Cell) -> tuple[int, int]:
-    """Give `m` and `b`. A problem with one size has 0 for the second."""
+def _size_columns(cell: Cell, *, is_rearranged: bool) -> tuple[int, int]:
+    """Give `m` and `b`. A problem with one size has 0 for the second, or `REARRANGED`."""
     if len(cell) == 1:
-        return cell[0], 0
+        return cell[0], REARRANGED if is_rearranged else 0
     return cell[0], cell[1]
 
 
@@ -138,50 +143,20 @@ def _image_size(text: str | None) -> ImageSize | None:
 
 
 @lru_cache(1024)
-def _record_text(record: Record | None) -> str | None:
-    """Write a record as words, such as "sat=counting forward failed=backward code=5e0c11aa"."""
-    if record is None:
-        return None
-    words = [f"{engine}={method}" for engine, method in record.methods]
-    words += [f"{engine}-below={method}" for engine, method in record.methods_below]
-    words += record.passed
-    words += [f"failed={check}" for check in record.failed]
-    if record.has_uncoverable_image:
-        words.append(UNCOVERABLE_IMAGE)
-    if record.code:
-        words.append(f"code={record.code}")
-    return " ".join(words)
+def _record(text: str | None, failure: tuple[str, str] | None) -> Record | None:
+    """Read a record. `failure` is what is broken, and the engine that found it.
 
-
-@lru_cache(1024)
-def _record(text: str | None) -> Record | None:
+    Before version 7, an engine's word had its method but not its verdict, and the engines shared
+    one word for the failure of the optimum.
+    """
     if text is None:
         return None
-    methods = []
-    methods_below = []
-    passed = []
-    failed = []
-    has_uncoverable_image = False
-    code = None
-    for word in text.split():
-        name, _, value = word.partition("=")
-        if word == UNCOVERABLE_IMAGE:
-            has_uncoverable_image = True
-        elif not value:
-            passed.append(Check(word))
-        elif name == "failed":
-            failed.append(Check(value))
-        elif name == "code":
-            code = value
-        elif name.endswith("-below"):
-            methods_below.append((name.removesuffix("-below"), value))
-        else:
-            methods.append((name, value))
-    return Record(
-        tuple(methods),
-        tuple(methods_below),
-        tuple(passed),
-        tuple(failed),
-        has_uncoverable_image,
-        code,
-    )
+    broken, engine = failure or ("", "")
+    words = text.replace(failed("optimum"), failed(f"{engine}-below")).split()
+    for word in list(words):
+        check, _, method = word.partition("=")
+        has_a_verdict = check in words or failed(check) in words
+        if method and check not in ("failed", "code") and not has_a_verdict:
+            has_failed = broken in CHANGED_ANSWERS and not check.endswith("-below")
+            words.append(failed(check) if has_failed else check)
+    return tuple(words)

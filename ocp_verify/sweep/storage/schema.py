@@ -11,11 +11,11 @@ _TABLES = """
 CREATE TABLE IF NOT EXISTS results (
     key TEXT NOT NULL,    -- the reduction and the options: see "key" in sweep.json
     items TEXT NOT NULL,  -- the source instance
-    m INTEGER NOT NULL,   -- its two sizes; b is 0 if it has only one
+    m INTEGER NOT NULL,   -- its two sizes; if it has only one, b is 0, or -1 if it is rearranged
     b INTEGER NOT NULL,
     class TEXT NOT NULL,  -- yes, no_uncoverable, no_hard or undecided
     reason TEXT,          -- why it is undecided
-    seconds TEXT,         -- JSON, by engine
+    seconds TEXT,         -- JSON, by check
     digest TEXT,          -- of the reduced instance, for a user's reduction
     failure TEXT,         -- JSON, for a counterexample
     instance BLOB,        -- its reduced instance: JSON, compressed by zlib
@@ -38,8 +38,8 @@ SET seal = checksum(key, items, m, b, class, reason, seconds, digest, failure, i
 WHERE NOT EXISTS (SELECT 1 FROM certificates WHERE key = results.key AND items = results.items);
 """
 _SINCE_VERSION_4 = """
-ALTER TABLE results ADD record TEXT;      -- the methods, and the checks that ran: see rows.py
-ALTER TABLE results ADD image_size TEXT;  -- the five numbers of `ImageSize`
+ALTER TABLE results ADD record TEXT;      -- the methods, and the checks that ran: see `Record`
+ALTER TABLE results ADD image_size TEXT;  -- the numbers of `ImageSize`
 ALTER TABLE results ADD orders TEXT;      -- JSON: each engine's covering, for a user's reduction
 """
 _UPGRADES = {2: _TABLES, 3: _SINCE_VERSION_3, 4: _SINCE_VERSION_4}
