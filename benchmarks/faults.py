@@ -9,6 +9,8 @@ fault is shrunk, which makes it much faster. With `--decide`, they answer only y
 import argparse
 from collections.abc import Callable
 
+import best_first
+import depth_first
 import later_solvers
 import wrong_solvers
 from solver_parts import cost_of
@@ -56,18 +58,18 @@ def prepared(some: list[Case], *, decide: bool, both: bool) -> list[Case]:
 def exposures(
     solvers: list[Solver], seed: int, format: str, families: list[str] | None, *, decide: bool
 ) -> dict[str, int]:
-    """For each solver, count the small cases that expose it or, if none does, the larger ones."""
+    """For each solver, count the cases that expose it, in the first stage that has any."""
     small = cases.generated(
         families, format, count=200, seed=seed, max_edges=USUAL_MAX_EDGES, feasible=False
     )
-    small = prepared(small, decide=decide, both=False)
-    larger = [] if families else list(cases.larger(format, seed))
-    larger = prepared(larger, decide=decide, both=True)
+    stages = [prepared(small, decide=decide, both=False)]
+    if not families:
+        stages.append(prepared(list(cases.larger(format, seed)), decide=decide, both=True))
+        stages.append(prepared(list(cases.medium(format, seed, 200)), decide=decide, both=False))
     counts = {}
     for solver in solvers:
-        count = sum(exposes(case, solver, decide=decide) for case in small)
-        count = count or sum(exposes(case, solver, decide=decide) for case in larger)
-        counts[solver.__name__] = count
+        found = (sum(exposes(case, solver, decide=decide) for case in stage) for stage in stages)
+        counts[solver.__name__] = next(filter(None, found), 0)
     return counts
 
 
@@ -79,7 +81,9 @@ def main() -> None:
     parser.add_argument("--family", type=lambda names: names.split(","))
     options = parser.parse_args()
     solvers = [*wrong_solvers.WRONG, *later_solvers.WRONG]
-    if options.format == "nmr":
+    if options.format == "json":
+        solvers += [*depth_first.WRONG, *best_first.WRONG]
+    else:
         sound = {*wrong_solvers.RIGHT_ON_INTERVALS, *later_solvers.RIGHT_ON_INTERVALS}
         solvers = [solver for solver in solvers if solver not in sound]
     runs = []

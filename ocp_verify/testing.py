@@ -15,14 +15,13 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from ocp_verify.api import verify
+from ocp_verify.api import crosscheck, verify
 from ocp_verify.crosschecking.cases import exact_solution
 from ocp_verify.crosschecking.families import (
     BOUNDARIES,
-    FAMILIES,
-    INTERVAL_FORMS,
     USUAL_MAX_EDGES,
     build,
+    families_for,
     traps,
 )
 from ocp_verify.crosschecking.function import fields_of
@@ -34,6 +33,7 @@ from ocp_verify.model.errors import LimitError
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import Given
 from ocp_verify.reductions.own import Problem
+from ocp_verify.report.crosscheck_text import summary
 from ocp_verify.report.sweep_text import explain
 
 __all__ = [
@@ -105,19 +105,24 @@ def deceptive_instances(
     name = rng.choice(["deceptive", "deceptive", "heavy", "larger" if larger else "deceptive"])
     if name == "larger":
         return rng.choice(list(padded_cases(rng, intervals=intervals)))
-    families = INTERVAL_FORMS if intervals else FAMILIES
-    return next(families[name](rng, USUAL_MAX_EDGES))
+    return next(families_for(intervals=intervals)[name](rng, USUAL_MAX_EDGES))
 
 
 def assert_solves(
-    solver: Callable[[Instance], object], instance: Instance, *, heuristic: bool = False
+    solver: str | Callable[[Instance], object], instance: Instance, *, heuristic: bool = False
 ) -> None:
     """Call `solver(instance)`, and raise `AssertionError` unless its answer is right.
 
     It may return an order, a cost, a pair (cost, order), None for infeasible, a `Solution`, or
     a dict shaped like the output of `solve --json`. An answer of unknown does not pass.
+    The solver may also be a command with {}, or "FILE.py:FUNCTION", as for `crosscheck`.
     """
     __tracebackhide__ = True
+    if isinstance(solver, str):
+        result = crosscheck(solver, instance, heuristic=heuristic, jobs=1)
+        if not result.ok:
+            raise AssertionError(f"{summary(result)}\n{instance!r}")
+        return
     exact = exact_solution(instance)
     if exact.status == "unknown":
         raise LimitError(str(exact.reason))

@@ -19,7 +19,7 @@ from ocp_verify.auditing.results import AuditResult
 from ocp_verify.checking.finding import MANIFESTS
 from ocp_verify.checking.results import CertificateCheck
 from ocp_verify.crosschecking.families import FAMILIES
-from ocp_verify.crosschecking.results import CrosscheckResult
+from ocp_verify.crosschecking.results import CrosscheckInterrupted, CrosscheckResult
 from ocp_verify.formats.files import display_name, errors_prefixed_with, write_output
 from ocp_verify.formats.loading import load
 from ocp_verify.formats.written import read_tuple
@@ -46,6 +46,7 @@ __all__ = [
     "Checked",
     "Comparison",
     "Counts",
+    "CrosscheckInterrupted",
     "CrosscheckResult",
     "Decision",
     "EngineError",

@@ -122,6 +122,8 @@ def crosscheck(
     count: int = 200,
     seed: int = 0,
     max_edges: int | None = None,
+    max_labels: int | None = None,
+    max_cost_bits: int | None = None,
     decide: bool = False,
     heuristic: bool = False,
     allow_unknown: bool = False,
@@ -134,21 +136,27 @@ def crosscheck(
     jobs: int | None = None,
     encoding: str | None = None,
     progress: Callable[[int, str], None] | None = None,
+    announce: Callable[[str], None] | None = None,
 ) -> CrosscheckResult:
     """Test a solver against exact answers, and shrink the cases on which it fails.
 
     `solver` is a command line with {} for the file, a function of an `Instance`, or
     "FILE.py:FUNCTION". A function gets all its cases in one process. The cases are `files`, or else
-    `count` generated ones. Larger cases follow those, unless `families` or `max_edges` is given.
-    Each must finish within `timeout` seconds and `memory` MiB. Faults are saved in `out`.
-    `progress` is called with the number of cases tried and a short note.
+    `count` generated ones. Larger and medium cases follow those, unless `families` or `max_edges`
+    is given. The solver claims to handle `max_labels` labels and optima below 2^`max_cost_bits`.
+    Each case must finish within `timeout` seconds and `memory` MiB. Faults are saved in `out`.
+    `progress` is called with the number of cases tried and a short note, and `announce` with a
+    sentence as soon as a new kind of fault has been saved.
     docs/crosscheck.md describes the other options.
 
     Returns a `CrosscheckResult`. Raises `InputError` for a bad argument, or if the solver cannot be
-    started.
+    started. After Ctrl-C, the `KeyboardInterrupt` has what was found so far as its `result`.
     """
     from ocp_verify.crosschecking import run
+    from ocp_verify.crosschecking.cases import Capacity
+    from ocp_verify.crosschecking.faults import Watchers
     from ocp_verify.crosschecking.launch import Limits
+    from ocp_verify.crosschecking.options import CrosscheckOptions
 
     if isinstance(files, str | os.PathLike | Instance):
         files = [files]
@@ -167,7 +175,11 @@ def crosscheck(
         families = [name.strip() for name in listed.split(",")]
     if max_edges is not None:
         max_edges = at_least(MIN_EDGES, max_edges, "--max-edges")
-    request = run.CrosscheckOptions(
+    if max_labels is not None:
+        max_labels = at_least(1, max_labels, "--max-labels")
+    if max_cost_bits is not None:
+        max_cost_bits = at_least(1, max_cost_bits, "--max-cost-bits")
+    request = CrosscheckOptions(
         solver=solver,
         files=files or (),
         format=format,
@@ -175,6 +187,7 @@ def crosscheck(
         count=at_least(1, count, "--count"),
         seed=number,
         max_edges=max_edges,
+        capacity=Capacity(max_labels, max_cost_bits),
         decide=decide,
         heuristic=heuristic,
         allow_unknown=allow_unknown,
@@ -189,7 +202,8 @@ def crosscheck(
         encoding=encoding,
         out=None if out is None else Path(out),
     )
-    return run.crosscheck(request, progress or (lambda done, note: None))
+    watchers = Watchers(progress or (lambda done, note: None), announce or (lambda text: None))
+    return run.crosscheck(request, watchers)
 
 
 def audit(

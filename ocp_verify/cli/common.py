@@ -1,19 +1,22 @@
 """Options, output and exit statuses that several commands share."""
 
 import json
+import os
 import shutil
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import Annotated, NoReturn
 
 import typer
 
 from ocp_verify import api
-from ocp_verify.report.tables import prose
+from ocp_verify.report.tables import duration, printable, prose
 
+LOG_SECONDS = 60
 _MANY = 10_000
 """With more items than this, the progress bar is not updated for each one."""
 
@@ -132,6 +135,37 @@ def progress_bar(total: int | None) -> Iterator[Callable[[int, str], None]]:
 
 
 @contextmanager
+def logged() -> Iterator[Callable[[str], None]]:
+    """Yield a function that notes the progress. Without a terminal, that is logged every minute.
+
+    A timer's signal does the logging, since the work may report nothing for a long time, and a
+    thread would not be safe in a process that forks.
+    """
+    if sys.stderr.isatty():
+        yield lambda text: None
+        return
+    began = time.monotonic()
+    latest = "working"
+
+    def note(text: str) -> None:
+        nonlocal latest
+        latest = text
+
+    def log(*_: object) -> None:
+        line = printable(f"ocp-verify: after {duration(time.monotonic() - began)}: {latest}")
+        with suppress(OSError):  # not through `sys.stderr`, which may be in use just now
+            os.write(2, f"{line}\n".encode(errors="replace"))
+
+    before = signal.signal(signal.SIGALRM, log)
+    signal.setitimer(signal.ITIMER_REAL, LOG_SECONDS, LOG_SECONDS)
+    try:
+        yield note
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
+
+
+@contextmanager
 def status_line(*, shown: bool) -> Iterator[Callable[[str], None]]:
     """Yield a function that rewrites one line of standard error, on a terminal only."""
     if not shown or not sys.stderr.isatty():
@@ -147,3 +181,26 @@ def status_line(*, shown: bool) -> Iterator[Callable[[str], None]]:
         yield show
     finally:
         show("")
+
+
+@contextmanager
+def signals_as_ctrl_c(received: list[int]) -> Iterator[None]:
+    """Treat SIGTERM like Ctrl-C, so that a job that a batch system ends still prints a summary."""
+
+    def interrupt(number: int, _: object) -> None:
+        received.append(number)
+        if len(received) == 1:  # `timeout` sends two, and the second must not cut the summary short
+            raise KeyboardInterrupt
+
+    before = signal.getsignal(signal.SIGTERM)
+    if before != signal.SIG_IGN:
+        signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        if not received:
+            signal.signal(signal.SIGTERM, before)
+
+
+def leave_interrupted(signals: list[int]) -> NoReturn:
+    leave(128 + signals[0] if signals else Exit.INTERRUPTED)

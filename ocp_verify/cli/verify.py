@@ -1,9 +1,7 @@
 """The `verify` command."""
 
-import signal
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,9 +19,11 @@ from ocp_verify.cli.common import (
     complain,
     leave,
     leave_check,
+    leave_interrupted,
     progress_bar,
     say,
     say_json,
+    signals_as_ctrl_c,
 )
 from ocp_verify.report import sweep_text
 from ocp_verify.report.tables import plural, printable
@@ -130,7 +130,7 @@ def verify(
     on_a_terminal = sys.stderr.isatty()
     signals: list[int] = []
     try:
-        with _signals_as_ctrl_c(signals), progress_bar(size) as show:
+        with signals_as_ctrl_c(signals), progress_bar(size) as show:
             line = _ProgressLine(show)
             result = api.verify(
                 source=source,
@@ -158,7 +158,7 @@ def verify(
     except KeyboardInterrupt as interrupt:
         if isinstance(interrupt, api.Interrupted):
             _show(interrupt.result, out, as_json=as_json)
-        leave(128 + signals[0] if signals else Exit.INTERRUPTED)
+        leave_interrupted(signals)
     except api.Aborted as error:
         complain(str(error))
         if error.result is not None:
@@ -192,22 +192,3 @@ def _show(result: api.SweepResult, out: Path | None, *, as_json: bool) -> None:
         say_json(sweep_text.as_json(result))
     else:
         say(sweep_text.summary(result, out))
-
-
-@contextmanager
-def _signals_as_ctrl_c(received: list[int]) -> Iterator[None]:
-    """Treat SIGTERM like Ctrl-C, so that a job that a batch system ends still prints a summary."""
-
-    def interrupt(number: int, _: object) -> None:
-        received.append(number)
-        if len(received) == 1:  # `timeout` sends two, and the second must not cut the summary short
-            raise KeyboardInterrupt
-
-    before = signal.getsignal(signal.SIGTERM)
-    if before != signal.SIG_IGN:
-        signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    finally:
-        if not received:
-            signal.signal(signal.SIGTERM, before)

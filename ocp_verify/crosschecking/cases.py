@@ -4,11 +4,13 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from random import Random
+from typing import NamedTuple
 
-from ocp_verify.crosschecking.families import DEFAULT_SHARES, FAMILIES, INTERVAL_FORMS, build
-from ocp_verify.crosschecking.padding import padded_cases
+from ocp_verify.crosschecking.families import DEFAULT_SHARES, build, families_for
+from ocp_verify.crosschecking.medium import PER_GENERATED_CASE, medium_case
+from ocp_verify.crosschecking.padding import at_the_limit, padded_cases
 from ocp_verify.formats import instance_json, nmr
 from ocp_verify.formats.files import PathLike, errors_prefixed_with
 from ocp_verify.formats.loading import Loaded, read
@@ -21,9 +23,32 @@ from ocp_verify.solving.run import run_solve
 SUFFIXES = {"json": ".json", "nmr": ".nmr", "dimacs": ".cnf", "opb": ".opb", "smtlib": ".smt2"}
 SMALL_EDGES = 64
 SMALL_LABELS = 300
+QUICK_EDGES = 20
+"""Up to here `dp` is sure to be fast, so it runs in this process and with no time limit."""
 EXACT_SECONDS = 60
 _PATIENCE = 500
 """A family is exhausted once this many of its instances in a row were repeats or too large."""
+_MOST_DRAWS = 10
+"""For each medium case that is wanted. Few may be within the limits of a solver."""
+
+
+class Capacity(NamedTuple):
+    """What a solver claims to handle: so many labels, and optima of so many bits."""
+
+    max_labels: int | None = None
+    max_cost_bits: int | None = None
+
+    def holds(self, instance: Instance) -> bool:
+        if self.max_labels is not None and len(instance.labels) > self.max_labels:
+            return False
+        # No covering costs more than one step that takes all the labels.
+        if self.max_cost_bits is None or sum(instance.graph.weights) < self.max_cost_bits:
+            return True
+        optimum = (_quick_solution(instance) or exact_solution(instance)).cost
+        return optimum is None or optimum.bit_length() <= self.max_cost_bits
+
+
+UNLIMITED = Capacity()
 
 
 @dataclass(frozen=True)
@@ -35,6 +60,8 @@ class Case:
     """The rows of a user's own file, which the solver gets unchanged."""
     exact: Solution | None = field(default=None, compare=False)
     is_larger: bool = field(default=False, compare=False)
+    is_confirmed: bool = field(default=True, compare=False)
+    """False if only one engine has given `exact` so far."""
 
     @cached_property
     def text(self) -> str:
@@ -72,6 +99,19 @@ def exact_solution(instance: Instance) -> Solution:
 
 def solved(case: Case) -> Case:
     return case if case.exact else replace(case, exact=exact_solution(case.instance))
+
+
+def _quick_solution(instance: Instance) -> Solution | None:
+    if len(instance.edge_names) > QUICK_EDGES:
+        return None
+    solution = run_solve(instance, "dp", raw=False, timeout=None)
+    return solution if solution.status in ("optimal", "infeasible") else None
+
+
+def quickly_solved(case: Case) -> Case:
+    """Solve a small case by one engine, which is enough while the solver under test agrees."""
+    exact = None if case.exact else _quick_solution(case.instance)
+    return replace(case, exact=exact, is_confirmed=False) if exact else case
 
 
 def at_the_threshold(case: Case, *, below: bool) -> Case:
@@ -150,12 +190,13 @@ def generated(
     seed: int,
     max_edges: int,
     feasible: bool,
+    capacity: Capacity = UNLIMITED,
 ) -> list[Case]:
     """Draw from each family in turn, and put the smallest cases first.
 
     Families that are named get equal shares, and the default ones get `DEFAULT_SHARES`.
     """
-    known = FAMILIES | INTERVAL_FORMS if format == "nmr" else FAMILIES
+    known = families_for(intervals=format == "nmr", cost_bits=capacity.max_cost_bits)
     seen: set[Instance] = set()
 
     def stream(name: str) -> Iterator[Case]:
@@ -163,7 +204,7 @@ def generated(
         for index, made in enumerate(known[name](Random(f"{seed}/{name}"), max_edges), 1):
             instance = in_format(made, format)
             is_allowed = not feasible or made.graph.uncoverable is None
-            if instance and is_allowed and instance not in seen:
+            if instance and is_allowed and instance not in seen and capacity.holds(instance):
                 seen.add(instance)
                 misses = 0
                 yield Case(f"{name} {index}", format, instance)
@@ -195,9 +236,29 @@ def _default_turns() -> Iterator[str]:
                 yield name
 
 
-def larger(format: str, seed: int) -> Iterator[Case]:
-    """Yield the cases that follow the generated ones."""
-    instances = padded_cases(Random(f"{seed}/larger"), intervals=format == "nmr")
+def larger(format: str, seed: int, capacity: Capacity = UNLIMITED) -> Iterator[Case]:
+    """Yield the padded cases. The last ones have as many labels as the solver claims to handle."""
+    rng = Random(f"{seed}/larger")
+    intervals = format == "nmr"
+    instances = padded_cases(rng, intervals=intervals)
+    if capacity.max_labels is not None:
+        instances = chain(instances, at_the_limit(rng, capacity.max_labels, intervals=intervals))
     for index, made in enumerate(instances, 1):
         instance = known_to_exist(in_format(made, format), "the larger case")
-        yield Case(f"larger {index}", format, instance, is_larger=True)
+        if capacity.holds(instance):
+            yield Case(f"larger {index}", format, instance, is_larger=True)
+
+
+def medium(format: str, seed: int, count: int, capacity: Capacity = UNLIMITED) -> Iterator[Case]:
+    """Yield the medium cases for a run with `count` generated ones, those of fewest edges first."""
+    rng = Random(f"{seed}/medium")
+    wanted = PER_GENERATED_CASE * count
+    cases = []
+    for index in range(1, _MOST_DRAWS * wanted + 1):
+        made = medium_case(rng, intervals=format == "nmr")
+        instance = known_to_exist(in_format(made, format), "the medium case")
+        if capacity.holds(instance):
+            cases.append(Case(f"medium {index}", format, instance))
+        if len(cases) == wanted:
+            break
+    return map(quickly_solved, sorted(cases, key=lambda case: len(case.instance.edge_names)))

@@ -14,6 +14,7 @@ from itertools import (
 from random import Random
 
 from ocp_verify.crosschecking.deceptive import Shape, deceptive_shape
+from ocp_verify.model.costs import LIMIT_BITS
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions import exact_cover, set_cover
 from ocp_verify.reductions.three_partition.enumeration import sources
@@ -173,11 +174,14 @@ def traps(rng: Random, max_edges: int) -> Iterator[Instance]:
                 break
 
 
-def boundary(rng: Random, max_edges: int) -> Iterator[Instance]:
+def boundary(
+    rng: Random, max_edges: int, *, boundaries: Sequence[int] = BOUNDARIES
+) -> Iterator[Instance]:
     """Optima just below and just above 2^31, 2^53, 2^63 and 2^64, with low bits that matter."""
     shapes = ((0, -1), (-1, -2), (-1, -1), (0, -20), (1, 0))  # two heavy weights, less `bits`
-    for (left, right), bits in cycle(product(shapes, BOUNDARIES)):
+    for (left, right), bits in cycle(product(shapes, boundaries)):
         weights = [bits + left, rng.randint(2, 3), rng.randint(1, 3), bits + right]
+        weights = [max(weight, 1) for weight in weights]
         edges = [range(0, 2), range(1, 3), range(2, 4), range(1, 2)][: rng.randint(3, 4)]
         yield build(weights, rng.sample(edges, len(edges)))
 
@@ -199,10 +203,16 @@ def deceptive(rng: Random, max_edges: int, *, intervals: bool = False) -> Iterat
     return map(built, _shapes(rng, max_edges, intervals=intervals))
 
 
-def heavy(rng: Random, max_edges: int, *, intervals: bool = False) -> Iterator[Instance]:
+def heavy(
+    rng: Random,
+    max_edges: int,
+    *,
+    intervals: bool = False,
+    choices: tuple[int, ...] = HEAVY_WEIGHTS,
+) -> Iterator[Instance]:
     """Deceptive instances with one more, heavy label. The order decides only the low bits."""
-    first = rng.randrange(len(HEAVY_WEIGHTS))
-    weights = cycle(HEAVY_WEIGHTS[first:] + HEAVY_WEIGHTS[:first])
+    first = rng.randrange(len(choices))
+    weights = cycle(choices[first:] + choices[:first])
     for shape in _shapes(rng, min(max_edges, MOST_DECEPTIVE_EDGES) - 1, intervals=intervals):
         edges = list(shape.edges)
         edges.insert(rng.randint(0, len(edges)), 1 << len(shape.weights))
@@ -222,11 +232,22 @@ FAMILIES: dict[str, Family] = {
     "deceptive": deceptive,
     "heavy": heavy,
 }
-INTERVAL_FORMS: dict[str, Family] = {
-    "deceptive": partial(deceptive, intervals=True),
-    "heavy": partial(heavy, intervals=True),
-}
-"""What stands in for these families where only intervals can be written."""
+
+
+def families_for(*, intervals: bool, cost_bits: int | None = None) -> dict[str, Family]:
+    """Give the families in the form for intervals, or reaching up to optima of so many bits."""
+    choices: tuple[int, ...] = HEAVY_WEIGHTS
+    boundaries: tuple[int, ...] = BOUNDARIES
+    if cost_bits is not None:
+        top = min(cost_bits, LIMIT_BITS - 1)
+        choices = (*(weight for weight in choices if weight < top - 1), max(top - 1, 1))
+        boundaries = (*(bits for bits in boundaries if bits < top), top)
+    return FAMILIES | {
+        "deceptive": partial(deceptive, intervals=intervals),
+        "heavy": partial(heavy, intervals=intervals, choices=choices),
+        "boundary": partial(boundary, boundaries=boundaries),
+    }
+
 
 DEFAULT_SHARES = {"deceptive": 12, "heavy": 5, "tiny": 2, "boundary": 1}
 """The default families, and how many of every 20 cases each gets. See benchmarks/faults.py."""

@@ -28,6 +28,7 @@ from ocp_verify.workers import Fork, Pool
 
 Function = Callable[[Instance], object]
 
+PICKLE = "solver.pickle"
 _LOADING_SECONDS = 10
 
 
@@ -49,7 +50,7 @@ def command_for_copy(function: Function, folder: Path) -> list[str]:
 
 
 def _command_for(shipped: Shipped, folder: Path) -> list[str]:
-    path = folder.absolute() / "solver.pickle"
+    path = folder.absolute() / PICKLE
     search_path = [os.path.abspath(entry) for entry in sys.path]
     write_file(path, pickle.dumps((search_path, shipped)))
     return [sys.executable, "-m", __name__, str(path), "{}"]

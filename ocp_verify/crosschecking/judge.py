@@ -37,6 +37,8 @@ class Verdict:
     """The cost of an accepted answer to an optimisation question."""
     checked: Literal["order", "model"] | None = None
     """What came with an accepted answer, and was checked."""
+    complaint: str = ""
+    """An error message or an odd exit status that came with an accepted answer."""
 
     @property
     def is_fault(self) -> bool:

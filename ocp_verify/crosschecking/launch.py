@@ -5,6 +5,7 @@ import re
 import selectors
 import shlex
 import shutil
+import signal
 import subprocess
 import threading
 import time
@@ -26,6 +27,8 @@ Program = Callable[[str, int, int], Child]
 """Starts a solver on a file, with these two pipes for its output and its errors."""
 Limit = Literal["time", "memory", "output"]
 _TICK = 0.05
+_SHELL_OFFSET = 128
+_FATAL_SIGNALS = (signal.SIGSEGV, signal.SIGBUS, signal.SIGFPE, signal.SIGILL)
 _QUOTED = r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\""""
 
 
@@ -42,6 +45,18 @@ class Run:
     stderr: str
     status: int
     exceeded: Limit | None
+    seconds: float = 0.0
+
+    @property
+    def signal(self) -> int | None:
+        """The signal that ended the solver. A shell reports one as 128 more than its number."""
+        number = -self.status if self.status < 0 else self.status - _SHELL_OFFSET
+        return number if number in signal.valid_signals() else None
+
+    @property
+    def is_memory_fault(self) -> bool:
+        """Whether the solver died as only a broken program does."""
+        return self.exceeded is None and self.signal in _FATAL_SIGNALS
 
 
 def parse_command(command: str) -> list[str]:
@@ -138,6 +153,7 @@ class Launched:
             err.decode("utf-8", "replace"),
             self._process.returncode or 0,
             exceeded,
+            time.monotonic() - self._began,
         )
         out.clear()
         err.clear()
@@ -152,7 +168,7 @@ class Launched:
 
     def _watch(self, limits: Limits, stop: threading.Event, *, one_line: bool) -> Limit | None:
         out, _ = self._printed.values()
-        began = time.monotonic()
+        self._began = time.monotonic()
         with selectors.DefaultSelector() as selector:
             for pipe in self._printed:
                 selector.register(pipe, selectors.EVENT_READ)
@@ -168,7 +184,7 @@ class Launched:
                     return "memory"
                 if is_done:
                     return None
-                if now - began > limits.seconds or stop.is_set():
+                if now - self._began > limits.seconds or stop.is_set():
                     return "time"
 
     def _is_above(self, limit: int, *, is_done: bool) -> bool:
@@ -180,7 +196,7 @@ class Launched:
         if is_due:
             self._searched_at = now
             self._memory.find_descendants()
-        return (is_due or is_done) and self._memory.used() > limit
+        return (is_due or is_done) and self._memory.is_above(limit)
 
     def _read(self, selector: selectors.BaseSelector, *, has_ended: bool) -> bool:
         if has_ended:

@@ -4,6 +4,7 @@ import os
 import re
 import resource
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -28,17 +29,27 @@ class Memory:
         with suppress(psutil.Error):
             self.descendants.update(psutil.Process(self._pid).children(recursive=True))
 
-    def used(self) -> int:
-        """Return the bytes in use now, or the root's own peak if that is more."""
-        total = 0
+    def is_above(self, limit: int) -> bool:
+        """Tell whether the bytes in use now, or the root's own peak, are above a limit."""
+        if _peak_of(self._pid) - self._inherited > limit:
+            return True
+        if sum(self._sizes(_resident)) - self._inherited <= limit:
+            return False
+        # Forks share pages, and each has all of them in its resident size. The proportional size
+        # divides a page among those that share it, the caller included, but is slower to read.
+        sizes = self._sizes(_proportional)
+        return sum(sizes) - self._inherited * len(sizes) // (len(sizes) + 1) > limit
+
+    def _sizes(self, measure: Callable[[psutil.Process], int]) -> list[int]:
+        sizes = []
         with suppress(psutil.Error):
-            total = psutil.Process(self._pid).memory_info().rss
+            sizes.append(measure(psutil.Process(self._pid)))
         for other in list(self.descendants):
             try:
-                total += other.memory_info().rss
+                sizes.append(measure(other))
             except psutil.Error:
                 self.descendants.discard(other)
-        return max(total, _peak_of(self._pid)) - self._inherited
+        return sizes
 
     def at_exit(self, usage: resource.struct_rusage) -> int:
         """Return the peak of a process that has ended, or 0 if it cannot be told from ours.
@@ -49,6 +60,16 @@ class Memory:
         ours = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _RUSAGE_UNIT
         ours = _peak_of(os.getpid()) or ours  # which leaves out our own parent's
         return peak - self._inherited if peak > ours else 0
+
+
+def _resident(process: psutil.Process) -> int:
+    return int(process.memory_info().rss)
+
+
+def _proportional(process: psutil.Process) -> int:
+    """Return the proportional set size or, where the system has none, the private pages."""
+    sizes = process.memory_full_info()
+    return int(getattr(sizes, "pss", sizes.uss))
 
 
 def _peak_of(pid: int) -> int:

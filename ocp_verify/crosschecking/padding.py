@@ -67,6 +67,9 @@ _FOR_INTERVALS: tuple[tuple[Pad, str], ...] = (
     (_ladder, "first"),
 )
 """The cases of each size: the padding, and where it is listed."""
+_MOST_LABELS: dict[Pad, int] = {_wide: 5000, _ladder: 300}
+"""How far `at_the_limit` goes. The size of a ladder grows with the square of its labels."""
+_TRIES_TO_FIT = 20
 
 
 def padded_cases(rng: Random, *, intervals: bool) -> Iterator[Instance]:
@@ -79,6 +82,23 @@ def padded_cases(rng: Random, *, intervals: bool) -> Iterator[Instance]:
             ]
             core = max(drawn, key=deception)
             yield _combined(rng, core, pad(rng, core, size), where)
+
+
+def at_the_limit(rng: Random, labels: int, *, intervals: bool) -> Iterator[Instance]:
+    """Yield cases with exactly this many labels or, for intervals, with exactly this many atoms."""
+    for pad, where in ((_wide, "first"), (_wide, "last"), (_ladder, "first"), (_ladder, "last")):
+        if labels > _MOST_LABELS[pad]:
+            continue
+        for _ in range(_TRIES_TO_FIT):
+            core = deceptive_shape(rng, _CORE_EDGES, intervals=intervals)
+            held = set().union(*map(core.labels, core.edges))
+            # A ladder holds the core's unused labels too.
+            counted = range(len(core.weights)) if pad is _ladder else held
+            room = labels - sum(core.weights[label] if intervals else 1 for label in counted)
+            if room >= 2:
+                listed = len(core.edges if pad is _ladder else core.weights)
+                yield _combined(rng, core, pad(rng, core, listed + room), where)
+                break
 
 
 def _combined(rng: Random, core: Shape, padding: _Padding, where: str) -> Instance:

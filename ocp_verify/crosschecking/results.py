@@ -20,7 +20,7 @@ class Fault(ShortRepr):
     labels: int
     replay: str
     minimal: bool
-    """False if the effort ran out while the case could perhaps still shrink."""
+    """False if the case could perhaps still shrink, as after an interruption."""
     cause: str | None
     """What is known of the cause, such as a way to write the `.nmr` file that avoids the fault."""
     recurs: bool = True
@@ -41,7 +41,10 @@ class Coverage:
 
 @dataclass(frozen=True, repr=False)
 class CrosscheckResult(ShortRepr):
-    """The result of `crosscheck`. `cases`, `right` and `gaps` leave out the larger cases."""
+    """The result of `crosscheck`. `cases`, `right` and `gaps` count only the first cases.
+
+    Those are the given or the generated ones, which the larger and the medium cases follow.
+    """
 
     cases: int
     right: int
@@ -67,6 +70,19 @@ class CrosscheckResult(ShortRepr):
     """For each answer of unknown that came with an error message, that message."""
     worst_case: str | None = None
     """With `heuristic`, the file of the case with the worst ratio to the optimum."""
+    medium_cases: int = 0
+    """How many of the medium cases were answered rightly."""
+    medium_ended: str | None = None
+    """Where and why the medium cases ended, if that was before the last."""
+    faulty_later: str | None = field(default=None, repr=False)
+    """If a later case showed a fault: "larger" or "medium"."""
+    excused_crashes: tuple[Fault, ...] = ()
+    """The crashes that ended the larger or the medium cases, but are not faults."""
+    complaints: tuple[str, ...] = ()
+    """For each accepted answer that came with an error or an odd exit status, what that was."""
+    earlier_faults: tuple[str, ...] = ()
+    """The folders in `out` that earlier runs have saved."""
+    interrupted: bool = False
 
     @property
     def largest_checked(self) -> dict[str, int]:
@@ -81,9 +97,17 @@ class CrosscheckResult(ShortRepr):
     @property
     def ok(self) -> bool:
         excused = self.declined if self.allow_unknown else 0
-        if self.faults or self.unjudged:
+        if self.faults or self.unjudged or self.interrupted:
             return False
         return self.right > 0 and self.right + excused == self.cases
 
     def __bool__(self) -> bool:
         return self.ok
+
+
+class CrosscheckInterrupted(KeyboardInterrupt):
+    """Ctrl-C during a cross-check, with what had been found."""
+
+    def __init__(self, result: CrosscheckResult) -> None:
+        super().__init__()
+        self.result = result

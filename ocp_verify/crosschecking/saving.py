@@ -1,8 +1,11 @@
 """Save a fault: the case as found and as shrunk, and the command that shows it again."""
 
 import json
+import os
 import shlex
+import shutil
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +18,84 @@ from ocp_verify.formats import instance_json
 from ocp_verify.formats.files import write_file, writing
 from ocp_verify.model.costs import exact_or_none
 from ocp_verify.solving.export import FORMULAS
+from ocp_verify.workers import janitor
+
+_WORST_RATIO = "worst_ratio"
+_REPLAY = "replay.sh"
+
+
+class OutFolder:
+    """The folder of a run's faults. A temporary one stays only if something is saved in it.
+
+    A fault of an earlier run is never overwritten. If its place is needed, it is moved aside.
+    """
+
+    def __init__(self, given: Path | None) -> None:
+        self._root = given or janitor.new_folder()
+        self._is_temporary = given is None
+        self._ours: set[Path] = set()
+        self._moved: dict[Path, Path] = {}
+        """For each folder of ours that took an earlier one's place, where that one is now."""
+        with writing(self._root):
+            self._root.mkdir(parents=True, exist_ok=True)
+
+    def folder(self, name: str) -> Path:
+        """Return this run's subfolder of that name, and create it if it is new."""
+        folder = self._root / name
+        if folder in self._ours:
+            return folder
+        with writing(folder):
+            if _holds_a_case(folder) and name != _WORST_RATIO:
+                self._moved[folder] = _move_aside(folder)
+            folder.mkdir(exist_ok=True)
+        self._ours.add(folder)
+        janitor.forget(str(self._root))
+        return folder
+
+    def remove(self, name: str) -> None:
+        self._ours.discard(self._root / name)
+        shutil.rmtree(self._root / name, ignore_errors=True)
+
+    def save_worst_case(self, trial: Trial) -> str:
+        """Save the case on which a heuristic is furthest from the optimum, and return its file."""
+        return str(_save_trial(self.folder(_WORST_RATIO), "original", trial))
+
+    def earlier_faults(self) -> tuple[str, ...]:
+        """List the folders of earlier runs. One whose fault this run has saved again is dropped."""
+        for ours, earlier in self._moved.items():
+            if _cases_in(ours) == _cases_in(earlier):
+                shutil.rmtree(earlier, ignore_errors=True)
+        others = set(self._root.iterdir()) - self._ours
+        return tuple(sorted(str(folder) for folder in others if _holds_a_case(folder)))
+
+    def close(self) -> None:
+        if self._is_temporary and not self._ours:
+            janitor.remove_folder(self._root)
+
+
+def _holds_a_case(folder: Path) -> bool:
+    return (folder / "original.answer").is_file()
+
+
+def _cases_in(folder: Path) -> dict[str, bytes]:
+    files = [path for path in folder.glob("*.*") if path.suffix in (*SUFFIXES.values(), ".stdout")]
+    return {path.name: path.read_bytes() for path in files}
+
+
+def _move_aside(folder: Path) -> Path:
+    names = (folder.with_name(f"{folder.name}.earlier-{number}") for number in count(1))
+    moved = folder.rename(next(name for name in names if not name.exists()))
+    if (moved / _REPLAY).is_file():
+        script = (moved / _REPLAY).read_bytes()
+        old, new = (os.fsencode(path.absolute()) + b"/" for path in (folder, moved))
+        (moved / _REPLAY).write_bytes(script.replace(old, new))
+    return moved
 
 
 def save(
-    solver: SolverUnderTest,
-    command: str | None,
-    folder: Path,
-    original: Trial,
-    shrunk: Shrunk,
-    count: int,
+    solver: SolverUnderTest, command: str | None, folder: Path, original: Trial, shrunk: Shrunk
 ) -> Fault:
     """Save a fault. `command` runs the solver, or is None if no copy of it shows the fault."""
-    with writing(folder):
-        folder.mkdir(exist_ok=True)
     case = shrunk.trial.case
     verdict = shrunk.trial.verdict
     kind = original.verdict.kind
@@ -40,14 +108,14 @@ def save(
     else:
         replay = _command_line(command, options, [str(file.absolute())])
         script = f"#!/bin/sh\ncd {shlex.quote(str(Path.cwd()))} && {replay}\n"
-        write_file(folder / "replay.sh", script)
+        write_file(folder / _REPLAY, script)
     reason = verdict.reason
     if verdict.kind != kind:
         reason = f"once shrunk, {verdict.kind}: {reason}"
     edges, labels, _ = case.size
     return Fault(
         kind=kind,
-        count=count,
+        count=1,
         reason=reason,
         origin=original.case.origin,
         file=str(file),
@@ -65,13 +133,12 @@ def save_erratic(
     command: str | None,
     folder: Path,
     trial: Trial,
-    count: int,
     case_options: dict[str, Any],
 ) -> Fault:
     """Save a fault that did not recur in a new process. Only the whole run can show it again."""
-    fault = save(solver, None, folder, trial, Shrunk(trial), count)
+    fault = save(solver, None, folder, trial, Shrunk(trial))
     with writing(folder):
-        (folder / "replay.sh").unlink(missing_ok=True)
+        (folder / _REPLAY).unlink(missing_ok=True)
     options = {**case_options, **_options(solver)}
     files = case_options.get("files", [])
     if command is not None and all(isinstance(file, str) for file in files):
@@ -86,14 +153,6 @@ def save_erratic(
         "chance or on earlier calls. The replay repeats the whole run"
     )
     return replace(fault, replay=replay, cause=cause, minimal=False, recurs=False)
-
-
-def save_worst_case(out: Path, trial: Trial) -> str:
-    """Save the case on which a heuristic is furthest from the optimum, and return its file."""
-    folder = out / "worst_ratio"
-    with writing(folder):
-        folder.mkdir(exist_ok=True)
-    return str(_save_trial(folder, "original", trial))
 
 
 def _options(solver: SolverUnderTest) -> dict[str, object]:

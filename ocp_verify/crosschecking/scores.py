@@ -1,6 +1,7 @@
 """Add up the verdicts of a cross-check."""
 
 from collections import Counter
+from dataclasses import dataclass
 from fractions import Fraction
 
 from ocp_verify.crosschecking.results import Coverage
@@ -8,56 +9,42 @@ from ocp_verify.crosschecking.trials import Trial
 from ocp_verify.model.errors import known_to_exist
 
 
+@dataclass
+class LaterCases:
+    """How the larger or the medium cases went."""
+
+    name: str
+    right: int = 0
+    ended: str | None = None
+    """Where and why they ended, if that was before the last."""
+    is_faulty: bool = False
+
+
 class Scores:
     def __init__(self) -> None:
         self.kinds: Counter[str] = Counter()
-        """The verdicts on the generated or given cases. The larger cases are not among them."""
+        """The verdicts on the generated or given cases. The later ones are not among them."""
         self.checked: Counter[str | None] = Counter()
-        self.faults: Counter[str] = Counter()
-        self.smallest: dict[str, Trial] = {}
-        """For each kind of fault, its smallest case."""
         self.unjudged: list[str] = []
         self.solver_errors: list[str] = []
+        self.complaints: list[str] = []
         self.gaps: list[tuple[Fraction, int]] = []
         self.worst: Trial | None = None
         """The accepted answer that is furthest above the optimum, by their ratio."""
         self._worst_ratio = Fraction(1)
-        self.larger_cases = 0
-        self.growth_ended: str | None = None
         self.coverage = Coverage()
 
     def add(self, trial: Trial) -> None:
         verdict = trial.verdict
         self.kinds[verdict.kind] += 1
         self.checked[verdict.checked] += 1
-        if verdict.is_fault:
-            self._add_fault(trial)
-        elif verdict.kind == "unjudged":
+        if verdict.kind == "unjudged":
             self.unjudged.append(f"{trial.case.origin}: {verdict.reason}")
         elif verdict.kind == "declined" and verdict.reason:
             self.solver_errors.append(f"{trial.case.origin}: {verdict.reason}")
         elif verdict.kind == "right":
-            self._add_coverage(trial)
+            self.add_accepted(trial)
             self._add_gap(trial)
-
-    def add_larger(self, trial: Trial) -> None:
-        """Count a larger case. A right solver may be too slow for it, or refuse it."""
-        verdict = trial.verdict
-        if verdict.kind == "right":
-            self.larger_cases += 1
-            self._add_coverage(trial)
-            return
-        if verdict.is_wrong:
-            self._add_fault(trial)
-        edges, labels, _ = trial.case.size
-        reason = "its answer is wrong" if verdict.is_wrong else verdict.reason or "it says unknown"
-        self.growth_ended = f"on a case of {edges} edges and {labels} labels, {reason}"
-
-    def _add_fault(self, trial: Trial) -> None:
-        kind = trial.verdict.kind
-        self.faults[kind] += 1
-        known = self.smallest.setdefault(kind, trial)
-        self.smallest[kind] = min(known, trial, key=lambda one: one.case.size)
 
     def _add_gap(self, trial: Trial) -> None:
         cost = trial.verdict.cost
@@ -69,7 +56,10 @@ class Scores:
             self._worst_ratio = cost / optimum
             self.worst = trial
 
-    def _add_coverage(self, trial: Trial) -> None:
+    def add_accepted(self, trial: Trial) -> None:
+        """Note what a right answer has shown, on a case of any stage."""
+        if trial.verdict.complaint:
+            self.complaints.append(f"{trial.case.origin}: {trial.verdict.complaint}")
         instance = trial.case.instance
         optimum = known_to_exist(trial.case.exact, "the exact answer").cost
         edges, labels, _ = trial.case.size

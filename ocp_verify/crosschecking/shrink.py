@@ -8,9 +8,16 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TypeVar, get_args
 
-from ocp_verify.crosschecking.cases import Case, at_the_threshold, in_format, in_segments
+from ocp_verify.crosschecking.cases import (
+    Capacity,
+    Case,
+    at_the_threshold,
+    in_format,
+    in_segments,
+    quickly_solved,
+)
 from ocp_verify.crosschecking.judge import WrongResult
-from ocp_verify.crosschecking.trials import SolverUnderTest, Trial, trials
+from ocp_verify.crosschecking.trials import Trial, TryAll
 from ocp_verify.formats import nmr
 from ocp_verify.model.instance import Instance
 
@@ -30,64 +37,79 @@ class Shrunk:
 
     trial: Trial
     cause: str | None = None
-    effort: int = 0
     kinds: Collection[str] = ()
     """Other kinds of fault that count as the same one."""
-
-    @property
-    def minimal(self) -> bool:
-        """Whether every single step to a smaller case was tried, and lost the fault."""
-        return self.effort < EFFORT
+    minimal: bool = False
+    """Whether every single step to a smaller case was tried, and lost the fault."""
 
 
-def shrink(solver: SolverUnderTest, failing: Trial) -> Shrunk:
-    shrunk = Shrunk(failing)
-    if failing.case.is_larger:
-        shrunk.effort = EFFORT - LARGER_EFFORT
-    if failing.case.table and failing.case.format == "nmr":
-        _descend(solver, shrunk, _fewer_rows)
-        shrunk.cause = _plain_rows(solver, shrunk)
-    if shrunk.cause and failing.verdict.kind in _WRONG_RESULTS:
-        # Which wrong result a misread row causes depends on the other rows, so accept any.
-        fewer = Shrunk(shrunk.trial, effort=shrunk.effort, kinds=_WRONG_RESULTS)
-        _descend(solver, fewer, _fewer_rows)
-        if _plain_rows(solver, replace(fewer)) == shrunk.cause:
-            shrunk = replace(fewer, cause=shrunk.cause)
-    if shrunk.cause is None:
-        _descend(solver, shrunk, _smaller_cases)
-    return shrunk
+class Shrinker:
+    """Shrinks one fault. `on_smaller` is told of each step, so that no interruption loses it."""
 
+    def __init__(
+        self, try_all: TryAll, capacity: Capacity, on_smaller: Callable[[Shrunk], None]
+    ) -> None:
+        self._try_all = try_all
+        self._capacity = capacity
+        self._on_smaller = on_smaller
+        self._effort_left = EFFORT
 
-def _adopt_first(
-    solver: SolverUnderTest, shrunk: Shrunk, cases: Iterable[Case], tried: set[Case]
-) -> bool:
-    """Move to the first case that fails in the same way, if there is one within the effort."""
-    with closing(trials(solver, cases)) as results:
-        for trial in results:
-            tried.add(trial.case)
-            shrunk.effort += TIMEOUT_EFFORT if trial.verdict.kind == "timeout" else 1
-            if trial.verdict.kind in (shrunk.trial.verdict.kind, *shrunk.kinds):
-                shrunk.trial = trial
-                return True
-            if not shrunk.minimal:
-                break
-    return False
+    def shrink(self, failing: Trial) -> Shrunk:
+        shrunk = Shrunk(failing)
+        if failing.case.is_larger:
+            self._effort_left = LARGER_EFFORT
+        if failing.case.table and failing.case.format == "nmr":
+            self._descend(shrunk, _fewer_rows)
+            shrunk.cause = self._plain_rows(shrunk)
+        if shrunk.cause and failing.verdict.kind in _WRONG_RESULTS:
+            # Which wrong result a misread row causes depends on the other rows, so accept any.
+            fewer = Shrunk(shrunk.trial, kinds=_WRONG_RESULTS)
+            self._descend(fewer, _fewer_rows)
+            if self._plain_rows(replace(fewer)) == shrunk.cause:
+                shrunk = replace(fewer, cause=shrunk.cause)
+        if shrunk.cause is None:
+            self._descend(shrunk, _smaller_cases)
+        return replace(shrunk, minimal=self._effort_left > 0)
 
+    def _adopt_first(self, shrunk: Shrunk, cases: Iterable[Case], tried: set[Case]) -> bool:
+        """Move to the first case that fails in the same way, if there is one within the effort."""
+        with closing(self._try_all(cases)) as results:
+            for trial in results:
+                tried.add(trial.case)
+                self._effort_left -= TIMEOUT_EFFORT if trial.verdict.kind == "timeout" else 1
+                if trial.verdict.kind in (shrunk.trial.verdict.kind, *shrunk.kinds):
+                    shrunk.trial = trial
+                    self._on_smaller(shrunk)
+                    return True
+                if self._effort_left <= 0:
+                    break
+        return False
 
-def _descend(
-    solver: SolverUnderTest, shrunk: Shrunk, smaller: Callable[[Case], Iterator[Case]]
-) -> None:
-    tried: set[Case] = set()
+    def _descend(self, shrunk: Shrunk, smaller: Callable[[Case], Iterator[Case]]) -> None:
+        tried: set[Case] = set()
 
-    def untried() -> Iterator[Case]:
-        known = tried | {shrunk.trial.case}
-        for case in smaller(shrunk.trial.case):
-            if case not in known:
-                known.add(case)
-                yield case
+        def untried() -> Iterator[Case]:
+            known = tried | {shrunk.trial.case}
+            for case in smaller(shrunk.trial.case):
+                # To remove an edge can raise the optimum, beyond what the solver claims to handle.
+                if case not in known and self._capacity.holds(case.instance):
+                    known.add(case)
+                    yield quickly_solved(case)
 
-    while shrunk.minimal and _adopt_first(solver, shrunk, untried(), tried):
-        pass
+        while self._effort_left > 0 and self._adopt_first(shrunk, untried(), tried):
+            pass
+
+    def _plain_rows(self, shrunk: Shrunk) -> str | None:
+        """Rewrite the rows more and more plainly, and name the change that avoids the fault."""
+        for change, rewrite in _PLAINER.items():
+            case = shrunk.trial.case
+            lines = rewrite(case.table) if case.table else []
+            if not lines or lines == case.text.split("\n")[:-1]:
+                continue
+            still_fails = self._adopt_first(shrunk, [_of_rows(case, lines)], tried=set())
+            if not still_fails:
+                return f"the fault disappears if {change}"
+        return None
 
 
 def _of_rows(case: Case, lines: Iterable[str]) -> Case:
@@ -133,19 +155,6 @@ _PLAINER = {
 }
 
 
-def _plain_rows(solver: SolverUnderTest, shrunk: Shrunk) -> str | None:
-    """Rewrite the rows more and more plainly, and name the change that avoids the fault."""
-    for change, rewrite in _PLAINER.items():
-        case = shrunk.trial.case
-        lines = rewrite(case.table) if case.table else []
-        if not lines or lines == case.text.split("\n")[:-1]:
-            continue
-        still_fails = _adopt_first(solver, shrunk, [_of_rows(case, lines)], tried=set())
-        if not still_fails:
-            return f"the fault disappears if {change}"
-    return None
-
-
 def _smaller_cases(case: Case) -> Iterator[Case]:
     """Yield smaller cases. A budget stays on its side of the optimum."""
     instance = case.instance
@@ -163,7 +172,8 @@ def _smaller_cases(case: Case) -> Iterator[Case]:
         if instance.budget is None:
             yield candidate
         else:
-            yield at_the_threshold(candidate, below=optimum is None or instance.budget < optimum)
+            is_below = optimum is None or instance.budget < optimum
+            yield at_the_threshold(quickly_solved(candidate), below=is_below)
 
 
 def _smaller(instance: Instance) -> Iterator[Instance]:

@@ -1,10 +1,11 @@
 """Try a solver on a stream of cases, with verdicts in the order of the cases."""
 
+import re
 import threading
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -19,6 +20,7 @@ from ocp_verify.solving.export import FORMULAS
 from ocp_verify.workers import describe_exit
 
 _NORMAL_EXITS = (0, 10, 20, 30)
+_SMT_ERROR = re.compile(r"^\(error .*", re.MULTILINE)
 _WRONG_ORDERS = ("invalid_covering", "cost_mismatch")
 
 
@@ -40,6 +42,9 @@ class Trial:
     verdict: Verdict
 
 
+TryAll = Callable[[Iterable[Case]], Generator[Trial, None, None]]
+
+
 def trials(solver: SolverUnderTest, cases: Iterable[Case]) -> Generator[Trial, None, None]:
     """Run each case in a new process. Closing the generator ends those that still run."""
     stop = threading.Event()
@@ -48,7 +53,7 @@ def trials(solver: SolverUnderTest, cases: Iterable[Case]) -> Generator[Trial, N
 
     def finish() -> Trial:
         case, future = running.popleft()
-        return Trial(case, future.result(), _verdict(solver, case, future.result()))
+        return _trial(solver, case, future.result())
 
     with ThreadPoolExecutor(solver.jobs) as pool:
         try:
@@ -67,14 +72,25 @@ def trials(solver: SolverUnderTest, cases: Iterable[Case]) -> Generator[Trial, N
             stop.set()
 
 
-def trials_in_one_process(
-    solver: SolverUnderTest, cases: Iterable[Case]
-) -> Generator[Trial, None, None]:
+@contextmanager
+def in_one_process(solver: SolverUnderTest) -> Iterator[TryAll]:
     """Give a Python solver one case after another, so that its state and its randomness show."""
-    with closing(Resident(solver.program)) as resident:
+
+    def try_all(cases: Iterable[Case]) -> Generator[Trial, None, None]:
         for case in map(solved, cases):
-            run = resident.run(_file_name(case), case.text, solver.limits)
-            yield Trial(case, run, _verdict(solver, case, run))
+            yield _trial(solver, case, resident.run(_file_name(case), case.text, solver.limits))
+
+    with closing(Resident(solver.program)) as resident:
+        yield try_all
+
+
+def _trial(solver: SolverUnderTest, case: Case, run: Run) -> Trial:
+    """Judge a run. No answer is called wrong until a second engine has confirmed the exact one."""
+    verdict = _verdict(solver, case, run)
+    if verdict.is_wrong and not case.is_confirmed:
+        case = solved(replace(case, exact=None, is_confirmed=True))
+        verdict = _verdict(solver, case, run)
+    return Trial(case, run, verdict)
 
 
 def _file_name(case: Case) -> str:
@@ -92,7 +108,9 @@ def _verdict(solver: SolverUnderTest, case: Case, run: Run) -> Verdict:
     try:
         verdict = _judged(solver, case, run.stdout)
         # A general solver is known by its status line. An OCP solver may exit oddly on giving up.
-        excused = run.status > 0 and (case.format in FORMULAS or verdict.kind == "declined")
+        is_known_by_its_output = case.format in FORMULAS and run.signal is None
+        has_given_up = verdict.kind == "declined" and not run.is_memory_fault
+        excused = run.status > 0 and (is_known_by_its_output or has_given_up)
     except UnreadableError as error:
         verdict = Verdict("unreadable_output", f"{_printed(run)}: {error}")
         excused = False
@@ -102,11 +120,23 @@ def _verdict(solver: SolverUnderTest, case: Case, run: Run) -> Verdict:
         if errors:
             verdict = replace(verdict, reason=f"it says unknown, and prints {quote(errors[-1])}")
     if run.status in _NORMAL_EXITS or excused:
-        return verdict
+        return replace(verdict, complaint=_complaint(run)) if verdict.kind == "right" else verdict
     reason = f"it ended with {describe_exit(run.status)}"
+    if run.status > 0 and run.signal:
+        reason += f", which is how a shell reports {describe_exit(-run.signal)}"
     if errors:
         reason += f": {quote(errors[-1])}"
     return Verdict("crash", reason)
+
+
+def _complaint(run: Run) -> str:
+    """Describe the signs of trouble that came with a right answer, if there are any."""
+    signs = []
+    if error := _SMT_ERROR.search(run.stdout):
+        signs.append(f"prints {quote(error[0])}")
+    if run.status not in _NORMAL_EXITS:
+        signs.append(f"ends with {describe_exit(run.status)}")
+    return f"it {' and '.join(signs)}" if signs else ""
 
 
 def _judged(solver: SolverUnderTest, case: Case, output: str) -> Verdict:

@@ -22,6 +22,8 @@ _STATUSES: dict[str, Status] = {
 }
 _STATUS = re.compile(rf"^(?:([sc]) +)?({'|'.join(_STATUSES)})[ \t\r]*$", re.M | re.I)
 _COMMENT = re.compile(r"\s*(?:c\b|;|\*)")
+_STATISTICS = re.compile(r"\((?:\s*+:[\w-]++[^():]*+)++\)")
+"""A list of attributes in SMT-LIB, such as (:conflicts 3 :time 0.01)."""
 
 _BARE_LITERALS = re.compile(r"\s*+-?\d++(?:\s++-?\d++)*+\s*+")
 _LITERAL = re.compile(r"([-~]?)x?([0-9]{1,18})")
@@ -50,7 +52,7 @@ class Reply(NamedTuple):
     status: Status | None
     output: str
     after: list[str]
-    """The lines after the status, or all lines if there is none, without comments."""
+    """The lines after the status, or all if there is none, without comments and statistics."""
 
     def literals(self) -> set[int] | None:
         """Return the true literals, or None if there are none.
@@ -141,5 +143,6 @@ def read_reply(output: str) -> Reply:
     if len(statuses) > 1:
         raise UnreadableError(f"expected one status line, and found {len(statuses)}")
     rest = output[matches[0].end() :] if matches else output
-    after = [line for line in rest.splitlines() if not _COMMENT.match(line)]
+    lines = _STATISTICS.sub("", rest).splitlines()
+    after = [line for line in lines if not _COMMENT.match(line)]
     return Reply(next(iter(statuses), None), output, after)

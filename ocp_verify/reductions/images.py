@@ -2,6 +2,7 @@
 
 import hashlib
 import zlib
+from collections import Counter
 from typing import NamedTuple, Self
 
 from ocp_verify.formats import instance_json
@@ -66,11 +67,12 @@ class ImageSize(NamedTuple):
     @classmethod
     def of(cls, instance: Instance) -> Self:
         graph = instance.graph
+        degrees = Counter(graph.entries)  # `graph.degrees` would build a list for each label
         return cls(
             labels=len(graph.weights),
             edges=len(graph.edges),
             edge_size=max(map(len, graph.edges), default=0),
             weight=max(graph.weights, default=0),
             budget_bits=known_to_exist(instance.budget, "the budget").bit_length(),
-            label_degree=max(graph.degrees, default=0),
+            label_degree=max(degrees.values(), default=0),
         )

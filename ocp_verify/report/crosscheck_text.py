@@ -39,6 +39,12 @@ def as_json(report: CrosscheckResult) -> dict[str, Any]:
         "stopped_early": report.stopped_early,
         "larger_cases": report.larger_cases,
         "growth_ended": report.growth_ended,
+        "medium_cases": report.medium_cases,
+        "medium_ended": report.medium_ended,
+        "excused_crashes": [asdict(crash) for crash in report.excused_crashes],
+        "complaints": report.complaints,
+        "earlier_faults": report.earlier_faults,
+        "interrupted": report.interrupted,
         "largest_checked": report.largest_checked,
         "gaps": gaps(report),
         "faults": [asdict(fault) for fault in report.faults],
@@ -48,6 +54,8 @@ def as_json(report: CrosscheckResult) -> dict[str, Any]:
 def summary(report: CrosscheckResult) -> str:
     if report.faults:
         word = "FAILED"
+    elif report.interrupted:
+        word = "INTERRUPTED"
     elif report.ok:
         word = "PASSED"
     else:
@@ -58,21 +66,31 @@ def summary(report: CrosscheckResult) -> str:
         counts.append(f"{report.declined:,} answered unknown")
     if report.unjudged:
         counts.append(f"{len(report.unjudged):,} not judged")
-    lines = [f"{word}: {plural(report.cases, 'case')}: {', '.join(counts)}."]
-    if report.larger_cases or report.growth_ended:
-        ending = f", and then they ended: {report.growth_ended}" if report.growth_ended else ""
-        lines.append(f"Larger cases: {report.larger_cases:,} accepted{ending}.")
+    later = f"; and 1 faulty {report.faulty_later} case" if report.faulty_later else ""
+    lines = [f"{word}: {plural(report.cases, 'case')}: {', '.join(counts)}{later}."]
+    if report.interrupted and report.faults:
+        lines.append("The run was interrupted. Each fault has the smallest case found by then.")
+    for name, right, ended in (
+        ("Larger", report.larger_cases, report.growth_ended),
+        ("Medium", report.medium_cases, report.medium_ended),
+    ):
+        if right or ended:
+            ending = f", and then they ended: {ended}" if ended else ""
+            lines.append(f"{name} cases: {right:,} accepted{ending}.")
     lines.append(
         f"Accepted: {plural(report.orders_costed, 'order')} costed, "
         f"{plural(report.models_checked, 'model')} checked, "
         f"{plural(report.nothing_to_check, 'right answer')} with only an answer to compare."
     )
-    if not report.faults and not report.right:
+    if not report.faults and not report.right and not report.interrupted:
         lines.append("Nothing could be judged, so this is not a pass.")
     elif report.declined and not report.allow_unknown:
         lines.append("An unknown is not a pass, unless --allow-unknown is given.")
     lines += [f"Not judged: {reason}." for reason in dict.fromkeys(report.unjudged[:3])]
     lines += [f"Unknown: {error}." for error in report.solver_errors[:3]]
+    if report.complaints:
+        answers = plural(len(report.complaints), "accepted answer")
+        lines.append(f"WARNING: {answers} came with an error. On {report.complaints[0]}.")
     if report.stopped_early:
         lines.append("Stopped early, after several time-outs; --timeout allows the solver longer.")
     gap = gaps(report)
@@ -86,6 +104,10 @@ def summary(report: CrosscheckResult) -> str:
     text = "\n".join(map(prose, lines))
     if report.worst_case:  # a path is never wrapped, so that it can be copied
         text += "\n" + printable(f"The case with the worst ratio: {report.worst_case}")
+    for crash in report.excused_crashes:
+        text += "\n" + printable(f"To replay the crash on {crash.origin}: {crash.replay}")
+    for folder in report.earlier_faults:
+        text += "\n" + printable(f"From an earlier run, and not from this one: {folder}")
     return "\n\n".join([text, *map(_fault_text, report.faults)])
 
 
@@ -94,7 +116,8 @@ def _limits_of_a_pass(report: CrosscheckResult) -> list[str]:
     sizes = f"up to {plural(seen.edges, 'edge')} and {plural(seen.labels, 'label')}"
     untried = ["any larger size or cost"]
     if report.larger_cases:
-        untried.append("large cases that are hard, as the larger ones are small ones with padding")
+        hard = "hard cases above the medium size" if report.medium_cases else "hard cases"
+        untried.append(f"{hard}, as the larger ones are small ones with padding")
     if not seen.has_optional_labels:
         untried.append("optional labels")
     if not seen.has_infeasible:

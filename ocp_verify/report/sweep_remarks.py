@@ -79,8 +79,8 @@ def _on_the_order(result: SweepResult) -> Iterator[str]:
         yield "--shuffles had nothing to rearrange, as no tuple is in order in every source."
     if result.always_sorted and result.ok and not result.shuffles and not result.only:
         yield (
-            f"In all these sources, the tuples of {_arguments(result)} are in ascending order, so a "
-            "reduction that relies on that would pass. If other orders are valid sources too, "
+            f"In all these sources, the tuples of {_arguments(result)} are in ascending order, "
+            "so a reduction that relies on that would pass. If other orders are valid sources too, "
             "add --shuffles 3."
         )
 

@@ -117,7 +117,7 @@ def _run_as_child(function: Callable[[], None], stdout: int, stderr: int) -> NoR
 
 def _reset_signals() -> None:
     signal.set_wakeup_fd(-1)  # or a signal to this process would wake the caller's event loop
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGCHLD):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGCHLD, signal.SIGALRM):
         signal.signal(number, signal.SIG_DFL)
 
 

@@ -13,6 +13,28 @@ from ocp_verify.crosschecking import cases, families, padding
 from ocp_verify.crosschecking.deceptive import Shape, deception
 
 FIRST_FAMILIES = "tiny,random,intervals,optional,reduced,traps,boundary,exact-cover,set-cover"
+PINNED = {
+    "tiny": ["90cf68c95ca1cb01", "277c59f81b247563"],
+    "random": ["b10b68779707227b", "83995ecb9bd85abc"],
+    "intervals": ["621a3530cc6546ba", "4e42c15a5ef28ec8"],
+    "optional": ["7c7dff3ba1409774"],
+    "reduced": ["36671a8f8bf0bed4"],
+    "traps": ["9bbca518088789ce", "bccd82e00caaed07"],
+    "boundary": ["9f8a4fae740efe42", "326481ec44f8c91d"],
+    "exact-cover": ["8561e69a3771c919"],
+    "set-cover": ["eb88f756f7f84d61"],
+    "deceptive": ["d2ce86f36e825e5e", "b65422c552237cfb"],
+    "heavy": ["2fbe48545c434aed", "74d5fa9d9e74c601"],
+    "default": ["28c47b499ff918e2", "24573cc56914902f"],
+    "larger": ["bbd956415c6ec41e", "91816fae00fc61b8"],
+    "medium": ["4b73a5653339f533", "47c51a7d04a0b960"],
+}
+"""Saved replay commands depend on these cases: in JSON and, if there are any, as `.nmr` files."""
+
+
+def fingerprint(made):
+    text = "".join(case.origin + case.text for case in made)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 @pytest.mark.parametrize(
@@ -21,8 +43,21 @@ FIRST_FAMILIES = "tiny,random,intervals,optional,reduced,traps,boundary,exact-co
 def test_a_replay_command_of_an_earlier_release_runs_the_same_cases(format, sha256):
     names = FIRST_FAMILIES.split(",")
     made = cases.generated(names, format, count=200, seed=0, max_edges=8, feasible=False)
-    text = "".join(case.origin + case.text for case in made)
-    assert hashlib.sha256(text.encode()).hexdigest()[:16] == sha256
+    assert fingerprint(made) == sha256
+
+
+@pytest.mark.parametrize("name", [*families.FAMILIES, "default", "larger", "medium"])
+def test_the_cases_of_a_seed_never_change(name):
+    def made(format):
+        if name == "larger":
+            return cases.larger(format, 0)
+        if name == "medium":
+            return cases.medium(format, 0, 10)
+        named = None if name == "default" else [name]
+        return cases.generated(named, format, count=20, seed=0, max_edges=8, feasible=False)
+
+    found = [fingerprint(made(format)) for format in ("json", "nmr")[: len(PINNED[name])]]
+    assert found == PINNED[name]
 
 
 def test_deception_counts_the_lighter_steps_that_must_be_passed_over():
@@ -37,7 +72,9 @@ def test_deception_counts_the_lighter_steps_that_must_be_passed_over():
 def test_the_new_families_keep_to_the_size_and_have_a_form_for_intervals(name, max_edges):
     for instance in islice(families.FAMILIES[name](Random(0), max_edges), 8):
         assert len(instance.edges) <= min(max_edges, 8)
-    for instance in islice(families.INTERVAL_FORMS[name](Random(0), max_edges), 8):
+    for instance in islice(
+        families.families_for(intervals=True, cost_bits=None)[name](Random(0), max_edges), 8
+    ):
         assert cases.in_format(instance, "nmr") is not None
 
 

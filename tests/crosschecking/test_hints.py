@@ -7,15 +7,14 @@ import pytest
 from conftest import TEST_B
 
 from ocp_verify import InputWarning, crosscheck
-from ocp_verify.crosschecking import run
+from ocp_verify.crosschecking import shrink
 from ocp_verify.crosschecking.launch import parse_command
-from ocp_verify.crosschecking.shrink import Shrunk
 
 
 @pytest.fixture
 def says(monkeypatch, tmp_path):
     """Give the fault of a solver that runs these shell words on testB."""
-    monkeypatch.setattr(run, "shrink", lambda solver, trial: Shrunk(trial))
+    monkeypatch.setattr(shrink, "EFFORT", 0)
 
     def fault(script):
         [found] = crosscheck(f"sh -c {shlex.quote(script)} {{}}", TEST_B, out=tmp_path).faults

@@ -59,7 +59,7 @@ def test_giving_up_ends_the_growth_and_is_no_fault(tmp_path, give_up, why):
     assert "on a case of 20 edges" in result.growth_ended
     assert why in summary(result)
     assert result.largest_checked["edges"] <= 8
-    assert (tmp_path / "calls").read_text() == "x"
+    assert (tmp_path / "calls").read_text() == "xx"  # one larger case, and one medium
 
 
 def test_a_wrong_answer_on_a_larger_case_fails(tmp_path, monkeypatch):

@@ -42,3 +42,13 @@ def test_the_peak_of_a_program_that_has_ended_is_seen(edited_package):
     options = ["--family", "tiny", "--count", 1, "--memory", 150]
     run = apart("crosscheck", "--solver", solver, *options, cwd=never_sampled)
     assert "more than 150 MiB" in run.out
+
+
+@pytest.mark.slow
+def test_pages_that_forks_share_count_once():
+    assert crosscheck(f"{DATA / 'limits' / 'shared_table.py'}:solve", TEST_B, timeout=60).ok
+
+
+def test_the_memory_of_the_caller_does_not_count():
+    ours = b"x" * (200 << 20)
+    assert crosscheck(lambda _: ours and ORDER, TEST_B, memory=100).ok

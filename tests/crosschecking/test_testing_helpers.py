@@ -71,3 +71,10 @@ def test_each_form_of_answer(answer):
 def test_wrong_answers_fail(answer):
     with pytest.raises(AssertionError):
         assert_solves(lambda _: answer, load(TEST_B).with_budget(None))
+
+
+def test_a_command_is_run_as_crosscheck_runs_it():
+    instance = load(TEST_B).with_budget(None)
+    assert_solves("sh -c 'echo o 292; echo s OPTIMUM FOUND' {}", instance)
+    with pytest.raises(AssertionError, match="below_optimum"):
+        assert_solves("sh -c 'echo o 0; echo s OPTIMUM FOUND' {}", instance)
