@@ -17,7 +17,7 @@ from ocp_verify.formats.solver_output import Patterns, compile_pattern
 from ocp_verify.model.covering import Checked
 from ocp_verify.model.errors import InputError, known_to_exist, quote
 from ocp_verify.model.instance import Instance
-from ocp_verify.model.values import at_least, seconds, whole_number
+from ocp_verify.model.values import at_least, header_lines, seconds, whole_number
 from ocp_verify.reductions.choice import Given, problem_named
 from ocp_verify.reductions.own import Problem
 from ocp_verify.workers import job_count
@@ -31,13 +31,15 @@ def check(
     model: PathLike | None = None,
     proof: PathLike | None = None,
     timeout: float | None = None,
+    header: int | None = None,
 ) -> Checked:
     """Check that an order is a covering within `budget`, or the instance's own budget.
 
     `order` lists edges by name or by position from 1, or is any text that the command reads. In its
     place, `model` names a file with another solver's output on an export of the instance. Or
     `proof` names an LRAT proof that the DIMACS export has no model. For a proof, `ok` means
-    that no covering is within the budget. `timeout` is a hard limit in seconds.
+    that no covering is within the budget. `timeout` is a hard limit in seconds. `header` is the
+    number of lines above the order, in a text.
 
     Returns `Checked`, with the verdict and the cost. Raises `InputError` for bad input, and
     `LimitError` at a limit, or for a proof that cannot be checked.
@@ -45,6 +47,7 @@ def check(
     instance = given_instance(instance, budget)
     if [order is None, model is None, proof is None].count(False) != 1:
         raise InputError("give exactly one of an order (a list of edges), a model and a proof")
+    header = header_lines(header, has_a_text=isinstance(order, str), text="an order as text")
     if order is None:
         from ocp_verify.api.importing import check_model, check_proof
 
@@ -52,7 +55,7 @@ def check(
             return check_model(instance, model, seconds(timeout))
         return check_proof(instance, known_to_exist(proof, "the proof"), seconds(timeout))
     if isinstance(order, str):
-        return check_output(instance, order, instance.edge_names, seconds(timeout))
+        return check_output(instance, order, instance.edge_names, seconds(timeout), header)
     steps = list(order) if isinstance(order, Iterable) else order
     return within(seconds(timeout), partial(check_order, instance, steps, instance.edge_names))
 
@@ -67,7 +70,9 @@ def check_file(
     budget: str | None,
     encoding: str | None,
     timeout: float | None,
+    header: int | None = None,
 ) -> tuple[Instance, Checked]:
+    header = header_lines(header, has_a_text=order_file is not None, text="--order-file")
     loaded = read(file, encoding)
     instance = given_instance(loaded.instance, budget)
     if [order, order_file, model, proof].count(None) != 3:
@@ -76,7 +81,7 @@ def check_file(
         return instance, check(instance, model=model, proof=proof, timeout=timeout)
     with errors_prefixed_with(order_file or "--order"):
         text = read_text(order_file) if order_file else order or ""
-        return instance, check_output(instance, text, loaded.rows, seconds(timeout))
+        return instance, check_output(instance, text, loaded.rows, seconds(timeout), header)
 
 
 def check_certificate(

@@ -18,7 +18,7 @@ from ocp_verify.formats.loading import text_for
 from ocp_verify.formats.written import Written
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.instance import Instance
-from ocp_verify.model.values import at_least, seconds
+from ocp_verify.model.values import at_least, header_lines, seconds
 from ocp_verify.reductions.choice import PROBLEMS, Given, choose, problem_named
 from ocp_verify.reductions.exact_cover import ExactCover
 from ocp_verify.reductions.interface import AnyReduction
@@ -79,6 +79,7 @@ def reduce_written(
     t: int,
     reduction: str | None,
     announce: Callable[[str], None],
+    header: int | None = None,
 ) -> Instance:
     """Build the image of a source from the command line or from a file, to be written as a file."""
     problem = problem_named(name)
@@ -86,6 +87,7 @@ def reduce_written(
     chosen = _with_t(named, t)
     if bool(words) == (file is not None):
         raise InputError("give the source either as arguments or with --from FILE")
+    header = header_lines(header, has_a_text=file is not None, text="--from")
     with redirect_stdout(sys.stderr):  # what the user's code prints is not part of the file
         if problem.user:
             load_problem(problem.user)
@@ -94,7 +96,7 @@ def reduce_written(
         else:
             with errors_prefixed_with(file):
                 text = read_text(file, encoding)
-                source = _read_source(problem, Written(text, (), k, elements, announce))
+                source = _read_source(problem, Written(text, (), k, elements, announce, header))
         if named is PAPER and isinstance(source, ThreePartition):
             check_size(least_file_size(source), "the reduced instance")
         return chosen.image(source)

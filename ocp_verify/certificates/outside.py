@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ocp_verify.formats.certificate import proof_names
-from ocp_verify.formats.files import write_file
+from ocp_verify.formats.files import decode, write_file
 from ocp_verify.model.errors import EngineError, InputError, SetupError, quote
 
 _ACCEPTED = {"s VERIFIED", "s VERIFIED UNSAT"}
@@ -93,8 +93,8 @@ def _verdict_of(words: Sequence[str]) -> str | None:
         raise SetupError(f"--checker: cannot start {quote(words[0])}: {error.strerror}") from None
     if run.returncode < 0:
         raise EngineError(f"the outside checker died by signal {-run.returncode}")
-    out = run.stdout.decode("utf-8", "replace").splitlines()
-    err = run.stderr.decode("utf-8", "replace").splitlines()
+    out = decode(run.stdout).splitlines()
+    err = decode(run.stderr).splitlines()
     verdicts = {line.strip() for line in out if line.strip().startswith("s ")}
     if "s NOT VERIFIED" in verdicts:
         return 'the outside checker printed "s NOT VERIFIED"'

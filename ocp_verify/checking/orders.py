@@ -1,14 +1,15 @@
 """Check a covering, however it is written down."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
-from ocp_verify.formats.order_text import order_in
+from ocp_verify.formats.order_text import line_of_a_count, order_in
 from ocp_verify.formats.orders import Rows, read_order
 from ocp_verify.model.costs import LIMIT, readable, step_cost
 from ocp_verify.model.covering import Checked, check_covering
-from ocp_verify.model.errors import InputError, LimitError, quote
+from ocp_verify.model.errors import InputError, InputWarning, LimitError, quote
 from ocp_verify.model.instance import Instance
 from ocp_verify.workers import call_apart
 
@@ -28,11 +29,15 @@ def check_order(instance: Instance, order: Iterable[object], rows: Rows) -> Chec
 
 
 def check_output(
-    instance: Instance, text: str, rows: Rows, timeout: float | None = None
+    instance: Instance, text: str, rows: Rows, timeout: float | None, header: int | None
 ) -> Checked:
     """Check a list of edges, or what a solver printed. A cost that it states must be right."""
-    said = order_in(text, instance.edge_numbers, rows)
+    said = order_in(text, instance.edge_numbers, rows, header)
     checked = within(timeout, partial(check_order, instance, said.order or (), rows))
+    line = line_of_a_count(text) if header is None else None
+    if line and check_output(instance, text, rows, timeout, line).ok != checked.ok:
+        doubt = f"line {line} is taken as a step; if it counts the steps, give --header {line}"
+        warnings.warn(f"{doubt}, which changes the verdict", InputWarning, stacklevel=2)
     if not checked.ok or said.cost is None or said.cost == checked.cost:
         return checked
     rounding = said.rounding_of(checked.cost or 0)

@@ -10,6 +10,7 @@ from ocp_verify.cli.common import (
     AllSteps,
     Budget,
     Encoding,
+    Header,
     Jobs,
     Json,
     Timeout,
@@ -34,6 +35,7 @@ def check(
         str | None,
         typer.Option(metavar="FILE", help="A file with such an order, or a solver's output."),
     ] = None,
+    header: Header = None,
     model: Annotated[
         str | None,
         typer.Option(metavar="OUTPUT", help="A solver's model of an export of this instance."),
@@ -86,6 +88,7 @@ def check(
             proof=proof,
             budget=budget,
             encoding=encoding,
+            header=header,
             timeout=timeout,
         )
         if as_json:
@@ -95,7 +98,7 @@ def check(
         else:
             say(check_text.covering_text(checked, instance.budget, whole=all_steps))
         leave_check(failed=not checked.ok, ok=checked.ok)
-    if has_an_order or budget is not None:
+    if has_an_order or budget is not None or header is not None:
         raise api.InputError(f"{file}: a certificate has its own order and budget")
     with progress_bar(None) as show:
         found = api.check_certificate(

@@ -41,6 +41,10 @@ AllSteps = Annotated[bool, typer.Option("--all-steps", help="List every step of 
 Budget = Annotated[
     str | None, typer.Option(metavar="C", help="Overrides the file's budget: 292, or 3*2^40+2^7.")
 ]
+Header = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="The file of sets, items or edges has N lines above its data."),
+]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of a legacy file, such as cp1252.")
 ]

@@ -10,6 +10,7 @@ from ocp_verify.cli.common import (
     Budget,
     Encoding,
     File,
+    Header,
     Json,
     Output,
     Reduction,
@@ -30,6 +31,7 @@ def reduce(
         str | None,
         typer.Option("--from", metavar="FILE", help="Read the source from this file, or from -."),
     ] = None,
+    header: Header = None,
     source: Source = "3-partition",
     reduction: Reduction = None,
     k: Annotated[
@@ -68,6 +70,7 @@ def reduce(
         t=t,
         reduction=reduction,
         announce=complain,
+        header=header,
     )
     api.export(image, output, to="json")
 

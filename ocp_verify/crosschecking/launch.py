@@ -19,7 +19,7 @@ from typing import Literal
 import psutil
 
 from ocp_verify.crosschecking.memory import Memory
-from ocp_verify.formats.files import marked_encoding, write_file
+from ocp_verify.formats.files import decode, write_file
 from ocp_verify.model.errors import InputError, InputWarning, quote
 from ocp_verify.workers import Child, Fork, janitor, kill_group
 
@@ -149,8 +149,8 @@ class Launched:
     def _take_output(self, exceeded: Limit | None) -> Run:
         out, err = self._printed.values()
         run = Run(
-            out.decode(marked_encoding(bytes(out[:4])) or "utf-8-sig", "replace"),
-            err.decode("utf-8", "replace"),
+            decode(bytes(out)),
+            decode(bytes(err)),
             self._process.returncode or 0,
             exceeded,
             time.monotonic() - self._began,

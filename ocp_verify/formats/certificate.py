@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ocp_verify.formats import nmr
-from ocp_verify.formats.files import errors_prefixed_with, read_text, unreadable
+from ocp_verify.formats.files import decode, errors_prefixed_with, read_text, unreadable
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.formats.loading import load
 from ocp_verify.model.errors import InputError, UnreadError, quote
@@ -144,7 +144,7 @@ def read_proof(path: Path) -> str:
         if path.stat().st_size > MAX_PROOF_BYTES:
             raise UnreadError(f"{path.name} is above the limit of 1 GiB")
         require(path.is_file(), f"{path.name} is not a plain file")
-        return path.read_text("utf-8-sig", "replace")
+        return decode(path.read_bytes())
     except OSError as error:
         raise unreadable(error, f"{path.name}: ") from None
 

@@ -1,10 +1,10 @@
 """Read and write files, with compression, encodings, size limits and atomic writes."""
 
 import bz2
-import codecs
 import errno
 import gzip
 import io
+import json
 import lzma
 import os
 import secrets
@@ -42,14 +42,6 @@ COMPRESSIONS = {
     ".bz2": Compression(b"BZh", bz2),
     ".xz": Compression(b"\xfd7zXZ\x00", lzma),
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WIDE = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
-"""Without a byte-order mark, UTF-16 and UTF-32 show by which of the first four bytes are zero."""
 
 
 def display_name(path: PathLike) -> str:
@@ -77,13 +69,9 @@ def errors_prefixed_with(place: PathLike) -> Iterator[None]:
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
-    """Read a file, or standard input for `-`, in any supported compression and encoding.
-
-    Bytes of an unknown code page are returned as lone surrogates, for the caller to accept or
-    refuse.
-    """
-    text = _decode(read_bytes(path, MAX_BYTES), encoding).replace("\r\n", "\n").replace("\r", "\n")
-    text = text.lstrip("\ufeff").removesuffix("\x1a")  # a byte-order mark, and DOS's end of file
+    """Read a file, or standard input for `-`, in any supported compression and encoding."""
+    text = decode(read_bytes(path, MAX_BYTES), encoding, "surrogateescape")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # a second mark, and DOS's end of file
     if "\0" in text:
         line = line_at(text, text.index("\0"))
         raise InputError(f"line {line}: a NUL byte; this is not a text file")
@@ -150,23 +138,17 @@ def _decompress(data: bytes, limit: int) -> bytes:
     return data
 
 
-def marked_encoding(data: bytes) -> str | None:
-    """Name the encoding that a byte-order mark announces."""
-    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
-
-
-def _decode(data: bytes, encoding: str | None) -> str:
-    zeros = "".join("x" if byte else "0" for byte in data[:4])
-    encoding = marked_encoding(data) or encoding or _WIDE.get(zeros)
-    if encoding is None:
-        return data.decode("utf-8", "surrogateescape")
+def decode(data: bytes, code_page: str | None = None, errors: str = "replace") -> str:
+    """Turn bytes into text, with Unix line ends. A byte-order mark overrides `code_page`."""
+    detected = json.detect_encoding(data)
+    is_marked = detected in ("utf-8-sig", "utf-16", "utf-32")
+    encoding = detected if is_marked else code_page or detected
     try:
-        return data.decode(encoding)
+        return io.TextIOWrapper(io.BytesIO(data), encoding, errors).read()
     except LookupError:
         raise InputError(f"{quote(encoding)} is not a known text encoding") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(f"line {line}: not valid {encoding}: {error.reason}") from None
+    except UnicodeError as error:
+        raise InputError(f"not valid {encoding}: {error}") from None
 
 
 @contextmanager

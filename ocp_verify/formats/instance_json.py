@@ -23,6 +23,7 @@ _FEWEST_PRINTED = 5
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _UNDECODED = re.compile("[\udc80-\udcff]")
+"""What `read_text` gives for the bytes of an unknown code page."""
 
 
 def parse_json(text: str, *, floats: bool = False) -> Any:
@@ -47,32 +48,18 @@ def _loads(text: str, floats: bool) -> Any:
     )
 
 
-class _Fractional:
-    """A number that is not whole, kept as it was written for the message that refuses it."""
-
-    def __init__(self, text: str) -> None:
-        self._text = text
-
-    def __repr__(self) -> str:
-        return self._text
-
-
-def exact_number(text: str) -> int | _Fractional:
+def exact_number(text: str) -> int | Decimal:
     """Read `4.0` or `1e3` as the whole number that it is. No float is involved."""
-    mantissa, _, power = text.lower().partition("e")
-    whole, _, fraction = mantissa.partition(".")
-    digits = (whole + fraction).rstrip("0")
-    if not digits.strip("-"):
-        return 0
-    # The number is `digits` followed by so many zeros.
-    zeros = len(whole) - len(digits) + from_decimal(power or "0")
-    if zeros < 0:
-        return _Fractional(text)
-    if zeros > MAX_POWER:
+    mantissa, _, exponent = text.lower().partition("e")
+    power = from_decimal(exponent or "0")
+    if abs(power) > MAX_POWER + len(text):
         raise InputError(f"the exponent of {quote(text)} is too large; write the number in full")
-    number = from_decimal(digits + "0" * zeros)
-    if from_decimal(power or "0") > len(fraction):  # the exponent stands for digits not written
-        _check_precision(text, len(digits.lstrip("-0")), abs(number))
+    written = Decimal(text)
+    if written != written.to_integral_value():
+        return written
+    number = from_decimal(f"{written.to_integral_value():f}")
+    if power > len(mantissa.partition(".")[2]):  # the exponent stands for digits not written
+        _check_precision(text, len(mantissa.replace(".", "").strip("-0")), abs(number))
     return number
 
 
@@ -150,43 +137,23 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def loads(text: str) -> Instance:
+    """Read an instance. A byte of an unknown code page does no harm, unless it is in a name."""
     stray = _UNDECODED.search(text)
     try:
         data = parse_json(text)
-    except InputError as error:  # in a two-byte code page, half a letter can be a backslash
-        if stray:
-            raise InputError(f"{error}; {_not_utf8(text, stray.start())}") from None
-        raise
-    if isinstance(data, dict):
-        _undo_boxing(data)
-        _warn_if_rounded(data.get("budget"))
-    if stray and isinstance(data, dict):
-        _settle_code_page(text, data)
-    return Instance.from_dict(data)
-
-
-def _settle_code_page(text: str, data: dict[str, Any]) -> None:
-    """Replace bytes that are not UTF-8 in free text, and refuse them in a name."""
-    names = [*data]
-    for key in ("weights", "edges"):
-        if isinstance(data.get(key), dict):
-            names += data[key]
-    for name in names:
-        stray = _UNDECODED.search(name)
-        if stray:
-            start_of_name = max(text.find(name), 0)
-            raise InputError(_not_utf8(text, text.find(stray.group(), start_of_name)))
-    for key in ("name", "comment"):
-        if isinstance(data.get(key), str):
-            data[key] = _UNDECODED.sub("\ufffd", data[key])
-
-
-def _not_utf8(text: str, position: int) -> str:
-    byte = ord(text[position]) & 0xFF
-    return (
-        f"line {line_at(text, position)}: the byte 0x{byte:02X} is not UTF-8; "
-        "save the file as UTF-8, or give its code page, as in --encoding cp1252"
-    )
+        if isinstance(data, dict):
+            _undo_boxing(data)
+            _warn_if_rounded(data.get("budget"))
+        instance = Instance.from_dict(data)
+        if stray and _UNDECODED.search("".join([*instance.labels, *instance.edge_names])):
+            raise InputError("the name of a label or an edge cannot be read")
+    except InputError as error:
+        if not stray:
+            raise
+        place = f"line {line_at(text, stray.start())}: the byte 0x{ord(stray[0]) & 0xFF:02X}"
+        advice = "save the file as UTF-8, or give its code page, as in --encoding cp1252"
+        raise InputError(f"{error}; {place} is not UTF-8; {advice}") from None
+    return instance
 
 
 def dumps(instance: Instance, first: Sequence[str] = ()) -> str:

@@ -5,28 +5,28 @@
     CSV         red ant,bee            a row a line, split at one of , ; | or a tab
     words       ant bee                a row a line, split at spaces
 
-Outside JSON, a row may have a name in front, as in `S1: a b` or `S1 = {1, 2}`. Whatever fits none
-of them is refused, since a misread source is another instance, perhaps with another answer.
+Outside JSON, a row may have a name in front: `S1: a b`, `S1 = {1, 2}` or, as in HyperBench,
+`S1(a, b),`. Anything else is refused, since a misread source may have another answer.
 """
 
-import csv
 import re
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ocp_verify.formats.instance_json import exact_number, parse_json
+from ocp_verify.formats.tables import (
+    QUOTED,
+    below_header,
+    cells_of,
+    heads_row_numbers,
+    out_of_its_cell,
+    without_comment,
+)
 from ocp_verify.model.errors import InputError, InputWarning, quote
 
 Field = int | str
 
-# Text in double quotes. As in CSV, a quote inside it is doubled.
-_QUOTED = r'"(?:[^"]|"")*"'
-# A spreadsheet's error value begins with # too, but it marks a damaged row, not a comment.
-_COMMENT = r"^\s*[%!].*|^sep=.$|(?:^|\s)//.*|(?<![A-Za-z])#(?!N/A|NAME\?|[A-Z/0]+!).*"
-_QUOTED_OR_COMMENT = re.compile(f"({_QUOTED})|{_COMMENT}")
-# In `b# and more`, the # may end a name, as in C#, or begin a comment.
-_UNCLEAR_HASH = re.compile(r"[A-Za-z]#(?! *(?:[,;|\t')\]}]|\s*$))")
 # Whole numbers, with no comma that may be a decimal point or mark the thousands.
 _PLAIN_NUMBERS = re.compile(r"(?:[0-9\s;|]|,(?!0|[0-9]{3}))+")
 # Three zeros, as in 1.000, may be a thousand.
@@ -34,8 +34,10 @@ _NUMBER = re.compile(r"\+?(-?[0-9]+(?:\.0{1,2}|\.0{4,}|\.[0-9]+[eE][-+]?[0-9]{1,
 _BEGINS_LIKE_A_NUMBER = re.compile(r"[-+]?[.,]?[0-9]")
 # `S1: `, `S1 = ` or `S1={`, but not the start of a name such as `x:1` or `x=1`.
 _ROW_NAME = re.compile(r"""\s*[^][(){}:=,;|"']+(?::(?=[\s\[({]|$)|\s=|=(?=[\s\[({]|$))""")
-# Quoted text is matched only to be skipped. A bracket outside it is group 1.
-_BRACKET = re.compile(rf"{_QUOTED}|([][(){{}}])")
+_HYPERBENCH = re.compile(r"\s*[^\s(),]+\s*\(.*\)\.\s*", re.DOTALL)
+_HYPERBENCH_MARKS = re.compile(r"[^\s(),]+\s*(?=\()|\.\s*$")
+# Quoted text is matched only to be skipped. A bracket outside it, or the end, is group 1.
+_BRACKET = re.compile(rf"{QUOTED}|([][(){{}}]|\Z)")
 _OPENERS = {")": "(", "]": "[", "}": "{"}
 _SEPARATORS = {",": "commas", ";": "semicolons", "|": "bars", "\t": "tabs"}
 _INDEX_COLUMNS = ("", "id", "index", "row", "set", "no", "nr")
@@ -44,32 +46,47 @@ _INDEX_COLUMNS = ("", "id", "index", "row", "set", "no", "nr")
 class Line(NamedTuple):
     number: int
     text: str
+    comment: str = ""
 
 
 class WrittenRow(NamedTuple):
-    place: str
-    """Its place in the file, for messages, such as "line 3"."""
-    fields: list[Field]
+    number: int
+    """That of its first line or, in JSON, of its list."""
+    cells: list[Field]
+    unit: str = "line"
+
+    @property
+    def place(self) -> str:
+        return f"{self.unit} {self.number}"
+
+    @property
+    def fields(self) -> list[Field]:
+        return [cell for cell in self.cells if cell != "" or self.unit != "line"]
 
 
 def rows_of(
-    text: str, is_data: Callable[[str], bool] = lambda word: False
+    text: str, header: int | None, is_data: Callable[[str], bool] = lambda word: False
 ) -> tuple[list[WrittenRow], str]:
     """Give the rows that are not empty, and the name of the layout.
 
-    The data begins at the first line with a number, or with a word for which `is_data` holds.
+    `header` lines precede the data. If that is None, the lines of words above the first number, or
+    above the first word for which `is_data` holds, are titles.
     """
-    data = _json_or_none(text)
+    data = _json_or_none(below_header(text, header))
     if data is not None:
-        rows, layout = _json_rows(data), "JSON"
+        return [row for row in _json_rows(data) if row.cells], "JSON"
+    every_line = lines_of(text)
+    lines = [line for line in every_line if line.text]
+    if _HYPERBENCH.fullmatch(" ".join(line.text for line in lines)):
+        lines = [Line(line.number, _HYPERBENCH_MARKS.sub("", line.text)) for line in lines]
+    lines, is_numbered = _below_the_titles(lines, header, is_data)
+    if lines and _without_name(lines[0].text).lstrip().startswith(("(", "[", "{")):
+        rows, layout = _bracket_rows(lines), "lists in brackets"
     else:
-        lines = _without_titles(_lines(text), is_data)
-        if lines and _without_name(lines[0].text).lstrip().startswith(("(", "[", "{")):
-            rows, layout = _bracket_rows(lines), "lists in brackets"
-        else:
-            rows, layout = _table_rows(_without_names(lines))
-        if not any(isinstance(value, int) for row in rows for value in row.fields):
-            _check_comments_among_names(text)
+        rows, layout = _table_rows(_without_names(lines), is_numbered=is_numbered)
+    has_numbers = any(isinstance(value, int) for row in rows for value in row.cells)
+    for line in every_line[header:]:
+        _check_the_comment(line, among_names=not has_numbers)
     return [row for row in rows if row.fields], layout
 
 
@@ -104,22 +121,18 @@ def _json_rows(data: Any) -> list[WrittenRow]:
         for member in members:
             if type(member) not in (int, str):
                 raise InputError(f"{place}: {quote(member)} is neither a whole number nor a name")
-        rows.append(WrittenRow(place, [field(x) if isinstance(x, str) else x for x in members]))
+        cells = [field(member) if isinstance(member, str) else member for member in members]
+        rows.append(WrittenRow(number, cells, "list"))
     return rows
 
 
-def _lines(text: str) -> list[Line]:
-    """Drop comments and empty lines. Joined files can have a byte order mark in any line."""
+def lines_of(text: str) -> list[Line]:
+    """Take each line's comment off it. Joined files can have a byte order mark in any line."""
     lines = []
     for number, whole in enumerate(text.replace("\ufeff", "").split("\n"), 1):
-        content = _QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", whole)
-        if content.lstrip().startswith("```"):
-            raise InputError(f"line {number}: ``` is a Markdown code fence; remove it")
-        if _UNCLEAR_HASH.search(re.sub(_QUOTED, "x", content)):
-            advice = "put a space before a comment, or the name in double quotes"
-            raise InputError(f"line {number}: a # may be in a name or begin a comment; {advice}")
-        if content.strip(' \t,;|"'):
-            lines.append(Line(number, content))
+        content = without_comment(whole)
+        is_empty = not content.strip(' \t,;|"')
+        lines.append(Line(number, "" if is_empty else content, whole[len(content) :]))
     return lines
 
 
@@ -131,39 +144,55 @@ def _roughly_split(text: str) -> list[str]:
     return [cell.strip("\"' ()[]{}") for cell in cells]
 
 
-def _without_titles(lines: list[Line], is_data: Callable[[str], bool]) -> list[Line]:
-    """Remove the titles: the lines without data that precede the first line with some."""
+def _below_the_titles(
+    lines: list[Line], header: int | None, is_data: Callable[[str], bool]
+) -> tuple[list[Line], bool]:
+    """Give the lines of data, and whether a header shows that each begins with its row number."""
+    if header is None:
+        count = _count_titles(lines, is_data)
+    else:
+        count = sum(line.number <= header for line in lines)
+    # The header of pandas can look like data, so the line after the titles is tried too.
+    for place in range(count + (header is None)):
+        if _is_over_row_numbers(lines[place:]):
+            return lines[place + 1 :], True
+        if header is None and place < count:
+            title = f"line {lines[place].number}, {quote(lines[place].text.strip())}"
+            message = f"{title}, is taken as a title; if it is data, give --header 0"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    return lines[count:], False
 
-    def has_data(line: Line) -> bool:
-        cells = _roughly_split(line.text) + _roughly_split(_without_name(line.text))
-        return any(_BEGINS_LIKE_A_NUMBER.match(cell) or is_data(cell) for cell in cells)
 
-    _refuse_row_numbers(lines)
-    if not any(map(has_data, lines)):
-        return lines
-    # A line that ends by opening a bracket is where the data begins.
-    while not has_data(lines[0]) and not lines[0].text.rstrip().endswith(("(", "[", "{")):
-        title, *lines = lines
-        message = f"line {title.number}, {quote(title.text.strip())}, is taken as a title"
-        warnings.warn(message, InputWarning, stacklevel=2)
-        _refuse_row_numbers(lines)
-    return lines
+def _count_titles(lines: list[Line], is_data: Callable[[str], bool]) -> int:
+    """Count the first lines without data. Above rows that have other words too, there are none."""
+
+    def data_in(text: str) -> list[bool]:
+        cells = filter(None, _roughly_split(text))
+        return [bool(_BEGINS_LIKE_A_NUMBER.match(cell)) or is_data(cell) for cell in cells]
+
+    for count, line in enumerate(lines):
+        # A line that ends by opening a bracket is where the data begins.
+        opens = line.text.rstrip().endswith(("(", "[", "{"))
+        if opens or any(data_in(line.text) + data_in(_without_name(line.text))):
+            below = [_ROW_NAME.sub("", other.text) for other in lines[count:]]
+            return count if all(all(data_in(text)) for text in below) else 0
+    return 0
 
 
-def _refuse_row_numbers(lines: list[Line]) -> None:
-    """Raise if the first column holds row numbers.
-
-    pandas and R write the number of each row in front, in a column with an empty header.
-    """
+def _is_over_row_numbers(lines: list[Line]) -> bool:
+    """Tell whether the first line is a header over row numbers, and raise if it may be."""
     if len(lines) < 2 or not any(separator in lines[0].text.strip() for separator in ",;|\t"):
-        return
-    header = _roughly_split(lines[0].text)[0].lower()
+        return False
+    header = _roughly_split(lines[0].text)
     column = [_roughly_split(line.text)[0] for line in lines[1:]]
-    if header in _INDEX_COLUMNS and all(column) and len(set(column)) == len(column):
-        raise InputError(
-            f"line {lines[0].number} looks like a header over a column that numbers the rows; "
-            "save the file with neither, as by to_csv(index=False, header=False) in pandas"
-        )
+    if header[0].lower() not in _INDEX_COLUMNS or not all(column) or len({*column}) < len(column):
+        return False
+    if heads_row_numbers(header) and all(map(str.isdigit, column)):
+        return True
+    raise InputError(
+        f"line {lines[0].number} looks like a header over a column that numbers the rows; "
+        "save the file without that column or, if the line is data, give --header 0"
+    )
 
 
 def _without_name(text: str) -> str:
@@ -186,14 +215,24 @@ def _bracket_rows(lines: list[Line]) -> list[WrittenRow]:
     rows = []
     opened: list[tuple[str, int]] = []  # each bracket that is still open, with its line
     is_innermost = False
-    for number, before, bracket in _brackets(lines):
+    text = "\n".join(line.text for line in lines)
+    start = 0
+    place = 0  # of the line that is being read, in `lines`
+    for match in _BRACKET.finditer(text):
+        bracket = match[1]
+        if bracket is None:
+            continue
+        place += text.count("\n", start, match.start())
+        number = lines[place].number
+        before = text[start : match.start()].replace("\n", " ")
+        start = match.end()
         closes = bracket in _OPENERS
         if closes and (not opened or opened[-1][0] != _OPENERS[bracket]):
             raise InputError(f"line {number}: nothing opens this {bracket}")
         if closes and is_innermost:
             first = opened[-1][1]
             inside = Line(first, before)
-            rows.append(WrittenRow(f"line {first}", _split(inside, _separator([inside]))))
+            rows.append(WrittenRow(first, _split(inside, _separator([inside]))))
         elif _without_name(before.strip(" \t,;")).strip():
             raise InputError(f"line {number}: {quote(before.strip())} is outside every set")
         if closes:
@@ -209,22 +248,7 @@ def _bracket_rows(lines: list[Line]) -> list[WrittenRow]:
     return rows
 
 
-def _brackets(lines: list[Line]) -> list[tuple[int, str, str]]:
-    """List each bracket with its line and the text before it. The end counts as an empty one."""
-    found = []
-    before = ""
-    for line in lines:
-        start = 0
-        for match in _BRACKET.finditer(line.text):
-            if match[1]:
-                found.append((line.number, before + line.text[start : match.start()], match[1]))
-                before = ""
-                start = match.end()
-        before += line.text[start:] + " "
-    return [*found, (lines[-1].number, before, "")]
-
-
-def _table_rows(lines: list[Line]) -> tuple[list[WrittenRow], str]:
+def _table_rows(lines: list[Line], *, is_numbered: bool) -> tuple[list[WrittenRow], str]:
     lines = _out_of_their_cells(lines)
     if all(_PLAIN_NUMBERS.fullmatch(line.text) for line in lines):
         # No field can hold a separator, so the lines need not agree on one.
@@ -235,7 +259,8 @@ def _table_rows(lines: list[Line]) -> tuple[list[WrittenRow], str]:
 
     rows = []
     for line, separator in zip(lines, separators, strict=True):
-        rows.append(WrittenRow(f"line {line.number}", _split(line, separator)))
+        cells = _split(line, separator)
+        rows.append(WrittenRow(line.number, cells[1:] if is_numbered else cells))
     _refuse_unclear_names(rows)
 
     used = [name for separator, name in _SEPARATORS.items() if separator in separators]
@@ -244,9 +269,9 @@ def _table_rows(lines: list[Line]) -> tuple[list[WrittenRow], str]:
 
 def _doubt_a_rare_separator(lines: list[Line], separator: str) -> None:
     """Refuse or warn if one line, such as a comment, would turn rows of words into single names."""
-    marked = [line for line in lines if separator in re.sub(_QUOTED, "x", line.text)]
+    marked = [line for line in lines if separator in re.sub(QUOTED, "x", line.text)]
     unmarked = [line for line in lines if separator not in line.text]
-    worded = [line for line in unmarked if " " in re.sub(_QUOTED, "x", line.text).strip()]
+    worded = [line for line in unmarked if " " in re.sub(QUOTED, "x", line.text).strip()]
     if not marked or not worded:
         return
     doubt = f"line {marked[0].number}: the {quote(separator)} here may separate names, or"
@@ -259,13 +284,10 @@ def _doubt_a_rare_separator(lines: list[Line], separator: str) -> None:
 
 
 def _out_of_their_cells(lines: list[Line]) -> list[Line]:
-    """Remove the quotes that a spreadsheet puts around a whole row in one cell, as in "1,2"."""
-    cells = []
-    for line in lines:
-        text = line.text.strip()
-        if not re.fullmatch(r'"[^"]*"|[^\s",;|]+', text):
-            return lines  # there is more than one column
-        cells.append(Line(line.number, text.strip('"')))
+    """Take the rows out of a single column, unless its cells are single names."""
+    if not all(re.fullmatch(r'"[^"]*"|[^\s",;|]+', line.text.strip()) for line in lines):
+        return lines
+    cells = [Line(line.number, out_of_its_cell(line.text)) for line in lines]
     return lines if _separator(cells) == " " else cells
 
 
@@ -273,7 +295,7 @@ def _separator(lines: list[Line]) -> str:
     """Find the one separator that occurs outside quotes. If there is none, it is the space."""
     found = " "
     for line in lines:
-        bare = re.sub(_QUOTED, "x", line.text).strip().removesuffix(";")
+        bare = re.sub(QUOTED, "x", line.text).strip().removesuffix(";")
         bare = re.sub(r"\s*([,;|])\s*", r"\1", bare)  # a tab beside these only pads
         for separator in _SEPARATORS:
             if separator in bare and found not in (" ", separator):
@@ -286,47 +308,29 @@ def _separator(lines: list[Line]) -> str:
 
 
 def _split(line: Line, separator: str) -> list[Field]:
-    text = line.text.strip().rstrip(";")
-    if separator != "\t":
-        text = text.replace("\t", " ")
-    if separator == " ":
-        text = " ".join(text.split())  # also the spaces of other scripts, and the no-break one
-    try:
-        [cells] = csv.reader([text], delimiter=separator, skipinitialspace=True)
-    except csv.Error as error:
-        raise InputError(f"line {line.number}: {error}") from None
-    if text.count('"') % 2:
+    if line.text.count('"') % 2:
         raise InputError(f"line {line.number}: a double quote is not closed")
-    cells = [_without_single_quotes(cell.strip()) for cell in cells]
-    words = [field(word) for word in " ".join(cells).split()]
-    if all(isinstance(word, int) for word in words):  # no number has a space inside it
+    cells = cells_of(line.text.rstrip().rstrip(";"), separator, line.number)
+    words = [field(word) for cell in cells for word in cell.split() or [""]]
+    if all(isinstance(word, int) for word in words if word):  # no number has a space inside it
         return words
-    return [field(cell) for cell in cells if cell]
+    return [field(cell) for cell in cells]
 
 
-def _without_single_quotes(cell: str) -> str:
-    """Remove the quotes from a name such as 'a'. An unpaired quote, as in a', is kept."""
-    if len(cell) > 1 and cell[0] == cell[-1] == "'":
-        return cell[1:-1]
-    return cell
-
-
-def _check_comments_among_names(text: str) -> None:
-    """Refuse a line that could be either a comment or a row of names.
-
-    A name may begin with #, ! or %. So in a file of names, a comment needs a space after its mark.
-    """
-    for number, line in enumerate(text.replace("\ufeff", "").split("\n"), 1):
-        matches = _QUOTED_OR_COMMENT.finditer(line)
-        comment = next((match[0].strip() for match in matches if not match[1]), "")
-        if not re.match(r"[#!%]+[^\s#!%]", comment):
-            continue
+def _check_the_comment(line: Line, *, among_names: bool) -> None:
+    """Refuse a comment that could be data. A name may begin with #, ! or %, or hold a #."""
+    comment = line.comment.strip()
+    if line.text.lstrip().startswith("```"):
+        raise InputError(f"line {line.number}: ``` is a Markdown code fence; remove it")
+    if comment.startswith("#") and re.search("[A-Za-z]$", line.text):
+        advice = "put a space before a comment, or the name in double quotes"
+        raise InputError(f"line {line.number}: a # may be in a name or begin a comment; {advice}")
+    if among_names and re.match(r"[#!%]+[^\s#!%]", comment):
         doubt = (
-            f"line {number}: {quote(comment)} may be a comment, or begin with a name; put a space "
-            f"after the {comment[0]} of a comment, or the name in double quotes"
+            f"line {line.number}: {quote(comment)} may be a comment, or begin with a name; put a "
+            f"space after the {comment[0]} of a comment, or the name in double quotes"
         )
-        reads_as_a_comment = comment[0] == "#" and not re.search(r"^#[0-9]|[,;|\t]", comment)
-        if not reads_as_a_comment:
+        if comment[0] != "#" or re.search(r"^#[0-9]|[,;|\t]", comment):
             raise InputError(doubt)
         warnings.warn(f"{doubt}. It is taken as a comment", InputWarning, stacklevel=2)
 

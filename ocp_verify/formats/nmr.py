@@ -1,6 +1,5 @@
 """`.nmr` distance files. A row `i j ...` with j > i + 3 is an edge over the atoms i + 3 to j."""
 
-import csv
 import re
 import warnings
 from collections import Counter
@@ -8,6 +7,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
+from ocp_verify.formats.tables import (
+    NUMBER,
+    are_column_names,
+    cells_of,
+    heads_row_numbers,
+    out_of_its_cell,
+    without_comment,
+)
 from ocp_verify.model.display import plural
 from ocp_verify.model.errors import InputError, InputWarning, LimitError, UnreadError, quote
 from ocp_verify.model.hypergraph import Hypergraph
@@ -17,13 +24,9 @@ MAX_ATOM = 2_000_000
 MAX_LINES = 5_000_000
 USUAL_COLUMNS = 8
 
-# A spreadsheet's error value begins with # too, but it marks a damaged row, not a comment.
-_COMMENT = re.compile(r"^\s*[%!].*|(?:^|\s)//.*|#(?!N/A|NAME\?|[A-Z/0]+!).*")
 _SEPARATOR = re.compile(r"\s*+[^\s,;|]*+\s*+([,;|])")
 _ATOM = re.compile(r"\+?0*([0-9]{1,20})(?:\.00?)?")
-_QUOTED_WHOLE = re.compile(r'\s*"((?:[^"]|"")*+)"[\s,;]*')
 _QUOTED_FIRST_FIELD = re.compile(r'\s*"[^"]*"\s*[\s,;|]\s*\d')
-_NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
 _OTHER_FORMATS = {
     "a NEF or NMR-STAR restraint file": re.compile(
         r"^[ \t]*(?:(?:data|save)?_nef_|_Entry\.|_Gen_dist_constraint)", re.M
@@ -37,6 +40,7 @@ _OTHER_FORMATS = {
 }
 
 Pair = tuple[int, int]
+_FIRST_TWO = (0, 1)
 
 
 @dataclass(frozen=True)
@@ -45,17 +49,17 @@ class Table:
 
     lines: Sequence[str]
     rows: dict[int, Pair]
-    numbered: bool = False
-    """Whether each row begins with its own number or name, as R and pandas write them."""
+    columns: Pair = _FIRST_TWO
+    """The columns of the two atoms."""
 
     def data(self, index: int) -> str:
-        """Return a row as it was written, but without its row number and its quotes."""
+        """Return a row as it was written, but from its atoms on, and not as one quoted cell."""
         line = self.lines[index]
-        if self.numbered:
-            return " ".join(_fields(line, index)[1:])
-        if _QUOTED_WHOLE.fullmatch(line):
-            return " ".join(_fields(line, index))
-        return line
+        if self.columns == _FIRST_TWO and out_of_its_cell(line) == line:
+            return line
+        fields = _fields(line, index)
+        first, second = self.columns
+        return " ".join([fields[first], *fields[second:]])
 
     def ascending(self, index: int) -> str:
         """Give a row with its lower atom first."""
@@ -80,25 +84,24 @@ def parse(text: str, *, may_begin_with_counts: bool = True) -> Table:
     rows: dict[int, Pair] = {}
     titles: dict[int, list[str]] = {}
     widths: dict[int, int] = {}
-    numbered = False
+    named: dict[int, Pair] = {}  # by the width of a header, the columns that it gives the atoms
+    columns = _FIRST_TWO
     for index, line in enumerate(lines):
         fields = _fields(line, index)
         if not any(fields):
             continue
         if not rows:  # this is a title, or the first row
-            header = next(reversed(titles.values()), [])
-            first_is_unnamed = _has_an_unnamed_first_column(header, len(fields))
-            if not first_is_unnamed and not _NUMBER.fullmatch(fields[0]):
+            columns = named.get(len(fields), _FIRST_TWO)
+            if columns == _FIRST_TWO and not NUMBER.fullmatch(fields[0]):
                 titles[index] = fields
+                named[len(fields)] = _atom_columns(fields)
                 continue
-            numbered = first_is_unnamed or _has_row_numbers(header, lines, index)
-            if numbered:
-                header_index, _ = titles.popitem()
-                _check_columns(header[1:] if first_is_unnamed else header, header_index)
-        atoms = fields[1:] if numbered else fields
-        i = _atom(atoms, 0, index)
-        j = _atom(atoms, 1, index)
-        rows[index] = (i, j) if i < j else (j, i)
+            header = next(reversed(titles.values()), [])
+            if columns == _FIRST_TWO and _has_row_numbers(header, lines, index):
+                columns = _atom_columns(["", *header])
+            if columns != _FIRST_TWO:
+                titles.popitem()
+        rows[index] = _pair(fields, columns, index)
         widths[index] = len(fields)
     if not rows:
         cause = "the file has no row that begins with two atom numbers"
@@ -106,12 +109,12 @@ def parse(text: str, *, may_begin_with_counts: bool = True) -> Table:
             first = min(titles)
             cause = f"line {first + 1} begins with {quote(titles[first][0])}; {cause}"
         raise InputError(cause)
-    if may_begin_with_counts and not numbered:
+    if may_begin_with_counts and columns == _FIRST_TWO:
         _drop_the_counts(lines, rows, widths)
     width = _common_width(lines, widths)
     for index, fields in titles.items():
         _check_title(fields, width, index)
-    return Table(lines, rows, numbered)
+    return Table(lines, rows, columns)
 
 
 def _refuse_other_formats(text: str) -> None:
@@ -153,23 +156,17 @@ def _drop_the_counts(lines: Sequence[str], rows: dict[int, Pair], widths: dict[i
 
 def table_of(lines: Sequence[str]) -> Table:
     """Make a table of lines that are known to be rows, each beginning with its two atoms."""
-    rows = {}
-    for index, line in enumerate(lines):
-        fields = _fields(line, index)
-        i = _atom(fields, 0, index)
-        j = _atom(fields, 1, index)
-        rows[index] = (min(i, j), max(i, j))
-    return Table(lines, rows)
+    pairs = [_pair(_fields(line, index), _FIRST_TWO, index) for index, line in enumerate(lines)]
+    return Table(lines, dict(enumerate(pairs)))
 
 
-def _has_an_unnamed_first_column(header: list[str], width: int) -> bool:
-    """Tell whether the first column has an empty header, as row numbers from pandas and R do."""
-    if len(header) != width or header[0] != "":
-        return False
-    names = header[1:]
-    while names and names[-1] == "":  # a separator at the end of the line
-        names.pop()
-    return _are_names(names)
+def _atom_columns(header: list[str]) -> Pair:
+    """Give the columns that are named i and j, or else the first two after any row numbers."""
+    names = [name.lower() for name in header]
+    if "i" in names and "j" in names:
+        first, second = sorted([names.index("i"), names.index("j")])
+        return first, second
+    return (1, 2) if len(header) > 2 and heads_row_numbers(header) else _FIRST_TWO
 
 
 def _has_row_numbers(header: list[str], lines: Sequence[str], first: int) -> bool:
@@ -199,7 +196,9 @@ def _has_row_numbers(header: list[str], lines: Sequence[str], first: int) -> boo
     counted = _is_a_count(list(first_column))
     quoted = bool(_QUOTED_FIRST_FIELD.match(lines[first]))
     like_pairs = 2 * rising >= len(first_column)
-    if len(names) == width - 1 and _are_names(names):  # as R's write.table leaves out one name
+    if len(names) == width - 1 and are_column_names(
+        names
+    ):  # as R's write.table leaves out one name
         if quoted or (counted and like_pairs):
             return True
         if begins_with_i_and_j and (counted or like_pairs):
@@ -223,35 +222,26 @@ def _is_a_count(column: list[str]) -> bool:
     return len(column) > 1 and column in (numbers[:-1], numbers[1:])
 
 
-def _are_names(header: list[str]) -> bool:
-    """Tell whether these are the names of columns, or a damaged row. pandas may use 0, 1, 2."""
-    counted = header == [str(column) for column in range(len(header))]
-    return len(header) > 1 and all(header) and (counted or not any(map(_NUMBER.fullmatch, header)))
-
-
 def _fields(line: str, index: int) -> list[str]:
     """Split a line into fields. There can be millions, so a cheap test precedes each pattern."""
     if '"' in line:
-        quoted = _QUOTED_WHOLE.fullmatch(line)  # a spreadsheet has taken the line for one cell
-        if quoted:
-            line = quoted[1].replace('""', '"')
+        line = out_of_its_cell(line)
     if "#" in line or "/" in line or "%" in line or "!" in line:
-        line = _COMMENT.sub("", line)
+        line = without_comment(line)
     fields = line.split()
     if len(fields) > 1 and fields[0].isdigit() and fields[1].isdigit():
         return fields
-    line = line.lstrip("\ufeff")
     separator = _SEPARATOR.match(line)
-    if not separator:
-        return [field.strip("\"'") for field in line.split()]
-    try:
-        cells = next(csv.reader([line], delimiter=separator[1], skipinitialspace=True))
-    except csv.Error as error:
-        raise InputError(f"line {index + 1}: {error}") from None
-    return [cell.strip().strip("'") for cell in cells]
+    return cells_of(line.lstrip("\ufeff"), separator[1] if separator else " ", index + 1)
 
 
-def _atom(fields: list[str], column: int, index: int) -> int:
+def _pair(fields: list[str], columns: Pair, index: int) -> Pair:
+    i = _atom(fields, columns[0], index)
+    j = _atom(fields, columns[1], index, "j")
+    return (i, j) if i < j else (j, i)
+
+
+def _atom(fields: list[str], column: int, index: int, name: str = "i") -> int:
     text = fields[column] if column < len(fields) else ""
     match = _ATOM.fullmatch(text)
     atom = int(match[1]) if match else 0
@@ -259,7 +249,7 @@ def _atom(fields: list[str], column: int, index: int) -> int:
         return atom
     fault = f"is {quote(text)}" if text else "is missing"
     raise InputError(
-        f"line {index + 1}: atom {'ij'[column]} {fault}; a row begins with two whole numbers "
+        f"line {index + 1}: atom {name} {fault}; a row begins with two whole numbers "
         f"from 1 to {MAX_ATOM:,}, and a comment begins with #"
     )
 
@@ -282,20 +272,10 @@ def _common_width(lines: Sequence[str], widths: dict[int, int]) -> int:
 
 def _check_title(fields: list[str], width: int, index: int) -> None:
     """Refuse a title that looks like a row whose first atom is damaged."""
-    numbers = [bool(_NUMBER.fullmatch(field)) for field in fields[1:4]]
+    numbers = [bool(NUMBER.fullmatch(field)) for field in fields[1:4]]
     begins_like_data = any(character.isdigit() for character in fields[0])
     if (len(fields) == width and any(numbers)) or (begins_like_data and any(numbers[:1])):
         _atom(fields, 0, index)  # which raises, and names the field
-    if len(fields) == width:
-        _check_columns(fields, index)
-
-
-def _check_columns(header: list[str], index: int) -> None:
-    names = [name.lower() for name in header]
-    if {"i", "j"} <= set(names) and set(names[:2]) != {"i", "j"}:
-        raise InputError(
-            f"line {index + 1}: the header puts i and j after other columns; move them first"
-        )
 
 
 def instance_of(pairs: Iterable[Pair]) -> Instance:

@@ -19,6 +19,7 @@ Rows = Sequence[str | None]
 
 _WHOLE_NUMBER = re.compile(r"([0-9]+)(?:\.0+)?")
 _PIECE = re.compile(r"[^,\s]+")
+_R_VECTOR = re.compile(r'^(v )? *\[1\] (?= *[\w"])(.*(?:\n(?:v )? *\[(?!1\])\d+\] .*)*)', re.M)
 
 
 def read_order(
@@ -80,3 +81,12 @@ def split_names(text: str, names: Collection[str]) -> list[str] | None:
         name, piece = step_from[piece]
         found.append(name)
     return found
+
+
+def without_r_indices(text: str) -> str:
+    """Put a vector that R has printed on one line, without the `[1]` and so on before each."""
+
+    def joined(vector: re.Match[str]) -> str:
+        return (vector[1] or "") + re.sub(r"\n.*?\]", "", vector[2])
+
+    return _R_VECTOR.sub(joined, text)

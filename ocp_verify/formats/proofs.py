@@ -7,6 +7,7 @@ line `9 d 3 0` deletes clause 3.
 import re
 from collections.abc import Iterable, Iterator
 
+from ocp_verify.formats.files import decode
 from ocp_verify.model.errors import InputError, UnreadError, quote
 
 ProofStep = tuple[int, list[int], list[int]]
@@ -104,7 +105,7 @@ def steps_of(proof: bytes, clauses: int) -> Iterator[ProofStep]:
         if _is_binary_drat(proof, clauses):
             raise UnsupportedProofError("this is a binary proof, probably DRAT, and not LRAT")
         return binary_steps(proof)
-    text = proof.decode("utf-8-sig", "replace")
+    text = decode(proof)
     line = _FIRST_STEP.search(text)
     first = line[0].split() if line else None
     if first is None or first[1:2] == ["d"] or (first[0].isdigit() and first.count("0") == 2):

@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ocp_verify.formats.instance_json import unboxed
-from ocp_verify.formats.orders import read_order, split_names
+from ocp_verify.formats.orders import read_order, split_names, without_r_indices
 from ocp_verify.model.costs import MAX_DIGITS, parse_sum
 from ocp_verify.model.errors import InputError, quote
 from ocp_verify.model.values import whole_number
@@ -115,7 +115,7 @@ def said_of(
         return Said("unknown")
     if not isinstance(status, str) or status.lower() not in STATUSES:
         known = ", ".join(STATUSES)
-        raise UnreadableError(f"the status is {_as_written(status)}, not one of {known}")
+        raise UnreadableError(f"the status is {quote(status)}, not one of {known}")
     status = status.lower()
     if status in ("infeasible", "no", "unknown"):
         return Said(status)
@@ -123,10 +123,6 @@ def said_of(
     cost = unboxed(fields.get("cost"))
     lower_bound = _number(unboxed(fields.get("lower_bound")))
     return Said(status, _number(cost), order, lower_bound, _as_a_float(cost))
-
-
-def _as_written(value: object) -> str:
-    return str(value)[:80] if isinstance(value, Decimal) else quote(value)
 
 
 def _as_a_float(cost: object) -> str | None:
@@ -190,7 +186,7 @@ def _competition_lines(
 ) -> dict[str, object]:
     statuses = tagged_lines(output, "s")
     costs = tagged_lines(output, "o")
-    values = tagged_lines(output, "v")
+    values = tagged_lines(without_r_indices(output), "v")
     if not statuses:
         raise UnreadableError(
             'expected a JSON object with "status", or an "s" line; for any other output, '
@@ -232,7 +228,7 @@ def _number(value: object) -> Fraction | None:
             number = Decimal(value)
             if number.is_finite() and abs(number.adjusted()) <= MAX_DIGITS:
                 return Fraction(number)
-    raise UnreadableError(f"the cost {_as_written(value)} is not a finite number")
+    raise UnreadableError(f"the cost {quote(value)} is not a finite number")
 
 
 def _order(
@@ -242,7 +238,7 @@ def _order(
         return None
     entries = order
     if isinstance(order, str):
-        entries = split_names(order, names) or _words(order)
+        entries = split_names(order, names) or _words(without_r_indices(order))
     elif isinstance(order, Decimal):  # R's jsonlite writes a list of one number as that number
         entries = [order]
     if not isinstance(entries, list | tuple):

@@ -9,6 +9,7 @@ from typing import Any
 
 from ocp_verify.formats.instance_json import parse_json
 from ocp_verify.formats.layouts import Field, WrittenRow, field, rows_of
+from ocp_verify.formats.tables import below_header
 from ocp_verify.model.costs import from_decimal
 from ocp_verify.model.display import plural
 from ocp_verify.model.errors import InputError, InputWarning, quote
@@ -30,6 +31,11 @@ class Written:
     elements: int | None = None
     announce: Callable[[str], None] = lambda text: None
     """Receives a note on how the file was read, so that the user can confirm the reading."""
+    header: int | None = None
+
+    @property
+    def data(self) -> str:
+        return " ".join(self.words) if self.text is None else below_header(self.text, self.header)
 
     def takes(self, *, k: bool = False, elements: bool = False) -> None:
         """Refuse an option that this problem does not use, and require those that it needs."""
@@ -39,12 +45,11 @@ class Written:
             raise InputError("--elements is for exact-cover and set-cover")
 
     def json(self) -> Any:
-        text = " ".join(self.words) if self.text is None else self.text
-        return parse_json(text, floats=True)
+        return parse_json(self.data, floats=True)
 
     def as_printed(self) -> tuple[Any, ...] | None:
         """Return the arguments of the source, if it is written as a sweep prints one."""
-        text = " ".join(self.words) if self.text is None else self.text
+        text = self.data
         described = _described(text)
         if described or not text.lstrip().startswith("("):
             return described
@@ -57,7 +62,7 @@ class Written:
         text = self.text
         if _THREE_WITH_COMMAS.search(text):  # no decimal commas, so `4,5,6; 5,5,5` is one list
             text = re.sub(r"(?<=[0-9]) *[;|\t]", ",", text)
-        rows, layout = rows_of(text)
+        rows, layout = rows_of(text, self.header)
         _require_numbers(rows)
         items = [item for row in rows for item in row.fields]
         self.announce(f"read {plural(len(items), 'item')}, as {layout}")
@@ -67,13 +72,15 @@ class Written:
         """Number the elements from 0. With `every_element`, each must be in some set."""
         if self.text is None:
             return [[*map(field, re.split(r"\s*,\s*|\s+", word))] for word in self.words]
-        rows, layout = rows_of(self.text)
-        for row in rows:
-            if len(set(row.fields)) < len(row.fields):
-                raise InputError(f"{row.place}: this set repeats an element")
-        if layout != "JSON" and len(rows) > 1:
-            _doubt_the_first_row(rows, layout)
-        numbers, how = self._numbering(rows, every_element=every_element)
+        rows, layout = rows_of(self.text, self.header)
+        may_have_a_header = self.header is None and layout != "JSON" and len(rows) > 1
+        doubt = _doubt_the_first_rows(rows, layout) if may_have_a_header else None
+        try:
+            numbers, how = self._numbering(rows, every_element=every_element)
+        except InputError as error:
+            raise InputError(f"{error}. {doubt}" if doubt else str(error)) from None
+        if doubt:
+            warnings.warn(doubt, InputWarning, stacklevel=2)
         if rows:
             count = self.elements or max(numbers.values()) + 1
             found = f"{plural(len(rows), 'set')} over {plural(count, 'element')}"
@@ -84,8 +91,11 @@ class Written:
         self, rows: list[WrittenRow], *, every_element: bool
     ) -> tuple[dict[Field, int], str]:
         """Give each element its number, and say by which rule."""
+        for row in rows:
+            if len(set(row.fields)) < len(row.fields):
+                raise InputError(f"{row.place}: this set repeats an element")
         elements = dict.fromkeys(element for row in rows for element in row.fields)
-        if all(isinstance(element, str) for element in elements):
+        if _are_names(rows):
             return {name: place for place, name in enumerate(elements)}, "by name"
         _require_numbers(rows)
         numbers = sorted(map(int, elements))
@@ -138,46 +148,54 @@ def _described(text: str) -> tuple[Any, ...] | None:
     return from_decimal(cover["n"]), tuple(sets), *k
 
 
-def _doubt_the_first_row(rows: list[WrittenRow], layout: str) -> None:
-    """Warn if the first row may be something other than a set."""
-    first, *others = rows
-    elements = {element for row in others for element in row.fields}
+def _are_names(rows: list[WrittenRow]) -> bool:
+    """Tell whether the elements are names. A number is one too, if the sets share some words.
+
+    Otherwise the words may name the sets or, as single letters do in DIMACS, tag the lines.
+    """
+    names = [value for row in rows for value in row.fields if isinstance(value, str)]
+    words = [name for name in names if len(name) > 1 and name[0].isalpha()]
+    return len(names) == sum(len(row.fields) for row in rows) or len(set(words)) < len(words)
+
+
+def _doubt_the_first_rows(rows: list[WrittenRow], layout: str) -> str | None:
+    """Say what the first row, or the first two, may be other than sets."""
+    first, second, *_ = rows
+    elements = {element for row in rows[1:] for element in row.fields}
+    may_count = layout != "lists in brackets"
+    if may_count and _may_be_counts(rows, lines=2):
+        both = f"lines {first.number} and {second.number} are taken as sets"
+        return f"{both}; if they are counts, give --header {second.number}"
     width = max(len(row.fields) for row in rows)
-    has_only_names = all(isinstance(x, str) for row in rows for x in row.fields)
     if layout == "CSV with commas" and first.fields == list(range(width)):
-        other_meaning = "pandas' header"
-    elif has_only_names and elements.isdisjoint(first.fields):
-        other_meaning = "a header"
+        meaning = "pandas' header"
+    elif _are_names(rows) and elements.isdisjoint(first.fields):
+        meaning = "a header"
     elif elements.issubset(first.fields):
-        other_meaning = "the list of all elements"
-    elif layout != "lists in brackets" and _may_be_counts(rows):
-        other_meaning = "a line of counts"
+        meaning = "the list of all elements"
+    elif may_count and _may_be_counts(rows, lines=1):
+        meaning = "a line of counts"
     else:
-        return
-    warnings.warn(
-        f"{first.place} is taken as a set; if it is {other_meaning}, begin it with #. "
-        "A list of lists in JSON is read without this doubt",
-        InputWarning,
-        stacklevel=2,
-    )
+        return None
+    doubt = f"{first.place} is taken as a set; if it is {meaning}, give --header {first.number}"
+    if meaning == "a line of counts" and len(first.fields) == 3:
+        doubt += ". A third count may announce weights, which would be read as elements"
+    return doubt
 
 
-def _may_be_counts(rows: list[WrittenRow]) -> bool:
+def _may_be_counts(rows: list[WrittenRow], *, lines: int) -> bool:
     """Tell whether the first line, or the first two, give the number of elements or of sets."""
-    for lines in (1, 2):
-        stated = [value for row in rows[:lines] for value in row.fields]
-        sets = rows[lines:]
-        elements = {element for row in sets for element in row.fields}
-        numbers = [element for element in elements if isinstance(element, int)]
-        if len(sets) < 2 or len(stated) > 3 or (lines == 2 and len(stated) > 2):
-            return False
-        counts_sets = len(sets) in stated
-        counts_elements = len(elements) in stated or max(numbers, default=None) in stated
-        # Three numbers, or two lines, are most often sets, so they must hold both counts.
-        needed = 2 if len(stated) == 3 or lines == 2 else 1
-        if counts_sets + counts_elements >= needed:
-            return True
-    return False
+    stated = [value for row in rows[:lines] for value in row.fields]
+    sets = rows[lines:]
+    elements = {element for row in sets for element in row.fields}
+    numbers = [element for element in elements if isinstance(element, int)]
+    if len(sets) < 2 or len(stated) > (3 if lines == 1 else 2):
+        return False
+    counts_sets = len(sets) in stated
+    counts_elements = len(elements) in stated or max(numbers, default=None) in stated
+    # Three numbers, or two lines, are most often sets, so they must hold both counts.
+    needed = 2 if len(stated) == 3 or lines == 2 else 1
+    return counts_sets + counts_elements >= needed
 
 
 def _require_numbers(rows: list[WrittenRow]) -> None:
@@ -186,5 +204,5 @@ def _require_numbers(rows: list[WrittenRow]) -> None:
             if isinstance(value, str) or value < 0:
                 raise InputError(
                     f"{row.place}: {quote(value)} is not a non-negative integer like the others; "
-                    "a comment begins with #"
+                    "a comment begins with #, and --header N skips the first N lines"
                 )

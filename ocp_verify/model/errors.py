@@ -3,6 +3,7 @@
 import json
 import reprlib
 from collections.abc import Iterable
+from decimal import Decimal
 from difflib import get_close_matches
 from typing import TypeVar
 
@@ -62,6 +63,8 @@ def quote(value: object) -> str:
         return json.dumps(text, ensure_ascii=not text.isprintable())
     if value is None or isinstance(value, bool):
         return json.dumps(value)
+    if isinstance(value, Decimal):
+        return str(value)[:80]
     if isinstance(value, int) and value.bit_length() > 256:
         noun = "a negative number" if value < 0 else "a number"
         return f"{noun} of {value.bit_length()} bits"

@@ -66,3 +66,12 @@ def as_name(value: object) -> str | None:
     if number is None or number.bit_length() > 1000:
         return None
     return str(number)
+
+
+def header_lines(value: object, *, has_a_text: bool, text: str) -> int | None:
+    """Check the number of lines above the data, which only means something beside a `text`."""
+    if value is None:
+        return None
+    if not has_a_text:
+        raise InputError(f"--header is for {text}")
+    return at_least(0, value, "--header")

@@ -32,6 +32,9 @@ def test_the_saved_files(cli, tmp_path, name):
         rows('"{1},{2},""N"""'),
         "Three word title\n" + rows("{1} {2} 3 4"),
         "i j d\n" + rows("{1} {2} 3 4"),
+        "name,i,j\n" + rows("d{},{},{}"),
+        "id i j\n--------\n" + rows("{} {} {}", range(1, 5)),
+        "i,atom,j\n" + rows("{1},{0},{2}"),
     ],
 )
 def test_row_numbers_are_left_out_only_where_the_header_shows_them(tmp_path, text):

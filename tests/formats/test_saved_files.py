@@ -92,7 +92,6 @@ def test_a_damaged_row_is_never_skipped(tmp_path, row, place):
         (b"", "the file is empty"),
         (b"# nothing\n", "no row"),
         (b"i j\n", "no row"),
-        (b"id,i,j\n1,1,10\n", "after other columns"),
         (b"1 10\nthe end\n", "line 2"),
         (gzip.compress(ROWS.encode(), mtime=0)[:-9], "damaged"),
         (ROWS.encode("utf-16")[:-1], "not valid utf-16"),
@@ -138,3 +137,23 @@ def test_the_size_limit_counts_after_decompression(tmp_path, monkeypatch):
     (tmp_path / "a.nmr.gz").write_bytes(gzip.compress(b"1 9\n" * (1 << 20)))
     with pytest.raises(InputError, match="more than 1 MiB"):
         load(tmp_path / "a.nmr.gz")
+
+
+def test_a_byte_order_mark_overrides_the_code_page(tmp_path):
+    (tmp_path / "a.json").write_text('{"weights": {"é": 1}, "edges": {}}', encoding="utf-8-sig")
+    assert load(tmp_path / "a.json", encoding="cp1252").labels == ("é",)
+
+
+def test_an_unknown_byte_among_the_required_labels_asks_for_the_code_page(tmp_path):
+    text = '{"weights": {"\\u00e9": 1}, "edges": {}, "required": ["é"]}'
+    (tmp_path / "a.json").write_text(text, encoding="cp1252")
+    with pytest.raises(InputError, match="--encoding"):
+        load(tmp_path / "a.json")
+
+
+def test_an_unknown_byte_in_the_title_survives_every_output(cli, tmp_path):
+    file = tmp_path / "a.json"
+    file.write_text('{"name": "é", "weights": {"a": 1}, "edges": [["a"]]}', encoding="cp1252")
+    assert cli("solve", file, "--certificate", tmp_path / "c").status == 0
+    assert cli("export", file, "--to", "dimacs", "--budget", 2).status == 0
+    assert cli("draw", file, "-o", tmp_path / "a.svg").status == 0

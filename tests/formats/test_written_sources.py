@@ -112,6 +112,7 @@ def test_a_line_that_may_be_a_header_of_names_is_reported_and_excels_own_is_skip
         ("braces.txt", [(0, 1), (1, 2), (2, 3)], "3 sets over 4 elements"),
         ("spaces.csv", [(0, 1), (1, 2), (0,)], "3 sets over 3 elements"),
         ("quoted.csv", [(0, 1), (1, 2)], "2 sets over 3 elements"),
+        ("pandas.csv", [(0, 1), (1, 2), (2, 3)], "3 sets over 4 elements"),
         ("gaps.txt", [(0, 1), (1, 2)], "2 sets over 3 elements, named by numbers"),
     ],
 )
@@ -121,13 +122,10 @@ def test_ordinary_files(cli, name, sets, said):
     assert f"read {said}" in run.err
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"), [("object.json", "is an object"), ("pandas.csv", "line 1 looks like")]
-)
-def test_files_with_two_readings(cli, name, cause):
-    run = cli(*COVER[:-1], DATA / "sources" / name)
+def test_a_json_object_is_refused(cli):
+    run = cli(*COVER[:-1], DATA / "sources" / "object.json")
     assert run.status == 2
-    assert cause in run.err
+    assert "is an object" in run.err
 
 
 def test_items_as_numpy_saves_them(cli):
