@@ -1,7 +1,7 @@
 """Seeded families of general instances, which are neither proteins nor images under Φ."""
 
 from collections.abc import Callable, Sequence
-from math import isqrt
+from math import dist, isqrt
 from random import Random
 
 from ocp_verify import Instance
@@ -102,6 +102,58 @@ def tree(rng: Random, n: int) -> Instance:
     return _instance(rng, edges, 1, 3)
 
 
+def graph(rng: Random, n: int) -> Instance:
+    """The n vertices of a preferential-attachment graph are the edges, and its links the labels."""
+    ends = [0, 1, 2]
+    edges: list[list[int]] = [[] for _ in range(n)]
+    for vertex in range(3, n):
+        for other in sorted({rng.choice(ends) for _ in range(3)}):
+            link = len(ends) // 2 - 1
+            edges[other].append(link)
+            edges[vertex].append(link)
+            ends += [other, vertex]
+    return _instance(rng, [edge for edge in edges if edge], 1, 1)
+
+
+def hubs(rng: Random, n: int) -> Instance:
+    """2n labels of weight 1 or 2, each in two or three of n edges, of which a few are wide."""
+    pull = [1 / (rank + 1) ** 0.6 for rank in range(n)]
+    edges: list[list[int]] = [[] for _ in range(n)]
+    for label in range(2 * n):
+        holders: set[int] = set()
+        wanted = rng.randint(2, 3)
+        while len(holders) < wanted:
+            holders.update(rng.choices(range(n), pull))
+        for edge in holders:
+            edges[edge].append(label)
+    return _instance(rng, [edge for edge in edges if edge], 1, 2)
+
+
+def balls(rng: Random, n: int) -> Instance:
+    """n balls, each with about six of 3n/2 random points in a cube."""
+    points = [[rng.random() for _ in range(3)] for _ in range(3 * n // 2)]
+    radius = (6 / (len(points) * 4.19)) ** (1 / 3)
+    edges = []
+    for centre in points[:n]:
+        edges.append([s for s, point in enumerate(points) if dist(point, centre) <= radius])
+    return _instance(rng, edges, 1, 1)
+
+
+def joins(rng: Random, n: int) -> Instance:
+    """n relations of 3 to 5 nearby attributes, whose weights are the bits of their domains."""
+    last = 6 * n // 5 - 1
+    edges = []
+    for place in range(n):
+        drawn = [int(rng.gauss(1.2 * place, 8)) for _ in range(rng.randint(3, 5))]
+        edges.append(sorted({min(last, max(0, attribute)) for attribute in drawn}))
+    return _instance(rng, edges, 1, 12)
+
+
+def parity(rng: Random, n: int) -> Instance:
+    """n parity checks, each on six of 2n bits."""
+    return _instance(rng, [rng.sample(range(2 * n), 6) for _ in range(n)], 1, 1)
+
+
 FAMILIES: dict[str, tuple[Callable[[Random, int], Instance], tuple[int, ...]]] = {
     "dense": (dense, (45, 70, 110, 150)),
     "optional": (optional, (30, 45, 60, 80)),
@@ -113,6 +165,11 @@ FAMILIES: dict[str, tuple[Callable[[Random, int], Instance], tuple[int, ...]]] =
     "sparse": (sparse, (30, 50)),
     "grid": (grid, (100, 250)),
     "tree": (tree, (100, 300)),
+    "graph": (graph, (20, 30)),
+    "hubs": (hubs, (20, 30)),
+    "balls": (balls, (60, 150)),
+    "joins": (joins, (60, 150)),
+    "parity": (parity, (30, 50)),
 }
 """Each family, with the sizes at which it is timed."""
 LARGE = [
@@ -124,6 +181,12 @@ LARGE = [
     ("grid", 1000),
     ("tree", 1000),
     ("shuffled", 400),
+    ("graph", 300),
+    ("graph", 2000),
+    ("hubs", 400),
+    ("balls", 1000),
+    ("joins", 1000),
+    ("parity", 300),
 ]
 
 

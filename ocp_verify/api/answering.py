@@ -1,13 +1,14 @@
 """`decide` and `solve`, on instances and on files."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ocp_verify.certificates import layout
+from ocp_verify.certificates.locks import locked
 from ocp_verify.formats.files import PathLike, errors_prefixed_with, format_suffix, write_output
 from ocp_verify.formats.loading import instance_files, load, read, text_for
 from ocp_verify.model.errors import InputError, SetupError, quote
@@ -50,8 +51,9 @@ def decide(
         from ocp_verify.certificates.attach import decide_and_attach
 
         timeout = seconds(timeout)
-        layout.prepare(certificate)
-        return decide_and_attach(instance, certificate, timeout)
+        with locked(certificate):
+            layout.prepare(certificate)
+            return decide_and_attach(instance, certificate, timeout)
     return _answer(run_decide, instance, engine, raw, timeout, certificate, announce)
 
 
@@ -92,24 +94,26 @@ def _answer(
         return run(instance, engine, raw=raw, timeout=timeout)
     from ocp_verify.certificates.attach import attach
 
-    layout.prepare(certificate)
-    began = time.monotonic()
-    answer = run(instance, engine, raw=raw, timeout=timeout)
-    spent = time.monotonic() - began
-    if announce:
-        announce("making the certificate")
-    return attach(instance, answer, certificate, raw=raw, timeout=timeout, spent=spent)
+    with locked(certificate):
+        layout.prepare(certificate)
+        began = time.monotonic()
+        answer = run(instance, engine, raw=raw, timeout=timeout)
+        spent = time.monotonic() - began
+        if announce:
+            announce("making the certificate")
+        return attach(instance, answer, certificate, raw=raw, timeout=timeout, spent=spent)
 
 
 def decide_file(
     file: str, budget: str | None, encoding: str | None, certificate: Path | None, **options: Any
 ) -> tuple[Instance, Decision]:
-    if certificate:  # first, so that a bad file cannot leave an earlier certificate standing
-        layout.prepare(certificate)
-    instance = given_instance(load(file, encoding=encoding), budget)
-    with errors_prefixed_with(file):
-        budget_of(instance)
-    return instance, decide(instance, certificate=certificate, **options)
+    with locked(certificate):
+        if certificate:  # first, so that a bad file cannot leave an earlier certificate standing
+            layout.prepare(certificate)
+        instance = given_instance(load(file, encoding=encoding), budget)
+        with errors_prefixed_with(file):
+            budget_of(instance)
+        return instance, decide(instance, certificate=certificate, **options)
 
 
 @dataclass(frozen=True)
@@ -130,7 +134,8 @@ def files_to_solve(paths: Sequence[str], certificate: Path | None) -> list[str]:
         return [file for path in paths for file in instance_files(path)]
     except InputError:
         if certificate:  # so that an earlier run's certificates cannot pass for this one's
-            layout.prepare(certificate)
+            with locked(certificate):
+                layout.prepare(certificate)
         raise
 
 
@@ -144,41 +149,54 @@ def solve_files(
     compare: bool,
     progress: Callable[[Solution], None],
     **options: Any,
-) -> Iterator[Solved | InputError]:
+) -> Generator[Solved | InputError, None, None]:
     """Solve each file. A bad one is yielded as its error, so that the others are still solved.
 
     With `several`, each certificate gets a subfolder. Ctrl-C ends the run with the best covering
     of the current file.
     """
-    folders = [certificate] * len(files)
-    if certificate and several:  # first, so that no file can go missing unseen
-        folders = [*layout.prepare_several(certificate, files)]
-    elif certificate:
-        layout.prepare(certificate)
-    for file, folder in zip(files, folders, strict=True):
-        try:
-            loaded = read(file, encoding)
-            if output and format_suffix(output) == ".nmr" and loaded.table is None:
-                text_for(loaded.instance, output)  # which refuses now, before any time is spent
-            with errors_prefixed_with(file):
-                solution, interrupted = _until_interrupted(
-                    loaded.instance, progress, certificate=folder, **options
-                )
-        except SetupError:
-            raise
-        except InputError as error:
-            yield error
-            continue
-        if output and solution.order is not None:
-            write_output(output, loaded.reordered(solution.order, output))
-        baselines = {}
-        if compare and not interrupted:
-            baselines = solve_by_heuristics(loaded.instance, options["timeout"])
-        lacks_its_certificate = folder is not None and solution.certificate is None
-        finished = not solution.stopped and not lacks_its_certificate
-        yield Solved(file, loaded.instance, solution, baselines, finished, interrupted)
-        if interrupted:
-            return
+    with locked(certificate):
+        folders = [certificate] * len(files)
+        if certificate and several:  # first, so that no file can go missing unseen
+            folders = [*layout.prepare_several(certificate, files)]
+        elif certificate:
+            layout.prepare(certificate)
+        for file, folder in zip(files, folders, strict=True):
+            solved = _solve_file(file, folder, encoding, output, compare, progress, options)
+            yield solved
+            if isinstance(solved, Solved) and solved.interrupted:
+                return
+
+
+def _solve_file(
+    file: str,
+    folder: Path | None,
+    encoding: str | None,
+    output: str | None,
+    compare: bool,
+    progress: Callable[[Solution], None],
+    options: Mapping[str, Any],
+) -> Solved | InputError:
+    try:
+        loaded = read(file, encoding)
+        if output and format_suffix(output) == ".nmr" and loaded.table is None:
+            text_for(loaded.instance, output)  # which refuses now, before any time is spent
+        with errors_prefixed_with(file):
+            solution, interrupted = _until_interrupted(
+                loaded.instance, progress, certificate=folder, **options
+            )
+    except SetupError:
+        raise
+    except InputError as error:
+        return error
+    if output and solution.order is not None:
+        write_output(output, loaded.reordered(solution.order, output))
+    baselines = {}
+    if compare and not interrupted:
+        baselines = solve_by_heuristics(loaded.instance, options["timeout"])
+    lacks_its_certificate = folder is not None and solution.certificate is None
+    finished = not solution.stopped and not lacks_its_certificate
+    return Solved(file, loaded.instance, solution, baselines, finished, interrupted)
 
 
 def solve_by_heuristics(instance: Instance, timeout: float | None) -> dict[str, Solution]:

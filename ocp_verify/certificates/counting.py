@@ -3,6 +3,7 @@
 from ocp_verify.certificates.checker.kinds import Multiset, as_counts, rests
 from ocp_verify.certificates.checker.prices import tight_kinds
 from ocp_verify.formats.certificate import InvalidError
+from ocp_verify.model.errors import TooLargeError
 from ocp_verify.model.hypergraph import Hypergraph
 
 MAX_WORK = 3_000_000
@@ -14,11 +15,11 @@ def by_counting(graph: Hypergraph, least: int) -> dict[str, object] | None:
     for measure in ("labels", "weight"):
         try:
             kinds = tight_kinds(graph, least, {"measure": measure})
-        except InvalidError:
+            if not kinds:
+                return {"rule": "prices", "measure": measure}
+            multisets = _refute(*as_counts(graph, kinds))
+        except (InvalidError, TooLargeError):
             continue
-        if not kinds:
-            return {"rule": "prices", "measure": measure}
-        multisets = _refute(*as_counts(graph, kinds))
         if multisets:
             return {"rule": "kinds", "measure": measure, "multisets": multisets}
     return None

@@ -31,7 +31,8 @@ def by_duals(shared: Bounds, least: int) -> Work[dict[str, object] | None]:
         yield WEAK_RATE * work if is_weak else work
     if bounds.upper < least:
         return None
-    return _written(search.root)
+    wide = {"wide": sorted(search.steps.wide)} if search.steps.wide else {}
+    return {**_written(search.root), **wide}
 
 
 def _written(root: "Node") -> dict[str, object]:
@@ -59,4 +60,6 @@ def _written_row(row: "Row") -> dict[str, object]:
         written["edge"] = row.about
     elif row.about:
         written["labels"] = list(row.about)
+    if row.through:
+        written["through"] = [list(pair) for pair in row.through]
     return written

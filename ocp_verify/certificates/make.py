@@ -40,7 +40,8 @@ def claim_of(instance: Instance, answer: Decision | Solution) -> Claim | None:
     if kind == "unknown":
         return None
     if kind == "feasible":
-        return Claim("yes", instance.with_budget(answer.cost), answer.order, answer.cost)
+        within_its_cost = instance.with_budget(answer.cost)
+        return Claim("yes", within_its_cost, answer.order, answer.cost, {"optimal": False})
     if isinstance(answer, Solution):
         instance = instance.with_budget(None)
     return Claim(kind, instance, answer.order, answer.cost)

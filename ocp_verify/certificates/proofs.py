@@ -53,11 +53,10 @@ def prove(graph: Hypergraph, least: int, *, raw: bool) -> Proof:
             found = _by_search(graph, least, patience)
             if found:
                 return found
-    if intervals.is_too_large(graph, least):
-        raise LimitError(
-            f"a chain of intervals over {len(line):,} labels is more than the recurrence can "
-            "check, and no other rule found a short proof"
-        )
+    try:
+        intervals.require_within_limits(graph, least)
+    except LimitError as error:
+        raise LimitError(f"{error}, and no other rule found a short proof") from None
     return Proof({"rule": "intervals", "line": in_runs(line)})
 
 

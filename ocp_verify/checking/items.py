@@ -108,6 +108,8 @@ def check_item(
 
 
 def _class_of(claim: Claim) -> str:
+    if claim.is_short_of_an_optimum:
+        return "feasible"
     return claim.kind if claim.instance.graph.uncoverable is None else "uncoverable"
 
 

@@ -45,7 +45,7 @@ class CertificateCheck(ShortRepr):
     known_counterexamples: int = 0
     """How many counterexamples the sweeps hold outside their ranges."""
     classes: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
-    """How many certificates claim "yes", "optimal", "uncoverable" and any other "no"."""
+    """How many claim "yes", "feasible", "optimal", "uncoverable" and any other "no"."""
 
     def __bool__(self) -> bool:
         return self.ok

@@ -1,6 +1,7 @@
 """The `decide` and `solve` commands."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Annotated, TypeVar
 
@@ -18,6 +19,7 @@ from ocp_verify.cli.common import (
     Timeout,
     complain,
     leave,
+    logged,
     say,
     say_json,
     status_line,
@@ -55,7 +57,8 @@ def decide(
       ocp-verify decide cases/testB.json --budget 291
     """
     _one_style(json=as_json, competition=competition)
-    with status_line(shown=not competition) as show:
+    with _progress(shown=not competition) as show:
+        show("deciding")
         options = {"engine": engine, "raw": raw, "timeout": timeout, "announce": show}
         instance, decision = api.decide_file(file, budget, encoding, certificate, **options)
     if competition:
@@ -72,6 +75,7 @@ def decide(
 
 
 def solve(
+    context: typer.Context,
     paths: Annotated[
         list[str],
         typer.Argument(
@@ -143,7 +147,9 @@ def solve(
     )
     statuses = set()
     rows = []
-    for place, one in enumerate(watcher.follow(results)):
+    solutions = []
+    is_a_batch = len(files) > 1
+    for place, one in enumerate(watcher.follow(context.with_resource(closing(results)))):
         if isinstance(one, api.InputError):
             complain(str(one))
             statuses.add(Exit.BAD_INPUT)
@@ -158,15 +164,20 @@ def solve(
             lines, status = answers_text.competition(one.solution, told=watcher.told)
             tell(lines)
             leave(Exit.INTERRUPTED if one.interrupted else status)
+        solutions.append(one.solution)
         fields = {"file": one.file, **answers_text.as_json(one.solution)}
         if compare:
             rows.append(comparison.of(one.file, one.solution, one.baselines))
             fields |= comparison.as_json(rows[-1])
         if as_json:
             say_json(fields)
+        elif not compare and is_a_batch and not all_steps:
+            say(answers_text.solution_line(one.file, one.solution))
         elif not compare:
             text = answers_text.solution_text(one.file, one.instance, one.solution, whole=all_steps)
             say(f"\n{text}" if place else text)
+    if is_a_batch and not as_json and not compare:
+        say(answers_text.batch_text(solutions, len(files), certificate))
     if rows:
         _print_comparison(rows, csv=csv, as_json=as_json)
     if rows and table:
@@ -188,6 +199,18 @@ def _print_comparison(rows: list[api.Comparison], *, csv: bool, as_json: bool) -
                 complain(reason)
             else:
                 say(prose(reason))
+
+
+@contextmanager
+def _progress(*, shown: bool) -> Iterator[Callable[[str], None]]:
+    """Yield a function that shows a note on the terminal or, without one, logs it now and then."""
+    with status_line(shown=shown) as show, logged() as log:
+
+        def note(text: str) -> None:
+            show(text)
+            log(text)
+
+        yield note
 
 
 class _Watcher:
@@ -216,7 +239,7 @@ class _Watcher:
             if len(self._files) > 1:
                 name = Path(api.display_name(file)).name
                 self._which_file = f"{number} of {len(self._files)}, {name}: "
-            with status_line(shown=not self._competition) as self._write:
+            with _progress(shown=not self._competition) as self._write:
                 self.show("starting")
                 result = next(results, None)
             if result is None:  # Ctrl-C has ended the run

@@ -21,7 +21,7 @@ import psutil
 from ocp_verify.crosschecking.memory import Memory
 from ocp_verify.formats.files import decode, write_file
 from ocp_verify.model.errors import InputError, InputWarning, quote
-from ocp_verify.workers import Child, Fork, janitor, kill_group
+from ocp_verify.workers import Child, Fork, janitor, kill_all
 
 Program = Callable[[str, int, int], Child]
 """Starts a solver on a file, with these two pipes for its output and its errors."""
@@ -87,7 +87,7 @@ def as_command(words: Sequence[str], file: str, stdout: int, stderr: int) -> Chi
             stdin=subprocess.DEVNULL,
             stdout=stdout,
             stderr=stderr,
-            process_group=0,
+            start_new_session=True,
         )
     except OSError as error:
         raise InputError(f"--solver: cannot start {quote(words[0])}: {error.strerror}") from None
@@ -160,9 +160,8 @@ class Launched:
         return run
 
     def _kill(self) -> None:
-        kill_group(self._process)
-        janitor.forget(self._process.pid)
-        for other in self._memory.descendants:  # those that left the group
+        kill_all(self._process)
+        for other in self._memory.descendants:  # those that left the session
             with suppress(psutil.Error):
                 other.kill()
 

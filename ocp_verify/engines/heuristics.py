@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 
 from ocp_verify.engines.live_intervals import LiveIntervals
 from ocp_verify.model.costs import step_cost
+from ocp_verify.model.covering import uncovered
 from ocp_verify.model.errors import InputError
 from ocp_verify.model.hypergraph import Hypergraph, Order
 
@@ -64,27 +65,42 @@ def paper_greedy(graph: Hypergraph) -> Order:
 
 def _greedy_on_sets(graph: Hypergraph, is_wanted: Sequence[bool]) -> Order:
     # For each edge, the weight of its residual, and how many wanted labels that holds.
-    weight = [sum(graph.weights[label] for label in labels) for labels in graph.edges]
-    needed = [sum(is_wanted[label] for label in labels) for labels in graph.edges]
-    queue = sorted((value, edge) for edge, value in enumerate(weight))
+    weight = [sum(map(graph.weights.__getitem__, labels)) for labels in graph.edges]
+    needed = [sum(map(is_wanted.__getitem__, labels)) for labels in graph.edges]
+    # Weights fall often, so each weight has a heap of its own, and most entries are never popped.
+    by_weight: dict[int, list[int]] = {}
+    lightest: list[int] = []
+
+    def file(edge: int) -> None:
+        if weight[edge] not in by_weight:
+            by_weight[weight[edge]] = []
+            heapq.heappush(lightest, weight[edge])
+        heapq.heappush(by_weight[weight[edge]], edge)
+
+    for edge in range(len(weight)):
+        file(edge)
+    missing = sum(is_wanted)
     covered = bytearray(len(graph.weights))
     order = []
-    while queue:
-        _, edge = heapq.heappop(queue)  # an outdated entry is heavier, so it comes too late
+    while lightest and missing:
+        if not by_weight[lightest[0]]:
+            del by_weight[heapq.heappop(lightest)]
+            continue
+        edge = heapq.heappop(by_weight[lightest[0]])  # an outdated entry comes too late
         if not needed[edge]:
             continue
         order.append(edge)
+        missing -= needed[edge]
         touched = set()
-        for label in graph.edges[edge]:
-            if not covered[label]:
-                covered[label] = True
-                for other in graph.holders[label]:
-                    weight[other] -= graph.weights[label]
-                    needed[other] -= is_wanted[label]
-                    touched.add(other)
+        for label in uncovered(graph.edges[edge], covered):
+            covered[label] = True
+            touched.update(graph.holders[label])
+            for other in graph.holders[label]:
+                weight[other] -= graph.weights[label]
+                needed[other] -= is_wanted[label]
         for other in touched:
             if needed[other]:
-                heapq.heappush(queue, (weight[other], other))
+                file(other)
     return order
 
 
@@ -94,7 +110,7 @@ def _greedy_on_intervals(weights: Sequence[int], spans: Sequence[range]) -> Orde
     A residual that contains another cannot be the lightest, so it is not queued again.
     """
     live = LiveIntervals(len(weights), [(s.start, s.stop, e) for e, s in enumerate(spans) if s])
-    uncovered = _PrefixSums(weights)
+    left = _PrefixSums(weights)
     queue: list[tuple[int, int]] = []
 
     def requeue(start: int, bound: int) -> int:
@@ -104,7 +120,7 @@ def _greedy_on_intervals(weights: Sequence[int], spans: Sequence[range]) -> Orde
             return bound
         stop, edge = shortest
         if stop < bound:
-            heapq.heappush(queue, (uncovered.below(stop) - uncovered.below(start), edge))
+            heapq.heappush(queue, (left.below(stop) - left.below(start), edge))
         return min(stop, bound)
 
     for label in range(live.size):
@@ -117,7 +133,7 @@ def _greedy_on_intervals(weights: Sequence[int], spans: Sequence[range]) -> Orde
         if start < stop:
             order.append(edge)
             for label in live.cover(start, stop):
-                uncovered.add(label, -weights[label])
+                left.add(label, -weights[label])
             # Go left from the step, until a residual ends before it: those have not changed.
             label = stop
             nearest = live.size + 1

@@ -7,10 +7,9 @@ converted to the number of clauses that takes about as much time and memory.
 import os
 import resource
 from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import Literal
 
+from ocp_verify.model import cgroups
 from ocp_verify.model.errors import TooLargeError
 from ocp_verify.model.hypergraph import Hypergraph
 
@@ -34,7 +33,6 @@ _PER_BIT_OF_A_STAMP = 4
 _PER_SMT_TERM = 3
 _SMT_TERMS_PER_OWNER = 6
 _COEFFICIENT_BITS_PER_CLAUSE = 10
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def require_room(graph: Hypergraph, budget: int, form: Form) -> None:
@@ -100,7 +98,6 @@ def available_memory() -> int:
         soft, _ = resource.getrlimit(kind)
         if soft != resource.RLIM_INFINITY:
             limits.append(soft)
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):  # no such file, or "max"
-            limits.append(int(Path(path).read_text()))
+    for controller, file in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        limits += [most for [most] in cgroups.limits(controller, file)]
     return min(limits)

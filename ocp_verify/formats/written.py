@@ -149,13 +149,14 @@ def _described(text: str) -> tuple[Any, ...] | None:
 
 
 def _are_names(rows: list[WrittenRow]) -> bool:
-    """Tell whether the elements are names. A number is one too, if the sets share some words.
+    """Tell whether the elements are names. A number is one too, if two sets begin with one word.
 
-    Otherwise the words may name the sets or, as single letters do in DIMACS, tag the lines.
+    Otherwise the words may be notes, or name the sets, or tag the lines as letters do in DIMACS.
     """
-    names = [value for row in rows for value in row.fields if isinstance(value, str)]
-    words = [name for name in names if len(name) > 1 and name[0].isalpha()]
-    return len(names) == sum(len(row.fields) for row in rows) or len(set(words)) < len(words)
+    firsts = [str(row.fields[0]) for row in rows]
+    words = [first for first in firsts if len(first) > 1 and first[0].isalpha()]
+    has_numbers = any(isinstance(value, int) for row in rows for value in row.fields)
+    return not has_numbers or len(set(words)) < len(words)
 
 
 def _doubt_the_first_rows(rows: list[WrittenRow], layout: str) -> str | None:

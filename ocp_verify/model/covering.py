@@ -43,8 +43,10 @@ class Checked(ShortRepr):
 def residuals(graph: Hypergraph, order: Iterable[int]) -> Iterator[list[int]]:
     """Yield, for each edge in turn, its labels that are in no earlier edge."""
     covered = bytearray(len(graph.weights))
+    taken = set()
     for edge in order:
-        residual = list(uncovered(graph.edges[edge], covered))
+        residual = [] if edge in taken else list(uncovered(graph.edges[edge], covered))
+        taken.add(edge)  # so that a long order cannot have a wide edge read again and again
         for label in residual:
             covered[label] = True
         yield residual

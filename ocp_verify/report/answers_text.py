@@ -2,12 +2,14 @@
 
 import json
 import re
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ocp_verify.model.costs import exact, exact_or_none, readable
 from ocp_verify.model.covering import check_covering
 from ocp_verify.model.instance import Instance
-from ocp_verify.report.tables import printable, prose, steps_table
+from ocp_verify.report.tables import plural, printable, prose, steps_table
 from ocp_verify.solving.answers import Decision, Solution
 
 COMPETITION = {
@@ -90,6 +92,24 @@ def solution_text(file: str, instance: Instance, solution: Solution, *, whole: b
     return _with_steps(solution_headline(file, solution), instance, solution, whole)
 
 
+def solution_line(file: str, solution: Solution) -> str:
+    reason = f" ({solution.reason})" if solution.reason else ""
+    return printable(solution_headline(file, solution) + reason)
+
+
+def batch_text(solutions: Sequence[Solution], files: int, certificates: Path | None) -> str:
+    """Say what a run over several files has not proved, and where its certificates are."""
+    optimal = sum(solution.status == "optimal" for solution in solutions)
+    unproved = sum(solution.status == "feasible" for solution in solutions)
+    text = f"\n{optimal:,} of {files:,} proved optimal"
+    if unproved:
+        text += f"; {unproved:,} with a covering that is not proved optimal"
+    if certificates:
+        written = sum(solution.certificate is not None for solution in solutions)
+        text += f"; {plural(written, 'certificate')} in {printable(str(certificates))}"
+    return f"{text}."
+
+
 def _with_steps(headline: str, instance: Instance, answer: Decision | Solution, whole: bool) -> str:
     if answer.reason:
         headline += f" ({answer.reason})"
@@ -98,5 +118,8 @@ def _with_steps(headline: str, instance: Instance, answer: Decision | Solution, 
         steps = check_covering(instance, answer.order, answer.cost).steps
         blocks.append(steps_table(steps, whole=whole))
     if answer.certificate:
-        blocks.append(printable(f"Certificate: {answer.certificate}"))
+        lines = [printable(f"Certificate: {answer.certificate}")]
+        if isinstance(answer, Solution) and answer.status == "feasible":
+            lines.append("It shows only the cost of this covering, which is not proved optimal.")
+        blocks.append("\n".join(lines))
     return "\n\n".join(blocks)

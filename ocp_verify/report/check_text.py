@@ -17,6 +17,7 @@ from ocp_verify.report.tables import (
 
 _CLASSES = {
     "yes": "a covering is within the budget",
+    "feasible": "a covering is given, but it is not proved optimal",
     "optimal": "a covering is given, and none is cheaper",
     "uncoverable": "no, because a required label is in no edge",
     "no": "no covering is within the budget",

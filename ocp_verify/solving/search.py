@@ -32,6 +32,7 @@ class PartSearch(Bounds):
 
     def narrow(self, ceiling: int, *, enough: int = -1) -> Iterator[int]:
         """Search for the optimum, for a covering that is cheap `enough`, or up to `ceiling`."""
+        ceiling = min(ceiling, self.upper)  # or each of many parts might keep a million bits
         if ceiling > self.ceiling:  # what the engine has learnt may hold only below the old one
             self._engine = None
         self.ceiling = ceiling

@@ -7,7 +7,7 @@ cluster worker. A task is a generator. If it times out, the last value that it y
 
 from ocp_verify.workers.batches import WAIT, Batches, Wait
 from ocp_verify.workers.board import known_so_far, now_running
-from ocp_verify.workers.children import Child, Fork, describe_exit, kill_group
+from ocp_verify.workers.children import Child, Fork, describe_exit, kill_all
 from ocp_verify.workers.cores import job_count
 from ocp_verify.workers.pool import Pool, call_apart, run_apart, shared_pool
 from ocp_verify.workers.process import too_late
@@ -27,7 +27,7 @@ __all__ = [
     "call_apart",
     "describe_exit",
     "job_count",
-    "kill_group",
+    "kill_all",
     "known_so_far",
     "now_running",
     "once",

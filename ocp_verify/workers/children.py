@@ -1,4 +1,4 @@
-"""Child processes in their own process group, so that their descendants can be killed too."""
+"""Child processes in sessions of their own, so that their descendants can be killed too."""
 
 import gc
 import os
@@ -11,6 +11,8 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn, TypeAlias
+
+from ocp_verify.workers import janitor
 
 STUCK_SECONDS = 20
 _MEASURING_SECONDS = 0.2
@@ -36,9 +38,6 @@ class Fork:
             self.pid = os.fork()
         if self.pid == 0:
             _run_as_child(function, stdout, stderr)
-        # The child does this too. Whoever is first, the group exists before it can be killed.
-        with suppress(OSError):
-            os.setpgid(self.pid, self.pid)
 
     def is_stuck(self, seconds: float = STUCK_SECONDS) -> bool:
         """Tell whether the caller had threads, and this fork has been idle for so many seconds."""
@@ -99,7 +98,7 @@ def _run_as_child(function: Callable[[], None], stdout: int, stderr: int) -> NoR
     _callers_streams = (sys.stdin, sys.stdout, sys.stderr)
     try:
         gc.freeze()  # collecting the caller's garbage could delete its temporary files
-        os.setpgid(0, 0)
+        os.setsid()
         _reset_signals()
         _replace_streams(stdout, stderr)
         function()
@@ -134,11 +133,14 @@ def _replace_streams(stdout: int, stderr: int) -> None:
     sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
 
 
-def kill_group(process: Child) -> None:
-    """End a process that leads its own group, with everything it started."""
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, signal.SIGKILL)
+def kill_all(process: Child) -> None:
+    """End a process that leads a session, with all that it started, and tell the janitor."""
+    if process.returncode is None:  # a new fork may not have made its session yet
+        with suppress(ProcessLookupError):
+            os.kill(process.pid, signal.SIGKILL)
+    janitor.kill_session(process.pid)
     process.wait()
+    janitor.forget(process.pid)
 
 
 def describe_exit(status: int) -> str:

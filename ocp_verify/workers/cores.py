@@ -1,12 +1,9 @@
 """How many processes to run at once."""
 
 import os
-from pathlib import Path
 
+from ocp_verify.model import cgroups
 from ocp_verify.model.values import at_least
-
-CGROUPS = Path("/sys/fs/cgroup")
-MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def job_count(jobs: int | None) -> int:
@@ -37,25 +34,6 @@ def _container_shares() -> list[int]:
 
     A quota of 150 ms in each period of 100 ms keeps two processes busy, so shares are rounded up.
     """
-    limits = [_words(CGROUPS / "cpu/cpu.cfs_quota_us") + _words(CGROUPS / "cpu/cpu.cfs_period_us")]
-    groups = [Path()]
-    for line in _words(MEMBERSHIP):
-        if line.startswith("0::/"):  # in version 2, the limit of each group above holds too
-            own = Path(line.removeprefix("0::/"))
-            groups += [own, *own.parents]
-    limits += [_words(CGROUPS / group / "cpu.max") for group in groups]
-    shares = []
-    for limit in limits:
-        if len(limit) == 2 and all(
-            word.isdecimal() for word in limit
-        ):  # "max" or -1 means unlimited
-            quota, period = map(int, limit)
-            shares.append((quota + period - 1) // period)
-    return shares
-
-
-def _words(path: Path) -> list[str]:
-    try:
-        return path.read_text().split()
-    except OSError:
-        return []
+    quotas = cgroups.limits("", "cpu.max")
+    quotas += cgroups.limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    return [(quota + period - 1) // period for quota, period in quotas]

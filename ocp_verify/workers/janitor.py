@@ -1,4 +1,4 @@
-"""End process groups and remove scratch folders that this process leaves behind, even by kill -9.
+"""End processes and remove scratch folders that this process leaves behind, even by kill -9.
 
 A small process, the *janitor*, is told of each one through a pipe. When the pipe closes, this
 process has ended, and the janitor disposes of whatever it has not been told to forget. This file
@@ -20,7 +20,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 Leftover = int | str
-"""The number of a process group, or the path of a folder."""
+"""The number of a session, or the path of a folder."""
 
 _janitor: "subprocess.Popen[bytes] | None" = None
 _lock = threading.Lock()
@@ -53,6 +53,18 @@ def scratch_folder() -> Iterator[Path]:
         yield folder
     finally:
         remove_folder(folder)
+
+
+def kill_session(leader: int) -> None:
+    """End every process of a session, even one that has started a group, as `timeout` does."""
+    groups = {leader}
+    for name in os.listdir("/proc") if sys.platform == "linux" else []:
+        with suppress(OSError):
+            if name.isdigit() and os.getsid(int(name)) == leader:
+                groups.add(os.getpgid(int(name)))
+    for group in groups:
+        with suppress(OSError):
+            os.killpg(group, signal.SIGKILL)
 
 
 def _tell(action: str, leftover: Leftover) -> None:
@@ -98,8 +110,7 @@ def _serve() -> None:
             leftovers.discard(leftover)
     for leftover in leftovers:
         if isinstance(leftover, int):
-            with suppress(OSError):
-                os.killpg(leftover, signal.SIGKILL)
+            kill_session(leftover)
     if leftovers:
         time.sleep(0.1)  # a dying process may still write a file
     for leftover in leftovers:

@@ -15,8 +15,8 @@ from typing import Any
 from weakref import WeakSet
 
 from ocp_verify.model.errors import FORK_ADVICE, SetupError
-from ocp_verify.workers import board
-from ocp_verify.workers.children import STUCK_SECONDS, Child, Fork, describe_exit, kill_group
+from ocp_verify.workers import board, janitor
+from ocp_verify.workers.children import STUCK_SECONDS, Child, Fork, describe_exit, kill_all
 from ocp_verify.workers.serving import WorkRequest, serve
 from ocp_verify.workers.tasks import Ended, Function, UnderWay, Watch
 
@@ -51,6 +51,7 @@ class Worker:
         self._process = _start(
             their_channel, their_lifeline, their_board, forked=forked, hash_seed=hash_seed
         )
+        janitor.watch(self._process.pid)
         their_channel.close()
         os.close(their_lifeline)
         os.close(their_board)
@@ -164,7 +165,7 @@ class Worker:
 
     def kill(self) -> None:
         if self.alive:
-            kill_group(self._process)
+            kill_all(self._process)
             self.let_go()
 
     def let_go(self) -> None:
@@ -195,7 +196,7 @@ def _start(
         stdout=2,
         env=environment,
         pass_fds=pipes,
-        process_group=0,
+        start_new_session=True,
     )
 
 

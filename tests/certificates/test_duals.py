@@ -110,7 +110,7 @@ def test_a_decision_on_the_owner_leaves_each_side_its_own_steps():
         (proof([edge(2, 0)], [8]), "not in edge"),
         (proof([edge(0, 2)], [8]), "distinct numbers"),
         (proof([BOTH]), "leaves a case open"),
-        (proof([BOTH], covered(0), [8]), "do not reach"),
+        (proof([BOTH], covered(0), [8], [8]), "do not reach"),
         (proof([BOTH], {"label": 0, "edge": 0}, [8]), "leaves a case open"),
         (proof([BOTH], [8], [8]), "after the end"),
         (proof([BOTH], covered(2), [8], [8]), "distinct numbers"),
@@ -125,13 +125,9 @@ def test_a_malformed_proof(written, cause):
         duals.check(TWICE, 16, written)
 
 
-def test_a_vast_weight_or_edge_is_not_computed(monkeypatch):
+def test_a_vast_weight_or_edge_is_not_computed():
     duals.check(graph("a", 10**18), 1000, {})
     duals.check(graph("aB", B=10**18), 1000, proof([label(0), edge(1, 0), label(1)], [999] * 3))
-    monkeypatch.setattr(duals, "MAX_STEPS", 8)
-    duals.check(TWICE, 16, proof([BOTH], [8]))
-    with pytest.raises(ocp.LimitError, match="more than 8 steps"):
-        duals.check(graph("ab ab a", 2), 16, proof([BOTH], [8]))
 
 
 def written_by_the_engine(part, least):

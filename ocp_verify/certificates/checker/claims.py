@@ -67,6 +67,11 @@ class Claim:
         return self.refuted_budget >= 0 and self.instance.graph.uncoverable is None
 
     @property
+    def is_short_of_an_optimum(self) -> bool:
+        """Whether this "yes" is all that a search for the optimum had found when it was stopped."""
+        return self.kind == "yes" and (self.extra or {}).get("optimal") is False
+
+    @property
     def statement(self) -> str:
         if self.kind == "infeasible":
             return "the instance has no covering at all"
@@ -75,6 +80,8 @@ class Claim:
         cost = readable(known_to_exist(self.cost, "the cost of a covering"))
         if self.kind == "optimal":
             return f"the optimum is {cost}"
+        if self.is_short_of_an_optimum:
+            return f"a covering costs {cost}, but it is not proved optimal"
         budget = readable(known_to_exist(self.instance.budget, "the claimed budget"))
         return f"a covering of cost {cost} is within the budget {budget}"
 

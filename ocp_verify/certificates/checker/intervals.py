@@ -9,30 +9,32 @@ docs/intervals.md has the proof. The steps before it use only edges that avoid t
 lie wholly to its left or wholly to its right. Every pivot is tried, so that one is among them.
 """
 
+from ocp_verify.certificates.checker.effort import require_memory
 from ocp_verify.formats.certificate import field, require, runs
-from ocp_verify.model.errors import LimitError
+from ocp_verify.model.errors import TooLargeError
 from ocp_verify.model.hypergraph import Hypergraph, as_edge
 
 MAX_LABELS = 2000
-MAX_TABLE_BITS = 1 << 33
 
 ByRange = list[list[int]]
 """`table[low][high]` is about the edges that lie within the places low to high − 1."""
 
 
-def is_too_large(graph: Hypergraph, least: int) -> bool:
+def require_within_limits(graph: Hypergraph, least: int) -> None:
     labels = len(graph.weights)
+    if labels > MAX_LABELS:  # as the time is cubic
+        raise TooLargeError(
+            f"intervals over {labels:,} labels are more than can be checked; "
+            f"the limit is {MAX_LABELS:,}"
+        )
     bits_of_a_cost = min(least.bit_length(), sum(graph.weights))
-    return labels > MAX_LABELS or labels * labels * bits_of_a_cost > MAX_TABLE_BITS
+    require_memory(labels * labels // 2, bits=bits_of_a_cost)
 
 
 def check(graph: Hypergraph, least: int, part: object) -> None:
     size = len(graph.weights)
     line = runs(field(part, "line", list), below=size, length=size)
-    if is_too_large(graph, least):
-        raise LimitError(
-            f"intervals over {size:,} labels, at such costs, are more than can be checked"
-        )
+    require_within_limits(graph, least)
     stops = _stops_by_start(graph, line)
     require(all(graph.required), "the recurrence needs every label to be required")
     weights = [graph.weights[label] for label in line]

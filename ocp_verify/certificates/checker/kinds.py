@@ -11,6 +11,7 @@ must cover a 1. That leaves {2, 2}, which has been refuted, and so the whole is 
 from collections import Counter
 from operator import sub
 
+from ocp_verify.certificates.checker.effort import Effort, require_memory
 from ocp_verify.certificates.checker.prices import Kind, tight_kinds
 from ocp_verify.formats.certificate import field, require
 from ocp_verify.model.hypergraph import Hypergraph
@@ -22,7 +23,11 @@ Multiset = tuple[int, ...]
 def check(graph: Hypergraph, least: int, part: object) -> None:
     whole, kinds = as_counts(graph, tight_kinds(graph, least, part))
     refuted: set[Multiset] = set()
-    for record in field(part, "multisets", list):
+    records = field(part, "multisets", list)
+    effort = Effort()
+    effort.allow(len(records))
+    effort.spend(len(records) * len(kinds) * len(whole))
+    for record in records:
         are_numbers = isinstance(record, list) and all(type(number) is int for number in record)
         require(
             are_numbers and len(record) == 1 + len(whole),
@@ -45,6 +50,7 @@ def as_counts(graph: Hypergraph, kinds: set[Kind]) -> tuple[Multiset, list[Multi
     """Write all the required weights, and each kind, as counts."""
     supply = Counter(graph.required_weights)
     weights = sorted(supply)
+    require_memory(len(kinds) * len(weights), bits=0, overhead=16)
     whole = tuple(supply[weight] for weight in weights)
     each_kind = [tuple(map(kind.count, weights)) for kind in sorted(kinds)]
     return whole, each_kind

@@ -17,8 +17,8 @@ def split(remainder: Remainder, parts: Sequence[object]) -> Iterator[Hypergraph]
     """Build each part. Its labels and edges are numbered from 0, as it lists them."""
     label_count = len(remainder.graph.weights)
     edge_count = len(remainder.graph.edges)
-    labels_by_part = [runs(field(part, "labels", list), below=label_count) for part in parts]
-    edges_by_part = [runs(field(part, "edges", list), below=edge_count) for part in parts]
+    labels_by_part = _listed(parts, "labels", label_count)
+    edges_by_part = _listed(parts, "edges", edge_count)
 
     # `numbers` refuses a repeat, so nothing is in two parts, and nothing is paid for twice.
     labels = set(numbers(list(chain.from_iterable(labels_by_part)), below=label_count))
@@ -35,6 +35,17 @@ def split(remainder: Remainder, parts: Sequence[object]) -> Iterator[Hypergraph]
         weights = tuple([remainder.weights[label] for label in its_labels])
         required = tuple([remainder.required[label] for label in its_labels])
         yield Hypergraph(weights, required, _renumbered(remainder, its_labels, its_edges))
+
+
+def _listed(parts: Sequence[object], key: str, count: int) -> list[list[int]]:
+    """Read what each part lists. A run is short to write, so too many are refused at once."""
+    by_part = []
+    total = 0
+    for part in parts:
+        by_part.append(runs(field(part, key, list), below=count))
+        total += len(by_part[-1])
+        require(total <= count, f"the {key} of the parts are not distinct numbers")
+    return by_part
 
 
 def _renumbered(

@@ -10,9 +10,11 @@ cost. What a step covers is *measured* by the number of its required labels, or 
 The price is `least` − 1, divided by the measure of all that is required.
 """
 
+from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
 
+from ocp_verify.certificates.checker.effort import Effort, require_memory
 from ocp_verify.formats.certificate import InvalidError, field, require
 from ocp_verify.model.hypergraph import Hypergraph
 
@@ -60,9 +62,12 @@ def tight_kinds(graph: Hypergraph, least: int, part: object) -> set[Kind]:
     # 2^cap is above `least`, and no step covers more than the total. So a charge that is cut off
     # here is still above the price, and is never taken for a tight one.
     cap = least.bit_length() + total.bit_length()
+    require_memory(len(graph.edges), bits=cap)
+    effort = Effort()
     tight = set()
     for terms, edge in _terms_of_edges(graph, cap).items():
         for kind in _kinds_to_try(terms.required, measure, edge):
+            effort.spend(len(kind) + total.bit_length(), bits=cap)
             charge = terms.tolls + (1 << min(terms.private + sum(kind), cap))
             # Compare charge / measure_of(kind) with (least − 1) / total, in whole numbers.
             above = charge * total - (least - 1) * measure_of(kind)
@@ -73,11 +78,11 @@ def tight_kinds(graph: Hypergraph, least: int, part: object) -> set[Kind]:
     return tight
 
 
-def _kinds_to_try(required: Kind, measure: str, edge: int) -> list[Kind]:
+def _kinds_to_try(required: Kind, measure: str, edge: int) -> Iterable[Kind]:
     sizes = range(1, len(required) + 1)
     if measure == "labels":
         # Any other kind with as many labels is heavier than the lightest, so it pays strictly more.
-        return [required[:size] for size in sizes]
+        return (required[:size] for size in sizes)
     require(len(required) <= MOST_WEIGHED, f"edge {edge} has too many labels to be weighed")
     return [kind for size in sizes for kind in combinations(required, size)]
 
@@ -91,6 +96,8 @@ def _terms_of_edges(graph: Hypergraph, cap: int) -> dict[Terms, int]:
         if is_required:
             charged_edges.update(holders[label])
 
+    is_shared = [len(charged_edges.intersection(edges)) > 1 for edges in holders]
+
     found = {}
     for edge in charged_edges:
         tolls = 0
@@ -101,7 +108,7 @@ def _terms_of_edges(graph: Hypergraph, cap: int) -> dict[Terms, int]:
                 required.append(weights[label])
             elif len(holders[label]) == 1:
                 private += weights[label]
-            elif len(charged_edges.intersection(holders[label])) == 1:
+            elif not is_shared[label]:
                 tolls += 1 << min(weights[label], cap)
         found[tolls, private, tuple(sorted(required))] = edge
     return {Terms(*terms): edge for terms, edge in found.items()}

@@ -12,15 +12,15 @@ A state has at least the excess of any subset of it: follow the same order, and 
 outside the subset. By splitting, no step then has more excess than before.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from ocp_verify.certificates.checker.effort import Effort, require_memory
 from ocp_verify.formats.certificate import field, hexadecimal, numbers, require
-from ocp_verify.model.errors import LimitError
 from ocp_verify.model.hypergraph import Hypergraph
 
-MAX_MASK_BITS = 1 << 33
+_REMEMBERED_BITS = 1 << 28
 
 Mask = int
 """A set of labels, in which bit s stands for label s. So `x & ~y` is the labels of x outside y."""
@@ -36,28 +36,26 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
     # A required label that is cut off at this cap makes the floor reach `least` by itself. So
     # past the next test every floor is exact, and a capped step can only have too little excess.
     cap = least.bit_length() + 1
-    floors = {}
-    for label, is_required in enumerate(graph.required):
-        if is_required:
-            floors[label] = 1 << min(weights[label], cap)
-    floor = sum(floors.values())
+    floor = sum(1 << min(weight, cap) for weight in graph.required_weights)
     if floor >= least:
         return
 
-    if len(graph.edges) * len(weights) > MAX_MASK_BITS:
-        raise LimitError("the part is too large for a proof by states to be checked")
+    records = field(part, "states", list)
+    require_memory(len(graph.edges), bits=len(weights))
+    effort = Effort()
     edges = [_mask(labels) for labels in graph.edges]
-    required = _mask(floors)
+    required = _mask(label for label, is_required in enumerate(graph.required) if is_required)
     all_labels = (1 << len(weights)) - 1
 
-    @lru_cache(10_000)
+    @lru_cache(min(10_000, _REMEMBERED_BITS // (cap + len(weights))))
     def excess_of(step: Mask) -> int:
-        labels = _members(step)
-        weight = sum(weights[label] for label in labels)
-        return (1 << min(weight, cap)) - sum(floors.get(label, 0) for label in labels)
+        effort.spend(step.bit_count(), bits=cap + len(weights))
+        weight = sum(weights[label] for label in _members(step))
+        its_floor = sum(1 << weights[label] for label in _members(step & required))
+        return (1 << min(weight, cap)) - its_floor
 
     proved: list[State] = []
-    for record in field(part, "states", list):
+    for record in records:
         require(
             isinstance(record, list) and len(record) == 4, "a state is not a list of four entries"
         )
@@ -65,11 +63,12 @@ def check(graph: Hypergraph, least: int, part: object) -> None:
         state = State(hexadecimal(labels), hexadecimal(excess))
         # Only earlier states can be named, so no bound rests on itself.
         reasons = [proved[place] for place in numbers(places, below=len(proved))]
+        effort.allow(1 + len(reasons))
         follows = False
         if rule == "sum":
             follows = _by_sum(state, reasons)
         elif rule == "branch" and state.labels & required:  # or there need be no first step
-            follows = _by_branching(state, reasons, edges, excess_of)
+            follows = _by_branching(state, reasons, edges, excess_of, effort)
         is_a_state = not state.labels & ~all_labels
         require(is_a_state and follows, f"the bound of state {len(proved)} does not follow")
         proved.append(state)
@@ -93,18 +92,26 @@ def _by_sum(state: State, pieces: list[State]) -> bool:
 
 
 def _by_branching(
-    state: State, reasons: list[State], edges: list[Mask], excess_of: Callable[[Mask], int]
+    state: State,
+    reasons: list[State],
+    edges: list[Mask],
+    excess_of: Callable[[Mask], int],
+    effort: Effort,
 ) -> bool:
     """Check the rule `branch`: whichever edge takes the first step, the bound is reached."""
+    bits = state.labels.bit_length()
+    effort.spend(len(edges), bits=bits)
     steps = {edge & state.labels for edge in edges} - {0}
     for step in steps:
         still_needed = state.excess - excess_of(step)
         if still_needed <= 0:
             continue
+        effort.spend(len(reasons), bits=bits)
         after = state.labels & ~step
         if any(reason.excess >= still_needed and not reason.labels & ~after for reason in reasons):
             continue
         # A step that contains a smaller one can be split to begin with that, which is tried too.
+        effort.spend(len(steps), bits=bits)
         if any(other != step and not other & ~step for other in steps):
             continue
         return False
@@ -115,6 +122,8 @@ def _mask(labels: Iterable[int]) -> Mask:
     return sum(1 << label for label in labels)
 
 
-def _members(mask: Mask) -> list[int]:
-    lowest_bit_first = reversed(f"{mask:b}")
-    return [label for label, bit in enumerate(lowest_bit_first) if bit == "1"]
+def _members(mask: Mask) -> Iterator[int]:
+    while mask:
+        last = mask.bit_length() - 1
+        yield last
+        mask ^= 1 << last

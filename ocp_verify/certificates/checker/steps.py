@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
 
+from ocp_verify.certificates.checker.effort import Effort
 from ocp_verify.formats.certificate import field, mapping, numbers, require
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.covering import uncovered
@@ -30,6 +31,8 @@ class Remainder:
         """The edges that have not been dropped. Each keeps even its labels that are gone."""
         self.gone = bytearray(len(graph.weights))
         """For each label, whether it has been covered, or merged into another."""
+        self._effort = Effort()
+        self._effort.allow(len(graph.edges))
 
     def apply(self, step: object) -> None:
         rules = {
@@ -52,11 +55,13 @@ class Remainder:
     def _labels_of(self, edges: Iterable[int]) -> set[int]:
         labels: set[int] = set()
         for edge in edges:
+            self._effort.spend(len(self.graph.edges[edge]))
             labels |= self.residual(edge)
         return labels
 
     def _holders(self) -> Holders:
         self.graph.check_pairs()
+        self._effort.spend(sum(map(len, self.edges.values())))
         holders = defaultdict(list)
         for edge, labels in self.edges.items():
             for label in uncovered(labels, self.gone):
@@ -81,6 +86,7 @@ class Remainder:
 
     def _signatures(self) -> Sequence[Hashable]:
         """Give each label a value, which is the same for two only if they are in the same edges."""
+        self._effort.spend(len(self.gone) + len(self.edges))
         spans = self.graph.intervals
         if spans is not None:  # a protein has too many (edge, label) pairs to list
             return _interval_signatures([spans[edge] for edge in self.edges], len(self.gone))
@@ -131,28 +137,28 @@ class Remainder:
             images = mapping(case, below=len(self.graph.edges))
             are_apart = images.keys().isdisjoint(images.values())
             require(images and are_apart, "a copy and its original have an edge in common")
-            dropped_labels = self._labels_of(images)
-            kept_labels = self._labels_of(images.values())
-            for label in dropped_labels:
+            for label in self._labels_of(images):
                 if not self.required[label]:
                     require(
                         set(holders[label]) <= images.keys(),
                         "a copy shares an optional label with another edge",
                     )
             unmoved = {image: image for image in images.values()}
-            dropped = self._described(dropped_labels, holders, images)
-            kept = self._described(kept_labels, holders, unmoved)
+            dropped = self._described(images)
+            kept = self._described(unmoved)
             require(dropped == kept, f"the edges from {min(images)} on are not a copy")
             for edge in images:
                 del self.edges[edge]
 
-    def _described(
-        self, labels: Iterable[int], holders: Holders, images: Mapping[int, int]
-    ) -> Counter[Hashable]:
-        """Count labels by the images of their edges, and by what a renaming must keep."""
+    def _described(self, images: Mapping[int, int]) -> Counter[Hashable]:
+        """Count the labels of these edges by their images, and by what a renaming must keep."""
+        images_of_holders = defaultdict(list)
+        for edge, image in images.items():
+            for label in self._labels_of([edge]):
+                images_of_holders[label].append(image)
         found: Counter[Hashable] = Counter()
-        for label in labels:
-            edges = frozenset(images[edge] for edge in holders[label] if edge in images)
+        for label, listed in images_of_holders.items():
+            edges = frozenset(listed)
             if self.required[label]:
                 found["the required label", label, edges] += 1
             else:
@@ -184,6 +190,7 @@ class Remainder:
             graph.weights[low:high] == first_weights * blocks, "the blocks differ in their weights"
         )
 
+        graph.check_pairs()
         fold = list(range(len(graph.weights)))
         fold[low:high] = list(range(low, low + width)) * blocks
         # Two lists of edges are equal if their lengths are, and their labels laid end to end.

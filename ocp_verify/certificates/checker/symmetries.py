@@ -3,13 +3,18 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 
+from ocp_verify.certificates.checker.effort import Effort
 from ocp_verify.formats.certificate import field, mapping, require
 from ocp_verify.model.hypergraph import Hypergraph
 
 
 def read_symmetries(graph: Hypergraph, part: object) -> list[dict[int, int]]:
     swaps = [mapping(swap, len(graph.edges)) for swap in field(part, "symmetries", list)]
+    effort = Effort()
+    effort.allow(len(swaps))
     for images in swaps:
+        labels = {label for edge in images for label in graph.edges[edge]}
+        effort.spend(sum(len(graph.holders[label]) for label in labels))
         require(_is_symmetry(graph, images), "a map of edges is not a symmetry")
     return swaps
 

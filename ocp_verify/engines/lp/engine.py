@@ -57,7 +57,7 @@ def _is_weak(own: int, inherited: int, room: int) -> bool:
 
 
 def start_search(bounds: Bounds, floor: int, *, for_a_proof: bool = False) -> "BranchAndCut":
-    require_within_limits(bounds.graph, bounds.target + 1 - floor)
+    require_within_limits(bounds.graph, bounds.target)
     try:
         from ocp_verify.engines.lp.search import BranchAndCut
     except ImportError as error:

@@ -22,6 +22,8 @@ class Constraint(NamedTuple):
     plus: Sequence[int]
     minus: Sequence[int]
     is_equation: bool = False
+    factors: Sequence[int] = ()
+    """If given, what each column of `plus` and then of `minus` is multiplied by."""
 
 
 class Suggestion(NamedTuple):
@@ -69,15 +71,18 @@ class Highs:
         starts = []
         columns: list[int] = []
         negative: list[int] = []
-        for plus, minus, _ in rows:
+        for plus, minus, *_ in rows:
             starts.append(len(columns))
             columns += plus
             negative += range(len(columns), len(columns) + len(minus))
             columns += minus
-        signs = np.ones(len(columns))
-        signs[negative] = -1
+        entries = np.ones(len(columns))
+        entries[negative] = -1
+        for start, row in zip(starts, rows, strict=True):
+            if row.factors:
+                entries[start : start + len(row.factors)] *= row.factors
         upper = np.array([0 if row.is_equation else highspy.kHighsInf for row in rows], dtype=float)
-        matrix = np.array(starts, dtype=np.int32), np.array(columns, dtype=np.int32), signs
+        matrix = np.array(starts, dtype=np.int32), np.array(columns, dtype=np.int32), entries
         with _giving_up():
             _require(self._lp.addRows(len(rows), np.zeros(len(rows)), upper, len(columns), *matrix))
         self._rows += len(rows)
@@ -94,6 +99,9 @@ class Highs:
         statuses = highspy.HighsModelStatus
         with _giving_up():
             self._run()
+            if self._lp.getModelStatus() == statuses.kUnknown:  # its old basis has led it astray
+                self._lp.clearSolver()
+                self._run()
             status = self._lp.getModelStatus()
             iterations = min(max(self._lp.getInfo().simplex_iteration_count, 0), 10**6)
             entries = self._lp.getNumNz()

@@ -10,10 +10,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from ocp_verify.engines.lp.relaxation import Row
-from ocp_verify.engines.lp.support import EPSILON, Support
+from ocp_verify.engines.lp.support import EPSILON, EnteringWide, Support
 
 _MOST_GROWN = 7
+"""A set that is not violated by the time it has so many labels is given up."""
 _VIOLATION = 0.02
+"""A row that is violated by less would hardly move the bound."""
+_GROWN_VIOLATION = 0.1
+"""Grown sets are many, so only those that are clearly violated are worth a row."""
 
 
 class _Set:
@@ -47,9 +51,13 @@ class Separator:
     def __init__(self, support: Support) -> None:
         self._support = support
         self._near: dict[int, set[int]] = {}
-        edges = support.graph.edges
+        """The labels by which a set may grow. Of a wide edge, only those that it owns are tried."""
+        tried = {edge: support.graph.edges[edge] for edge in support.edges}
+        for edge, entering in support.edges.items():
+            if isinstance(entering, EnteringWide):
+                tried[edge] = [tried[edge][bit.bit_length() - 1] for bit, _ in entering.steps]
         for label, places in support.places.items():
-            self._near[label] = {other for edge, _, _ in places for other in edges[edge]} - {label}
+            self._near[label] = {other for edge, _, _ in places for other in tried[edge]} - {label}
         self.work = 4 * len(self._near)
 
     def unreachable(self) -> list[Row]:
@@ -75,7 +83,7 @@ class Separator:
         rows = []
         covered = self._support.covered
         for start in self._near:
-            wanted = covered[start] - 5 * _VIOLATION
+            wanted = covered[start] - _GROWN_VIOLATION
             grown = _Set(self._support, [start])
             options = {label: grown.change(label) for label in self._near[start]}
             while options and grown.flow >= wanted > 0 and len(grown.labels) < _MOST_GROWN:
@@ -93,12 +101,16 @@ class Separator:
         """Try each connected piece of a set by itself, as their flows add up."""
         self.work += 3 * len(labels)
         left = set(labels)
+        followed = set()
         while left:
             piece = [left.pop()]
             for label in piece:
-                reached = left & self._near[label]
-                left -= reached
-                piece += reached
+                for edge, _, _ in self._support.places[label]:
+                    if edge not in followed:
+                        followed.add(edge)
+                        reached = left.intersection(self._support.graph.edges[edge])
+                        left -= reached
+                        piece += reached
             row = self._row(piece)
             if _Set(self._support, piece).flow < self._support.covered[row.label] - _VIOLATION:
                 yield row
@@ -108,4 +120,18 @@ class Separator:
         members = tuple(sorted(labels))
         covered = self._support.covered
         required = self._support.graph.required
-        return Row("landmark", max(members, key=lambda s: covered[s] + required[s]), members)
+        label = max(members, key=lambda s: covered[s] + required[s])
+        return Row("landmark", label, members, tuple(self._through(members)))
+
+    def _through(self, labels: Iterable[int]) -> Iterator[tuple[int, int]]:
+        """For each wide edge that is used, choose the label of the set that it owns least."""
+        support = self._support
+        within: dict[int, int] = defaultdict(int)
+        for label in labels:
+            for edge, bit, _ in support.places[label]:
+                within[edge] |= bit
+        for edge, mask in within.items():
+            entering = support.edges[edge]
+            if isinstance(entering, EnteringWide):
+                bit, _ = entering.least_owned(mask)
+                yield edge, support.graph.edges[edge][bit.bit_length() - 1]

@@ -7,6 +7,7 @@ The columns are x(e, P) for each step, and then y(s), which says that label s is
     landmark C, s       the steps that can be the first to touch the set C add up to at least y(s)
 
 The first step to touch C covers all of its edge within C, so only such steps count in a landmark.
+Of a wide edge, it counts the column of one label within C.
 """
 
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ import numpy as np
 
 from ocp_verify.engines.lp.highs import Constraint, Floats, Highs, Suggestion
 from ocp_verify.engines.lp.steps import Steps
+from ocp_verify.engines.lp.wide import WideEdge
 
 SCALE = 1 << 20
 """Dual values are rounded to integer *prices*, in units of 1 / SCALE."""
@@ -26,6 +28,8 @@ class Row(NamedTuple):
     label: int
     about: int | tuple[int, ...] | None = None
     """The edge, or the labels of the landmark."""
+    through: tuple[tuple[int, int], ...] = ()
+    """For some wide edges of a landmark, the label that counts. By default it is the least one."""
 
 
 Prices = list[tuple[Row, int]]
@@ -40,15 +44,25 @@ class Decision(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, steps: Steps) -> None:
+    def __init__(self, steps: Steps, target: int) -> None:
         self.steps = steps
         graph = steps.graph
         self._costs = [*steps.excess, *[0] * len(graph.weights)]
+        self._wide: dict[int, WideEdge] = {}
+        for edge in sorted(steps.wide):
+            wide = self._wide[edge] = WideEdge(steps, edge, target, first_column=len(self._costs))
+            self._costs += [0] * len(wide.columns)
+            for column, cost in wide.costs():
+                self._costs[column] = cost
         self._highs = Highs(self._costs)
         self._rows: dict[Row, Constraint] = {}
         self._fixed: dict[int, int] = {}
         """The columns whose value is set, by a decision or as their label is required."""
         self._work = 3 * len(steps)
+        unpriced = [row for wide in self._wide.values() for row in wide.constraints()]
+        self._unpriced = len(unpriced)
+        if unpriced:
+            self._highs.add(unpriced)
         rows = [Row("label", label) for label in range(len(graph.weights))]
         for edge, labels in enumerate(graph.edges):
             optional = [label for label in labels if not graph.required[label]]
@@ -73,11 +87,14 @@ class Relaxation:
         steps = self.steps
         covered = [self.covered(row.label)]
         if isinstance(row.about, int):
-            return Constraint(covered, steps.of_edge[row.about])
+            wide = self._wide.get(row.about)
+            return Constraint(covered, [wide.used] if wide else steps.of_edge[row.about])
         within: dict[int, int] = {}
         for label in row.about or [row.label]:
             for edge, bit in steps.places[label]:
                 within[edge] = within.get(edge, 0) | bit
+        for edge, label in row.through:
+            within[edge] = dict(steps.places[label])[edge]
         first: list[int] = []
         for edge, mask in within.items():
             first += steps.containing(edge, mask)
@@ -105,7 +122,8 @@ class Relaxation:
 
     def solve(self) -> Suggestion:
         self._work += len(self._costs) // 10
-        return self._highs.solve()
+        suggestion = self._highs.solve()
+        return suggestion._replace(duals=suggestion.duals[self._unpriced :])
 
     def spent(self) -> int:
         """Return the work done since the last call."""
@@ -133,13 +151,18 @@ class Relaxation:
         """
         reduced = [SCALE * cost for cost in self._costs]
         for row, price in prices:
-            plus, minus, _ = self._rows[row]
+            plus, minus, *_ = self._rows[row]
             for column in plus:
                 reduced[column] -= price
             for column in minus:
                 reduced[column] += price
             self._work += 2 + (len(plus) + len(minus)) // 16
         total = 0
+        for wide in self._wide.values():
+            total += wide.least_term(reduced, barred=self._fixed)
+            for column in (*wide.owns, *wide.columns):
+                reduced[column] = 0
+            self._work += wide.work
         for column, value in self._fixed.items():
             total += reduced[column] * value
             reduced[column] = 0

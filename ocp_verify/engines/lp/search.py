@@ -42,7 +42,7 @@ class BranchAndCut:
         self._floor = floor
         self._for_a_proof = for_a_proof
         self.steps = Steps(bounds.graph, self.room)
-        self._relaxation = Relaxation(self.steps)
+        self._relaxation = Relaxation(self.steps, bounds.target)
         self.root = Node()
         self.has_solved_the_root = False
 

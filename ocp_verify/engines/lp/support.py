@@ -24,16 +24,29 @@ class Entering(dict[int, float]):
         return total
 
 
+class EnteringWide(Entering):
+    """The same for a wide edge, where all that is known is how much it owns of each label."""
+
+    def least_owned(self, within: int) -> tuple[int, float]:
+        """Give the bit and the value of the label in `within` that the edge owns least."""
+        owned = [(bit, value) for bit, value in self.steps if bit & within]
+        unowned = within - sum(bit for bit, _ in owned)
+        return (unowned & -unowned, 0.0) if unowned else min(owned, key=lambda pair: pair[1])
+
+    def __missing__(self, within: int) -> float:
+        return self.least_owned(within)[1]
+
+
 class Support:
     def __init__(self, steps: Steps, values: Floats) -> None:
         self.graph = steps.graph
-        self.covered: list[float] = values[len(steps) :].tolist()
+        self.covered: list[float] = values[len(steps) :][: len(self.graph.weights)].tolist()
         self.edges: dict[int, Entering] = {}
         used = np.flatnonzero(values[: len(steps)] > EPSILON)
         for step, value in zip(used.tolist(), values[used].tolist(), strict=True):
             edge = steps.edge[step]
             if edge not in self.edges:
-                self.edges[edge] = Entering()
+                self.edges[edge] = EnteringWide() if edge in steps.wide else Entering()
             self.edges[edge].steps.append((steps.mask[step], value))
         self.places: dict[int, list[tuple[int, int, Entering]]] = {}
         """For each label of a used edge: those edges, its bit in each, and their steps."""

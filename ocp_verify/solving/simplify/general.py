@@ -124,6 +124,7 @@ class _State:
             return
         # Each edge that stays is filed under its rarest label, so that a larger edge meets few.
         by_rarest: dict[int, dict[int, frozenset[int]]] = defaultdict(dict)
+        degrees = {label: len(edges) for label, edges in holders.items()}
         dropped = []
         for edge in sorted(self.edges, key=lambda edge: len(self.edges[edge])):
             labels = frozenset(self.edges[edge])
@@ -132,7 +133,7 @@ class _State:
                 del self.edges[edge]
                 dropped.append((edge, *inside))
             else:
-                rarest = min(self.edges[edge], key=lambda label: len(holders[label]))
+                rarest = min(self.edges[edge], key=degrees.__getitem__)
                 by_rarest[rarest][edge] = labels
         self.result.steps.append(Applied("unions", dropped))
 

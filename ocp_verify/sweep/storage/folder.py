@@ -1,17 +1,16 @@
 """The folder of a sweep during a run: its lock, its manifest and its database."""
 
-import fcntl
 import json
-import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Self, TextIO
+from typing import Any, Self
 
 from ocp_verify.certificates import layout
+from ocp_verify.certificates.locks import locked
 from ocp_verify.formats import instance_json
 from ocp_verify.formats.certificate import field
 from ocp_verify.formats.files import errors_prefixed_with, write_file, writing
@@ -68,7 +67,7 @@ class Folder:
     @classmethod
     @contextmanager
     def opened(cls, path: Path, plan: Plan, sources: Range) -> Iterator[Self]:
-        with _locked(path):
+        with locked(path, "lock"):
             earlier = _earlier_manifest(path)
             plan_key = legacy.key_to_resume_under(plan, _plan_entries(plan), earlier)
             plan_key = owners.key_of_its_file(plan, plan_key, path, earlier)
@@ -143,36 +142,6 @@ class Folder:
             self._store.put(self._waiting, certify=self._plan.certify)
             self._waiting = []
             self._due = time.monotonic() + COMMIT_SECONDS
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Lock a folder. The system releases the lock when this process ends, however it ends."""
-    with writing(path):
-        path.mkdir(parents=True, exist_ok=True)
-        file = (path / "lock").open("a")
-    with file:
-        with writing(path):
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"{path}: another run is using this folder; wait for it") from None
-        _locks.add(file)
-        try:
-            yield
-        finally:
-            _locks.discard(file)
-            fcntl.flock(file, fcntl.LOCK_UN)
-
-
-def _close_locks() -> None:
-    """Close the locks in a new fork, which would otherwise keep them after its parent died."""
-    for file in _locks:
-        file.close()
-
-
-_locks: set[TextIO] = set()
-os.register_at_fork(after_in_child=_close_locks)
 
 
 def _used_hash_seeds(plan: Plan) -> list[int | None]:
