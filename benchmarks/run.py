@@ -10,8 +10,9 @@ import families
 import samples
 import textbook
 from contenders import PEERS, Question, Race, Reached, run
-from processes import ROOT, unpack, whole
+from processes import ROOT, Used, unpack, whole
 
+from ocp_verify import save
 from ocp_verify.report.tables import table
 
 PROVERS = [name for name in PEERS if name != "didp lnbs"]
@@ -103,7 +104,8 @@ def reductions(options: argparse.Namespace) -> None:
 
 def _race(questions: list[Question], options: argparse.Namespace) -> Race:
     """Run `auto`, then `auto` at another revision, and then the peers."""
-    race = Race(questions, options.limit)
+    chosen = [one for one in questions if one.group.split()[0] in options.families]
+    race = Race(chosen, options.limit)
     race.enter("auto", ["auto"])
     with tempfile.TemporaryDirectory() as folder:
         race.enter(options.revision, ["auto"], unpack(options.revision, Path(folder)))
@@ -187,6 +189,32 @@ def proteins(options: argparse.Namespace) -> None:
     print(table(("solve", "s", "then", "ratio", "MB", "then", "ratio"), rows, "<>>>>>>"))
 
 
+def growth(options: argparse.Namespace) -> None:
+    """Compare the time and the memory of a command at two sizes, of which one is tenfold."""
+    rows = []
+    for make, size in ((samples.triangles, 4000), (samples.star, 2000), (samples.wide, 2000)):
+        measured: dict[str, list[Used]] = {}
+        for count in (size, 10 * size):
+            with tempfile.TemporaryDirectory() as folder:
+                file = Path(folder, "instance.json")
+                proof = Path(folder, "proof")
+                save(make(count, options.seed), file)
+                commands = {
+                    "solve": ["solve", file, "--certificate", proof],
+                    "check": ["check", proof],
+                }
+                if make is samples.wide:  # it has no proof, so ask for the first covering
+                    commands = {"decide": ["decide", file, "--budget", "2^300"]}
+                for name, words in commands.items():
+                    measured.setdefault(name, []).append(whole(*words))
+        for name, (small, large) in measured.items():
+            seconds = (small.seconds, large.seconds, large.seconds / small.seconds)
+            memory = (small.megabytes, large.megabytes, large.megabytes / small.megabytes)
+            cells = [f"{value:.1f}" for value in (*seconds, *memory)]
+            rows.append((f"{make.__name__} {size:,}, then x10", name, *cells))
+    print(table(("", "", "s", "then", "ratio", "MB", "then", "ratio"), rows, "<<>>>>>>"))
+
+
 def released(options: argparse.Namespace) -> None:
     """Compare sweeps and proteins with those of another revision, by the best of three runs."""
     rows = []
@@ -207,7 +235,7 @@ def released(options: argparse.Namespace) -> None:
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
-    for benchmark in (general, large, anytime, reduced, reductions, proteins, released)
+    for benchmark in (general, large, anytime, reduced, reductions, proteins, growth, released)
 }
 
 
@@ -219,6 +247,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=10, help="seconds for each question")
     parser.add_argument("--revision", default="HEAD", help="the revision to compare with")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=PROVERS)
+    parser.add_argument("--families", nargs="+", default=list(families.FAMILIES))
     parser.add_argument("--plot", type=Path, help="draw general instances solved against time")
     options = parser.parse_args()
     for name in options.only:

@@ -5,7 +5,7 @@ from random import Random
 import families
 from contenders import Question
 
-from ocp_verify import reduce
+from ocp_verify import Instance, reduce
 from ocp_verify.formats import nmr
 from ocp_verify.reductions.protocol import answer
 from ocp_verify.reductions.three_partition.enumeration import sources_at
@@ -70,3 +70,25 @@ def proteins(seed: int) -> dict[str, str]:
         "sparse protein": protein_like(9_000, 6_000, seed),
         "chain": chain(250, seed),
     }
+
+
+def triangles(count: int, seed: int = 0) -> Instance:
+    """Many parts, each of three edges. There is nothing to draw."""
+    edges = []
+    for first in range(0, 3 * count, 3):
+        edges += [[first, first + 1], [first + 1, first + 2], [first + 2, first]]
+    return Instance(dict.fromkeys(range(3 * count), 2), edges)
+
+
+def star(leaves: int, seed: int) -> Instance:
+    """One label that is in every edge."""
+    rng = Random(seed)
+    weights = {leaf: rng.randint(1, 4) for leaf in range(1, leaves + 1)}
+    return Instance({0: 2} | weights, [[0, leaf] for leaf in weights])
+
+
+def wide(count: int, seed: int) -> Instance:
+    """Edges of 20 to 200 labels."""
+    rng = Random(seed)
+    edges = [rng.sample(range(5 * count // 2), rng.randint(20, 200)) for _ in range(count)]
+    return Instance(dict.fromkeys(sorted(set().union(*edges)), 1), edges)

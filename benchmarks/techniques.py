@@ -91,6 +91,7 @@ _EDITS = {
             "_graph, bounds.target)",
             "_graph, bounds.target, tolls=False)",
         ),
+        ("a wait for the beam", "auto: dense", "BEAM_WAIT = 150_000", "BEAM_WAIT = 0"),
         ("finding a line", "auto: shuffled", "as_intervals(graph)", "None"),
         (
             "segments",
@@ -116,16 +117,24 @@ _EDITS = {
     ],
     "engines/sharing.py": [
         ("less for the idle", "auto: sparse", "IDLE_RATE * work", "work"),
-        ("a share for the close", "auto: sparse", "CLOSE * own_rise", "own_rise"),
+        ("a share for the close", "auto: sparse", "CLOSE = 4", "CLOSE = 1"),
+        ("a longer trial for a finder", "auto: triples", "PATIENCE = 2", "PATIENCE = 0"),
+        ("a share for the beam", "auto: triples", "FAR * best_rise <", "False and 0 <"),
     ],
     "solving/registry.py": [
-        ("sat in auto", "auto: 3-Partition", "not needs_no_solver(self._graph)", "False"),
-        ("lp in auto", "auto: tree", "self._graph.required_intervals is None", "False"),
-        ("a trial for lp", "auto: tree", "trial=lp_engine.TRIAL", "trial=0"),
+        ("sat in auto", "auto: 3-Partition", "not needs_no_solver(graph)", "False"),
+        ("lp in auto", "auto: tree", "graph.required_intervals is None", "False"),
+        ("a trial for lp", "auto: tree", "trial=lp_engine.trial(graph)", "trial=0"),
+        ("a head start for dp", "auto: dense", "HEAD_START = 80_000", "HEAD_START = 0"),
     ],
     "engines/lp/engine.py": [
-        ("less for a weak lp", "auto: sparse", "WEAK_RATE * work if", "work if"),
+        ("less for a weak lp", "auto: sparse", "IDLE_RATE * work if", "work if"),
+        ("a wait for lp", "auto: banded", "WAIT = 500_000", "WAIT = 80_000"),
+        ("a trial by size", "auto: large graph", "PER_ENTRY = 500", "PER_ENTRY = 0"),
         ("a grace for lp", "auto: large tree", "_GRACE * len", "0 * len"),
+    ],
+    "engines/lp/steps.py": [
+        ("few subsets beside wide edges", "auto: large graph", "WIDE = 15_000", "WIDE = 300_000"),
     ],
     "engines/lp/search.py": [
         (

@@ -94,6 +94,12 @@ def family(engine: str, name: str, n: int, count: int, *, raw: bool = False) -> 
     return [partial(solve_here, instance, engine, raw=raw) for instance in instances]
 
 
+def nearly_optimal(engine: str, name: str, n: int) -> Jobs:
+    """Show that 98% of the greedy cost is too little."""
+    instance = families.make(name, n, SEED)
+    return [partial(decide_here, instance, solve_here(instance, "greedy").cost * 98 // 100, engine)]
+
+
 def shuffled(instance: Instance) -> Instance:
     """List the labels and the edges in another order, as someone else's program might."""
     rng = Random(SEED)
@@ -162,6 +168,7 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "auto: tree": partial(family, "auto", "tree", 600, 4),
     "auto: large tree": partial(family, "auto", "tree", 1000, 4),
     "auto: sparse": partial(family, "auto", "sparse", 50, 18),
+    "auto: large graph": partial(nearly_optimal, "auto", "graph", 2000),
     "lp: mostly optional": partial(family, "lp", "mostly_optional", 85, 12),
     "auto: protein": partial(protein, "protein"),
     "auto: sparse protein": partial(protein, "sparse protein"),

@@ -2,16 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from ocp_verify.engines.lp.engine import WEAK_RATE, start_search
+from ocp_verify.engines.lp.engine import is_weak, paced, start_search
 from ocp_verify.engines.protocol import Bounds, Work
 from ocp_verify.model.costs import step_cost
 
 if TYPE_CHECKING:
     from ocp_verify.engines.lp.relaxation import Row
     from ocp_verify.engines.lp.search import Node
-
-_STRONG_PERCENT = 80
-"""A relaxation that gives this much of the needed excess is likely to finish before the others."""
 
 
 def by_duals(shared: Bounds, least: int) -> Work[dict[str, object] | None]:
@@ -23,12 +20,10 @@ def by_duals(shared: Bounds, least: int) -> Work[dict[str, object] | None]:
     floor = sum(map(step_cost, graph.required_weights))
     bounds = Bounds(graph, ceiling=least - 1, enough=least - 1)
     search = start_search(bounds, floor, for_a_proof=True)
-    for work in search.run():
-        is_strong = 100 * search.root.bound >= _STRONG_PERCENT * (least - floor)
-        if is_strong:
+    for work in paced(search):
+        if not is_weak(search):
             shared.prove(bounds.lower, "search")
-        is_weak = search.has_solved_the_root and 2 * search.root.bound < least - floor
-        yield WEAK_RATE * work if is_weak else work
+        yield work
     if bounds.upper < least:
         return None
     wide = {"wide": sorted(search.steps.wide)} if search.steps.wide else {}

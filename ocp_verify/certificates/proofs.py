@@ -17,16 +17,16 @@ from ocp_verify.engines.lp import engine as lp_engine
 from ocp_verify.engines.protocol import Bounds, Proof, Work
 from ocp_verify.engines.sat.choices import choose
 from ocp_verify.engines.sat.encoding import encode
-from ocp_verify.engines.sharing import Sharer, share
+from ocp_verify.engines.sharing import share
 from ocp_verify.model.errors import ContradictedError, LimitError, known_to_exist
 from ocp_verify.model.hypergraph import Hypergraph
+from ocp_verify.solving.registry import SHORT_LINE, rivals
 from ocp_verify.solving.search import PartSearch
 
 CONTRADICTED = "the engines disagree: a covering was found where one had said there is none"
 
-HEAD_START = 3000
-"""The work that the search does before the SAT solver starts, about that of a small encoding."""
-SHORT_LINE = 250
+_WAITS = (3000, lp_engine.WAIT // 4)
+"""`sat` and `lp` start early, as solving has imported their libraries if the part needs them."""
 MOST_PATIENCE = 2_000_000
 """The most work to spend on finding a shorter proof for long intervals: about two seconds."""
 
@@ -86,20 +86,18 @@ def _by_search(graph: Hypergraph, least: int, patience: float) -> Proof | None:
     """Let the three searches take turns, until `patience` units of work are spent."""
     found: list[Proof] = []
 
-    def attempt(work: Work[Proof]) -> Iterator[int]:
-        found.append((yield from work))
+    shared = Bounds(graph, lower=lower_bound(graph))
+    searches = {
+        "dp": _by_states(graph, least),
+        "sat": _by_lrat(graph, least),
+        "lp": _by_duals(shared, least),
+    }
+
+    def attempt(engine: str) -> Iterator[int]:
+        found.append((yield from searches[engine]))
         yield 0
 
-    rivals = [
-        Sharer(attempt(_by_states(graph, least))),
-        Sharer(attempt(_by_lrat(graph, least)), wait=HEAD_START),
-    ]
-    shared = Bounds(graph, lower=lower_bound(graph))
-    if graph.required_intervals is None:
-        # It starts early, because solving has imported HiGHS already if the instance needs it.
-        steps = attempt(_by_duals(shared, least))
-        rivals.append(Sharer(steps, wait=lp_engine.WAIT // 4, trial=lp_engine.TRIAL))
-    for work in share(shared, rivals):
+    for work in share(shared, rivals(graph, attempt, *_WAITS)):
         patience -= work
         if found or patience < 0:
             break

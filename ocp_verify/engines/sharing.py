@@ -1,22 +1,26 @@
-"""Let several computations take turns at improving the same bounds."""
+"""Let several computations take turns at improving the same bounds.
+
+A computation starts once the others have done the work that it waits for. From then on, the turn
+goes to whichever has been charged least. Work is charged as it is while the computation is
+*promising*, and eightfold otherwise.
+
+Every computation is promising during its trial, and until one of them has proved a bound. If it
+finds a better covering, its trial lasts until its work has doubled. After that, it is promising if
+its own bound has risen at least a quarter as far as the best. A heuristic proves nothing, so it is
+promising while the best bound has closed less than half of the gap.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ocp_verify.engines.protocol import Bounds
 from ocp_verify.model.errors import LimitError
 
 IDLE_RATE = 8
-"""A computation that has improved neither bound gets only 1 / IDLE_RATE of its usual share."""
 CLOSE = 4
-"""It keeps its share while its own lower bound has risen at least 1 / CLOSE as far as the best.
-
-A search that doubles its limit is silent for long, and must not lose to one that creeps ahead.
-"""
+"""A search that doubles its limit is silent for long, and must not lose to one that creeps."""
 PATIENCE = 2
-"""After it finds a better covering, it keeps its share until its work has grown by this factor."""
 FAR = 2
-"""A proof counts as distant while the lower bound has closed less than 1 / FAR of the gap."""
 
 
 @dataclass(eq=False)
@@ -25,47 +29,52 @@ class Sharer:
 
     steps: Iterator[int]
     complete: bool = True
-    """Whether it would answer the question by itself, given enough time."""
+    """Whether it would answer the question by itself. If not, it is a heuristic."""
     wait: int = 0
     """How much work the others do before it starts. Those that wait longer are listed later."""
     trial: int = 0
-    """How much work it may do before it can count as idle."""
+    """How much work it may do before it is judged."""
+    done: int = field(default=0, init=False)
+    charged: int = field(default=0, init=False)
+    lower: int | None = field(default=None, init=False)
+    """The last bound by which it took the lead."""
 
 
 def share(bounds: Bounds, sharers: Sequence[Sharer]) -> Iterator[int]:
-    """Keep resuming the computation that has done least work. If one hits a limit, drop it."""
+    """Run until the question is answered. A computation that meets a limit is dropped."""
     waiting = list(sharers)
-    charged: dict[Sharer, int] = {}
-    done = dict.fromkeys(sharers, 0)
-    favoured_until = {sharer: sharer.trial for sharer in sharers}
-    first_lower = bounds.lower
-    proved: dict[Sharer, int] = {}  # the last lower bound from each
-    while not bounds.settled and any(sharer.complete for sharer in (*charged, *waiting)):
-        while waiting and (waiting[0].wait <= sum(done.values()) or not charged):
-            charged[waiting.pop(0)] = min(charged.values(), default=0)
-        sharer = min(charged, key=charged.__getitem__)
+    running: list[Sharer] = []
+    trivial = bounds.lower
+    while not bounds.settled and any(one.complete for one in running + waiting):
+        while waiting and (not running or waiting[0].wait <= sum(one.done for one in sharers)):
+            waiting[0].charged = min((one.charged for one in running), default=0)
+            running.append(waiting.pop(0))
+        sharer = min(running, key=lambda one: one.charged)
         lower_before = bounds.lower
         upper_before = bounds.upper
         try:
             work = next(sharer.steps)
         except (StopIteration, LimitError) as end:
-            del charged[sharer]
-            if isinstance(end, LimitError) and not any(
-                other.complete for other in (*charged, *waiting)
-            ):
+            running.remove(sharer)
+            if isinstance(end, LimitError) and not any(one.complete for one in running + waiting):
                 raise
             continue
-        done[sharer] += work
-        first_lower = first_lower or bounds.lower  # the first bound is a trivial one
+        sharer.done += work
+        trivial = trivial or bounds.lower  # the first bound of all needs no search
         if bounds.lower > lower_before:
-            proved[sharer] = bounds.lower
+            sharer.lower = bounds.lower
         if bounds.upper < upper_before:
-            favoured_until[sharer] = max(PATIENCE * done[sharer], sharer.trial)
-        own_rise = proved.get(sharer, first_lower) - first_lower
-        is_close = sharer in proved and CLOSE * own_rise >= bounds.lower - first_lower
-        is_moving = is_close or not proved or done[sharer] <= favoured_until[sharer]
-        is_far = FAR * (bounds.lower - first_lower) < bounds.upper - first_lower
-        if is_far and not sharer.complete and bounds.enough < bounds.target:
-            is_moving = True  # a better covering is then all that can be hoped for
-        charged[sharer] += work if is_moving else IDLE_RATE * work
+            sharer.trial = max(sharer.trial, PATIENCE * sharer.done)
+        is_promising = _is_promising(sharer, sharers, bounds, trivial)
+        sharer.charged += work if is_promising else IDLE_RATE * work
         yield work
+
+
+def _is_promising(sharer: Sharer, sharers: Sequence[Sharer], bounds: Bounds, trivial: int) -> bool:
+    if sharer.done <= sharer.trial or all(one.lower is None for one in sharers):
+        return True
+    best_rise = bounds.lower - trivial
+    if not sharer.complete:
+        wants_the_optimum = bounds.enough < bounds.target
+        return wants_the_optimum and FAR * best_rise < bounds.upper - trivial
+    return sharer.lower is not None and CLOSE * (sharer.lower - trivial) >= best_rise

@@ -1,6 +1,7 @@
 """The engines by name. A solver library is imported only when its engine is used."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
 from importlib import import_module
 
 from ocp_verify.engines.heuristics import greedy, paper_greedy, sbbu
@@ -48,8 +49,24 @@ def needs_no_solver(graph: Hypergraph) -> bool:
     return graph.required_intervals is not None and len(graph.weights) <= SHORT_LINE
 
 
+def rivals(
+    graph: Hypergraph, search: Callable[[str], Iterator[int]], sat_wait: int, lp_wait: int
+) -> list[Sharer]:
+    """List the searches that take turns on a part, for its optimum or for a proof."""
+    sharers = [Sharer(search("dp"))]
+    if not needs_no_solver(graph):
+        sharers.append(Sharer(search("sat"), wait=sat_wait))
+    if graph.required_intervals is None:  # proteins need not pay for its import
+        sharers.append(Sharer(search("lp"), wait=lp_wait, trial=lp_engine.trial(graph)))
+    return sharers
+
+
 class Portfolio:
-    """The engine `auto`: `dp`, `sat` and `lp` take turns, and share their bounds and coverings."""
+    """The engine `auto`: `dp`, `sat` and `lp` take turns, and share their bounds and coverings.
+
+    `dp` first works alone for a moment, so that a small instance pays for no import. On intervals
+    that are listed in order, `lp` is not used. engines/sharing.py says how the work is divided.
+    """
 
     def __init__(self, graph: Hypergraph, *, raw: bool) -> None:
         self._graph = graph
@@ -57,13 +74,8 @@ class Portfolio:
         self._engines: dict[str, Engine] = {}
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
-        sharers = [Sharer(self._run("dp", bounds))]
-        if not needs_no_solver(self._graph):
-            sharers.append(Sharer(self._run("sat", bounds), wait=HEAD_START))
-        if self._graph.required_intervals is None:  # proteins need not pay for its import
-            steps = self._run("lp", bounds)
-            sharers.append(Sharer(steps, wait=lp_engine.WAIT, trial=lp_engine.TRIAL))
-        return share(bounds, sharers)
+        search = partial(self._run, bounds=bounds)
+        return share(bounds, rivals(self._graph, search, HEAD_START, lp_engine.WAIT))
 
     def _run(self, name: str, bounds: Bounds) -> Iterator[int]:
         if name not in self._engines:

@@ -71,3 +71,8 @@ def test_a_program_written_against_the_release_cab33cc(tmp_path):
     done = subprocess.run([sys.executable, program, CASES], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     assert done.stdout.decode().endswith("all as released\n")
+
+
+def test_the_version_is_above_that_of_every_release_that_cannot_read_our_formats(cli):
+    version = cli("--version").out.split()[-1]
+    assert tuple(map(int, version.split("."))) > (0, 5, 0)

@@ -3,7 +3,7 @@
 import pytest
 from tiny import graph
 
-from ocp_verify import InputError, LimitError
+from ocp_verify import InputError
 from ocp_verify.certificates.checker import (
     intervals,
     kinds,
@@ -133,18 +133,3 @@ def test_a_false_proof_of_a_part(rule, part, least, proof, cause):
 
 def test_kinds_branch_only_on_the_weight_that_is_named():
     assert kinds.rests((2, 2), 1, [(2, 0), (1, 1), (0, 3)]) == [(1, 1)]
-
-
-def test_parts_too_large_to_check_are_neither_valid_nor_invalid(monkeypatch):
-    line = {"line": [0, 1]}
-    for module, limit, size, proof in (
-        (intervals, "MAX_LABELS", 2, line),
-        (intervals, "MAX_TABLE_BITS", 12, line),
-        (states, "MAX_MASK_BITS", 2, listing(("3", "2", "branch", []))),
-    ):
-        with monkeypatch.context() as patch:
-            patch.setattr(module, limit, size)
-            module.check(graph("ab", b=2), 7, proof)
-            patch.setattr(module, limit, size - 1)
-            with pytest.raises(LimitError):
-                module.check(graph("ab", b=2), 7, proof)

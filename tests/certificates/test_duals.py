@@ -2,6 +2,7 @@
 
 import copy
 import json
+from unittest.mock import patch
 
 import families
 import pytest
@@ -14,6 +15,7 @@ from tiny import graph
 import ocp_verify as ocp
 from ocp_verify.certificates.checker import duals
 from ocp_verify.certificates.duals import by_duals
+from ocp_verify.engines.lp import steps
 from ocp_verify.engines.lp.search import BranchAndCut
 from ocp_verify.engines.protocol import Bounds, finish
 from ocp_verify.solving.answers import solve_here
@@ -64,6 +66,67 @@ def test_prices_prove_so_much_and_no_more(part, written, most):
     duals.check(part, most, written)
     with pytest.raises(ocp.InputError, match="do not reach the bound"):
         duals.check(part, most + 1, written)
+
+
+def wide(edges, written):
+    return written | {"wide": edges}
+
+
+THROUGH_B = BOTH | {"through": [[0, 1]]}
+FIVE = [label(number) for number in range(5)]
+
+
+@pytest.mark.parametrize(
+    ("part", "written", "most"),
+    [
+        # Two edges share five labels of weight 1, so one of them takes three.
+        (graph("abcde abcde"), wide([0, 1], proof(FIVE, [2] * 5)), 12),
+        (graph("abcde abcde"), wide([0], proof(FIVE, [3] * 5, scale=2)), 12),
+        (graph("abcde abcde"), wide([0, 1], proof(FIVE, [9] * 5)), 10),
+        # A wide edge counts by one label, so this landmark is no more than the row of a.
+        (TWICE, wide([0, 1], proof([BOTH], [8])), 8),
+        (graph("ab", 2), wide([0], proof([THROUGH_B, label(0), edge(0, 0)], [8, 8, 8])), 16),
+        (graph("ab", 2), wide([0], proof([BOTH, label(0), edge(0, 0)], [8, 8, 8])), 8),
+        (graph("ab", 2), proof([THROUGH_B], [8]), 16),
+        (graph("ab"), wide([0], proof([label(0)], {"label": 0, "edge": 0}, [9], [])), 4),
+    ],
+)
+def test_prices_on_wide_edges_prove_so_much_and_no_more(part, written, most):
+    duals.check(part, most, written)
+    with pytest.raises(ocp.InputError, match="do not reach the bound"):
+        duals.check(part, most + 1, written)
+
+
+def test_a_wide_edge_takes_no_step_that_alone_reaches_the_bound():
+    part = graph("aB", B=4)  # the only covering costs 32
+    written = wide([0], proof([label(0), label(1), edge(1, 0)], [99, 99, 99]))
+    duals.check(part, 16, written)
+    with pytest.raises(ocp.InputError, match="do not reach the bound"):
+        duals.check(part, 33, written)
+
+
+def test_a_label_that_a_wide_edge_may_not_own_is_left_out_of_its_knapsack():
+    rows = [label(0), label(1), edge(0, 0)]
+    owns_a = {"label": 0, "edge": 0}
+    duals.check(graph("ab", 2), 16, wide([0], proof(rows, owns_a, [8, 0, 0], [8, 8, 8])))
+    with pytest.raises(ocp.InputError, match="node 2"):
+        duals.check(graph("ab", 2), 16, wide([0], proof(rows, owns_a, [8, 0, 0], [8, 0, 0])))
+
+
+@pytest.mark.parametrize(
+    ("through", "cause"),
+    [
+        ([[0, 2]], "not in both"),
+        ([[1, 0]], "not in both"),
+        ([[2, 0]], "distinct numbers"),
+        ([[0, -1]], "distinct numbers"),
+        ([[0]], r"not \[edge, label\]"),
+        (["01"], r"not \[edge, label\]"),
+    ],
+)
+def test_a_chosen_label_must_be_in_the_edge_and_in_the_landmark(through, cause):
+    with pytest.raises(ocp.InputError, match=cause):
+        duals.check(graph("abc bc", 2), 20, wide([0], proof([BOTH | {"through": through}], [8])))
 
 
 def test_the_floor_needs_no_prices():
@@ -134,8 +197,14 @@ def written_by_the_engine(part, least):
     return json.loads(json.dumps(finish(by_duals(Bounds(part), least))))
 
 
+@pytest.mark.parametrize("narrow", [0, 2, steps.MAX_NARROW])
 @given(set_systems(), st.randoms())
-def test_the_optimum_is_proved_and_no_forgery_proves_more(instance, rng):
+def test_the_optimum_is_proved_and_no_forgery_proves_more(narrow, instance, rng):
+    with patch.object(steps, "MAX_NARROW", narrow):
+        prove_and_forge(instance, rng)
+
+
+def prove_and_forge(instance, rng):
     best = optimum(instance)
     if not best or best > 2**30:
         return
@@ -144,6 +213,8 @@ def test_the_optimum_is_proved_and_no_forgery_proves_more(instance, rng):
     assert written_by_the_engine(instance.graph, best + 1) is None
     for _ in range(20):
         forged = copy.deepcopy(written)
+        if rng.random() < 0.5:
+            forged["wide"] = [e for e in range(len(instance.edges)) if rng.random() < 0.5]
         for node in forged["nodes"]:
             for entry in node.get("prices", ()):
                 entry[1] = entry[1] * rng.choice([1, 1, 2, 100, -1]) + rng.randint(0, 1 << 21)
@@ -151,7 +222,9 @@ def test_the_optimum_is_proved_and_no_forgery_proves_more(instance, rng):
             duals.check(instance.graph, best + 1, forged)
 
 
-def test_a_proof_with_both_kinds_of_decision(monkeypatch):
+@pytest.mark.parametrize("narrow", [pytest.param(3, marks=pytest.mark.slow), steps.MAX_NARROW])
+def test_a_proof_with_both_kinds_of_decision(monkeypatch, narrow):
+    monkeypatch.setattr(steps, "MAX_NARROW", narrow)
     monkeypatch.setattr(BranchAndCut, "_has_stalled", lambda *_: True)  # so that it branches
     kinds = set()
     for family, size in (("mostly_optional", 15), ("sparse", 8)):
@@ -177,3 +250,17 @@ def test_solve_writes_this_rule_where_no_other_can_count(tmp_path):
     solution = ocp.solve(families.make("triples", 300, 0), certificate=tmp_path)
     assert '"rule":"duals"' in (tmp_path / "certificate.json").read_text()
     assert ocp.check_certificate(tmp_path).cost == solution.cost
+
+
+def test_the_stored_sample_with_wide_edges_is_accepted():
+    folder = ROOT / "tests" / "samples" / "certificate-6-wide"
+    assert ocp.check_certificate(folder).ok
+    assert '"wide":[' in (folder / "certificate.json").read_text()
+
+
+@pytest.mark.slow
+def test_a_graph_with_hubs_is_certified_to_within_two_percent(tmp_path):
+    instance = families.make("graph", 300, 0)
+    budget = ocp.solve(instance, engine="greedy").cost * 98 // 100
+    assert ocp.decide(instance, budget=budget, certificate=tmp_path).answer == "no"
+    assert ocp.check_certificate(tmp_path).ok

@@ -1,26 +1,31 @@
 """The LP engine agrees with the other engines, and HiGHS cannot make it wrong."""
 
+import re
 import subprocess
 import sys
 from contextlib import suppress
 from itertools import islice
 from random import Random
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import families
 import highspy
 import numpy as np
 import pytest
-from conftest import CASES, TEST_B
+from conftest import CASES, DATA, TEST_B
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import optimum, set_systems
 
 import ocp_verify as ocp
 from ocp_verify.crosschecking.families import deceptive
-from ocp_verify.engines.lp import engine, search
+from ocp_verify.engines.lp import engine, search, steps
+from ocp_verify.engines.lp.branching import best_question
 from ocp_verify.engines.lp.descent import improved
 from ocp_verify.engines.lp.highs import Highs, Suggestion
-from ocp_verify.engines.protocol import finish
+from ocp_verify.engines.protocol import Bounds, finish
+from ocp_verify.engines.sharing import IDLE_RATE
 from ocp_verify.model.covering import order_cost
 from ocp_verify.solving import registry
 from ocp_verify.solving.answers import improving, solve_here
@@ -78,8 +83,10 @@ LIES = {
 }
 
 
+@pytest.mark.parametrize("narrow", [2, steps.MAX_NARROW])
 @pytest.mark.parametrize("lie", LIES)
-def test_a_lying_solver_can_only_make_it_give_up(monkeypatch, lie):
+def test_a_lying_solver_can_only_make_it_give_up(monkeypatch, lie, narrow):
+    monkeypatch.setattr(steps, "MAX_NARROW", narrow)
     honest = Highs.solve
     calls = []
 
@@ -106,7 +113,7 @@ def test_that_test_catches_a_bound_that_is_taken_on_trust(monkeypatch):
 
     monkeypatch.setattr(search.BranchAndCut, "_raise_bound", trusting)
     with pytest.raises(AssertionError):
-        test_a_lying_solver_can_only_make_it_give_up(monkeypatch, "random duals")
+        test_a_lying_solver_can_only_make_it_give_up(monkeypatch, "random duals", steps.MAX_NARROW)
 
 
 class NotANumber:
@@ -132,19 +139,84 @@ def test_an_error_from_highs_is_no_answer_and_auto_goes_on(monkeypatch, method, 
 
 
 @pytest.mark.parametrize(
-    ("weight", "width", "reason"), [(1, 13, "an edge has 13 labels"), (30, 3, "more than 2^40")]
+    ("weight", "width", "reason"), [(1, 21, "an edge has 21 labels"), (30, 3, "more than 2^40")]
 )
-def test_past_its_limits_it_gives_its_covering_and_the_reason(weight, width, reason):
+def test_past_its_limits_it_gives_its_covering_and_the_reason(monkeypatch, weight, width, reason):
+    monkeypatch.setattr(steps, "MAX_WIDTH", 20)
     labels = range(width + 3)
     edges = [[(start + k) % len(labels) for k in range(width)] for start in labels]
-    solution = ocp.solve(ocp.Instance(dict.fromkeys(labels, weight), edges), engine="lp")
-    assert solution.status == "feasible"
-    assert reason in solution.reason
+    solutions = improving(ocp.Instance(dict.fromkeys(labels, weight), edges), "lp")
+    assert next(solutions).status == "feasible"
+    with pytest.raises(ocp.LimitError, match=re.escape(reason)):
+        list(solutions)
+
+
+def bounds_after(work, instance, name):
+    """Give the bounds that an engine has after so much work."""
+    bounds = Bounds(instance.graph)
+    for spent in registry.start_engine(name, instance.graph, raw=False).narrow(bounds):
+        work -= spent
+        if work < 0:
+            break
+    return bounds
 
 
 def test_auto_uses_it_where_the_others_cannot_count():
-    solution = ocp.solve(families.make("triples", 300, 0), timeout=60)
-    assert solution.status == "optimal"
+    assert bounds_after(2_000_000, families.make("triples", 300, 0), "auto").settled
+
+
+@pytest.mark.parametrize(("family", "size", "gap"), [("graph", 300, 0.01), ("hubs", 400, 0.15)])
+def test_wide_edges_get_a_close_bound(family, size, gap):
+    bounds = bounds_after(500_000, families.make(family, size, 0), "lp")
+    assert bounds.upper <= (1 + gap) * bounds.lower
+
+
+@pytest.mark.slow
+def test_its_trial_in_auto_grows_with_the_instance():
+    bounds = bounds_after(12_000_000, families.make("graph", 2000, 0), "auto")
+    assert bounds.upper <= 1.01 * bounds.lower
+
+
+@pytest.mark.parametrize("narrow", [0, 2])
+@given(set_systems())
+def test_it_is_exact_with_wide_edges(narrow, instance):
+    best = optimum(instance)
+    if best is None or best < 2**30:
+        with patch.object(steps, "MAX_NARROW", narrow):
+            assert solve_here(instance, "lp", raw=True).cost == best
+
+
+def test_it_is_exact_on_deceptive_cases_with_wide_edges(monkeypatch):
+    monkeypatch.setattr(steps, "MAX_NARROW", 1)
+    for instance in islice(deceptive(Random(1), 6), 20):
+        assert solve_here(instance, "lp", raw=True).cost == solve_here(instance, "dp").cost
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param("highs-unknown", marks=pytest.mark.slow), "highs-unknown-2"]
+)
+def test_it_starts_again_if_highs_loses_its_way(name):
+    instance = ocp.load(DATA / "limits" / f"{name}.json")
+    assert solve_here(instance, "lp").cost == solve_here(instance, "dp").cost
+
+
+@pytest.mark.parametrize(("bound", "rate"), [(79, IDLE_RATE), (80, 1)])
+def test_after_its_grace_a_weak_bound_overstates_its_work(bound, rate):
+    root = SimpleNamespace(bound=bound)
+    solved = SimpleNamespace(root=root, room=100, steps=[0], has_solved_the_root=True)
+    solved.run = lambda: iter([30, 30])
+    assert list(engine.paced(solved)) == [30, 30 * rate]
+
+
+def test_it_branches_on_a_heavy_label_that_is_half_covered():
+    graph = SimpleNamespace(weights=[5, 5, 1])
+    support = SimpleNamespace(graph=graph, covered=[0.9, 0.5, 0.5], places=dict.fromkeys(range(3)))
+    assert best_question(support) == (1, None)
+
+
+def test_descent_moves_the_small_edge_to_the_front():
+    instance = ocp.Instance({"a": 3, "b": 3}, [["a", "b"], ["a"]])
+    assert finish(improved(instance.graph, [0, 1])) == [1, 0]
 
 
 def test_it_runs_in_a_process_that_has_used_highs_with_more_threads():

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 import ocp_verify as ocp
 from ocp_verify.engines import size
+from ocp_verify.engines.size import available_memory
+from ocp_verify.model import cgroups
 from ocp_verify.model.costs import from_decimal, to_decimal
 from ocp_verify.solving.export import full_cnf
 
@@ -98,3 +100,19 @@ def test_the_time_limit_of_check_holds(cli, tmp_path, monkeypatch, option):
     run = cli("check", TEST_B, option, tmp_path / "given", "--timeout", 2)
     assert run.status == 3
     assert "late: 2" in run.err
+
+
+@pytest.mark.parametrize(
+    ("membership", "file"),
+    [
+        ("0::/slurm/job/step", "slurm/job/memory.max"),
+        ("4:memory:/slurm/job\n0::/", "memory/slurm/job/memory.limit_in_bytes"),
+    ],
+)
+def test_the_limit_of_our_own_control_group_is_seen(monkeypatch, tmp_path, membership, file):
+    for name, text in {"membership": membership, file: "1000", "memory.max": "max"}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(cgroups, "ROOT", tmp_path)
+    monkeypatch.setattr(cgroups, "MEMBERSHIP", tmp_path / "membership")
+    assert available_memory() == 1000

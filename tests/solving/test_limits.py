@@ -1,9 +1,15 @@
+import resource
+
 import pytest
+import samples
+from conftest import apart
 from processes import HARD
 
-from ocp_verify import decide, reduce, solve
+from ocp_verify import decide, reduce, save, solve
 from ocp_verify.certificates import attach
 from ocp_verify.formats.instance_json import dumps
+from ocp_verify.solving.search import Search
+from ocp_verify.solving.simplify import simplify
 from ocp_verify.workers import Ended
 
 
@@ -33,3 +39,19 @@ def test_exit_statuses_of_a_time_out(cli):
     run = cli(*arguments, "--competition", stdin=dumps(HARD).encode())
     assert run.status == 0
     assert run.out.splitlines()[-1] == "s UNKNOWN"
+
+
+@pytest.mark.slow
+def test_many_parts_take_little_memory_each(tmp_path):
+    save(samples.triangles(10_000), tmp_path / "triangles.json")
+    limits = [(resource.RLIMIT_AS, 600 << 20)]
+    assert (
+        apart("solve", tmp_path / "triangles.json", "--json", limits=limits).json["cost"]
+        == "200000"
+    )
+
+
+def test_no_part_keeps_the_limit_on_costs_as_its_own_number():
+    search = Search(simplify(samples.triangles(3).graph), "auto", raw=False)
+    list(search.minimise())
+    assert [part.ceiling for part in search.parts] == [20, 20, 20]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from ocp_verify.engines.heuristics import greedy
 from ocp_verify.engines.lp.steps import require_within_limits
 from ocp_verify.engines.protocol import Bounds
+from ocp_verify.engines.sharing import IDLE_RATE
 from ocp_verify.model.costs import step_cost
 from ocp_verify.model.errors import LimitError
 from ocp_verify.model.hypergraph import Hypergraph
@@ -15,12 +16,16 @@ if TYPE_CHECKING:
 
 WAIT = 500_000
 """The work that other engines do before this one starts: about what it takes to import HiGHS."""
-TRIAL = 1_000_000
-"""The work that it may then do on equal terms, as its bound is weak until it has some cuts."""
-WEAK_RATE = 8
-"""Where its bound is weak, its work counts so many times, which leaves more to the others."""
+_LEAST_TRIAL = 1_000_000
+_TRIAL_PER_ENTRY = 500
+STRONG_PERCENT = 80
 _GRACE = 40
 """The work, for each variable, before its bound can count as weak: enough for the first cuts."""
+
+
+def trial(graph: Hypergraph) -> int:
+    """Give the work that it needs before it can lead: that of one relaxation, and some cuts."""
+    return max(_LEAST_TRIAL, _TRIAL_PER_ENTRY * sum(map(len, graph.edges)))
 
 
 class LpEngine:
@@ -38,22 +43,25 @@ class LpEngine:
         bounds.prove(floor, "no_solver")
         if bounds.settled:
             return
-        search = start_search(bounds, floor)
-        inherited = bounds.lower - floor
-        grace = _GRACE * len(search.steps)
-        for work in search.run():
-            grace -= work
-            can_be_judged = grace < 0 and search.has_solved_the_root
-            is_weak = can_be_judged and _is_weak(search.root.bound, inherited, search.room)
-            yield WEAK_RATE * work if is_weak else work
+        yield from paced(start_search(bounds, floor))
 
 
-def _is_weak(own: int, inherited: int, room: int) -> bool:
-    """Say whether the relaxation closes a smaller share of its gap than the other engines did.
+def is_weak(search: "BranchAndCut") -> bool:
+    """Tell whether the relaxation gives less than 80% of the excess that would end the search."""
+    return 100 * search.root.bound < STRONG_PERCENT * search.room
 
-    All three are excesses. The others closed `inherited` out of `room`, and the rest is its gap.
+
+def paced(search: "BranchAndCut") -> Iterator[int]:
+    """Run a search. While its bound is weak, it overstates its work, to leave more to the others.
+
+    Such a bound may well be the best so far, but branching would take too long to close its gap.
     """
-    return (own - inherited) * room < inherited * (room - inherited)
+    grace = _GRACE * len(search.steps)
+    for work in search.run():
+        grace -= work
+        can_be_judged = grace < 0 and search.has_solved_the_root
+        is_idle = can_be_judged and is_weak(search)
+        yield IDLE_RATE * work if is_idle else work
 
 
 def start_search(bounds: Bounds, floor: int, *, for_a_proof: bool = False) -> "BranchAndCut":

@@ -14,6 +14,8 @@ Floats = NDArray[np.float64]
 
 _ITERATIONS_AT_ONCE = 1000
 """The solver pauses after this many, so that other engines can run."""
+_ROWS_PER_ITERATION = 1500
+"""A large program is sparse, so an iteration touches only about this many of its rows."""
 
 
 class Constraint(NamedTuple):
@@ -105,8 +107,8 @@ class Highs:
             status = self._lp.getModelStatus()
             iterations = min(max(self._lp.getInfo().simplex_iteration_count, 0), 10**6)
             entries = self._lp.getNumNz()
-            # These factors turn the solver's counts into the unit of `Work`.
-            per_iteration = 10 + self._rows // 25 + entries // 1500
+            # These factors make a unit of `Work` about a microsecond: see benchmarks/work.py.
+            per_iteration = 10 + min(self._rows, _ROWS_PER_ITERATION) // 25 + entries // 1500
             self.work += 200 + entries // 25 + iterations * per_iteration
             if status == statuses.kInfeasible:
                 _, _, ray = self._lp.getDualRay()  # type: ignore[attr-defined]

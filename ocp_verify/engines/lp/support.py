@@ -1,5 +1,7 @@
 """A fractional solution of the relaxation, by its steps that are not zero."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ocp_verify.engines.lp.highs import Floats
@@ -27,11 +29,16 @@ class Entering(dict[int, float]):
 class EnteringWide(Entering):
     """The same for a wide edge, where all that is known is how much it owns of each label."""
 
+    @cached_property
+    def _owned(self) -> int:
+        return sum(bit for bit, _ in self.steps)
+
     def least_owned(self, within: int) -> tuple[int, float]:
         """Give the bit and the value of the label in `within` that the edge owns least."""
-        owned = [(bit, value) for bit, value in self.steps if bit & within]
-        unowned = within - sum(bit for bit, _ in owned)
-        return (unowned & -unowned, 0.0) if unowned else min(owned, key=lambda pair: pair[1])
+        unowned = within & ~self._owned
+        if unowned:
+            return unowned & -unowned, 0.0
+        return min((step for step in self.steps if step[0] & within), key=lambda step: step[1])
 
     def __missing__(self, within: int) -> float:
         return self.least_owned(within)[1]

@@ -25,26 +25,28 @@ class WideEdge:
         labels = graph.edges[edge]
         self.owns = steps.of_edge[edge]
         self.used = first_column
-        self._weights = [graph.weights[label] for label in labels]
+        # A label that is too heavy for any step has its weight cut off. The row `count` bars it.
+        self._weights = [min(graph.weights[label], target.bit_length()) for label in labels]
         self._required = [graph.required[label] for label in labels]
         self._heaviest = min(sum(self._weights), target.bit_length() - 1)
         self._weighs = range(first_column + 1, first_column + 1 + self._heaviest)
         self.columns = range(first_column, self._weighs.stop)
 
     def costs(self) -> Iterator[tuple[int, int]]:
-        """Yield each column that costs something, with that cost."""
-        for column, weight, is_required in zip(
-            self.owns, self._weights, self._required, strict=True
-        ):
-            if is_required:
-                yield column, -(1 << weight)
+        """Yield each column with its cost.
+
+        Twice the weight is moved from z to o. For light labels no cost is then negative, so the
+        solver's bound starts at the floor, and not far below it.
+        """
+        for place, weight in enumerate(self._weights):
+            floor = 1 << weight if self._required[place] else 0
+            yield self.owns[place], 2 * weight - floor
         for weight, column in enumerate(self._weighs, 1):
-            yield column, 1 << weight
+            yield column, (1 << weight) - 2 * weight
 
     def constraints(self) -> Iterator[Constraint]:
         steps = range(1, self._heaviest + 1)
-        # A label that is too heavy for any step has that weight cut off, and `count` bars it.
-        weights = [min(weight, self._heaviest + 1) for weight in self._weights]
+        weights = self._weights
         yield Constraint(self._weighs, self.owns, is_equation=True, factors=[*steps, *weights])
         yield Constraint(self._weighs, [self.used], is_equation=True)
         for least in sorted(set(weights) - {1}):
