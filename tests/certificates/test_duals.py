@@ -97,6 +97,14 @@ def test_prices_on_wide_edges_prove_so_much_and_no_more(part, written, most):
         duals.check(part, most + 1, written)
 
 
+def test_the_subsets_of_an_edge_are_counted_only_if_it_is_narrow():
+    part = ocp.Instance(dict.fromkeys(range(40), 1), [range(40)] * 2).graph
+    written = proof([label(number) for number in range(40)], [2] * 40)
+    duals.check(part, 82, wide([0, 1], written))
+    with pytest.raises(ocp.LimitError):
+        duals.check(part, 82, wide([0], written))
+
+
 def test_a_wide_edge_takes_no_step_that_alone_reaches_the_bound():
     part = graph("aB", B=4)  # the only covering costs 32
     written = wide([0], proof([label(0), label(1), edge(1, 0)], [99, 99, 99]))
