@@ -1,6 +1,9 @@
 """Run our engines and the peers on the same questions, each in a worker with one core."""
 
+import os
+import pickle
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -82,17 +85,30 @@ def run(
     engine: str, questions: Sequence[Question], limits: Sequence[float], code: Path | None = None
 ) -> list[Reached]:
     """Run one contender. `code` is a folder with another revision of the package."""
+    if code:  # its workers must be run by its own pool
+        search_path = os.pathsep.join([str(code), str(Path(__file__).parent)])
+        printed = subprocess.check_output(
+            [sys.executable, "-c", "import contenders; contenders.serve()"],
+            input=pickle.dumps((engine, questions, limits)),
+            cwd=code,
+            env=os.environ | {"PYTHONPATH": search_path},
+        )
+        return pickle.loads(printed)
     tasks = [(n, question.instance, engine, limits[n]) for n, question in enumerate(questions)]
     preload = [PEERS[engine]] if engine in PEERS else OURS
     timeout = max(limits) + (GRACE_SECONDS if engine in PEERS else 0)
     reached = [Reached(None)] * len(tasks)
-    search_path = [str(code), *sys.path] if code else sys.path  # a worker gets ours
-    with closing(Pool()) as pool, patch.object(sys, "path", search_path):
+    with closing(Pool()) as pool:
         for (n, *_), ended in pool.run(_attempt, tasks, timeout=timeout, preload=preload):
             if ended.reason and not ended.timed_out:
                 sys.exit(f"{engine}, {questions[n].name}: {ended.reason}")
             reached[n] = ended.value or Reached(None)
     return reached
+
+
+def serve() -> None:
+    """Be `run` for a process that has another revision of the package."""
+    pickle.dump(run(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
 
 
 class Race:

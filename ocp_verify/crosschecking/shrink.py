@@ -1,6 +1,12 @@
 """Make a failing case smaller while the solver keeps failing on it in the same way.
 
 Effort is counted in runs, not seconds, so the result does not depend on the machine.
+
+Edges and labels are removed, and then weights are lowered, until every single change makes the
+fault disappear. Intervals stay intervals.
+
+A user's own `.nmr` file is first shrunk by removing rows. If the fault then disappears when the
+remaining rows are written more plainly, such as `i j` for `j i`, that is named as the cause.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence

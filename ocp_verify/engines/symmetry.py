@@ -6,6 +6,9 @@ its image under every swap, so an engine may require this (Crawford et al., 1996
 
 Each label is tried against the next one of the same weight and degree, and only where its groups
 are small.
+
+Two required labels of equal weight can be swapped if exchanging them maps each group of edges to a
+group, up to renaming optional labels. A missed symmetry costs time, and never correctness.
 """
 
 from collections import defaultdict

@@ -50,8 +50,24 @@ def scope(result: SweepResult) -> str:
     """Say what the run set out to do."""
     plan = result.plan
     title = plan.reduction.title
-    shortcuts = "without" if plan.raw else "with"
-    return f"{title[0].upper()}{title[1:]} on {result.scope}, {shortcuts} shortcuts"
+    if not plan.raw:
+        how = "with shortcuts"
+    elif set(plan.engines) <= {"sat", "smt"}:
+        how = "answered by the full encodings"
+    else:
+        how = "not simplified"
+    return f"{title[0].upper()}{title[1:]} on {result.scope}, {how}"
+
+
+def _method(result: SweepResult) -> list[str]:
+    """Explain the tables, for a reader who has seen neither the paper nor the manual."""
+    sentences = [
+        "Each instance is solved directly, and then reduced to OCP. An engine agrees if its "
+        "answer on the reduced instance is the same."
+    ]
+    if result.source == "3-partition":
+        sentences.append("A partition splits the 3m items into m triplets that each sum to B.")
+    return sentences
 
 
 def verdict(result: SweepResult) -> str:
@@ -185,6 +201,8 @@ def has_results(result: SweepResult) -> bool:
 def summary(result: SweepResult, folder: Path | None) -> str:
     blocks = [prose(f"{scope(result)} ({result.seconds:.1f} s).")]
     has_tables = has_results(result)
+    if has_tables and not result.only:
+        blocks[0] = "\n".join([blocks[0], *map(prose, _method(result))])
     if has_tables and not result.only:
         blocks.append(_numbers_table(by_size(result)))
     if result.plan.reduction.user and result.largest_images:

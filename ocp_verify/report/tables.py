@@ -4,10 +4,11 @@ import re
 import shutil
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple, TextIO
+
+from rich.cells import cell_len
 
 from ocp_verify.model.costs import readable, step_cost
 from ocp_verify.model.covering import Step
@@ -20,16 +21,6 @@ MAX_LABELS = 8
 NARROWEST = 16
 
 
-def _width(text: str) -> int:
-    """Count a terminal's columns: an accent takes none, and a Chinese character two."""
-    width = 0
-    for character in text:
-        if not unicodedata.combining(character):
-            is_wide = unicodedata.east_asian_width(character) in ("W", "F")
-            width += 2 if is_wide else 1
-    return width
-
-
 def _columns(stream: TextIO) -> int:
     """Return the width of a terminal. A file or a pipe has no limit, so lines are not wrapped."""
     return shutil.get_terminal_size().columns if stream.isatty() else sys.maxsize
@@ -38,7 +29,7 @@ def _columns(stream: TextIO) -> int:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> str:
     """Lay rows out in columns. `align` has one `<` or `>` for each; text under `<` may wrap."""
     cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
-    widths = [max(_width(cell) for cell in column) for column in zip(*cells, strict=True)]
+    widths = [max(cell_len(cell) for cell in column) for column in zip(*cells, strict=True)]
     texts = [column for column, side in enumerate(align) if side == "<"]
     excess = sum(widths) + 2 * len(widths) - 1 - _columns(sys.stdout)
     while excess > 0 and texts:
@@ -83,23 +74,26 @@ def checks_table(checks: Sequence[CheckRow]) -> str:
 
 
 def _fitted(text: str, width: int) -> list[str]:
-    """Break between words, and a word that is too long only after a slash or an underscore."""
-    if _width(text) <= width:
+    """Break between words, and a word that is too long only after a slash or an underscore.
+
+    rich would cut a long name at any character, or drop its end.
+    """
+    if cell_len(text) <= width:
         return [text]
     lines = [""]
     for word in re.findall(r"\S+ *", text):
         pieces = [word]
-        if _width(word.strip()) > width:
+        if cell_len(word.strip()) > width:
             pieces = re.split(r"(?<=[/_])", word)
         for piece in pieces:
-            if lines[-1] and _width(lines[-1] + piece.rstrip()) > width:
+            if lines[-1] and cell_len(lines[-1] + piece.rstrip()) > width:
                 lines.append("")
             lines[-1] += piece
     return [line.rstrip() for line in lines]
 
 
 def _padded(text: str, width: int, side: str) -> str:
-    padding = " " * (width - _width(text))
+    padding = " " * (width - cell_len(text))
     return text + padding if side == "<" else padding + text
 
 

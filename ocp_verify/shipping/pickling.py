@@ -3,6 +3,16 @@
 cloudpickle does that only for what cannot be imported. Anything else it sends by name, and the
 receiver would import it again, without what the caller has changed since. Even so a copy can
 behave differently, so whoever uses one must compare it with the original.
+
+For example, the copy of a function has the value that its module's variable had at the time:
+
+>>> mine = ModuleType("mine")
+>>> exec("EXTRA = 0\\ndef budget(): return 10 + EXTRA", vars(mine))
+>>> mine.EXTRA = -1
+>>> packed = pack(mine.budget, [mine.budget])
+>>> mine.EXTRA = 5
+>>> pickle.loads(packed)()
+9
 """
 
 import functools

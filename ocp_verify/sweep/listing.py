@@ -1,4 +1,9 @@
-"""The sources of a sweep. They are listed in a worker, so that a time limit applies there too."""
+"""The sources of a sweep. They are listed in a worker, so that a time limit applies there too.
+
+A user's sources cannot be counted independently, so two new processes list them, and the lists must
+agree. A size that comes out empty is listed once more, alone, in case an earlier size used up a
+generator. The families of sets of a built-in problem are counted by Burnside's lemma.
+"""
 
 import hashlib
 import json

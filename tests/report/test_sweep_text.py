@@ -14,7 +14,9 @@ def test_a_pass_explains_its_classes_and_counts_each_check(cli, tmp_path):
     assert "VERIFIED: the reduction preserves the answer on all 20 instances." in said
     assert "19 yes a partition exists 1 uncoverable no, because some item is in no triplet" in said
     assert "SAT engine (CaDiCaL) agrees 20 of 20 19 by the full encoding, 1 uncoverable" in said
-    assert "the optimum is the budget (SAT) 19 of 19 with shortcuts: 19 by counting" in said
+    assert "the budget (SAT) 19 of 19 a second question, with shortcuts: 19 by counting" in said
+    assert "answered by the full encodings" in said
+    assert "An engine agrees if its answer on the reduced instance is the same." in said
     assert "the checker accepts the certificate 20 of 20" in said
     assert "SMT" not in said
     assert "Lemmas" not in said

@@ -1,4 +1,9 @@
-"""Choose the dynamic program by the shape of the instance."""
+"""Choose the dynamic program by the shape of the instance.
+
+If the labels have an order in which every edge is an interval, the recurrence is used. Otherwise
+the excess is minimised by branch and bound, under a limit that doubles each time, so that the
+proven bound keeps rising. A beam search runs beside it, to find good coverings early.
+"""
 
 from collections.abc import Iterator
 from random import Random

@@ -4,6 +4,19 @@ F(l, r) is the least cost of covering what the edges inside [l, r) can cover, an
 weight of that:
 
     F(l, r) = min over p of F(l, p) + F(p + 1, r) + cost(W(l, r) - W(l, p) - W(p + 1, r))
+
+Not every label p need be tried as the *pivot*:
+
+    label    0  1  2  3  4  5  6
+    X        •  •  •
+    Y           •  •  •  •  •
+    Z                    •  •  •
+
+Label 2 is in X and Y, while label 3 is only in Y. If every edge through one label also passes
+through another, then the second is no better a pivot than the first, by the argument in
+docs/intervals.md. So it is enough to try the two ends of a range, and the labels that come just
+after an edge stops and just before another starts. We call those *valleys*. Above, the only valley
+is 3.
 """
 
 from collections.abc import Iterator, Sequence

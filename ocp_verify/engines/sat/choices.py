@@ -1,4 +1,14 @@
-"""Choose what affects only the speed of the CNF. The checker never runs this, so it may change."""
+"""Choose what affects only the speed of the CNF. The checker never runs this, so it may change.
+
+The order of a counter's inputs matters most. In an image under Φ, the edges of one triplet occur
+once in every bin. If they are far apart in the tree, the solver must learn each fact again for
+every bin. So the edges are arranged in a trie, keyed by the required labels of their group. Edges
+that serve the same labels are then under one node, and one variable stands for all of them.
+
+The count of optional labels takes the smallest unit that keeps it small. It is left out if each
+counted label is heavy and is in at most two edges, as under Φ, since the counters of the heavy
+steps then do the same work.
+"""
 
 from collections import Counter
 from itertools import groupby

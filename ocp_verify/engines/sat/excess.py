@@ -1,4 +1,24 @@
-"""The SAT encoding that counts excess, under the names and in the order of encodings/sat.md."""
+"""The SAT encoding that counts excess, as a MaxSAT problem.
+
+Take a of weight 1 and b of weight 2, and the edges X = {a, b} and Y = {b}. The floor is 2 + 4. If X
+owned both labels, it would pay 8, which is an excess of 2. So a literal with the *penalty* 2 is
+forced if X owns both. Beside the owners of the full encoding, there are three families:
+
+    optional labels    an optional label in a used edge forces a penalty of 2^weight
+    joining            an edge that owns the weight u, and then a label of weight w,
+                       pays 2^(u+w) − 2^u − 2^w
+    precedence         as in order.py; past 1,500,000 clauses, time stamps are used instead
+
+For joining, the labels of an edge are added up one by one, heaviest first, and `reaches(u)` is
+forced if some of those owned so far weigh u. The payment grows with u, so it is split into
+increments. If it is 2 for u = 1 and 6 for u = 3, then one literal with the penalty 2 is forced in
+both cases, and another with the penalty 4 only in the second. Any payment above the budget less the
+floor is forbidden.
+
+The payments of one edge add up to 2^(weight of its residual), less 2^weight for each label in that
+residual. So the model of a covering pays exactly its excess, and any model pays at least the excess
+of its covering.
+"""
 
 from collections import Counter
 from collections.abc import Iterator

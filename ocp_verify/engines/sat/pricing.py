@@ -13,6 +13,15 @@ required, and private labels are optional ones in no other edge. No cost is char
 and no term of that sum is negative, so none can exceed the slack that the budget leaves.
 
 The same holds with k the weight of the labels owned, in place of their number. The better is used.
+
+For example, in an image under Φ with the budget C, an assignment edge that covers three items costs
+2^(t+B), and its opening token is a toll of 2^w. That is C/3m for each item. An edge that covers
+fewer items pays more for each. So every covering costs at least C, and a covering within C uses
+only whole triplets.
+
+If the slack is negative, the solver is not called. An edge whose term exceeds the slack for every k
+cannot be used. One whose term fits only with all its required labels must own them all, if it is
+used. Pricing is never used with `--raw`, and no LRAT proof depends on it.
 """
 
 from collections import Counter, defaultdict

@@ -1,4 +1,11 @@
-"""Solve the encoding of the cost with CaDiCaL, adding each family only when a model violates it."""
+"""Solve the encoding of the cost with CaDiCaL, adding each family only when a model violates it.
+
+A formula that lacks a family is a relaxation, so if it is unsatisfiable there is no covering. The
+search starts with the owners and the weights. The first model that is not a covering within the
+budget adds the counters and `slack`. After that, a cycle among the owners adds `order`, and a cost
+above the budget adds `sum`. `symmetry` is added once a search passes `EASY_CONFLICTS`. When the
+budget is lowered, the solver is kept, and the counters and the adder only get new bounds.
+"""
 
 from collections.abc import Sequence
 

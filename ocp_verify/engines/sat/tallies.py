@@ -3,6 +3,10 @@
 Labels of equal weight are not distinguished. This is a relaxation, so if it is unsatisfiable there
 is no covering. It also lacks the symmetry that makes equal labels hard. A model is only a hint, and
 the engine then looks for real edges that match it.
+
+The *kind* of an edge is the multiset of the weights of its required labels, such as (4, 5, 6). For
+each weight, a chain of partial sums requires it to be used exactly as often as it occurs. So the
+size of the formula depends only on the number of kinds.
 """
 
 from collections import Counter, defaultdict

@@ -16,6 +16,10 @@ and Y weighs 2:
 >>> owners = add_owners(Formula(), graph)
 >>> add_terms(owners.formula, add_weights(owners, 200, hubs=[]), {}, 200)
 [(3, 5), (1, 6), (2, 7)]
+
+Suppose instead that the heavy weights are 10 and 12. Each step that the first counter counts pays
+2^10. Each step that the second counts pays the *rise* 2^12 − 2^10 as well, which is 2^11 + 2^10. A
+step of weight 12 is in both counters, and so pays 2^12.
 """
 
 from ocp_verify.engines.sat.counters import Counters

@@ -16,6 +16,11 @@ Every covering satisfies these constraints:
 The census is used if edges repeat their colours, and neither the number of profiles nor the length
 of the budget is too great. It sees the order of steps only through the second constraint, which is
 tight only for d = 2. So it also needs some optional label, and none in more than two edges.
+
+For example, the image of the items 5 5 5 5 5 5 has 40 assignment edges, which all look alike. A
+step by any of them covers up to three items of weight 5, with or without its opening token, so a
+few counts describe every covering. If the census has a model, the engine greedily looks for real
+steps in those numbers. If that fails, the full encoding decides.
 """
 
 from collections import Counter, defaultdict

@@ -1,4 +1,10 @@
-"""The SMT engine. Z3 gets the full encoding, or with shortcuts only the families that it needs."""
+"""The SMT engine. Z3 gets the full encoding, or with shortcuts only the families that it needs.
+
+With shortcuts, it first tries the census. It then starts with the owners, the weights and the
+slack, and decodes each model. A cycle among the owners adds the order, and a cost above the budget
+adds the total and its bound. A formula that lacks a family is a relaxation, so if it is
+unsatisfiable there is no covering.
+"""
 
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter

@@ -2,6 +2,12 @@
 
 Near the floor, most steps own a single label, so the order is what the solver has to reason about.
 It does that best with a relation of precedence. Elsewhere, time stamps are smaller and faster.
+
+On a cycle, each edge has two labels and each label has two edges. So labels and edges with fewer
+are removed repeatedly, and only the rest are ordered. Vertex elimination keeps the relation
+`first_s_t` acyclic. With time stamps, an edge of up to four such labels compares their stamps in
+pairs. A larger edge has a stamp `time_e` of its own, which equals the stamp of each label that it
+owns, and exceeds the stamps of its other labels.
 """
 
 from collections.abc import Iterator

@@ -21,6 +21,14 @@ Take a required label of weight 1 and two optional ones of weight 2. The budget 
 (assert (or (not label_2_is_covered) optional_0))
 (assert (or (not label_1_is_covered) optional_0))
 (assert (or (not label_1_is_covered) (not label_2_is_covered)))
+
+The counter is a tree, whose unit is the smallest cost of a label that keeps it within 50 clauses
+for each (edge, label) pair. Its labels are grouped by the required labels that share an edge with
+them, so that under Φ the opening tokens of one triplet share a node.
+
+Near the floor, two more counters add up the optional labels that are lighter than that unit, and
+the surpluses. The more the first counter has, the less each of these may have. Amounts are rounded
+down to whole units, which only weakens the bound.
 """
 
 from collections import defaultdict

@@ -1,4 +1,22 @@
-"""The cost as one bit-vector: the number of steps of each weight k, shifted by k and added up."""
+"""The cost as one bit-vector: the number of steps of each weight k, shifted by k and added up.
+
+Under Φ, a hundred edges may contain one item, yet only one can own it. So a step is counted at the
+first *hub* s that it owns, by setting `paid_s` to its weight, and at its edge only if it owns none.
+The sum then has a term for each item, instead of one for each edge.
+
+The total does not need a bit for every power of two. Suppose that there are three edges, and that a
+step can weigh only 5 or 20,000. The light steps cost at most 3 · 2^5 together, so they never carry
+into the digit for 2^20000. The digits in between are always 0, and are left out.
+
+In general, let g be 1 more than the bit length of the number of edges and hubs. Where two
+neighbouring weights differ by more than g, their digits are placed only g apart. The total also has
+g bits above its highest weight, so nothing overflows.
+
+The budget is shortened in the same way, from its highest digit down. If it has a 1 among the digits
+that are left out, then that alone is more than all the lighter steps can cost. They are then
+unconstrained, so all the lower digits of the budget are set to 1. Constants are written in binary,
+which avoids Python's limit on long decimals.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,10 @@
-"""List the coverings of an instance that are within a budget, with the SAT encoding."""
+"""List the coverings of an instance that are within a budget, with the SAT encoding.
+
+Two coverings count as different if some label is first covered by another edge. The steps of one
+covering can often come in several orders, as when two edges share no label. So each step is also
+tried as early, and as late, as it can come. That puts any two independent steps in both orders, but
+it does not try every order.
+"""
 
 from collections.abc import Iterator, Sequence
 

@@ -3,6 +3,9 @@
 A sweep only ever shows `is_witness` things that should be witnesses, so one that accepts too much
 would let a wrong backward map pass. But a no-instance has no witness. If `is_witness` accepts one
 for it, then either that function is too lax or `solve` has missed a witness.
+
+At each size, up to 50 of the witnesses that `solve` found are each offered to up to 100
+no-instances. An exception counts as a refusal.
 """
 
 import time

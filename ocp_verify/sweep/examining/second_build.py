@@ -1,9 +1,21 @@
 """Build each image of a user's reduction a second time, under other conditions, and compare.
 
-A `build` that depends on more than its arguments can give a right image in a sweep, and a wrong one
-to whoever calls it later. We do not look for the cause. The second build runs in new processes on
-this machine, with another hash seed, without `solve`, and on the sources in reverse order. A
-correct reduction may also give different images, so a second image that differs is checked too.
+Suppose that `solve` fills a cache which `build` reads. The sweep may then see a correct image,
+although anyone who calls `build` alone gets a wrong one. We do not look for such causes, but change
+the conditions on which they depend:
+
+    the second build                          which exposes
+    runs in new processes, on this machine    a cluster worker with stale data
+    never calls `solve`                       state that `solve` changes
+    takes the sources in reverse order        mutable default arguments, and counters
+    has another hash seed                     dependence on the order of a set
+
+The first hash seed is PYTHONHASHSEED, or 0 if that is not set, and the second is 2 more. A correct
+reduction may also give different images, so a second image that differs is checked too.
+
+A function that is passed from Python is built again in a second fork of the caller, which has the
+caller's state and hash seed. With `out`, it is instead imported from its file in a new Python, if
+it has one, because the stored evidence shows that file.
 """
 
 import time

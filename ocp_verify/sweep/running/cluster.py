@@ -1,4 +1,8 @@
-"""Run batches on a Dask cluster. Nothing here waits for the cluster without a limit."""
+"""Run batches on a Dask cluster. Nothing here waits for the cluster without a limit.
+
+Work is sent in batches of about two seconds, and the batches of a lost worker or a restarted
+cluster are run again. If the client is killed, the workers end its processes after two minutes.
+"""
 
 import asyncio
 import hashlib

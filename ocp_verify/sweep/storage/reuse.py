@@ -2,6 +2,11 @@
 
 A folder keeps what our engines found about an image. It never replaces a run of the user's code,
 whose behaviour can change in ways that no hash shows.
+
+So on a resume, `solve`, `build` and the maps run again on every source. An engine's answer is
+reused only if the image is the same, apart from the order of its labels and edges. An undecided
+source is tried again, and so is any whose certificate is damaged or about another source. A
+time-out never removes a stored result.
 """
 
 from dataclasses import dataclass

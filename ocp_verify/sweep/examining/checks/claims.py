@@ -49,7 +49,7 @@ class Optimum(Check):
 
     def method(self, result: SweepResult) -> str:
         method = by_method(result.means(self.name), raw=False)
-        return f"with shortcuts: {method}" if self.plan.raw else method
+        return f"a second question, with shortcuts: {method}" if self.plan.raw else method
 
 
 class Lemmas(Check):

@@ -3,6 +3,10 @@
 Only hard no-instances test soundness, and small sizes have few of them. So the hard no-instances
 of one cell share `HARD_NO_FACTOR` times the usual number of rearrangements. This depends on the
 cell alone, so a larger range tries all that a smaller one does.
+
+For example, with `--shuffles 3` every source gets 3 rearrangements, and the hard no-instances of
+one cell share 60. If there are two of them, each gets 30. If there are a hundred, each still gets
+3. The first is the reverse, and the others are random, but the same in every run.
 """
 
 from collections import Counter
