@@ -22,13 +22,13 @@ from ocp_verify.crosschecking.families import FAMILIES
 from ocp_verify.crosschecking.results import CrosscheckInterrupted, CrosscheckResult
 from ocp_verify.formats.files import display_name, errors_prefixed_with, write_output
 from ocp_verify.formats.loading import load
-from ocp_verify.formats.written import read_tuple
 from ocp_verify.model.covering import Checked
 from ocp_verify.model.errors import EngineError, InputError, InputWarning, LimitError, TooLargeError
 from ocp_verify.model.instance import Instance
 from ocp_verify.reductions.choice import PROBLEMS
 from ocp_verify.reductions.exact_cover import ExactCover
 from ocp_verify.reductions.own import Problem, Reduction
+from ocp_verify.reductions.printed import read_tuple
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.problem import ThreePartition
 from ocp_verify.report.comparison import Comparison

@@ -23,6 +23,7 @@ from ocp_verify.reductions.choice import PROBLEMS, Given, choose, problem_named
 from ocp_verify.reductions.exact_cover import ExactCover
 from ocp_verify.reductions.interface import AnyReduction
 from ocp_verify.reductions.own_problem import load_problem
+from ocp_verify.reductions.printed import as_printed
 from ocp_verify.reductions.protocol import Source, SourceProblem
 from ocp_verify.reductions.set_cover import SetCover
 from ocp_verify.reductions.three_partition.definition import PAPER, paper_with_t
@@ -104,7 +105,7 @@ def reduce_written(
 
 def _read_source(problem: SourceProblem, written: Written) -> Source:
     """Read a source as `verify` prints it, or else in one of the layouts of its problem."""
-    arguments = written.as_printed()
+    arguments = as_printed(written.data)
     if arguments is None:
         return problem.read(written)
     # The arguments of a built-in problem mix numbers and tuples. A list of items or sets does not.

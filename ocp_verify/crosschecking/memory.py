@@ -1,4 +1,7 @@
-"""Measure the resident memory of a solver. A limit on address space would stop a small JVM."""
+"""Measure the resident memory of a solver. A limit on address space would stop a small JVM.
+
+It is measured 20 times a second, and after each answer.
+"""
 
 import os
 import re

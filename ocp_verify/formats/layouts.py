@@ -77,9 +77,9 @@ def rows_of(
         return [row for row in _json_rows(data) if row.cells], "JSON"
     every_line = lines_of(text)
     lines = [line for line in every_line if line.text]
+    lines, is_numbered = _below_the_titles(lines, header, is_data)
     if _HYPERBENCH.fullmatch(" ".join(line.text for line in lines)):
         lines = [Line(line.number, _HYPERBENCH_MARKS.sub("", line.text)) for line in lines]
-    lines, is_numbered = _below_the_titles(lines, header, is_data)
     if lines and _without_name(lines[0].text).lstrip().startswith(("(", "[", "{")):
         rows, layout = _bracket_rows(lines), "lists in brackets"
     else:

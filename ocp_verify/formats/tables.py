@@ -11,7 +11,7 @@ QUOTED = r'"(?:[^"]|"")*+"'
 NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?")
 
 # A # begins no comment in a spreadsheet's error value, or at the end of a name such as C#.
-_HASH = r"(?:(?<![A-Za-z])#|#(?! *(?:[,;|\t')\]}]|\s*$)))(?!N/A|NAME\?|[A-Z/0]+!)"
+_HASH = r"(?:(?<![A-Za-z])#|#(?! *(?:[,;|\t')\]}#]|\s*$|\s//)))(?!N/A|NAME\?|[A-Z/0]+!)"
 _QUOTED_OR_COMMENT = re.compile(rf"({QUOTED})|^\s*[%!].*|^sep=.$|(?:^|\s)//.*|{_HASH}.*")
 _ONE_CELL = re.compile(rf"\s*({QUOTED})[\s,;]*")
 

@@ -104,6 +104,7 @@ def test_a_third_count_may_announce_weights(cli):
         ('Made in 2024, "draft\n\n1 2\n3\n', 2, [(0, 1), (2,)]),
         ("a title\n[[1, 2], [3]]", 1, [(0, 1), (2,)]),
         (",0,1\n0,1,2\n1,3,\n", 1, [(0, 1), (2,)]),
+        ("made by hand\ne1(1,2),\ne2(3).\n", 1, [(0, 1), (2,)]),
         ("id,a\nb,c\n", 0, [(0, 1), (2, 3)]),
     ],
 )

@@ -34,6 +34,7 @@ COVER = ["reduce", "--source", "set-cover", "--k", 2, "--from", "-"]
         '"1,2"\n"2,3"\n4',
         '"red ant, bee"\n"bee, cow"\n"dog"',
         "C#, F#\nF#, Go\nAda",
+        "C#, F# # the first\nF#, G# // the second\nAda",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -15,6 +15,8 @@ weigh that, so its variable, 3, is the whole counter. Both edges can weigh 1 or 
 >>> owners = add_owners(Formula(), graph)
 >>> add_counters(owners.formula, add_weights(owners, 6, hubs=[]), 6, tree=[0, 1])
 {1: [5, 6], 2: [3]}
+
+A step is *heavy* if the budget has room for at most 16 steps of its weight, and otherwise *light*.
 """
 
 from collections.abc import Sequence

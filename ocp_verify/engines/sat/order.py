@@ -10,6 +10,10 @@ the other. There are two ways to rule out every such cycle. *Precedence* propaga
     time(e, d)          digit d of the position of the edge e
     covered_at(s, d)    digit d of the position at which the label s is covered
 
+Precedence is kept acyclic by vertex elimination, and only on the labels that can lie on a cycle.
+With stamps, a label's time is at least that of its owner, and less than that of every other used
+edge that contains it.
+
 In that example, X owns a and b by the variables 4 and 5. If it owns a and not b, then b is before
 a, which is variable 8. Y has the same clauses, and the last one rules out the cycle:
 

@@ -20,6 +20,10 @@ and Y weighs 2:
 Suppose instead that the heavy weights are 10 and 12. Each step that the first counter counts pays
 2^10. Each step that the second counts pays the *rise* 2^12 − 2^10 as well, which is 2^11 + 2^10. A
 step of weight 12 is in both counters, and so pays 2^12.
+
+A *hub* is a label that lies in many edges. It has only one owner, so all those edges can share
+their terms. Only columns that contain a term get adders, so a cost of 2^20000 takes no more clauses
+than one of 2^20.
 """
 
 from ocp_verify.engines.sat.counters import Counters

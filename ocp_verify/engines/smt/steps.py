@@ -1,4 +1,13 @@
-"""The steps of a covering: which edge is the first to cover each label, and what that weighs."""
+"""The steps of a covering: which edge is the first to cover each label, and what that weighs.
+
+Take the edges {0, 1} and {1}, with the weights 1 and 2, and the budget 6. Edge 0 has two *cases*:
+it owns label 0 alone, or it owns both labels. The second case is too heavy, so one clause forbids
+it.
+
+A narrow edge has a case for each subset of the labels that it may or may not own, and the weight of
+a case is a constant. Any other edge adds up its labels in the bit-vector `weight_e`. A label that
+is above the budget by itself is left out of that sum, and the edge may not own it.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property

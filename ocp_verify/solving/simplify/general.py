@@ -1,6 +1,17 @@
 """The five simplifications on any instance, repeated until none applies.
 
-All rest on 2^(a+b) ≥ 2^a + 2^b for a, b ≥ 1; docs/engines.md has the arguments.
+Most rest on one fact: since 2^(a+b) ≥ 2^a + 2^b for a, b ≥ 1, splitting a step never raises the
+cost. Each covering of the parts maps back to the instance at the same cost.
+
+1. Twins are always covered by the same step, so they can be one label.
+2. The labels of a forced edge cost at least that much wherever they are covered, and covering them
+   first only lightens later steps.
+3. The steps of different parts do not affect each other.
+4. To take the smaller edges one after another covers the same labels as their union, and only
+   splits the step.
+5. A *group* is a set of edges connected through optional labels, which no other edge contains. If x
+   and y are optional and weigh the same, then {x}, {r, x} is one group and {y}, {r, y} is a copy.
+   Each edge of a copy can be replaced by its match, and no residual grows.
 """
 
 from collections import defaultdict
