@@ -28,11 +28,13 @@ class _Set:
         self.labels: set[int] = set()
         self._within: dict[int, int] = defaultdict(int)
         self.flow = 0.0
+        self.lookups = 0
         for label in labels:
             self.toggle(label)
 
     def change(self, label: int) -> float:
         """Return what the flow would gain if the label were put in, or taken out."""
+        self.lookups += len(self._places[label])
         total = 0.0
         for edge, bit, entering in self._places[label]:
             within = self._within[edge]
@@ -51,13 +53,11 @@ class Separator:
     def __init__(self, support: Support) -> None:
         self._support = support
         self._near: dict[int, set[int]] = {}
-        """The labels by which a set may grow. Of a wide edge, only those that it owns are tried."""
-        tried = {edge: support.graph.edges[edge] for edge in support.edges}
-        for edge, entering in support.edges.items():
-            if isinstance(entering, EnteringWide):
-                tried[edge] = [tried[edge][bit.bit_length() - 1] for bit, _ in entering.steps]
+        """The labels by which a set may grow. Those of a wide edge are too many to try."""
+        edges = support.graph.edges
         for label, places in support.places.items():
-            self._near[label] = {other for edge, _, _ in places for other in tried[edge]} - {label}
+            narrow = [edge for edge, _, _ in places if edge not in support.wide]
+            self._near[label] = {other for edge in narrow for other in edges[edge]} - {label}
         self.work = 4 * len(self._near)
 
     def unreachable(self) -> list[Row]:
@@ -92,7 +92,7 @@ class Separator:
                 grown.toggle(label)
                 for other in self._near[label] - grown.labels:
                     options[other] = grown.change(other)
-                self.work += 3 + len(self._near[label])
+            self.work += 3 * len(grown.labels) + grown.lookups // 2
             if grown.flow < wanted:
                 rows.append(self._row(grown.labels))
         return rows

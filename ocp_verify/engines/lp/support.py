@@ -41,12 +41,14 @@ class EnteringWide(Entering):
         return min((step for step in self.steps if step[0] & within), key=lambda step: step[1])
 
     def __missing__(self, within: int) -> float:
-        return self.least_owned(within)[1]
+        _, self[within] = self.least_owned(within)
+        return self[within]
 
 
 class Support:
     def __init__(self, steps: Steps, values: Floats) -> None:
         self.graph = steps.graph
+        self.wide = steps.wide
         self.covered: list[float] = values[len(steps) :][: len(self.graph.weights)].tolist()
         self.edges: dict[int, Entering] = {}
         used = np.flatnonzero(values[: len(steps)] > EPSILON)
