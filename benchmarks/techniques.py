@@ -130,6 +130,7 @@ _EDITS = {
     "engines/lp/engine.py": [
         ("less for a weak lp", "auto: sparse", "IDLE_RATE * work if", "work if"),
         ("a wait for lp", "auto: banded", "WAIT = 500_000", "WAIT = 80_000"),
+        ("a longer wait beside wide edges", "auto: large setcover", "WAITS = 3", "WAITS = 1"),
         ("a trial by size", "auto: large graph", "PER_ENTRY = 500", "PER_ENTRY = 0"),
         ("a grace for lp", "auto: large tree", "_GRACE * len", "0 * len"),
     ],

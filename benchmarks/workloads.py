@@ -160,6 +160,7 @@ WORKLOADS: dict[str, Callable[[], Jobs]] = {
     "auto: optional": partial(family, "auto", "optional", 85, 8),
     "auto: banded": partial(family, "auto", "banded", 150, 4),
     "auto: setcover": partial(family, "auto", "setcover", 13, 5),
+    "auto: large setcover": partial(family, "auto", "setcover", 16, 8),
     "auto: shuffled": partial(family, "auto", "shuffled", 300, 10),
     "auto: 3-Partition": partial(shuffled_phi, "auto", 10),
     "auto: large dense": partial(family, "auto", "dense", 170, 4),

@@ -75,7 +75,8 @@ class Portfolio:
 
     def narrow(self, bounds: Bounds) -> Iterator[int]:
         search = partial(self._run, bounds=bounds)
-        return share(bounds, rivals(self._graph, search, HEAD_START, lp_engine.WAIT))
+        lp_wait = lp_engine.wait(self._graph)
+        return share(bounds, rivals(self._graph, search, HEAD_START, lp_wait))
 
     def _run(self, name: str, bounds: Bounds) -> Iterator[int]:
         if name not in self._engines:

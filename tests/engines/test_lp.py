@@ -172,8 +172,13 @@ def test_wide_edges_get_a_close_bound(family, size, gap):
 
 
 @pytest.mark.slow
+def test_beside_wide_edges_it_leaves_a_short_search_to_the_others():
+    assert bounds_after(1_300_000, families.make("setcover", 16, 52), "auto").settled
+
+
+@pytest.mark.slow
 def test_its_trial_in_auto_grows_with_the_instance():
-    bounds = bounds_after(12_000_000, families.make("graph", 2000, 0), "auto")
+    bounds = bounds_after(14_000_000, families.make("graph", 2000, 0), "auto")
     assert bounds.upper <= 1.01 * bounds.lower
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ocp_verify.engines.heuristics import greedy
-from ocp_verify.engines.lp.steps import require_within_limits
+from ocp_verify.engines.lp.steps import MAX_NARROW, require_within_limits
 from ocp_verify.engines.protocol import Bounds
 from ocp_verify.engines.sharing import IDLE_RATE
 from ocp_verify.model.costs import step_cost
@@ -15,12 +15,19 @@ if TYPE_CHECKING:
     from ocp_verify.engines.lp.search import BranchAndCut
 
 WAIT = 500_000
-"""The work that other engines do before this one starts: about what it takes to import HiGHS."""
+"""About the work that it takes to import HiGHS."""
+_WIDE_WAITS = 3
 _LEAST_TRIAL = 1_000_000
 _TRIAL_PER_ENTRY = 500
 STRONG_PERCENT = 80
 _GRACE = 40
 """The work, for each variable, before its bound can count as weak: enough for the first cuts."""
+
+
+def wait(graph: Hypergraph) -> int:
+    """Give the work that other engines do first. With wide edges, it seldom ends a short search."""
+    has_a_wide_edge = any(len(labels) > MAX_NARROW for labels in graph.edges)
+    return _WIDE_WAITS * WAIT if has_a_wide_edge else WAIT
 
 
 def trial(graph: Hypergraph) -> int:

@@ -28,13 +28,11 @@ class _Set:
         self.labels: set[int] = set()
         self._within: dict[int, int] = defaultdict(int)
         self.flow = 0.0
-        self.lookups = 0
         for label in labels:
             self.toggle(label)
 
     def change(self, label: int) -> float:
         """Return what the flow would gain if the label were put in, or taken out."""
-        self.lookups += len(self._places[label])
         total = 0.0
         for edge, bit, entering in self._places[label]:
             within = self._within[edge]
@@ -92,7 +90,7 @@ class Separator:
                 grown.toggle(label)
                 for other in self._near[label] - grown.labels:
                     options[other] = grown.change(other)
-            self.work += 3 * len(grown.labels) + grown.lookups // 2
+                self.work += 3 + len(self._near[label])
             if grown.flow < wanted:
                 rows.append(self._row(grown.labels))
         return rows
