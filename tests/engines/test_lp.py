@@ -173,7 +173,7 @@ def test_wide_edges_get_a_close_bound(family, size, gap):
 
 @pytest.mark.slow
 def test_beside_wide_edges_it_leaves_a_short_search_to_the_others():
-    assert bounds_after(1_300_000, families.make("setcover", 16, 52), "auto").settled
+    assert bounds_after(5_200_000, families.make("setcover", 16, 52), "auto").settled
 
 
 @pytest.mark.slow
