@@ -164,6 +164,7 @@ def test_check_claims_only_what_the_folder_holds(impure):
     assert "is not a file under code/" in check_certificate("out").reason
 
 
+@pytest.mark.slow
 def test_a_folder_that_now_passes_keeps_no_old_counterexample(tmp_path):
     budget = 0
 

@@ -25,6 +25,7 @@ def test_arguments_that_were_always_sorted_are_named(matching):
     assert "--shuffles 3" in run.out
 
 
+@pytest.mark.slow
 def test_shuffles_expose_a_reduction_that_needs_them_sorted(matching, cli):
     run = matching("needs_sorted_source", "--shuffles", 3, "--certify", "--out", "o", "--json")
     assert run.status == 1
@@ -37,6 +38,7 @@ def test_shuffles_expose_a_reduction_that_needs_them_sorted(matching, cli):
     assert again.json["known_counterexamples"] == run.json["failed"]
 
 
+@pytest.mark.slow
 def test_a_right_reduction_passes_them_and_its_folder_checks(matching, cli):
     run = matching("right", "--shuffles", 3, "--certify", "--out", "o")
     assert run.status == 0
@@ -53,6 +55,7 @@ def test_a_forward_map_that_needs_a_sorted_witness_gets_a_warning(matching):
     assert "from the witness [(1, " in run.out
 
 
+@pytest.mark.slow
 def test_the_headline_says_if_only_the_proof_fails(matching):
     assert (
         "Every answer agreed, and only the backward map fails."

@@ -72,6 +72,7 @@ def test_an_exception_keeps_the_counterexamples_so_far(cli, slips):
         assert "stopped at an error in your code" in text
 
 
+@pytest.mark.slow
 def test_a_replay_fails_until_the_proof_is_repaired(cli, slips, monkeypatch):
     said = cli("verify", *slips("false_lemma"), "--max-size", 1, *QUICK).out
     replay = shlex.split(said.split("Replay:")[1].splitlines()[0])[1:]

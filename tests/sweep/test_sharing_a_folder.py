@@ -35,6 +35,7 @@ def stored_failures():
 
 
 @pytest.mark.parametrize("second", ["right.py", "copy/wrong.py"])
+@pytest.mark.slow
 def test_another_file_does_not_replace_a_counterexample(second):
     saved = sweep("wrong.py", WRONG).counterexamples[0].file
     assert sweep(second, RIGHT).ok
@@ -46,6 +47,7 @@ def test_another_file_does_not_replace_a_counterexample(second):
     assert stored_failures() == 0
 
 
+@pytest.mark.slow
 def test_a_copy_that_is_mended_leaves_the_original_its_counterexample():
     sweep("wrong.py", WRONG)
     sweep("copy.py", WRONG)
@@ -67,6 +69,7 @@ def test_a_folder_without_owners_goes_by_the_names_of_its_copies():
 
 
 @pytest.mark.parametrize("certify", [True, False])
+@pytest.mark.slow
 def test_the_report_gives_commands_that_work_beside_the_folder_elsewhere(certify):
     shutil.copy(CASES / "vertex_cover.py", "mine.py")
     code = {"source": "mine.py:problem", "reduction": "mine.py:reduction"}

@@ -127,6 +127,7 @@ def test_a_hard_no_gets_more_and_given_sources_share_none():
     assert ocp.verify(only=both, shuffles=9, engine="dp", jobs=1).shuffled == 4
 
 
+@pytest.mark.slow
 def test_a_counterexample_is_near_the_listed_order_and_only_repeats_it(cli):
     run = cli("verify", *EARLY, *SMALL, "--out", "o")
     assert run.status == 1
@@ -153,6 +154,7 @@ def test_fail_fast_stops_at_a_rearranged_counterexample(cli):
     assert found["checked"] == found["instances"]
 
 
+@pytest.mark.slow
 def test_check_refuses_a_sweep_with_a_rearranged_counterexample(cli):
     assert cli("verify", *EARLY, *SMALL, "--certify", "--out", "o").status == 1
     run = cli("check", "o")

@@ -69,6 +69,7 @@ def test_a_fault_is_kept_though_its_source_never_ends(smt_never_ends, tmp_path):
     assert "completeness" in failure
 
 
+@pytest.mark.slow
 def test_a_users_function_is_named_too():
     result = ocp.verify(reduction=spin, max_time=2.5, **ONE)
     assert "waiting for `build` on m = 1" in summary(result, None)

@@ -32,6 +32,7 @@ def test_passed_failed_and_not_run_are_told_apart(cli, in_a_copy):
     assert "30 of a witness map (`backward` on 30)" in run.words
 
 
+@pytest.mark.slow
 def test_a_run_that_stopped_says_how_many_it_checked(cli, in_a_copy):
     found = cli(*MAPS, "--max-size", 2, "--fail-fast", "--json").json
     assert 0 < found["checked"] < found["instances"] == 66
@@ -39,6 +40,7 @@ def test_a_run_that_stopped_says_how_many_it_checked(cli, in_a_copy):
     assert f"1 counterexample among the {found['checked']} instances checked, of 66" in run.out
 
 
+@pytest.mark.slow
 def test_counterexamples_outside_the_range_are_not_forgotten(cli, in_a_copy):
     larger = cli(*MAPS, "--max-size", 2, "--out", "o", "--json").json
     assert larger["known_counterexamples"] == 0
