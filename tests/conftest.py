@@ -104,6 +104,7 @@ def cli(monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["ocp-verify", *map(str, arguments)])
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
         monkeypatch.setattr(signal, "signal", lambda *_: None)
+        monkeypatch.setattr(signal, "setitimer", lambda *_: None)  # which would have no handler
         with pytest.raises(SystemExit) as stopped:
             main()
         return Run(stopped.value.code, *capsys.readouterr())

@@ -23,15 +23,27 @@ Leftover = int | str
 """The number of a session, or the path of a folder."""
 
 _janitor: "subprocess.Popen[bytes] | None" = None
+_watched: set[Leftover] = set()
 _lock = threading.Lock()
 
 
 def watch(leftover: Leftover) -> None:
+    _watched.add(leftover)
     _tell("watch", leftover)
 
 
 def forget(leftover: Leftover) -> None:
     _tell("forget", leftover)
+    _watched.discard(leftover)
+
+
+def dismiss_if_idle() -> None:
+    """End the janitor if it has nothing to watch, for a process that lives on, as in a cluster."""
+    global _janitor
+    with _lock:
+        if not _watched:
+            _dismiss()
+            _janitor = None
 
 
 def new_folder() -> Path:
@@ -94,6 +106,7 @@ def _let_go() -> None:
     """In a new fork, close the pipe, or the janitor would wait for the fork too."""
     global _janitor, _lock
     _lock = threading.Lock()
+    _watched.clear()
     if _janitor is not None and _janitor.stdin:
         _janitor.stdin.close()
         _janitor.returncode = 0  # it is not this process's child

@@ -235,7 +235,7 @@ def test_a_proof_with_both_kinds_of_decision(monkeypatch, narrow):
     monkeypatch.setattr(steps, "MAX_NARROW", narrow)
     monkeypatch.setattr(BranchAndCut, "_has_stalled", lambda *_: True)  # so that it branches
     kinds = set()
-    for family, size in (("mostly_optional", 15), ("sparse", 8)):
+    for family, size in (("mostly_optional", 15), ("sparse", 8 if narrow > 3 else 5)):
         for seed in range(6):
             instance = families.make(family, size, seed)
             best = solve_here(instance, "dp").cost

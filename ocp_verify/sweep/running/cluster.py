@@ -20,7 +20,7 @@ from typing import Any
 
 from ocp_verify.model.errors import InputError, LimitError, quote
 from ocp_verify.sweep.running.backends import Backend, Local, Settings
-from ocp_verify.workers import Batches, Ended, Function, Pool, UnderWay, Wait
+from ocp_verify.workers import Batches, Ended, Function, Pool, UnderWay, Wait, janitor
 from ocp_verify.workers.tasks import Task, Value
 
 BATCH_SECONDS = 2
@@ -191,6 +191,7 @@ class _Sweep:
                 self.over.set()
         del _sweeps[sweep_id]
         self.pool.close()
+        janitor.dismiss_if_idle()
 
 
 _sweeps: dict[_SweepId, _Sweep] = {}
