@@ -124,14 +124,13 @@ _EDITS = {
     "solving/registry.py": [
         ("sat in auto", "auto: 3-Partition", "not needs_no_solver(graph)", "False"),
         ("lp in auto", "auto: tree", "graph.required_intervals is None", "False"),
-        ("a trial for lp", "auto: tree", "trial=lp_engine.trial(graph)", "trial=0"),
+        ("a trial for lp", "auto: tree", "trial=lp_engine.TRIAL", "trial=0"),
         ("a head start for dp", "auto: dense", "HEAD_START = 80_000", "HEAD_START = 0"),
     ],
     "engines/lp/engine.py": [
         ("less for a weak lp", "auto: sparse", "IDLE_RATE * work if", "work if"),
-        ("a wait for lp", "auto: banded", "WAIT = 500_000", "WAIT = 80_000"),
+        ("a wait for lp", "auto: dense", "WAIT = 500_000", "WAIT = 80_000"),
         ("a longer wait beside wide edges", "auto: large setcover", "WAITS = 3", "WAITS = 1"),
-        ("a trial by size", "auto: large graph", "PER_ENTRY = 500", "PER_ENTRY = 0"),
         ("a grace for lp", "auto: large tree", "_GRACE * len", "0 * len"),
     ],
     "engines/lp/steps.py": [

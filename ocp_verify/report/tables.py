@@ -8,8 +8,6 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple, TextIO
 
-from rich.cells import cell_len
-
 from ocp_verify.model.costs import readable, step_cost
 from ocp_verify.model.covering import Step
 from ocp_verify.model.display import plural as plural
@@ -21,6 +19,15 @@ MAX_LABELS = 8
 NARROWEST = 16
 
 
+def _width(text: str) -> int:
+    """Count a terminal's columns: an accent takes none, and a Chinese character two."""
+    if text.isascii():  # which spares most commands an import of 15 ms
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
 def _columns(stream: TextIO) -> int:
     """Return the width of a terminal. A file or a pipe has no limit, so lines are not wrapped."""
     return shutil.get_terminal_size().columns if stream.isatty() else sys.maxsize
@@ -29,7 +36,7 @@ def _columns(stream: TextIO) -> int:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> str:
     """Lay rows out in columns. `align` has one `<` or `>` for each; text under `<` may wrap."""
     cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
-    widths = [max(cell_len(cell) for cell in column) for column in zip(*cells, strict=True)]
+    widths = [max(_width(cell) for cell in column) for column in zip(*cells, strict=True)]
     texts = [column for column, side in enumerate(align) if side == "<"]
     excess = sum(widths) + 2 * len(widths) - 1 - _columns(sys.stdout)
     while excess > 0 and texts:
@@ -78,22 +85,22 @@ def _fitted(text: str, width: int) -> list[str]:
 
     rich would cut a long name at any character, or drop its end.
     """
-    if cell_len(text) <= width:
+    if _width(text) <= width:
         return [text]
     lines = [""]
     for word in re.findall(r"\S+ *", text):
         pieces = [word]
-        if cell_len(word.strip()) > width:
+        if _width(word.strip()) > width:
             pieces = re.split(r"(?<=[/_])", word)
         for piece in pieces:
-            if lines[-1] and cell_len(lines[-1] + piece.rstrip()) > width:
+            if lines[-1] and _width(lines[-1] + piece.rstrip()) > width:
                 lines.append("")
             lines[-1] += piece
     return [line.rstrip() for line in lines]
 
 
 def _padded(text: str, width: int, side: str) -> str:
-    padding = " " * (width - cell_len(text))
+    padding = " " * (width - _width(text))
     return text + padding if side == "<" else padding + text
 
 

@@ -57,7 +57,7 @@ def rivals(
     if not needs_no_solver(graph):
         sharers.append(Sharer(search("sat"), wait=sat_wait))
     if graph.required_intervals is None:  # proteins need not pay for its import
-        sharers.append(Sharer(search("lp"), wait=lp_wait, trial=lp_engine.trial(graph)))
+        sharers.append(Sharer(search("lp"), wait=lp_wait, trial=lp_engine.TRIAL))
     return sharers
 
 

@@ -177,7 +177,7 @@ def test_beside_wide_edges_it_leaves_a_short_search_to_the_others():
 
 
 @pytest.mark.slow
-def test_its_trial_in_auto_grows_with_the_instance():
+def test_in_auto_it_gets_enough_work_on_a_large_graph():
     bounds = bounds_after(14_000_000, families.make("graph", 2000, 0), "auto")
     assert bounds.upper <= 1.01 * bounds.lower
 

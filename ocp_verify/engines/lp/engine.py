@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 WAIT = 500_000
 """About the work that it takes to import HiGHS."""
 _WIDE_WAITS = 3
-_LEAST_TRIAL = 1_000_000
-_TRIAL_PER_ENTRY = 500
+TRIAL = 1_000_000
+"""The work that it may do on equal terms, as its bound is weak until it has some cuts."""
 STRONG_PERCENT = 80
 _GRACE = 40
 """The work, for each variable, before its bound can count as weak: enough for the first cuts."""
@@ -28,11 +28,6 @@ def wait(graph: Hypergraph) -> int:
     """Give the work that other engines do first. With wide edges, it seldom ends a short search."""
     has_a_wide_edge = any(len(labels) > MAX_NARROW for labels in graph.edges)
     return _WIDE_WAITS * WAIT if has_a_wide_edge else WAIT
-
-
-def trial(graph: Hypergraph) -> int:
-    """Give the work that it needs before it can lead: that of one relaxation, and some cuts."""
-    return max(_LEAST_TRIAL, _TRIAL_PER_ENTRY * sum(map(len, graph.edges)))
 
 
 class LpEngine:
