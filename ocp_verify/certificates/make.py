@@ -29,7 +29,6 @@ from ocp_verify.model.release import __version__
 from ocp_verify.solving.answers import Decision, Solution
 from ocp_verify.solving.search import Search
 from ocp_verify.solving.simplify import Part, Simplified, simplify
-from ocp_verify.solving.simplify.repeats import Block
 
 _compact = json.JSONEncoder(separators=(",", ":")).encode
 
@@ -70,8 +69,7 @@ def _unsplit(graph: Hypergraph, simplified: Simplified) -> Simplified:
     steps = [step for step in simplified.steps if step.rule == "repeats"]
     size = len(graph.weights)
     edges = graph.edges
-    if steps:
-        block = Block(**steps[0].cases[0])
+    if block := simplified.block:
         edges = edges[: block.edges]
         if block.low + block.labels * (len(graph.edges) // block.edges) == size:
             size = block.low + block.labels  # the other blocks' labels are the last ones

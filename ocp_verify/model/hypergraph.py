@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain, compress
+from itertools import accumulate, compress
 from typing import cast
 
 from ocp_verify.model.errors import TooLargeError
@@ -59,11 +59,6 @@ class Hypergraph:
             raise TooLargeError(
                 f"this would list {pairs:,} (edge, label) pairs, and the limit is {MAX_PAIRS:,}"
             )
-
-    @cached_property
-    def entries(self) -> list[int]:
-        """The labels of the first edge, then those of the second, and so on."""
-        return list(chain.from_iterable(self.edges))
 
     @cached_property
     def holders(self) -> list[list[int]]:

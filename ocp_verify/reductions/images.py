@@ -3,6 +3,7 @@
 import hashlib
 import zlib
 from collections import Counter
+from itertools import chain, compress
 from typing import NamedTuple, Self
 
 from ocp_verify.formats import instance_json
@@ -65,13 +66,21 @@ class ImageSize(NamedTuple):
     """The most edges that hold one label."""
 
     @classmethod
-    def of(cls, instance: Instance) -> Self:
+    def of(cls, instance: Instance, block: int | None = None) -> Self:
+        """Measure an image. If its edges repeat the first `block`, it is enough to read those.
+
+        The blocks share their required labels, and each has optional labels of its own.
+        """
         graph = instance.graph
-        degrees = Counter(graph.entries)  # `graph.degrees` would build a list for each label
+        edges = graph.edges[:block]
+        blocks = len(graph.edges) // block if block else 1
+        degrees = Counter(chain.from_iterable(edges))
+        for label in compress(degrees, map(graph.required.__getitem__, degrees)):
+            degrees[label] *= blocks
         return cls(
             labels=len(graph.weights),
             edges=len(graph.edges),
-            edge_size=max(map(len, graph.edges), default=0),
+            edge_size=max(map(len, edges), default=0),
             weight=max(graph.weights, default=0),
             budget_bits=known_to_exist(instance.budget, "the budget").bit_length(),
             label_degree=max(degrees.values(), default=0),

@@ -5,6 +5,7 @@ import pytest
 
 from ocp_verify import InputError, ThreePartition, reduce
 from ocp_verify.model.covering import check_covering
+from ocp_verify.reductions.images import ImageSize
 from ocp_verify.reductions.protocol import answer, range_size
 from ocp_verify.reductions.three_partition import fast_phi as fast
 from ocp_verify.reductions.three_partition.definition import THREE_PARTITION
@@ -15,6 +16,7 @@ from ocp_verify.reductions.three_partition.enumeration import (
     sources_at,
 )
 from ocp_verify.reductions.three_partition.phi import covering_of, partition_of, phi
+from ocp_verify.solving.simplify.repeats import first_block
 
 
 @pytest.mark.parametrize(
@@ -125,3 +127,10 @@ def test_false_partitions_are_caught(triplets):
 def test_invalid_sources(items, b, cause):
     with pytest.raises(InputError, match=cause):
         ThreePartition(items, b)
+
+
+def test_an_image_has_the_same_measures_by_its_first_block_as_by_all_its_edges():
+    image = reduce([4, 4, 4, 4, 5, 6, 6, 6, 6])
+    by_its_block = ImageSize.of(image, first_block(image.graph).edges)
+    assert by_its_block == ImageSize.of(image)
+    assert by_its_block.label_degree == max(image.graph.degrees) == 48

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from ocp_verify.model.hypergraph import Hypergraph, Order
+from ocp_verify.solving.simplify.repeats import Block
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class Simplified:
     parts: list[Part]
     steps: list[Applied] = field(default_factory=list)
     """What was done, in order, for a certificate to list."""
+
+    @property
+    def block(self) -> Block | None:
+        """The first block, if the instance repeats it."""
+        cases = [step.cases[0] for step in self.steps if step.rule == "repeats"]
+        return Block(**cases[0]) if cases else None
 
     def lift(self, orders: Iterable[Order]) -> Order:
         """Map one covering of each part back to a covering of the instance, at the same cost."""

@@ -4,7 +4,7 @@ The blocks differ only in their optional labels, which move on by a fixed number
 a loop writes them. Whole lists are compared at once, where rule 5 would describe every group.
 """
 
-from itertools import compress, count
+from itertools import chain, compress, count
 from typing import NamedTuple
 
 from ocp_verify.model.hypergraph import Hypergraph
@@ -29,7 +29,7 @@ def first_block(graph: Hypergraph) -> Block | None:
     sizes = list(map(len, edges))
     if sizes[length:] != sizes[:-length]:
         return None
-    labels = graph.entries
+    labels = list(chain.from_iterable(edges))
     in_a_block = sum(sizes[:length])
     own = [label for label in labels[:in_a_block] if not required[label]]
     if not own:

@@ -65,7 +65,8 @@ class Examination(Subject):
 
     @cached_property
     def _image_size(self) -> ImageSize:
-        return ImageSize.of(self.image)
+        block = self.questions.simplified.block
+        return ImageSize.of(self.image, block.edges if block else None)
 
     @cached_property
     def _digest(self) -> str:

@@ -33,7 +33,7 @@ class Questions:
         self._searches: dict[str, Search] = {}
 
     @cached_property
-    def _simplified(self) -> Simplified:
+    def simplified(self) -> Simplified:
         return simplify(self._image.graph)
 
     def at_the_budget(self, engine: str) -> Answer:
@@ -49,7 +49,7 @@ class Questions:
         """Ask an engine about a budget. It reuses what its earlier questions have shown."""
         if engine not in self._searches:
             now_running("simplification")
-            self._searches[engine] = Search(self._simplified, engine, raw=False)
+            self._searches[engine] = Search(self.simplified, engine, raw=False)
         return self._ask(self._searches[engine], engine, budget)
 
     def _ask(self, search: Search, engine: str, budget: int) -> Answer:
@@ -88,4 +88,4 @@ class Questions:
         claim = Claim(kind, self._image, order, cost, about)
         if raw or not claim.needs_proof:
             return checked_files(claim, raw=raw, raw_proof=self._raw_proof, for_others=False)
-        return checked_files(claim, raw=False, simplified=self._simplified, for_others=False)
+        return checked_files(claim, raw=False, simplified=self.simplified, for_others=False)
