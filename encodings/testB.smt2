@@ -57,14 +57,14 @@
 
 ; Slack: what is paid above the floor fits into the budget.
 ; The slack is 8.
-; Edge 0 has a surplus of 44:
 (define-fun edge_0_has_surplus_0 () Bool (and used_0 owns_1_0))
-; Edge 1 has a surplus of 8:
+; If edge_0_has_surplus_0 holds, edge 0 has a surplus of 44.
 (define-fun edge_1_has_surplus_0 () Bool (or (and used_1 (not owns_2_1) owns_1_1 owns_3_1 (not owns_4_1)) (and used_1 (not owns_2_1) owns_1_1 (not owns_3_1) owns_4_1) (and used_1 (not owns_2_1) (not owns_1_1) owns_3_1 owns_4_1)))
-; Edge 1 has a surplus of 52:
+; If edge_1_has_surplus_0 holds, edge 1 has a surplus of 8.
 (define-fun edge_1_has_surplus_1 () Bool (and used_1 (not owns_2_1) owns_1_1 owns_3_1 owns_4_1))
-; Edge 3 has a surplus of 8:
+; If edge_1_has_surplus_1 holds, edge 1 has a surplus of 52.
 (define-fun edge_3_has_surplus_0 () Bool (and used_3 owns_3_3 owns_4_3))
+; If edge_3_has_surplus_0 holds, edge 3 has a surplus of 8.
 (assert (not edge_0_has_surplus_0))
 (assert (not edge_1_has_surplus_1))
 ; The surpluses are counted in units of 8.

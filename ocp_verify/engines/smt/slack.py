@@ -14,13 +14,11 @@ Take a required label of weight 1 and two optional ones of weight 2. The budget 
 >>> graph = Hypergraph((1, 2, 2), (True, False, False), ((0,), (1,), (2,)))
 >>> print(*slack(Steps(graph, 7)), sep="\\n")
 ; The slack is 5.
-(define-fun label_1_is_covered () Bool used_1)
-(define-fun label_2_is_covered () Bool used_2)
 ; The optional labels are counted in units of 4.
 (declare-const optional_0 Bool)
-(assert (or (not label_2_is_covered) optional_0))
-(assert (or (not label_1_is_covered) optional_0))
-(assert (or (not label_1_is_covered) (not label_2_is_covered)))
+(assert (or (not used_2) optional_0))
+(assert (or (not used_1) optional_0))
+(assert (or (not used_1) (not used_2)))
 
 The counter is a tree, whose unit is the smallest cost of a label that keeps it within 50 clauses
 for each (edge, label) pair. Its labels are grouped by the required labels that share an edge with
@@ -37,7 +35,7 @@ from itertools import count, groupby
 from typing import NamedTuple
 
 from ocp_verify.engines.smt.steps import Steps, floor_of
-from ocp_verify.engines.smt.terms import any_of, implies, negated
+from ocp_verify.engines.smt.terms import any_of, implies, named, negated
 from ocp_verify.model.costs import readable
 
 CLAUSES_PER_PAIR = 50
@@ -91,7 +89,7 @@ def _optional_labels(steps: Steps) -> Generator[str, None, list[Payer]]:
         if edges and not graph.required[s]:
             served = {t for e in edges for t in graph.edges[e] if graph.required[t]}
             key = tuple(sorted(served)[:TRIE_DEPTH])
-            test = yield from _named(f"label_{s}_is_covered", steps.is_covered(s))
+            test = yield from named(f"label_{s}_is_covered", steps.is_covered(s))
             payers.append(Payer(key, {steps.least_cost(s): test}))
     return sorted(payers, key=lambda payer: payer.key)
 
@@ -105,17 +103,12 @@ def _surpluses(steps: Steps) -> Generator[str, None, list[Payer]]:
                 ways[surplus].append(test)
         tests = {}
         for number, surplus in enumerate(sorted(ways)):
-            yield f"; Edge {e} has a surplus of {readable(surplus)}:"
             name = f"edge_{e}_has_surplus_{number}"
-            tests[surplus] = yield from _named(name, any_of(ways[surplus]))
+            tests[surplus] = yield from named(name, any_of(ways[surplus]))
+            yield f"; If {tests[surplus]} holds, edge {e} has a surplus of {readable(surplus)}."
         if tests:
             payers.append(Payer((), tests))
     return payers
-
-
-def _named(name: str, test: str) -> Generator[str, None, str]:
-    yield f"(define-fun {name} () Bool {test})"
-    return name
 
 
 def _by_cases(steps: Steps, e: int) -> Iterator[tuple[int, str]]:

@@ -60,7 +60,11 @@ class Steps:
         for e, labels in enumerate(graph.edges):
             most = sum(graph.weights[s] for s in labels if graph.weights[s] < self.limit)
             self.weight.append(Number(f"weight_{e}", most))
-        self.reachable = [self.weights_of(e, labels) for e, labels in enumerate(graph.edges)]
+
+    @cached_property
+    def reachable(self) -> list[list[int]]:
+        """The weights that each edge's step can have."""
+        return [self.weights_of(e, labels) for e, labels in enumerate(self.graph.edges)]
 
     @cached_property
     def cases(self) -> dict[int, list[Case]]:

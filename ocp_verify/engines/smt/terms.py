@@ -1,6 +1,6 @@
 """Write SMT-LIB terms as text. Standard solvers refuse an `or` or a `bvadd` of fewer than two."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 
@@ -33,6 +33,14 @@ def implies(literals: Sequence[str], *conclusions: str) -> str:
     '(or (not a) b c)'
     """
     return any_of([*map(negated, literals), *conclusions])
+
+
+def named(name: str, test: str) -> Generator[str, None, str]:
+    """Yield a definition of a Boolean term, and return its name. A constant has a name already."""
+    if not test.startswith("("):
+        return test
+    yield f"(define-fun {name} () Bool {test})"
+    return name
 
 
 def sum_of(terms: Sequence[str], width: int) -> str:

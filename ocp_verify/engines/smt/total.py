@@ -22,7 +22,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ocp_verify.engines.smt.steps import Steps
-from ocp_verify.engines.smt.terms import Number, any_of, constant, count_of, implies, sum_of
+from ocp_verify.engines.smt.terms import Number, any_of, constant, count_of, implies, named, sum_of
 from ocp_verify.model.costs import readable
 
 HUB_DEGREE = 4
@@ -77,8 +77,8 @@ class Total:
             count = count_of(tests[k])
             yield f"; A step of weight {k} costs 2^{k}, and adds 2^{place} to the total."
             yield f"(define-fun steps_of_weight_{k} () (_ BitVec {count.width}) {count.text})"
-            named = Number(f"steps_of_weight_{k}", count.most).widened(self._width - place)
-            terms.append(f"(concat {named} (_ bv0 {place}))" if place else named)
+            digits = Number(f"steps_of_weight_{k}", count.most).widened(self._width - place)
+            terms.append(f"(concat {digits} (_ bv0 {place}))" if place else digits)
         yield f"(define-fun total () (_ BitVec {self._width}) {sum_of(terms, self._width)})"
 
     def _count_by_cases(self, e: int, tests: Tests) -> Iterator[str]:
@@ -95,8 +95,8 @@ class Total:
                 at_the_edge[case.weight].append(case.test)
         # The counts have room for only one test from each edge.
         for k, in_a_case in at_the_edge.items():
-            yield f"(define-fun edge_{e}_weighs_{k} () Bool {any_of(in_a_case)})"
-            tests[k].append(f"edge_{e}_weighs_{k}")
+            test = yield from named(f"edge_{e}_weighs_{k}", any_of(in_a_case))
+            tests[k].append(test)
 
     def _count_by_weight(self, e: int, tests: Tests) -> Iterator[str]:
         """Count the step of any other edge in the same way, by comparing its `weight_e`."""
