@@ -22,7 +22,7 @@ from ocp_verify.sweep.running.backends import Backend, Settings
 from ocp_verify.workers import once
 
 HANDLING_SECONDS = 0.00004
-"""What the one process that runs a sweep spends on each instance: see docs/performance.md."""
+"""What the one process that runs a sweep spends on each instance: see benchmarks/README.md."""
 PASSING_SECONDS = 0.0002
 """What a worker spends on receiving each instance, and on sending its result."""
 
