@@ -1,8 +1,8 @@
 """Medium cases, on which a search reaches the same state many times, under different bounds.
 
 A slip in a memo, a bound or a dominance rule needs that, and it hardly happens with 8 edges.
-Padding does not help, since it adds no states. So these cases are plain random ones of 12 to 18
-edges. Each draws its own shape, density, range of weights and share of optional labels.
+Padding does not help, since it adds no states. So these cases are plain random ones of about
+12 to 18 edges. Each draws its own shape, density, range of weights and share of optional labels.
 """
 
 from collections.abc import Callable, Sequence
